@@ -1,0 +1,99 @@
+"""Where the events of one block leave their bookings."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from ..contracts.arrays import Floats, Ints, Numbers, Records
+from ..contracts.months import YEAR, month_of
+from .plan import Plan
+from .records import REQUEST, Kind, blank
+from .totals import WIDTH, Value, move_column
+
+
+class Keep(IntEnum):
+    """How much of what happens is written down. Each level includes those before it."""
+
+    TOTALS = 0
+    JOURNAL = 1
+    LEDGER = 2
+    DETAIL = 3
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """A contract that cannot be issued, or a request that was not carried out."""
+
+    contract: int
+    request: int | None  # None: the contract itself
+    field: str
+    problem: str
+    remedy: str = ""
+    ended: bool = False  # the request came after the contract's end
+
+
+class Books:
+    """Totals go by group (path * tariffs + tariff), present values by a contract's `slot`."""
+
+    def __init__(self, plan: Plan, keep: Keep, slots: int, paths: int = 1) -> None:
+        self.plan = plan
+        self.keep = keep
+        self.years: defaultdict[int, Floats] = defaultdict(
+            lambda: np.zeros((paths * len(plan.tariffs), WIDTH))
+        )
+        self.values = np.zeros((slots, len(Value)))
+        self.journal: list[Records] = []
+        self.ledger: list[Records] = []
+        self.drawn: list[Records] = []
+        self.candidates: list[Records] = []
+        self.refusals: list[Refusal] = []
+        self._uncounted = np.zeros((paths * len(plan.tariffs), WIDTH))
+        # Set by `turn_to`:
+        self.now = 0
+        self.year = 0
+        self.projecting = False
+        self.totals = self._uncounted
+        self.discount = 0.0
+
+    def turn_to(self, month: int, year: int, projecting: bool) -> None:
+        """Book at `month` and count in calendar `year`, unless the projection has yet to begin."""
+        self.now, self.year, self.projecting = month, year, projecting
+        self.totals = self.years[year] if projecting else self._uncounted
+        self.discount = self._discount_factor() if projecting else 0.0
+
+    def _discount_factor(self) -> float:
+        rates, start = self.plan.spot_rates, self.plan.start
+        if not rates or start is None:
+            return 0.0
+        term = (self.now - month_of(start)) / YEAR
+        return float((1 + np.interp(term, np.arange(1, len(rates) + 1), rates)) ** -term)
+
+    def add(self, column: Numbers, groups: Ints, amounts: Numbers) -> None:
+        np.add.at(self.totals, (groups, column), amounts)
+
+    def move(self, move: int, groups: Ints, paid_up: Numbers, count: Floats, sums: Numbers) -> None:
+        column = move_column(move, np.asarray(paid_up, np.int64))
+        self.add(column, groups, count)
+        self.add(column + 1, groups, count * sums)
+
+    def add_value(self, value: Value, slots: Ints, amounts: Floats) -> None:
+        if self.discount:
+            np.add.at(self.values, (slots, value), amounts * self.discount)
+
+    def note_drawn(self, kind: Kind | Ints, contracts: Ints, amount: Numbers = np.nan) -> None:
+        """Keep what chance decided now as requests, so that a replay needs no random numbers."""
+        if self.keep >= Keep.JOURNAL and len(contracts):
+            requests = blank(REQUEST, len(contracts))
+            requests["contract"], requests["kind"], requests["amount"] = contracts, kind, amount
+            requests["due"], requests["drawn"] = self.now, True
+            self.drawn.append(requests)
+
+    def refuse(
+        self, requests: Records, field: str, problem: str, remedy: str = "", ended: bool = False
+    ) -> None:
+        self.refusals.extend(
+            Refusal(int(contract), int(number), field, problem, remedy, ended)
+            for contract, number in zip(requests["contract"], requests["number"], strict=True)
+        )

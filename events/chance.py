@@ -1,0 +1,38 @@
+"""Counter-based random numbers: a contract's fate depends on nothing but its own key."""
+
+from enum import IntEnum
+
+import numpy as np
+import pandas as pd
+
+from ..contracts.arrays import Numbers
+from ..contracts.compiled import rule
+
+
+class Cause(IntEnum):
+    DEATH = 0
+    BEHAVIOUR = 1
+    DYNAMIC = 2
+    OPTION = 3
+
+
+@rule
+def _mix(bits: Numbers) -> Numbers:
+    """The SplitMix64 finaliser."""
+    bits = bits + np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+def fate_keys(seed: int, contracts: pd.DataFrame) -> Numbers:
+    """One uint64 for each row, from the seed, its `path` and its `id`."""
+    ids = pd.util.hash_array(contracts["id"].to_numpy(object), categorize=False)
+    seeds = _mix(np.full(len(ids), seed % 2**64, np.uint64))
+    return _mix(_mix(seeds + contracts["path"].to_numpy(np.uint64)) ^ ids)
+
+
+@rule
+def draw(key: Numbers, year: int, cause: int) -> Numbers:
+    """Uniform on [0, 1), for a calendar year and a Cause's value."""
+    return (_mix(key ^ np.uint64((year * 16 + cause) << 32)) >> np.uint64(11)) * 2.0**-53

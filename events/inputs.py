@@ -1,0 +1,88 @@
+"""The columns in which contracts and requests reach the engine and are stored."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_DATE = "datetime64[s]"
+
+# Column: (dtype, value where none is given).
+CONTRACT_COLUMNS: dict[str, tuple[str, Any]] = {
+    "number": ("int64", 0),  # unique in a run; journal, ledger and requests refer to it
+    "row": ("int64", 0),  # in the user's file; -n is the nth [[contracts]] entry
+    "id": ("str", ""),
+    "name": ("str", ""),
+    "tariff": ("category", None),
+    "start": (_DATE, None),  # the first of a month; health: 1 January
+    "entry_age": ("int64", 0),
+    "birth_date": (_DATE, None),
+    "sex": ("int64", 2),  # position in SEXES
+    "term": ("float64", np.nan),
+    "premium_term": ("float64", np.nan),
+    "sum_insured": ("float64", np.nan),
+    "premium": ("float64", np.nan),
+    "frequency": ("int64", 1),
+    "count": ("float64", 1.0),
+    "surcharge_of_sum": ("float64", 0.0),
+    "surcharge_of_premium": ("float64", 0.0),
+    "dynamic": ("float64", np.nan),
+}
+
+REQUEST_COLUMNS: dict[str, tuple[str, Any]] = {
+    "number": ("int64", -1),  # unique among listed requests; -1 for drawn ones
+    "row": ("int64", 0),  # in the user's file; -n is the nth [[events]] entry
+    "contract": ("int64", 0),  # the contract's number
+    "date": (_DATE, None),
+    "kind": ("category", None),
+    "drawn": ("bool", False),
+    "method": ("float64", np.nan),
+    "sum_insured": ("float64", np.nan),
+    "premium": ("float64", np.nan),
+    "term": ("float64", np.nan),
+    "premium_term": ("float64", np.nan),
+    "birth_date": (_DATE, None),
+    "tariff": ("category", None),
+    "shift": ("float64", np.nan),
+    "keep": ("category", None),  # "sum_insured" or "premium"
+    "amount": ("float64", np.nan),
+    "type": ("category", None),
+    "years": ("float64", np.nan),
+    "conversion_months": ("float64", np.nan),
+}
+
+
+def contract_frame(given: Mapping[str, Any] | pd.DataFrame) -> pd.DataFrame:
+    """All of CONTRACT_COLUMNS from those given; contracts without a number count from 0."""
+    return _completed(given, CONTRACT_COLUMNS)
+
+
+def request_frame(given: Mapping[str, Any] | pd.DataFrame | None = None) -> pd.DataFrame:
+    """All of REQUEST_COLUMNS from those given; requests without a number count from 0."""
+    return _completed({} if given is None else given, REQUEST_COLUMNS)
+
+
+def _completed(
+    given: Mapping[str, Any] | pd.DataFrame, columns: dict[str, tuple[str, Any]]
+) -> pd.DataFrame:
+    frame = pd.DataFrame(given).reset_index(drop=True)
+    if "number" not in frame:
+        frame["number"] = frame.index
+
+    def column(name: str, dtype: Any, default: Any) -> pd.Series:
+        if name in frame:
+            return frame[name].astype(dtype)
+        if dtype == "category":
+            missing = np.full(len(frame), -1, np.int8)
+            return pd.Series(pd.Categorical.from_codes(missing, pd.Index([], dtype="str")))
+        return pd.Series(pd.NaT if default is None else default, frame.index, dtype)
+
+    return pd.DataFrame({name: column(name, *spec) for name, spec in columns.items()}, copy=False)
+
+
+def codes(column: pd.Series, names: list[str] | tuple[str, ...]) -> np.ndarray:
+    """Each value's position in `names`; -1 where it is missing."""
+    values = column.astype("category").cat
+    positions = pd.Index(names).get_indexer(values.categories)
+    return np.append(positions, -1)[values.codes.to_numpy()]

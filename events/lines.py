@@ -1,0 +1,14 @@
+"""The lines of business. Each is imported when first needed, since that loads compiled code."""
+
+from importlib import import_module
+
+from .cohort import Cohort, Event
+from .records import Kind
+
+
+def cohort_type(line: str) -> type[Cohort]:
+    return import_module(f".{line}", __package__).COHORT
+
+
+def events_of(line: str) -> dict[Kind, Event]:
+    return {event.kind: event for event in import_module(f".{line}", __package__).EVENTS}

@@ -1,0 +1,65 @@
+"""Everything a block needs to run besides its contracts and requests."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal, TypeAlias
+
+from ..contracts.bases.mortality import Mortality
+from ..contracts.health.tariff import HealthTariff, Revision
+from ..contracts.life.tariff import LifeTariff
+from ..contracts.steps import Steps
+
+Tariff: TypeAlias = LifeTariff | HealthTariff
+Mode: TypeAlias = Literal["scripted", "expected", "stochastic"]
+
+
+@dataclass(frozen=True)
+class MassLapse:
+    """A share of the contracts that cancel on their first anniversary on or after `date`."""
+
+    date: date
+    share: float
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    """The best estimate for one tariff. The defaults are the tariff's own bases."""
+
+    mortality: Mortality | None = None
+    mortality_factor: float = 1.0
+    # By policy year. Without `lapse`, health uses the tariff's w and life has none.
+    lapse: Steps | None = None
+    paid_up: Steps = field(default_factory=Steps)
+    surrender: Steps = field(default_factory=Steps)
+    lapse_factor: float = 1.0  # on all three behaviour rates
+    mass_lapse: MassLapse | None = None
+    dynamic_acceptance: float = 1.0
+    earned_interest: Steps | None = None  # by calendar year
+    cost_factor: float = 1.0
+    claims_factor: float = 1.0
+    claims_inflation: float = 0.0
+
+
+@dataclass(frozen=True)
+class Plan:
+    tariffs: tuple[Tariff, ...]
+    # Later versions of health tariffs, in the order of their dates.
+    revisions: tuple[Revision, ...] = ()
+    # One for each tariff; empty means the tariffs' own bases.
+    assumptions: tuple[Assumptions, ...] = ()
+    mode: Mode = "scripted"
+    # Assumptions and the projection apply from `start`; None is the first contract's start.
+    start: date | None = None
+    until: date | None = None
+    seed: int = 1
+    # Spot rates for terms of 1, 2, ... years from `start`; the last one holds beyond.
+    spot_rates: tuple[float, ...] = ()
+    # No dynamic increase after this day: a statement shows the contract as it stands.
+    dynamics_until: date | None = None
+
+    @property
+    def tariff_names(self) -> list[str]:
+        return [tariff.name for tariff in self.tariffs]
+
+    def assumptions_for(self, tariff: int) -> Assumptions:
+        return self.assumptions[tariff] if self.assumptions else Assumptions()

@@ -1,0 +1,172 @@
+"""The rows that events read and write: requests, journal entries, ledger years."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from ..contracts.arrays import Records
+
+
+class Kind(IntEnum):
+    """What a request asks for or a journal entry records. Histories store the lower-case name."""
+
+    ISSUE = 0
+    DEATH = 1
+    LAPSE = 2
+    PAID_UP = 3
+    SURRENDER = 4
+    MATURITY = 5
+    MISSED_PREMIUM = 6
+    ARREARS_PAYMENT = 7
+    REINSTATEMENT = 8
+    WITHDRAWAL = 9
+    TOP_UP = 10
+    CHANGE = 11
+    TARIFF_CHANGE = 12
+    DYNAMIC = 13
+    PREMIUM_ADJUSTMENT = 14
+    DORMANCY = 15
+    RESUMPTION = 16
+    TRANSFER = 17
+    OPTION = 18
+    REPRICING = 19
+    REVERSAL = 20
+
+
+class Status(IntEnum):
+    """A contract's state as ledger and journal show it."""
+
+    PAYING = 0
+    PREMIUM_FREE = 1  # the premium term is over
+    PAID_UP = 2  # converted
+    IN_PAYMENT = 3  # an annuity
+    CLAIM = 4  # the insured has died and payments are still to come
+    DORMANT = 5
+    ENDED = 6
+
+
+class Note(IntEnum):
+    """Why a journal entry is what it is, where its kind does not say."""
+
+    NONE = 0
+    BELOW_MINIMUM_SUM = 1
+    NO_VALUE = 2
+    EXCESS_PAID_UP = 3
+    END_OF_TABLE = 4
+    MIGRATED = 5
+
+
+class Cap(IntEnum):
+    """Which limit bound a health premium."""
+
+    NONE = 0
+    ABSOLUTE = 1
+    PERCENT = 2
+
+
+def names_of(enum: type[IntEnum]) -> list[str]:
+    return [member.name.lower() for member in enum]
+
+
+def _floats(names: str) -> list[tuple[str, str]]:
+    return [(name, "f8") for name in names.split()]
+
+
+KEEPS = ("sum_insured", "premium")
+TYPES = ("large", "small", "partial")
+
+# `row` is the contract's row in its cohort and `due` the month of effect. Text is held as its
+# position in Kind, KEEPS, TYPES or the plan's tariffs. What is not given is NaN or -1.
+REQUEST = np.dtype(
+    [
+        *[(name, "i8") for name in ("number", "contract", "row", "due", "method")],
+        *[(name, "i8") for name in ("kind", "tariff", "keep", "type", "birth_year")],
+        *_floats("sum_insured premium term premium_term shift amount years conversion_months"),
+        ("drawn", "?"),
+    ]
+)
+
+# Every entry balances, up to the rounding of a payment to cents:
+#   reserve_before + paid_in + funded + floor_top_up + collective + surplus + arrears
+#   - paid_out - charges = reserve_after
+JOURNAL = np.dtype(
+    [
+        ("contract", "i8"),
+        ("request", "i8"),  # the listed request behind it, or -1
+        ("effective", "i4"),
+        ("tariff", "i2"),  # like status, term and premium_term: after the event
+        ("kind", "i1"),
+        ("status", "i1"),
+        ("note", "i1"),
+        ("cap", "i1"),
+        *_floats("paid_in paid_out funded charges"),
+        *_floats("premium_before premium_after sum_insured_before sum_insured_after"),
+        *_floats("reserve_before reserve_after premium_due_before premium_due_after"),
+        *_floats("floor_top_up"),  # what the guaranteed value adds to the reserve
+        *_floats("collective"),  # borne by the other insured (+) or left to them (-)
+        *_floats("surplus"),  # taken from the profit participation or old-age fund
+        *_floats("arrears"),  # their growth: missed (+), paid or set off (-)
+        *_floats("method shift term premium_term premium_unlimited"),
+    ],
+    align=True,
+)
+JOURNAL_SUMMANDS = {
+    **dict.fromkeys(("paid_in", "funded", "floor_top_up", "collective", "surplus", "arrears"), 1),
+    **dict.fromkeys(("paid_out", "charges"), -1),
+}
+
+# Every year balances:
+#   premium = savings_premium + risk_premium + cost_premium
+#   reserve_start + savings_premium + interest + inheritance - survival_benefit = reserve_end
+_LEDGER_KEY = [
+    ("contract", "i8"),
+    ("date", "i4"),  # the year's first day
+    ("year", "i2"),
+    ("age", "i2"),
+    ("tariff", "i2"),
+    ("status", "i1"),
+]
+LEDGER_AMOUNTS = """
+    sum_insured premium premium_due reserve_start savings_premium risk_premium cost_premium
+    interest survival_benefit reserve_end surrender_value paid_up_sum
+    net_reserve zillmer_reserve cost_reserve death_benefit arrears
+    surplus_credited surplus_account bonus_sum bonus_value terminal_bonus
+    claims inheritance old_age_fund transfer_value
+""".split()  # noqa: SIM905
+# Worked out on request and never stored. Values at the year's start, before its premium.
+DETAIL_AMOUNTS = """
+    future_benefits future_costs future_premiums book_premium book_reserve
+    term premium_term bonus_death_benefit premium_offset
+""".split()  # noqa: SIM905
+LEDGER = np.dtype([*_LEDGER_KEY, *((name, "f8") for name in LEDGER_AMOUNTS + DETAIL_AMOUNTS)])
+
+# Method 3's table: the tariff-book contract for each shift of the start.
+CANDIDATE = np.dtype(
+    [
+        *[(name, "i8") for name in ("contract", "request", "shift")],
+        *_floats("sum_insured premium reserve difference"),
+        ("chosen", "?"),
+    ]
+)
+
+
+def _blank_row(dtype: np.dtype, zero: tuple[str, ...] = (), none: tuple[str, ...] = ()) -> Records:
+    row = np.zeros((), dtype)
+    for name in dtype.names or ():
+        if dtype[name].kind == "f" and name not in zero:
+            row[name] = np.nan
+    for name in none:
+        row[name] = -1
+    return row
+
+
+_BLANK = {
+    REQUEST: _blank_row(REQUEST, none=("number", "method", "tariff", "keep", "type", "birth_year")),
+    JOURNAL: _blank_row(JOURNAL, zero=tuple(JOURNAL_SUMMANDS), none=("request",)),
+    LEDGER: _blank_row(LEDGER),
+}
+
+
+def blank(dtype: np.dtype, count: int) -> Records:
+    """Rows with nothing filled in: journal summands are 0, other amounts NaN."""
+    return np.tile(_BLANK[dtype].reshape(1).view(np.uint8), count).view(dtype)

@@ -1,0 +1,82 @@
+"""The sums that events add to, by calendar year and tariff. The projection is made of them."""
+
+from enum import IntEnum
+
+from ..contracts.arrays import Floats
+from ..contracts.compiled import rule
+
+
+class Total(IntEnum):
+    # Cash flows
+    PREMIUMS = 0  # as due
+    DEATH_BENEFITS = 1
+    SURVIVAL_BENEFITS = 2
+    SURRENDER_BENEFITS = 3
+    CLAIMS = 4
+    COSTS = 5
+    CHANGE_PAYMENTS = 6  # paid in less paid out on changes; growth of arrears counts against it
+    PARTICIPATION_PAID = 7  # on top of the guaranteed benefits, or set off against premiums
+    LIMITATION_COST = 8
+    # The balance sheet on 31 December
+    RESERVE = 9
+    ZILLMER_RECEIVABLE = 10
+    UNEARNED_PREMIUM = 11
+    PARTICIPATION_RESERVE = 12
+    OLD_AGE_FUND = 13
+    # The roll-forward. Its steps are signed, so that start + steps = end.
+    ROLL_START = 14
+    ROLL_PREMIUMS = 15
+    ROLL_COSTS = 16
+    ROLL_INTEREST = 17
+    ROLL_RISK = 18  # life: risk premiums; health: inheritance less calculated claims
+    ROLL_DEATHS = 19
+    ROLL_SURVIVAL_BENEFITS = 20
+    ROLL_EXITS = 21
+    ROLL_CHANGES = 22
+    ROLL_END = 23
+    # Surplus against the tariff's bases, by source
+    RISK_SURPLUS = 24
+    INTEREST_SURPLUS = 25
+    COST_SURPLUS = 26
+    LAPSE_SURPLUS = 27
+    PARTICIPATION_CREDITED = 28
+
+
+class Move(IntEnum):
+    """The movement account. Moves are signed, so that start + moves = end."""
+
+    START = 0
+    NEW = 1
+    DEATHS = 2
+    LAPSES = 3
+    SURRENDERS = 4
+    MATURITIES = 5
+    CONVERSIONS = 6  # out of the paying and into the paid-up
+    CHANGES = 7  # out as it was and in as it is: other sums, tariffs, reinstatements
+    END = 8
+
+
+class Value(IntEnum):
+    """The present values kept for each contract."""
+
+    PREMIUMS = 0
+    BENEFITS = 1
+    COSTS = 2
+
+
+_FIRST_MOVE = len(Total)
+WIDTH = _FIRST_MOVE + 4 * len(Move)
+
+
+@rule
+def move_column(move: int, paid_up: int) -> int:
+    """The column of a move's count; its sum insured stands in the next."""
+    return _FIRST_MOVE + 4 * move + 2 * paid_up
+
+
+@rule
+def count_move(totals: Floats, move: int, paid_up: int, count: float, sum_insured: float) -> None:
+    """Add to one tariff's row of totals."""
+    column = move_column(move, paid_up)
+    totals[column] += count
+    totals[column + 1] += count * sum_insured
