@@ -1,6 +1,5 @@
 """What a contract is and what it is worth: see `bases`, `life` and `health`."""
 
 from .faults import Fault, InputError
-from .steps import Steps
 
-__all__ = ["Fault", "InputError", "Steps"]
+__all__ = ["Fault", "InputError"]

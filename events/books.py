@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
+import pandas as pd
 
 from ..contracts.arrays import Floats, Ints, Numbers, Records
 from ..contracts.months import YEAR, month_of
@@ -49,6 +50,8 @@ class Books:
         self.drawn: list[Records] = []
         self.candidates: list[Records] = []
         self.refusals: list[Refusal] = []
+        # Named tables for reports, indexed by their keys; equal keys are added up over all blocks.
+        self.tallies: defaultdict[str, list[pd.DataFrame]] = defaultdict(list)
         self._uncounted = np.zeros((paths * len(plan.tariffs), WIDTH))
         # Set by `turn_to`:
         self.now = 0

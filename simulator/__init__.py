@@ -1,0 +1,21 @@
+"""Every command as a Python call. Each is imported on first use, so that `--help` is quick."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .running import run
+
+_MODULES = {
+    "run": "running",
+}
+
+__all__ = [
+    "run",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_MODULES[name]}", __name__), name)

@@ -30,6 +30,7 @@ class BlockResult:
     first_year: int
     values: Floats  # [contract in the given order, Value], summed over the paths
     refusals: list[Refusal]
+    tallies: dict[str, pd.DataFrame]
     journal: pd.DataFrame | None  # by contract, in the order of events
     ledger: pd.DataFrame | None  # by contract and year
     drawn: pd.DataFrame | None  # REQUEST_COLUMNS; listed beside the others, they replay the run
@@ -58,6 +59,7 @@ def run_block(
         first_year=years.start,
         values=books.values.reshape(len(contracts), len(Value)),
         refusals=list(dict.fromkeys(books.refusals)),
+        tallies={name: frames.added_up(parts) for name, parts in books.tallies.items()},
         journal=frames.journal(books) if recorded else None,
         ledger=frames.ledger(books) if keep >= Keep.LEDGER else None,
         drawn=frames.drawn(books) if recorded else None,

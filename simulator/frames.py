@@ -36,6 +36,11 @@ def drawn(books: Books) -> pd.DataFrame:
     return frame.sort_values("contract", kind="stable", ignore_index=True)
 
 
+def added_up(tallies: list[pd.DataFrame]) -> pd.DataFrame:
+    joined = pd.concat(tallies)
+    return joined.groupby(level=list(range(joined.index.nlevels))).sum()
+
+
 def _joined(batches: list[Records], dtype: np.dtype) -> Records:
     # As bytes, because NumPy would copy structured rows field by field.
     raw = [np.ascontiguousarray(batch).view(np.uint8) for batch in batches]

@@ -1,0 +1,5 @@
+"""The `zillmer` command."""
+
+from .app import main
+
+__all__ = ["main"]

@@ -1,0 +1,5 @@
+"""The commands that take a scenario."""
+
+import typer
+
+commands = typer.Typer()
