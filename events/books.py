@@ -74,7 +74,7 @@ class Books:
         return float((1 + np.interp(term, np.arange(1, len(rates) + 1), rates)) ** -term)
 
     def add(self, column: Numbers, groups: Ints, amounts: Numbers) -> None:
-        np.add.at(self.totals, (groups, column), amounts)
+        np.add.at(self.totals.reshape(-1), groups * WIDTH + column, amounts)
 
     def move(self, move: int, groups: Ints, paid_up: Numbers, count: Floats, sums: Numbers) -> None:
         column = move_column(move, np.asarray(paid_up, np.int64))

@@ -87,8 +87,9 @@ REQUEST = np.dtype(
 )
 
 # Every entry balances, up to the rounding of a payment to cents:
-#   reserve_before + paid_in + funded + floor_top_up + collective + surplus + arrears
+#   reserve_before + paid_in + funded + floor_top_up + collective + surplus
 #   - paid_out - charges = reserve_after
+# A maturity restates the last year's survival benefit: its reserve_before still includes it.
 JOURNAL = np.dtype(
     [
         ("contract", "i8"),
@@ -105,13 +106,13 @@ JOURNAL = np.dtype(
         *_floats("floor_top_up"),  # what the guaranteed value adds to the reserve
         *_floats("collective"),  # borne by the other insured (+) or left to them (-)
         *_floats("surplus"),  # taken from the profit participation or old-age fund
-        *_floats("arrears"),  # their growth: missed (+), paid or set off (-)
+        *_floats("arrears"),  # missed (+), paid or set off (-); `charges` holds what is recovered
         *_floats("method shift term premium_term premium_unlimited"),
     ],
     align=True,
 )
 JOURNAL_SUMMANDS = {
-    **dict.fromkeys(("paid_in", "funded", "floor_top_up", "collective", "surplus", "arrears"), 1),
+    **dict.fromkeys(("paid_in", "funded", "floor_top_up", "collective", "surplus"), 1),
     **dict.fromkeys(("paid_out", "charges"), -1),
 }
 
@@ -162,7 +163,7 @@ def _blank_row(dtype: np.dtype, zero: tuple[str, ...] = (), none: tuple[str, ...
 
 _BLANK = {
     REQUEST: _blank_row(REQUEST, none=("number", "method", "tariff", "keep", "type", "birth_year")),
-    JOURNAL: _blank_row(JOURNAL, zero=tuple(JOURNAL_SUMMANDS), none=("request",)),
+    JOURNAL: _blank_row(JOURNAL, zero=(*JOURNAL_SUMMANDS, "arrears"), none=("request",)),
     LEDGER: _blank_row(LEDGER),
 }
 

@@ -15,7 +15,7 @@ class Total(IntEnum):
     CLAIMS = 4
     COSTS = 5
     CHANGE_PAYMENTS = 6  # paid in less paid out on changes; growth of arrears counts against it
-    PARTICIPATION_PAID = 7  # on top of the guaranteed benefits, or set off against premiums
+    PARTICIPATION_PAID = 7  # on top of the guaranteed benefits
     LIMITATION_COST = 8
     # The balance sheet on 31 December
     RESERVE = 9
