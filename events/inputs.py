@@ -28,6 +28,7 @@ CONTRACT_COLUMNS: dict[str, tuple[str, Any]] = {
     "surcharge_of_sum": ("float64", 0.0),
     "surcharge_of_premium": ("float64", 0.0),
     "dynamic": ("float64", np.nan),
+    "old_age_fund": ("float64", 0.0),  # what a migrated health contract brings along
 }
 
 REQUEST_COLUMNS: dict[str, tuple[str, Any]] = {

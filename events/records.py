@@ -54,6 +54,13 @@ class Note(IntEnum):
     EXCESS_PAID_UP = 3
     END_OF_TABLE = 4
     MIGRATED = 5
+    NEW_BUSINESS_CAP = 6
+    PREMIUM_FLOOR = 7
+    NEGATIVE_PREMIUM = 8
+    AGE_GROUP = 9
+    COST_STEP = 10
+    OLD_AGE_RELIEF = 11
+    OPTION_EXPIRED = 12
 
 
 class Cap(IntEnum):
@@ -138,6 +145,7 @@ LEDGER_AMOUNTS = """
 DETAIL_AMOUNTS = """
     future_benefits future_costs future_premiums book_premium book_reserve
     term premium_term bonus_death_benefit premium_offset
+    statutory_surcharge risk_surcharge new_business_premium
 """.split()  # noqa: SIM905
 LEDGER = np.dtype([*_LEDGER_KEY, *((name, "f8") for name in LEDGER_AMOUNTS + DETAIL_AMOUNTS)])
 
