@@ -1,0 +1,71 @@
+"""What is stored as JSON: the plan with its tariffs, and the small result tables."""
+
+import json
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import pandas as pd
+from pydantic import ConfigDict, TypeAdapter
+
+from ..contracts.health.tariff import HealthTariff, Revision
+from ..contracts.life.tariff import LifeTariff
+from ..events.plan import Plan
+
+_TARIFFS = {"life": LifeTariff, "health": HealthTariff}
+
+
+@cache
+def _adapter(kind: Any) -> TypeAdapter[Any]:
+    # A dataclass takes no config of its own, but that of a list around it.
+    return TypeAdapter(list[kind], config=ConfigDict(ser_json_inf_nan="strings"))
+
+
+def _dumped(value: Any) -> str:
+    return _adapter(type(value)).dump_json([value]).decode()[1:-1]
+
+
+def _parsed(kind: type, text: str) -> Any:
+    return _adapter(kind).validate_json(f"[{text}]")[0]
+
+
+def settings_of(plan: Plan) -> str:
+    return _dumped(replace(plan, tariffs=(), revisions=()))
+
+
+def tariff_versions(plan: Plan) -> pd.DataFrame:
+    versions = [(None, tariff) for tariff in plan.tariffs]
+    versions += [(revision.date, revision) for revision in plan.revisions]
+    rows = []
+    for number, (day, version) in enumerate(versions):
+        tariff = version.tariff if isinstance(version, Revision) else version
+        rows.append((number, tariff.name, tariff.line, day, _dumped(version)))
+    return pd.DataFrame(rows, columns=["number", "name", "line", "valid_from", "rates"])
+
+
+def plan_from(settings: str, versions: pd.DataFrame) -> Plan:
+    versions = versions.sort_values("number")
+    first = versions["valid_from"].isna()
+    lines, rates = versions["line"][first], versions["rates"][first]
+    return replace(
+        _parsed(Plan, settings),
+        tariffs=tuple(map(_parsed, lines.map(_TARIFFS), rates)),
+        revisions=tuple(_parsed(Revision, text) for text in versions["rates"][~first]),
+    )
+
+
+def table_as_json(frame: pd.DataFrame) -> str:
+    """Column by column, with its type. `DataFrame.to_json` would round the figures."""
+    columns = {
+        name: {
+            "type": str(values.dtype),
+            "values": values.astype(object).where(values.notna(), None).tolist(),
+        }
+        for name, values in frame.items()
+    }
+    return json.dumps(columns, default=str, ensure_ascii=False)
+
+
+def table_from_json(text: str) -> pd.DataFrame:
+    columns = json.loads(text).items()
+    return pd.DataFrame({name: pd.Series(it["values"], dtype=it["type"]) for name, it in columns})
