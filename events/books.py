@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..contracts.arrays import Floats, Ints, Numbers, Records
 from ..contracts.months import YEAR, month_of
+from ..contracts.objections import Objections
 from .plan import Plan
 from .records import REQUEST, Kind, blank
 from .totals import WIDTH, Value, move_column
@@ -100,3 +101,7 @@ class Books:
             Refusal(int(contract), int(number), field, problem, remedy, ended)
             for contract, number in zip(requests["contract"], requests["number"], strict=True)
         )
+
+    def refuse_objected(self, requests: Records, objections: Objections) -> None:
+        for row, *reason in objections.raised:
+            self.refuse(requests[row : row + 1], *reason)

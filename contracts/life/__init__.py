@@ -1,0 +1,1 @@
+"""Life insurance: tariffs, prices, reserves, guaranteed values and technical changes."""

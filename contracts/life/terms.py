@@ -1,0 +1,128 @@
+"""A life tariff's figures as one record, the form in which compiled rules read them."""
+
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import TypeVar
+
+import numpy as np
+
+from ..arrays import Records
+from .tariff import LifeTariff
+
+
+class Floor(IntEnum):
+    BY_START_DATE = -1
+    NONE = 0
+    ANNUITY = 1
+    LINEAR = 2
+
+
+class Values(IntEnum):
+    """What a contract is owed when it stops early."""
+
+    NONE = 0
+    PAID_UP = 1
+    UP_TO_DEATH_BENEFIT = 2  # cash up to the death benefit, the rest as paid-up cover
+    CASH = 3
+
+
+class Use(IntEnum):
+    """What becomes of the profit participation."""
+
+    NONE = 0
+    ACCUMULATE = 1
+    BONUS = 2
+    OFFSET = 3
+
+
+_RATES = """
+    interest discount death_factor alpha beta gamma_paying gamma_free gamma_paid_up minimum_sum
+    of_reserve of_sum_at_risk fixed_deduction least_deduction most_deduction
+    free_from_age free_last_years unit_cost dynamic
+""".split()  # noqa: SIM905
+_FLAGS = """
+    maturity fixed_date annuity lifelong custom refund gamma_on_premiums deduct_on_paid_up
+""".split()  # noqa: SIM905
+TERMS = np.dtype(
+    [
+        *((name, "f8") for name in _RATES),
+        *((name, "i8") for name in ("guarantee_years", "floor", "guaranteed", "use")),
+        *((name, "?") for name in _FLAGS),
+    ],
+    align=True,
+)
+
+_T = TypeVar("_T")
+
+
+def terms_of(tariffs: Sequence[object]) -> Records:
+    """One record for each tariff; those of other lines stay empty."""
+    records = np.zeros(len(tariffs), TERMS)
+    for record, tariff in zip(records, tariffs, strict=True):
+        if isinstance(tariff, LifeTariff):
+            for name, value in {**_product(tariff), **_costs(tariff), **_values(tariff)}.items():
+                record[name] = value
+    return records
+
+
+def death_factor(tariff: LifeTariff) -> float:
+    """What a death benefit of 1 is worth at the year's end."""
+    return (1 + tariff.interest) ** 0.5 if tariff.mid_year_deaths else 1.0
+
+
+def _product(tariff: LifeTariff) -> dict[str, float]:
+    product = tariff.product
+    return {
+        "interest": tariff.interest,
+        "discount": 1 / (1 + tariff.interest),
+        "death_factor": death_factor(tariff),
+        "maturity": product in ("endowment", "pure_endowment"),
+        "fixed_date": product == "terme_fixe",
+        "annuity": product == "annuity",
+        "lifelong": product in ("annuity", "whole_life"),
+        "custom": product == "custom",
+        "refund": tariff.premium_refund and product in ("annuity", "pure_endowment"),
+        "dynamic": tariff.dynamic.rate,
+        "guarantee_years": tariff.guarantee_years,
+        "use": Use[tariff.participation.use.upper()] if tariff.participation else Use.NONE,
+    }
+
+
+def _costs(tariff: LifeTariff) -> dict[str, float]:
+    gamma_free = _given(tariff.gamma_premium_free, tariff.gamma)
+    return {
+        "alpha": tariff.alpha,
+        "beta": tariff.beta,
+        "gamma_paying": tariff.gamma + tariff.alpha_gamma,
+        "gamma_free": gamma_free,
+        "gamma_paid_up": _given(tariff.gamma_paid_up, gamma_free),
+        "gamma_on_premiums": tariff.gamma_base == "premium_sum",
+        "unit_cost": tariff.unit_cost,
+    }
+
+
+def _values(tariff: LifeTariff) -> dict[str, float]:
+    deduction = tariff.deduction
+    ever_waived = (deduction.free_from_age, deduction.free_last_years) != (None, None)
+    guaranteed = _given(
+        tariff.guaranteed_values, "none" if tariff.product == "term" else "surrender"
+    )
+    uncertain = tariff.product in ("pure_endowment", "annuity", "custom")
+    cash = Values.UP_TO_DEATH_BENEFIT if uncertain else Values.CASH
+    return {
+        "floor": Floor[_given(tariff.five_year_floor, "by_start_date").upper()],
+        "guaranteed": cash if guaranteed == "surrender" else Values[guaranteed.upper()],
+        "minimum_sum": tariff.minimum_sum,
+        "of_reserve": deduction.of_reserve,
+        "of_sum_at_risk": deduction.of_sum_at_risk,
+        "fixed_deduction": deduction.fixed,
+        "least_deduction": deduction.min,
+        "most_deduction": _given(deduction.max, np.inf),
+        "free_from_age": _given(deduction.free_from_age, 0 if ever_waived else np.inf),
+        "free_last_years": _given(deduction.free_last_years, np.inf),
+        "deduct_on_paid_up": deduction.on_paid_up,
+    }
+
+
+def _given(value: _T | None, default: _T) -> _T:
+    return default if value is None else value

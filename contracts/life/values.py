@@ -1,0 +1,164 @@
+"""What a life contract's benefits, costs and premiums are worth.
+
+A contract `c` is laid out by ages: premiums are due before `premium_end_age`, its term (an
+annuity's deferral) runs to `term_age`, and it is over at `end_age`. A value at an age is taken
+after that day's survival benefit and before its premium. `curve` is the contract's basis by age.
+"""
+
+from typing import NamedTuple
+
+from ..arrays import Numbers, Record, Records
+from ..bases.mortality import AGES
+from ..compiled import rule
+
+
+class Units(NamedTuple):
+    """Present values for 1 of each amount that a contract holds."""
+
+    benefits: Numbers  # A, for the sum insured
+    listed_costs: Numbers  # a custom cost spectrum, for the sum insured
+    past_refund: Numbers  # the refund on death of the premiums paid so far
+    future_refund: Numbers  # that of the premiums still to come, for the premium
+    premiums: Numbers  # ä(m→t), weighted with the premium spectrum
+    paying_years: Numbers  # ä(m→t)
+    free_years: Numbers  # ä(m→n) − ä(m→t)
+    premium_count: Numbers  # t − m, weighted likewise
+
+
+class Future(NamedTuple):
+    benefits: Numbers
+    costs: Numbers
+    premiums: Numbers
+
+
+@rule
+def life_annuity(curve: Records, age: int, until_age: int) -> float:
+    """ä = (N(x) − N(x+n)) / D(x), in advance (Leibrentenbarwert)."""
+    return (curve[age].N - curve[until_age].N) * curve[age].per_D
+
+
+@rule
+def premium_annuity(curve: Records, age: int, premium_end_age: int) -> float:
+    """ä(m→t), weighted with the premium spectrum."""
+    return (curve[age].premiums - curve[max(age, premium_end_age)].premiums) * curve[age].per_D
+
+
+@rule
+def guaranteed_payments(terms: Record, age: int, term_age: int) -> int:
+    """How many annuity payments after this age fall into the guarantee period."""
+    return max(0, min(terms.guarantee_years, term_age + terms.guarantee_years - 1 - age))
+
+
+@rule
+def benefit_value(terms: Record, curve: Records, age: int, term_age: int, end_age: int) -> float:
+    """A(m), for a sum insured of 1 and without a refund of premiums."""
+    here, end = curve[age], curve[end_age]
+    if age >= end_age:
+        return 0.0
+    if terms.fixed_date:
+        return curve[end_age - age].discount
+    if terms.annuity:
+        first, certain = max(term_age, age + 1), guaranteed_payments(terms, age, term_age)
+        # The guarantee holds once the first payment is reached.
+        reached = curve[first].D * here.per_D if age < term_age else terms.discount
+        lifelong = curve[min(first + certain, AGES - 1)].N * here.per_D
+        return reached * curve[certain].certain + lifelong
+    return (here.benefits - end.benefits + terms.maturity * end.D) * here.per_D
+
+
+@rule
+def past_refund_value(terms: Record, curve: Records, age: int, term_age: int) -> float:
+    """(M(x) − M(x+n)) / D(x), where premiums are refunded on a death within the term."""
+    if not terms.refund or age >= term_age:
+        return 0.0
+    return (curve[age].M - curve[term_age].M) * curve[age].per_D
+
+
+@rule
+def listed_cost_value(curve: Records, age: int, end_age: int) -> float:
+    return (curve[age].costs - curve[end_age].costs) * curve[age].per_D
+
+
+@rule
+def units_at(
+    terms: Record, curve: Records, age: int, premium_end_age: int, term_age: int, end_age: int
+) -> Units:
+    here, paid_off = curve[age], max(age, premium_end_age)
+    future_refund = 0.0
+    if terms.refund and age < term_age:
+        rising = here.R - curve[paid_off].R - (paid_off - age) * curve[term_age].M
+        future_refund = rising * here.per_D
+    paying_years = life_annuity(curve, age, paid_off)
+    return Units(
+        benefit_value(terms, curve, age, term_age, end_age),
+        listed_cost_value(curve, age, end_age),
+        past_refund_value(terms, curve, age, term_age),
+        future_refund,
+        premium_annuity(curve, age, premium_end_age),
+        paying_years,
+        life_annuity(curve, age, end_age) - paying_years,
+        here.premium_count - curve[paid_off].premium_count,
+    )
+
+
+@rule
+def future(c: Record, units: Units, beta: Numbers) -> Future:
+    """The prospective reserve is benefits + costs − premiums."""
+    premiums = c.premium * units.premiums
+    return Future(
+        c.sum_insured * units.benefits
+        + c.premiums_so_far * units.past_refund
+        + c.premium * units.future_refund,
+        c.cost_paying * units.paying_years
+        + c.cost_free * units.free_years
+        + c.sum_insured * units.listed_costs
+        + beta * premiums,
+        premiums,
+    )
+
+
+@rule
+def pays_later(terms: Record, age: int, term_age: int) -> bool:
+    """Whether a death in the year from this age leaves payments on fixed dates, not cash."""
+    return terms.fixed_date or (terms.annuity and age >= term_age)
+
+
+@rule
+def death_spectrum(terms: Record, curve: Records, age: int, term_age: int) -> float:
+    """T for a sum of 1, in the year from this age. Later payments count with their value."""
+    if not pays_later(terms, age, term_age):
+        return curve[age].death
+    if terms.fixed_date:
+        return curve[term_age - age - 1].discount
+    return curve[guaranteed_payments(terms, age, term_age)].certain
+
+
+@rule
+def death_benefit(terms: Record, curve: Records, c: Record, age: int) -> float:
+    """T, once the premium of the year from this age is paid."""
+    refund = c.premiums_so_far if terms.refund and age < c.term_age else 0.0
+    return c.sum_insured * death_spectrum(terms, curve, age, c.term_age) + refund
+
+
+@rule
+def survival_spectrum(terms: Record, curve: Records, age: int, term_age: int) -> float:
+    """E for a sum of 1, at the end of the year from this age."""
+    if age + 1 >= term_age and (terms.annuity or terms.maturity or terms.fixed_date):
+        return 1.0
+    return curve[age].survival
+
+
+@rule
+def claim_value(terms: Record, curve: Records, years_left: int) -> float:
+    """What is still owed after a death, for a sum of 1: v^n, or the guaranteed annuities."""
+    if terms.fixed_date and years_left > 0:
+        return curve[years_left].discount
+    return curve[years_left].certain * terms.discount
+
+
+@rule
+def next_reserve(
+    invested: float, interest: float, q: float, per_p: float, death: float, survival: float
+) -> float:
+    """The recursion V(m) = ((V(m−1) + B − Γ)(1+i) − q·T)/p − E."""
+    return (invested * (1 + interest) - q * death) * per_p - survival

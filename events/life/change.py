@@ -1,0 +1,180 @@
+"""Technical changes: other sums, premiums, terms or tariffs, and payments in and out."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...contracts.arrays import Floats, Ints, Mask, Records
+from ...contracts.compiled import kernel
+from ...contracts.life.cover import Cover, units_of
+from ...contracts.life.guaranteed import settlement
+from ...contracts.life.methods import METHODS, Candidates, Changed, Wish
+from ...contracts.life.terms import Use
+from ...contracts.money import round_cents
+from ...contracts.objections import Objections
+from ..books import Books, Keep
+from ..cohort import Event, Phase
+from ..records import CANDIDATE, Kind
+from .amendment import amendment
+from .exits import may_leave
+from .state import Step
+from .wishes import wish_of
+
+if TYPE_CHECKING:
+    from .cohort import LifeCohort
+
+_DEFAULT_METHODS = {Kind.TOP_UP: 1, Kind.REINSTATEMENT: 1}
+# Method 3 prices every shift at once, so its requests are taken a few at a time.
+_BATCH = 1024
+
+
+def _change(cohort: LifeCohort, requests: Records, books: Books) -> None:
+    default = _DEFAULT_METHODS.get(Kind(requests["kind"][0]), 4)
+    methods = np.where(requests["method"] < 0, default, requests["method"])
+    books.refuse(
+        requests[~np.isin(methods, list(METHODS))], "method", "No such method", "Use 1, 2, 3 or 4"
+    )
+    for method in METHODS:
+        chosen = requests[methods == method]
+        for first in range(0, len(chosen), _BATCH):
+            _change_by(method, cohort, chosen[first : first + _BATCH], books)
+
+
+def _change_by(method: int, cohort: LifeCohort, requests: Records, books: Books) -> None:
+    rows, kind = requests["row"], Kind(requests["kind"][0])
+    objections = Objections(len(rows))
+    objections.add(
+        ~np.isnan(requests["shift"]) & (method != 3),
+        "shift",
+        "Only method 3 shifts the start",
+        "Give method = 3 or leave the shift empty",
+    )
+    former_sum = cohort.rows["former_sum"][rows]
+    wish = wish_of(cohort.bases, cohort.cover(rows), former_sum, requests, objections)
+    if kind == Kind.WITHDRAWAL:
+        _limit_withdrawal(cohort, rows, -wish.payment, books, objections)
+    _object_to_lost_surplus(cohort, rows, wish, objections)
+    changed = _priced(method, cohort, wish, objections)
+    books.refuse_objected(requests, objections)
+
+    done, shift = objections.accepted, np.full(len(rows), np.nan)
+    if changed.candidates:
+        table = changed.candidates
+        shift[table.row[table.chosen]] = table.shift[table.chosen]
+        _note_candidates(table, requests, done, books)
+    changed = Changed(changed.cover.take(done), changed.payment[done], changed.charges[done])
+    entry = {"request": requests["number"][done], "method": method, "shift": shift[done]}
+    book_change(cohort, rows[done], kind, changed, books, **entry)
+    cohort.leave_companions_behind(rows[done])
+
+
+def _priced(method: int, cohort: LifeCohort, wish: Wish, objections: Objections) -> Changed:
+    """The method's result. Where it fails, the remedy names the methods that would not."""
+    before = objections.accepted.copy()
+    changed = _tried(method, cohort, wish, objections)
+    failed = before & ~objections.accepted
+    if failed.any():
+        able = {other: Objections(len(failed)) for other in METHODS if other != method}
+        for other, trial in able.items():
+            _tried(other, cohort, wish._replace(shift=np.full(len(failed), np.nan)), trial)
+        for index, objection in enumerate(objections.raised):
+            others = [str(other) for other, trial in able.items() if trial.accepted[objection.row]]
+            if failed[objection.row] and others and objection.field != "shift":
+                remedy = f"Use method {' or '.join(others)}"
+                objections.raised[index] = objection._replace(remedy=remedy)
+    return changed
+
+
+def _tried(method: int, cohort: LifeCohort, wish: Wish, objections: Objections) -> Changed:
+    changed = METHODS[method](cohort.bases, wish, objections)
+    new = changed.cover
+    objections.add(
+        ~np.isfinite(new.sum_insured + new.premium + new.reserve),
+        "method",
+        "No premium can cover the costs on these terms",
+        "Change the terms or the tariff",
+    )
+    least = np.maximum(cohort.bases.terms["minimum_sum"][new.tariff], 0.01)
+    objections.add(
+        (new.sum_insured < least) & (new.sum_insured < wish.old.sum_insured),
+        "amount" if wish.payment.any() else "sum_insured",
+        lambda i: f"The sum would be {new.sum_insured[i]:,.2f}, below the least of {least[i]:,.2f}",
+        "Ask for less of a reduction, or surrender the contract",
+    )
+    return changed
+
+
+def book_change(
+    cohort: LifeCohort, rows: Ints, kind: Kind, changed: Changed, books: Books, **entry: object
+) -> None:
+    paid = round_cents(changed.payment)
+    entry |= {"paid_in": np.maximum(paid, 0), "paid_out": np.maximum(-paid, 0) + 0.0}
+    with amendment(
+        cohort, rows, kind, books, paid, changed.charges, charges=changed.charges, **entry
+    ):
+        cohort.store(rows, changed.cover)
+        _carry_bonus_over(cohort, rows, changed.cover)
+
+
+def _carry_bonus_over(cohort: LifeCohort, rows: Ints, cover: Cover) -> None:
+    """A bonus keeps its value; its sum follows the new terms."""
+    value = cohort.rows["bonus_value"][rows]
+    if value.any():
+        has_bonus = value > 0
+        price = units_of(cohort.bases, cover.take(has_bonus)).benefits
+        cohort.rows["bonus_sum"][rows[has_bonus]] = value[has_bonus] / price
+
+
+def _object_to_lost_surplus(
+    cohort: LifeCohort, rows: Ints, wish: Wish, objections: Objections
+) -> None:
+    held = cohort.rows["surplus_account"][rows] + cohort.rows["bonus_value"][rows]
+    objections.add(
+        (held > 0.005) & (cohort.bases.terms["use"][wish.new.tariff] == Use.NONE),
+        "tariff",
+        "The contract holds profit participation, which the new tariff has no place for",
+        "Give that tariff a participation, if only an empty one",
+    )
+
+
+@kernel
+def _fill_cash_values(step: Step, rows: Ints, values: Floats) -> None:
+    for i, row in enumerate(rows):
+        c = step.rows[row]
+        cash = settlement(step.terms[c.tariff], step.curves[c.basis], c, True).cash
+        values[i] = cash if may_leave(step, c, Kind.SURRENDER.value) else 0.0
+
+
+def _limit_withdrawal(
+    cohort: LifeCohort, rows: Ints, amount: Floats, books: Books, objections: Objections
+) -> None:
+    values = np.empty(len(rows))
+    _fill_cash_values(cohort.step(books), rows.copy(), values)
+    objections.add(
+        amount > round_cents(values),
+        "amount",
+        lambda i: f"This is more than the surrender value of {round_cents(values[i]):,.2f}",
+        "Withdraw less, or surrender the contract",
+    )
+
+
+def _note_candidates(candidates: Candidates, requests: Records, done: Mask, books: Books) -> None:
+    if books.keep >= Keep.JOURNAL:
+        table = np.zeros(len(candidates.row), CANDIDATE)
+        table["contract"] = requests["contract"][candidates.row]
+        table["request"] = requests["number"][candidates.row]
+        for name in Candidates._fields[1:]:
+            table[name] = getattr(candidates, name)
+        books.candidates.append(table[done[candidates.row]])
+
+
+_NEW_TERMS = ("method", "sum_insured", "premium", "term", "premium_term", "tariff", "shift")
+_ANY_CHANGE = (*_NEW_TERMS, "birth_date", "keep")
+_PAYMENT = ("method", "amount", "keep")
+CHANGE = Event(Kind.CHANGE, Phase.CHANGES, _change, _ANY_CHANGE)
+TARIFF_CHANGE = Event(Kind.TARIFF_CHANGE, Phase.CHANGES, _change, _ANY_CHANGE, ("tariff",))
+REINSTATEMENT = Event(Kind.REINSTATEMENT, Phase.CHANGES, _change, _NEW_TERMS)
+TOP_UP = Event(Kind.TOP_UP, Phase.CHANGES, _change, _PAYMENT, ("amount",))
+WITHDRAWAL = Event(Kind.WITHDRAWAL, Phase.CHANGES, _change, _PAYMENT, ("amount",))

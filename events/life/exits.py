@@ -1,0 +1,171 @@
+"""Premiums stop early: lapse, paid-up conversion and surrender."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...contracts.arrays import Ints, Mask, Record, Records
+from ...contracts.compiled import kernel, rule
+from ...contracts.life.guaranteed import Settlement, cash_limit, settlement
+from ...contracts.life.terms import Use
+from ...contracts.months import YEAR
+from ..books import Books
+from ..cohort import Event, Phase
+from ..records import Kind, Note
+from ..totals import Move, Total, Value, count_move
+from .participation import terminal_bonus
+from .state import (
+    Pool,
+    Stage,
+    Step,
+    add,
+    add_cash,
+    as_paid,
+    blend,
+    close_entry,
+    count,
+    join,
+    open_entry,
+    pays_premiums,
+    pool_row,
+    stop_premiums,
+)
+
+if TYPE_CHECKING:
+    from .cohort import LifeCohort
+
+EXIT_KINDS = (Kind.LAPSE.value, Kind.PAID_UP.value, Kind.SURRENDER.value)
+
+
+@rule
+def may_leave(step: Step, c: Record, kind: int) -> bool:
+    """Only premiums can stop by lapse or conversion; a surrender needs premiums or a cash value."""
+    if pays_premiums(c):
+        return True
+    terms = step.terms[c.tariff]
+    if kind != Kind.SURRENDER.value or (terms.annuity and c.age >= c.term_age):
+        return False
+    return c.stage == Stage.IN_FORCE.value and cash_limit(terms, step.curves[c.basis], c) > 0
+
+
+@rule
+def exit_rates(step: Step, c: Record) -> tuple[float, float, float]:
+    """For EXIT_KINDS, among the survivors of the year that has just ended."""
+    rates, outlook = step.behaviour[c.tariff, c.age - c.entry_age], step.outlook[c.tariff]
+    mass = outlook.mass_lapse if 0 <= step.now - outlook.mass_lapse_month < YEAR else 0.0
+    others = (1 - mass) * may_leave(step, c, Kind.LAPSE.value)
+    surrender = (mass + (1 - mass) * rates.surrender) * may_leave(step, c, Kind.SURRENDER.value)
+    return others * rates.lapse, others * rates.paid_up, surrender
+
+
+@rule
+def leave(step: Step, row: int, kind: int, weight: float, whole: bool) -> None:
+    """`weight` lives of a row, or the `whole` contract, stop paying or surrender."""
+    c = step.rows[row]
+    terms, surrendering = step.terms[c.tariff], kind == Kind.SURRENDER.value
+    deal = settlement(terms, step.curves[c.basis], c, surrendering)
+    ends, surplus = deal.paid_up_sum == 0, 0.0
+    if ends and terms.use != Use.NONE.value:
+        surplus = c.surplus_account + c.bonus_value + terminal_bonus(step, c, c.reserve)
+    paid = as_paid(c, whole, deal.cash + surplus)
+    kept_by_insurer = c.reserve - deal.cash - deal.reserve - deal.set_off
+    if ends and not (kind == Kind.LAPSE.value and deal.cash == 0):
+        kind = Kind.SURRENDER.value
+
+    move = Move.LAPSES.value if kind == Kind.LAPSE.value else Move.SURRENDERS.value
+    count(step, c, move if ends else Move.CONVERSIONS.value, -weight)
+    add_cash(step, c, Total.SURRENDER_BENEFITS, Value.BENEFITS, weight * (paid - surplus))
+    add_cash(step, c, Total.PARTICIPATION_PAID, Value.BENEFITS, weight * surplus)
+    add(step, c, Total.ROLL_EXITS, weight * (deal.reserve - c.reserve))
+    add(step, c, Total.LAPSE_SURPLUS, weight * kept_by_insurer)
+
+    position, arrears = open_entry(step, row, kind) if whole else -1, c.arrears
+    c.weight -= weight
+    if not ends:
+        _convert(step, row, weight, whole, deal)
+    elif whole:
+        c.stage = Stage.ENDED.value
+    if position >= 0:
+        entry = step.journal[position]
+        entry.paid_out, entry.surplus, entry.arrears = paid, surplus, 0.0 - arrears
+        entry.floor_top_up = deal.floor_top_up
+        entry.charges = kept_by_insurer + deal.floor_top_up + deal.set_off
+        entry.note = _note(surrendering, ends, deal.cash)
+        close_entry(step, entry)
+
+
+@rule
+def _convert(step: Step, row: int, weight: float, whole: bool, deal: Settlement) -> None:
+    c = step.rows[row]
+    terms = step.terms[c.tariff]
+    if terms.refund and deal.cash > 0 and not whole:
+        row = pool_row(step, row, Pool.REFUND_SPENT.value)
+    elif not (whole or c.companion):
+        row = pool_row(step, row, Pool.PAID_UP.value)
+    converted = step.rows[row]
+    if not converted.paid_up:
+        converted.paid_up, converted.former_sum = True, converted.sum_insured
+        stop_premiums(converted)
+    share = join(converted, weight, deal.paid_up_sum, deal.reserve)
+    converted.premiums_so_far = blend(converted.premiums_so_far, deal.refund, share)
+    converted.cost_paying = converted.cost_free = terms.gamma_paid_up * converted.sum_insured
+    if terms.use != Use.NONE.value:
+        converted.surplus_account = blend(converted.surplus_account, c.surplus_account, share)
+        converted.bonus_sum = blend(converted.bonus_sum, c.bonus_sum, share)
+        converted.bonus_value = blend(converted.bonus_value, c.bonus_value, share)
+    count_move(step.totals[c.group], Move.CONVERSIONS.value, 1, weight, deal.paid_up_sum)
+
+
+@rule
+def _note(surrendering: bool, ends: bool, cash: float) -> int:
+    if not ends:
+        return Note.EXCESS_PAID_UP.value if surrendering else Note.NONE.value
+    if cash == 0:
+        return Note.NO_VALUE.value
+    return Note.NONE.value if surrendering else Note.BELOW_MINIMUM_SUM.value
+
+
+@kernel
+def leave_whole(step: Step, rows: Ints, kinds: Ints, done: Mask) -> None:
+    for i, row in enumerate(rows):
+        done[i] = may_leave(step, step.rows[row], kinds[i])
+        if done[i]:
+            leave(step, row, kinds[i], step.rows[row].weight, True)
+
+
+def carry_out_exits(cohort: LifeCohort, rows: Ints, kinds: Ints, books: Books) -> Mask:
+    """Returns which of the contracts could leave in this way."""
+    done = np.zeros(len(rows), bool)
+    leave_whole(cohort.step(books), rows.astype(np.int64), kinds.astype(np.int64), done)
+    return done
+
+
+def _stop_premiums(cohort: LifeCohort, requests: Records, books: Books) -> None:
+    done = carry_out_exits(cohort, requests["row"], requests["kind"], books)
+    cohort.collect_entries(books, requests["number"][done])
+    books.refuse(
+        requests[~done],
+        "kind",
+        "No further premiums are due, so none can stop",
+        "Remove the event, or use surrender to end the contract",
+    )
+
+
+def _surrender(cohort: LifeCohort, requests: Records, books: Books) -> None:
+    rows = cohort.with_companions(requests["row"])
+    done = carry_out_exits(cohort, rows, np.full(len(rows), Kind.SURRENDER), books)[: len(requests)]
+    cohort.collect_entries(books, requests["number"][done])
+    books.refuse(
+        requests[~done],
+        "kind",
+        "There is nothing to surrender: no premiums are due, and an annuity in payment or cover "
+        "without a death benefit has no cash value",
+        "Remove the event",
+    )
+
+
+LAPSE = Event(Kind.LAPSE, Phase.EXITS, _stop_premiums)
+PAID_UP = Event(Kind.PAID_UP, Phase.EXITS, _stop_premiums)
+SURRENDER = Event(Kind.SURRENDER, Phase.EXITS, _surrender)

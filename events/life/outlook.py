@@ -1,0 +1,75 @@
+"""Assumptions and declared rates, laid out for compiled rules."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ...contracts.arrays import Records
+from ...contracts.bases.mortality import AGES
+from ...contracts.life.curves import Expectation
+from ...contracts.life.tariff import LifeTariff
+from ...contracts.months import month_of
+from ..plan import Assumptions, Plan
+
+_DECLARED = ("declared_rate", "risk_share", "cost_share", "terminal_bonus")
+OUTLOOK = np.dtype(
+    [
+        *((name, "f8") for name in (*_DECLARED, "earned_interest", "cost_factor", "mass_lapse")),
+        ("mass_lapse_month", "i8"),
+    ]
+)
+BEHAVIOUR = np.dtype([(name, "f8") for name in ("lapse", "paid_up", "surrender")])
+_CENTURY = 100
+
+
+def expectations(plan: Plan) -> list[Expectation]:
+    if plan.mode == "scripted":
+        return []
+    return [Expectation(each.mortality, each.mortality_factor) for each in plan.assumptions]
+
+
+def behaviour_rates(plan: Plan) -> Records:
+    """By tariff and policy year."""
+    rates = np.zeros((len(plan.tariffs), AGES), BEHAVIOUR)
+    for by_year, assumed in zip(rates, plan.assumptions, strict=False):
+        given = [getattr(assumed, name) for name in BEHAVIOUR.names or ()]
+        scaled = np.array([s.at(np.arange(AGES)) if s else np.zeros(AGES) for s in given])
+        scaled *= assumed.lapse_factor
+        by_year["lapse"], by_year["paid_up"], by_year["surrender"] = scaled / np.maximum(
+            1, scaled.sum(axis=0)
+        )
+    return rates
+
+
+class Outlook:
+    """`outlook[year]` holds each tariff's rates for that calendar year."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._centuries: dict[int, Records] = {}
+
+    def __getitem__(self, year: int) -> Records:
+        century, offset = divmod(year, _CENTURY)
+        if century not in self._centuries:
+            rates = np.zeros((_CENTURY, len(self._plan.tariffs)), OUTLOOK)
+            for index, tariff in enumerate(self._plan.tariffs):
+                if isinstance(tariff, LifeTariff):
+                    rates[:, index] = _century(tariff, self._plan.assumptions_for(index), century)
+            self._centuries[century] = rates
+        return self._centuries[century][offset]
+
+
+@lru_cache(maxsize=1024)
+def _century(tariff: LifeTariff, assumed: Assumptions, century: int) -> Records:
+    years = century * _CENTURY + np.arange(_CENTURY)
+    rates = np.zeros(_CENTURY, OUTLOOK)
+    for name in _DECLARED if tariff.participation else ():
+        rates[name] = getattr(tariff.participation, name).at(years)
+    earned = assumed.earned_interest
+    rates["earned_interest"] = tariff.interest if earned is None else earned.at(years)
+    rates["cost_factor"] = assumed.cost_factor
+    if assumed.mass_lapse:
+        day = assumed.mass_lapse.date
+        rates["mass_lapse"] = assumed.mass_lapse.share
+        rates["mass_lapse_month"] = month_of(day) + (day.day > 1)
+    return rates

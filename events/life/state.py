@@ -1,0 +1,223 @@
+"""A life contract's state, and the bookkeeping that all its compiled events share.
+
+In expected mode `weight` is a contract's share still in this state. Those who leave it for
+another, such as paid-up, are pooled in a companion row, which then lives like any other contract.
+"""
+
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...contracts.arrays import Floats, Ints, Record, Records
+from ...contracts.compiled import rule
+from ...contracts.life.billing import instalment
+from ...contracts.life.cover import FLOOR_YEARS
+from ...contracts.money import round_cents
+from ..records import Status
+from ..totals import count_move
+
+
+class Stage(IntEnum):
+    WAITING = 0
+    IN_FORCE = 1
+    CLAIM = 2  # the insured has died and payments are still to come
+    ENDED = 3
+
+
+class Pool(IntEnum):
+    PAID_UP = 0
+    REFUND_SPENT = 1  # paid-up, and a surrender has used up the refund of premiums
+    CLAIM = 2
+
+
+# A contract's companions can have companions of their own, but no more than this in all.
+MOST_COMPANIONS = 7
+
+
+def _fields(kind: str, names: str) -> list[tuple[str, str]]:
+    return [(name, kind) for name in names.split()]
+
+
+# Holds every field of `Cover`. What the yearly step reads comes first.
+ROW = np.dtype(
+    [
+        *_fields("i1", "stage floor_style sex frequency"),
+        *_fields("?", "paid_up dies companion"),
+        *_fields("i2", "tariff entry_age age premium_end_age term_age end_age birth_year"),
+        *_fields("i4", "basis group slot"),
+        ("pools", "i4", (len(Pool),)),  # their rows, or 0
+        *_fields("f8", "weight sum_insured premium premiums_so_far cost_paying cost_free reserve"),
+        # The year that has begun: B, Γ, T, the sum at risk, E, the next reserve, what was due
+        *_fields("f8", "year_premium year_cost death_benefit at_risk survival_benefit"),
+        *_fields("f8", "reserve_end due arrears instalment_factor instalment_extra"),
+        ("floor", "f8", (FLOOR_YEARS,)),
+        *_fields("f8", "surplus_account bonus_sum bonus_value premium_offset"),
+        *_fields("f8", "net_premium zillmer_premium"),
+        ("former_sum", "f8"),  # before the conversion; a reinstatement restores it
+        ("missed", "f8"),  # of the premium due at the age `missed_at_age`
+        ("missed_at_age", "i2"),
+    ],
+    align=True,
+)
+
+
+class Counter(IntEnum):
+    LIVE = 0  # entries in `Step.live`
+    ROWS = 1  # rows in use, companions included
+    JOURNAL = 2  # entries written to `Step.journal`
+
+
+class Step(NamedTuple):
+    """All that a compiled event may read and write at one moment."""
+
+    rows: Records
+    live: Ints  # the rows that have begun and not ended; a companion stands after its source
+    counters: Ints
+    terms: Records  # by tariff
+    curves: Records  # by basis and age
+    outlook: Records  # by tariff, for the present calendar year
+    behaviour: Records  # by tariff and policy year
+    totals: Floats
+    values: Floats
+    journal: Records  # its `contract` holds the row until the cohort collects the entries
+    now: int
+    discount: float
+    expecting: bool  # rates apply as weights
+    recording: bool
+
+
+class Figures(NamedTuple):
+    """What the journal shows before and after an event."""
+
+    premium: float
+    sum_insured: float
+    reserve: float
+    premium_due: float
+
+
+@rule
+def pays_premiums(c: Record) -> bool:
+    return c.stage == Stage.IN_FORCE.value and not c.paid_up and c.age < c.premium_end_age
+
+
+@rule
+def technical_premium(step: Step, c: Record) -> float:
+    return c.premium * step.curves[c.basis, c.age].premium if pays_premiums(c) else 0.0
+
+
+@rule
+def premium_due(c: Record, premium: float) -> float:
+    """What the customer pays in a year with this technical premium."""
+    if premium == 0:
+        return 0.0
+    return round_cents(c.frequency * instalment(premium, c.instalment_factor, c.instalment_extra))
+
+
+@rule
+def status(step: Step, c: Record) -> int:
+    if c.stage != Stage.IN_FORCE.value:
+        return Status.CLAIM.value if c.stage == Stage.CLAIM.value else Status.ENDED.value
+    if pays_premiums(c):
+        return Status.PAYING.value
+    if step.terms[c.tariff].annuity and c.age >= c.term_age:
+        return Status.IN_PAYMENT.value
+    return Status.PAID_UP.value if c.paid_up else Status.PREMIUM_FREE.value
+
+
+@rule
+def figures(step: Step, c: Record) -> Figures:
+    if c.stage == Stage.WAITING.value or c.stage == Stage.ENDED.value:
+        return Figures(0.0, 0.0, 0.0, 0.0)
+    premium = technical_premium(step, c)
+    return Figures(premium, c.sum_insured, c.reserve, premium_due(c, premium))
+
+
+@rule
+def open_entry(step: Step, row: int, kind: int) -> int:
+    """Begin a journal entry with the figures before the event. -1 where no history is kept."""
+    c = step.rows[row]
+    if not step.recording or c.companion:
+        return -1
+    position = step.counters[Counter.JOURNAL.value]
+    step.counters[Counter.JOURNAL.value] += 1
+    entry, before = step.journal[position], figures(step, c)
+    entry.contract, entry.effective, entry.kind = row, step.now, kind
+    entry.premium_before, entry.premium_due_before = before.premium, before.premium_due
+    entry.sum_insured_before, entry.reserve_before = before.sum_insured, before.reserve
+    return position
+
+
+@rule
+def close_entry(step: Step, entry: Record) -> None:
+    """Fill in the figures after the event."""
+    c = step.rows[entry.contract]
+    after = figures(step, c)
+    entry.premium_after, entry.premium_due_after = after.premium, after.premium_due
+    entry.sum_insured_after, entry.reserve_after = after.sum_insured, after.reserve
+    entry.tariff, entry.status = c.tariff, status(step, c)
+    entry.term, entry.premium_term = c.term_age - c.entry_age, c.premium_end_age - c.entry_age
+
+
+@rule
+def count(step: Step, c: Record, move: int, weight: float) -> None:
+    count_move(step.totals[c.group], move, int(c.paid_up), weight, c.sum_insured)
+
+
+@rule
+def add(step: Step, c: Record, total: Any, amount: float) -> None:
+    step.totals[c.group, total.value] += amount
+
+
+@rule
+def add_cash(step: Step, c: Record, total: Any, value: Any, amount: float) -> None:
+    """Add a cash flow to the totals and to the contract's present values."""
+    add(step, c, total, amount)
+    if step.discount != 0:
+        step.values[c.slot, value.value] += amount * step.discount
+
+
+@rule
+def as_paid(c: Record, whole: bool, amount: float) -> float:
+    """A payment to one customer is rounded to cents; an expected one is not."""
+    return round_cents(amount) if whole and not c.companion else amount
+
+
+@rule
+def pool_row(step: Step, row: int, pool: int) -> int:
+    """The companion that takes those who leave this row; it is made when first needed."""
+    c = step.rows[row]
+    if c.pools[pool] == 0:
+        new = step.counters[Counter.ROWS.value]
+        step.counters[Counter.ROWS.value] += 1
+        step.live[step.counters[Counter.LIVE.value]] = new
+        step.counters[Counter.LIVE.value] += 1
+        step.rows[new] = step.rows[row]
+        companion = step.rows[new]
+        companion.companion, companion.weight = True, 0.0
+        for index in range(len(c.pools)):
+            companion.pools[index] = 0
+        c.pools[pool] = new
+    return c.pools[pool]
+
+
+@rule
+def stop_premiums(c: Record) -> None:
+    c.premium, c.net_premium, c.zillmer_premium, c.arrears = 0.0, 0.0, 0.0, 0.0
+    for year in range(FLOOR_YEARS):
+        c.floor[year] = 0.0
+
+
+@rule
+def join(c: Record, weight: float, sum_insured: float, reserve: float) -> float:
+    """Add lives to a row, which holds their means. Returns the newcomers' share of it."""
+    c.weight += weight
+    share = weight / c.weight if c.weight > weight else 1.0
+    c.sum_insured = blend(c.sum_insured, sum_insured, share)
+    c.reserve = blend(c.reserve, reserve, share)
+    return share
+
+
+@rule
+def blend(old: float, new: float, share: float) -> float:
+    return old * (1 - share) + new * share

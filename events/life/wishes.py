@@ -1,0 +1,141 @@
+"""What a request asks of a contract, before a method is chosen to carry it out."""
+
+import numpy as np
+
+from ...contracts.arrays import Floats, Mask, Records
+from ...contracts.life.cover import AMOUNTS, Cover
+from ...contracts.life.curves import LifeBases
+from ...contracts.life.layout import Application, lay_out
+from ...contracts.life.methods import Wish
+from ...contracts.money import round_cents
+from ...contracts.objections import Objections
+from ..records import KEEPS, Kind
+
+
+def wish_of(
+    bases: LifeBases, old: Cover, former_sum: Floats, requests: Records, objections: Objections
+) -> Wish:
+    """`requests` are of one kind. `former_sum` is the sum before a paid-up conversion."""
+    kind = Kind(requests["kind"][0])
+    new = _with_new_terms(bases, old, requests, objections)
+    if kind == Kind.REINSTATEMENT:
+        new = _reinstated(new, objections)
+    sign = {Kind.TOP_UP: 1, Kind.WITHDRAWAL: -1}.get(kind, 0)
+    payment = sign * round_cents(np.nan_to_num(requests["amount"]))
+
+    sum_insured, premium, keep = requests["sum_insured"], requests["premium"], requests["keep"]
+    gives_sum, gives_premium = ~np.isnan(sum_insured), ~np.isnan(premium)
+    fixes_sum = gives_sum | (keep == KEEPS.index("sum_insured"))
+    fixes_premium = gives_premium | (keep == KEEPS.index("premium"))
+    objections.add(
+        fixes_sum & fixes_premium,
+        "premium",
+        "Sum and premium cannot both be fixed, since one follows from the other",
+        "Give or keep only one of them",
+    )
+    objections.add(
+        gives_premium & ~new.pays_premiums,
+        "premium",
+        "No further premiums are due",
+        "Lengthen the premium term, reinstate the contract or use a top_up",
+    )
+    if sign:
+        fixes_premium = ~fixes_sum
+    elif kind == Kind.CHANGE:
+        asks_nothing = ~(gives_sum | gives_premium | _names_terms(requests))
+        objections.add(
+            asks_nothing & np.isnan(requests["shift"]),
+            "kind",
+            "The change names nothing to be changed",
+            "Give sum_insured, premium, term, premium_term, birth_date or tariff",
+        )
+    kept_sum = former_sum if kind == Kind.REINSTATEMENT else old.sum_insured
+    return Wish(
+        old,
+        new,
+        sum_insured=np.where(fixes_premium, np.nan, np.where(gives_sum, sum_insured, kept_sum)),
+        premium=np.where(fixes_premium, np.where(gives_premium, premium, old.premium), np.nan),
+        payment=payment,
+        shift=requests["shift"],
+    )
+
+
+def _names_terms(requests: Records) -> Mask:
+    given = ~(np.isnan(requests["term"]) & np.isnan(requests["premium_term"]))
+    return given | (requests["tariff"] >= 0) | (requests["birth_year"] >= 0)
+
+
+def _reinstated(cover: Cover, objections: Objections) -> Cover:
+    objections.add(
+        ~cover.paid_up, "kind", "The contract is not paid-up", "Use a change to raise its sum"
+    )
+    objections.add(
+        cover.age >= cover.premium_end_age,
+        "kind",
+        "The premium term is over, so no premiums can resume",
+        "Give a longer premium_term, or use a top_up",
+    )
+    return cover._replace(paid_up=np.zeros_like(cover.paid_up))
+
+
+def _with_new_terms(
+    bases: LifeBases, old: Cover, requests: Records, objections: Objections
+) -> Cover:
+    named = _names_terms(requests)
+    if not named.any():
+        return old
+    is_life = np.isin(requests["tariff"], [-1, *bases.tariffs])
+    objections.add(~is_life, "tariff", "This is not a life tariff", "Name a life tariff")
+    tariff = np.where((requests["tariff"] >= 0) & is_life, requests["tariff"], old.tariff)
+    birth_year = np.where(requests["birth_year"] >= 0, requests["birth_year"], old.birth_year)
+    entry_age = old.entry_age + old.birth_year - birth_year
+    terms = _terms(bases, old, tariff, requests)
+    new = lay_out(bases, Application(tariff, old.sex, birth_year, entry_age, *terms), objections)
+
+    elapsed = old.age - old.entry_age
+    new = new._replace(age=new.entry_age + elapsed, paid_up=old.paid_up)
+    new = new._replace(**{name: getattr(old, name) for name in AMOUNTS})
+    _object_to_the_past(bases, old, new, requests, objections)
+    return new.where(named & objections.accepted, old)
+
+
+def _terms(
+    bases: LifeBases, old: Cover, tariff: np.ndarray, requests: Records
+) -> tuple[Floats, Floats]:
+    """Terms that are not given stay. Premiums that ran for the whole term follow it."""
+    whole_life = bases.terms["lifelong"] & ~bases.terms["annuity"]
+    term = np.where(
+        whole_life[old.tariff] | whole_life[tariff], np.nan, old.term_age - old.entry_age
+    )
+    term = np.where(np.isnan(requests["term"]), term, requests["term"])
+    premium_term = np.fmin(old.premium_end_age - old.entry_age, np.maximum(term, 1))
+    follows = (old.premium_end_age == old.term_age) & (old.age < old.term_age)
+    premium_term = np.where(follows, np.nan, premium_term)
+    given = requests["premium_term"]
+    return term, np.where(np.isnan(given), premium_term, given)
+
+
+def _object_to_the_past(
+    bases: LifeBases, old: Cover, new: Cover, requests: Records, objections: Objections
+) -> None:
+    elapsed = old.age - old.entry_age
+    in_payment = old.age >= old.term_age
+    same_deferral = new.term_age - new.entry_age == old.term_age - old.entry_age
+    objections.add(
+        in_payment & ~(same_deferral & bases.terms["annuity"][new.tariff]),
+        "term",
+        "The annuity is in payment, so its deferral and product must stay",
+        "Remove term and tariff from the event",
+    )
+    objections.add(
+        np.where(in_payment, new.end_age, new.term_age) <= new.age,
+        "term",
+        lambda i: f"This term has already passed: the contract has run for {elapsed[i]} years",
+        "Terms count from the original start; give a longer one",
+    )
+    objections.add(
+        requests["premium_term"] < elapsed,
+        "premium_term",
+        lambda i: f"This premium term has already passed: the contract has run {elapsed[i]} years",
+        "Terms count from the original start; give a longer one",
+    )

@@ -1,0 +1,105 @@
+"""A policy year ends: interest, deaths, survival benefits, then exits among the survivors."""
+
+from ...contracts.arrays import Ints, Numbers, Record
+from ...contracts.compiled import kernel, rule
+from ...contracts.life.cover import FLOOR_YEARS
+from ...contracts.life.terms import Use
+from ...contracts.months import YEAR
+from ..chance import Cause, draw
+from ..records import Kind
+from ..totals import Total
+from .death import die
+from .exits import EXIT_KINDS, exit_rates, leave
+from .participation import credit
+from .premium import invested, risk_premium
+from .state import Counter, Stage, Step, add
+from .survival import survive
+
+
+@kernel
+def close_year(step: Step) -> None:
+    # Backwards, so that a companion has finished its own year before others join it.
+    for position in range(step.counters[Counter.LIVE.value] - 1, -1, -1):
+        row = step.live[position]
+        c = step.rows[row]
+        if c.stage == Stage.ENDED.value:
+            continue
+        _earn(step, c)
+        alive = c.stage == Stage.IN_FORCE.value
+        whole = alive and certainly_dies(step, c)
+        q = step.curves[c.basis, c.age].assumed_q if alive and step.expecting else 0.0
+        grow_older(c)
+        if whole or q > 0:
+            die(step, row, c.weight * (1.0 if whole else q), whole)
+        if not whole:
+            survive(step, row)
+        if step.expecting and c.stage == Stage.IN_FORCE.value:
+            survivors, rates = c.weight, exit_rates(step, c)
+            for cause in range(len(EXIT_KINDS)):
+                if rates[cause] > 0:
+                    leave(step, row, EXIT_KINDS[cause], survivors * rates[cause], False)
+    _forget_ended(step)
+
+
+@rule
+def certainly_dies(step: Step, c: Record) -> bool:
+    """A death is listed or drawn for this year, or it is the table's last."""
+    return c.dies or step.curves[c.basis, c.age].q == 1
+
+
+@rule
+def _earn(step: Step, c: Record) -> None:
+    terms, fund, risk = step.terms[c.tariff], c.weight * invested(c), risk_premium(step, c)
+    earned = step.outlook[c.tariff].earned_interest
+    add(step, c, Total.ROLL_INTEREST, fund * terms.interest)
+    add(step, c, Total.INTEREST_SURPLUS, fund * (earned - terms.interest))
+    add(step, c, Total.ROLL_RISK, -c.weight * risk * (1 + terms.interest))
+    add(step, c, Total.RISK_SURPLUS, c.weight * risk * (1 + terms.interest))
+    if terms.use != Use.NONE.value and c.stage == Stage.IN_FORCE.value:
+        add(step, c, Total.PARTICIPATION_CREDITED, c.weight * credit(step, c, risk))
+
+
+@rule
+def grow_older(c: Record) -> None:
+    c.age += 1
+    c.reserve = c.reserve_end
+    if c.floor[0] != 0:
+        for year in range(1, FLOOR_YEARS):
+            c.floor[year - 1] = c.floor[year]
+        c.floor[FLOOR_YEARS - 1] = 0.0
+
+
+@rule
+def _forget_ended(step: Step) -> None:
+    kept = 0
+    for position in range(step.counters[Counter.LIVE.value]):
+        if step.rows[step.live[position]].stage != Stage.ENDED.value:
+            step.live[kept] = step.live[position]
+            kept += 1
+    step.counters[Counter.LIVE.value] = kept
+
+
+@kernel
+def draw_fates(step: Step, keys: Numbers, exits: bool, kinds: Ints) -> None:
+    """For each live row the Kind that chance holds for it, or -1.
+
+    Deaths are drawn before the year is closed and exits after it.
+    """
+    year = (step.now - 1) // YEAR
+    for position in range(step.counters[Counter.LIVE.value]):
+        row = step.live[position]
+        c, kinds[position] = step.rows[row], -1
+        if c.stage != Stage.IN_FORCE.value:
+            continue
+        if exits:
+            luck, rates = draw(keys[row], year, Cause.BEHAVIOUR.value), exit_rates(step, c)
+            # Surrenders come first, so that they fall in the same years whatever else happens.
+            for cause in range(len(EXIT_KINDS) - 1, -1, -1):
+                if 0 <= luck < rates[cause]:
+                    kinds[position] = EXIT_KINDS[cause]
+                luck -= rates[cause]
+        elif not certainly_dies(step, c):
+            c.dies = (
+                draw(keys[row], year, Cause.DEATH.value) < step.curves[c.basis, c.age].assumed_q
+            )
+            kinds[position] = Kind.DEATH.value if c.dies else -1
