@@ -26,7 +26,7 @@ def columns(q: Floats, interest: float, radix: int = RADIX) -> Columns:
     """All columns, 0 outside the table, for closed rates that are NaN there."""
     inside = ~np.isnan(q)
     q = np.where(inside, q, 0.0)
-    living = radix * np.cumprod(np.append(1.0, 1 - q[:-1])) * inside
+    living = np.cumprod(np.append(radix, 1 - q[:-1]), dtype=np.float64) * inside
     discount = (1 + interest) ** -np.arange(len(q), dtype=float)
     D, C = living * discount, living * q * discount / (1 + interest)
     N, M = sums_onwards(D) * inside, sums_onwards(C) * inside

@@ -1,5 +1,6 @@
 """Mortality tables, and how a tariff turns them into the rates of one life."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,7 @@ class Table:
     first_age: int
     rates: tuple[float, ...]
     # select[i][k] replaces q in year k + 1 after entry at `first_select_age` + i.
+    # A select table has no rates for any other entry age.
     first_select_age: int = 0
     select: tuple[tuple[float, ...], ...] = ()
     # F(x) in q * exp(-F(x) * (year - base_year)), for the same ages as `rates`.
@@ -30,28 +32,37 @@ class Table:
 
     def by_age(self, birth_year: int = 0, entry_age: int = 0) -> Floats:
         """q at every age of one life; NaN where the table has none."""
-        q = np.full(AGES, np.nan)
-        ages = self.first_age + np.arange(len(self.rates))
-        q[ages] = self.rates
+        q = _laid_out(self.rates, self.first_age)
         if self.select:
-            position = entry_age - self.first_select_age
-            if 0 <= position < len(self.select) and self.select[position]:
-                selected = self.select[position][: AGES - entry_age]
-                q[entry_age : entry_age + len(selected)] = selected
-            q[:entry_age] = np.nan
+            q = self._selected(q, entry_age)
         if self.trend:
-            improved = q[ages] * np.exp(
-                -np.array(self.trend) * (birth_year + ages - self.base_year)
-            )
-            q[ages] = np.where(q[ages] < 1, improved, 1)
-        if self.age_shifts:
-            position = birth_year - self.first_birth_year
-            if not 0 <= position < len(self.age_shifts):
-                return np.full(AGES, np.nan)
-            shifted = np.arange(AGES) + self.age_shifts[position]
-            inside = (shifted >= 0) & (shifted < AGES)
-            q = np.where(inside, q[np.clip(shifted, 0, AGES - 1)], np.nan)
-        return q
+            trend = np.nan_to_num(_laid_out(self.trend, self.first_age))
+            years = birth_year + np.arange(AGES) - self.base_year
+            q = np.where(q < 1, q * np.exp(-trend * years), q)
+        return self._shifted(q, birth_year) if self.age_shifts else q
+
+    def _selected(self, q: Floats, entry_age: int) -> Floats:
+        position = entry_age - self.first_select_age
+        if not (0 <= position < len(self.select) and self.select[position]):
+            return np.full(AGES, np.nan)
+        return _laid_out(
+            (*self.select[position], *q[entry_age + len(self.select[position]) :]), entry_age
+        )
+
+    def _shifted(self, q: Floats, birth_year: int) -> Floats:
+        position = birth_year - self.first_birth_year
+        if not 0 <= position < len(self.age_shifts):
+            return np.full(AGES, np.nan)
+        return _laid_out(q, -self.age_shifts[position])
+
+
+def _laid_out(values: Sequence[float] | Floats, first_age: int) -> Floats:
+    """Values that begin at `first_age` on the common axis of ages, NaN elsewhere."""
+    ages = first_age + np.arange(len(values))
+    inside = (ages >= 0) & (ages < AGES)
+    by_age = np.full(AGES, np.nan)
+    by_age[ages[inside]] = np.asarray(values, float)[inside]
+    return by_age
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
+from itertools import count
 from pathlib import Path
 from xml.etree.ElementTree import Element, fromstring
 
@@ -16,6 +17,8 @@ from .mortality import Table
 # XTbML's content types for mortality from all causes
 _MORTALITY = {"1", "2", "3", "4", "78", "83", "84", "85"}
 _LIFE_TABLE = "57"
+# Other tables that are filed under one of those types
+_MISFILED = re.compile("(Adjustment|Factoring out) Factors|Remarriage", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -90,8 +93,8 @@ class Publication:
             raise ValueError("it counts survivors")
         if code not in _MORTALITY:
             raise ValueError(f'it is of the kind "{self.kind}"')
-        if re.search("(Adjustment|Factoring out) Factors", self.title, re.IGNORECASE):
-            raise ValueError("it holds factors for another table")
+        if misfiled := _MISFILED.search(self.title):
+            raise ValueError(f'it is of the kind "{misfiled[0]}"')
 
 
 @dataclass(frozen=True)
@@ -145,19 +148,31 @@ def _is_select(table: Element) -> bool:
 
 
 def _rates(element: Element) -> dict[int, float]:
-    rates = {int(cell.attrib["t"]): float(cell.text) for cell in element.iter("Y") if cell.text}
-    if not all(0 <= rate <= 1 for rate in rates.values()):
-        raise ValueError("some of its values lie outside 0 to 1")
+    """The rates by age or duration, without the zeros that pad some tables after their end."""
+    rates: dict[int, float] = {}
+    ended = False
+    for cell in element.iter("Y"):
+        if not cell.text:
+            continue
+        rate = float(cell.text)
+        if not 0 <= rate <= 1:
+            raise ValueError("some of its values lie outside 0 to 1")
+        if ended and rate == 0:
+            break
+        rates[int(cell.attrib["t"])], ended = rate, rate > 0.999
     return rates
 
 
 def _select_rows(table: Element) -> Iterator[tuple[int, tuple[float, ...]]]:
     """Each entry age with its rates from the first year on, up to any gap."""
-    duration = _axes(table)[1]
-    for row in table.iterfind("Values/Axis"):
-        rates = _rates(row)
-        if "t" not in row.attrib:  # one select year, laid out by age alone
-            yield from ((age, (rate,)) for age, rate in rates.items())
-            continue
-        end = next(k for k in range(duration.first, duration.last + 2) if k not in rates)
-        yield int(row.attrib["t"]), tuple(rates[k] for k in range(duration.first, end))
+    first = _axes(table)[1].first
+    rows = table.findall("Values/Axis")
+    if "t" in rows[0].attrib:
+        by_age = {int(row.attrib["t"]): _rates(row) for row in rows}
+    else:  # a single select year, laid out by age alone
+        by_age = {age: {first: rate} for age, rate in _rates(rows[0]).items()}
+    # Where rows stand for the attained age, one life's rates run along a diagonal.
+    slope = int("q[x-t]+t" in _text(table, "MetaData/TableDescription"))
+    for age in by_age:
+        rates = (by_age.get(age + slope * year, {}).get(first + year) for year in count())
+        yield age, tuple(iter(rates.__next__, None))
