@@ -4,14 +4,25 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .history.applying import apply
+    from .history.listing import journal, ledger
+    from .history.verifying import verify
     from .running import run
 
 _MODULES = {
+    "apply": "history.applying",
+    "journal": "history.listing",
+    "ledger": "history.listing",
+    "verify": "history.verifying",
     "run": "running",
 }
 
 __all__ = [
+    "apply",
+    "journal",
+    "ledger",
     "run",
+    "verify",
 ]
 
 

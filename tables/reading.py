@@ -1,7 +1,7 @@
 """Queries on a stored history."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date
 from functools import cached_property, partial
@@ -76,7 +76,7 @@ class Reader:
         """The whole of a small table."""
         return self._frame(name, self._known(name).order_by(*TABLES[name].primary_key))
 
-    def contracts_named(self, ids: Sequence[str]) -> pd.DataFrame:
+    def contracts_named(self, ids: Iterable[str]) -> pd.DataFrame:
         ids = [text for text in dict.fromkeys(ids) if _storable(text)]
         query, column = self._known("contract"), TABLES["contract"].c.id
         starts = range(0, max(len(ids), 1), _MOST_PARAMETERS)

@@ -15,6 +15,7 @@ from ...tables.conversion import as_stored
 from ...tables.location import Store
 from ...tables.models import RUN_BOOKING, TABLES
 from ...tables.reading import Reader, read_history
+from ...tables.writing import as_booked_by_run
 from ..results import Results, RunInfo
 
 if TYPE_CHECKING:
@@ -49,11 +50,18 @@ class History:
     def contracts(self, ids: Iterable[str]) -> pd.DataFrame:
         """The contracts with these ids. An unknown one is an InputError."""
         wanted = list(ids)
-        found = self.reader.contracts_named(wanted)
-        unknown = sorted(set(wanted) - set(found["id"]))
-        if unknown:
-            raise InputError(unknown_contract(self.name, None, text) for text in unknown)
-        return contract_frame(found)
+        found = self.find(wanted)
+        if unknown := sorted(set(wanted) - set(found["id"])):
+            problem = "The history has no such contract"
+            remedy = "Give the id as the portfolio has it, with any leading zeros"
+            raise InputError(
+                Fault(problem, remedy, self.name, None, "contract", it) for it in unknown
+            )
+        return found
+
+    def find(self, ids: Iterable[str]) -> pd.DataFrame:
+        """Like `contracts`, but unknown ids are passed over."""
+        return contract_frame(self.reader.contracts_named(ids))
 
     def blocks(self, size: int = BLOCK_SIZE) -> Iterator[pd.DataFrame]:
         """All contracts, in the portfolio's order."""
@@ -77,7 +85,7 @@ class History:
             rows = self.reader.rows_of("ledger", contracts["number"])
             rows = rows[rows["booking"] == rows.groupby("contract")["booking"].transform("max")]
         else:
-            rows = as_stored(TABLES["ledger"], ledger_of(self.replay(contracts)).assign(booking=0))
+            rows = replayed_ledger(self.replay(contracts))
         return rows.drop(columns="booking").reset_index(drop=True)
 
     def replay(
@@ -121,11 +129,13 @@ def standing(journal: pd.DataFrame) -> pd.DataFrame:
     return journal[journal["reverses"].isna() & ~undone].reset_index(drop=True)
 
 
-def ledger_of(replay: "BlockResult") -> pd.DataFrame:
+def replayed_ledger(replay: "BlockResult") -> pd.DataFrame:
+    """As it would come back from the database, to the last digit."""
     assert replay.ledger is not None
-    return replay.ledger
+    return as_stored(TABLES["ledger"], replay.ledger.assign(booking=RUN_BOOKING))
 
 
-def unknown_contract(file: str, row: int | None, text: str) -> Fault:
-    remedy = "Give the id as the portfolio has it, with any leading zeros"
-    return Fault("The history has no such contract", remedy, file, row, "contract", text)
+def replayed_journal(replay: "BlockResult") -> pd.DataFrame:
+    assert replay.journal is not None
+    journal = as_booked_by_run(replay.journal).assign(booking=RUN_BOOKING)
+    return as_stored(TABLES["journal"], journal)
