@@ -1,0 +1,10 @@
+"""One way in for users' files: CSV, Excel, Parquet and DataFrames, as people really save them."""
+
+from .dates import parse_date
+from .decoding import read_text
+from .numerals import parse_number
+from .rows import read_rows
+from .source import Column, Source
+from .tables import read_table
+
+__all__ = ["Column", "Source", "parse_date", "parse_number", "read_rows", "read_table", "read_text"]

@@ -1,0 +1,23 @@
+"""The limits past which input is refused. They lie well above real use; see docs/limits.md."""
+
+MIB, GIB = 2**20, 2**30
+
+# A run
+MOST_CONTRACTS = 100_000_000
+MOST_EVENTS = 20_000_000
+MOST_PATHS = 100_000
+MOST_AMOUNT = 1e12
+FIRST_YEAR, LAST_YEAR = 1900, 2300
+
+# Any file
+MOST_FILE_BYTES = 64 * GIB
+MOST_COLUMNS = 1_000
+MOST_CELL_CHARACTERS = 1_000
+MOST_LINE_CHARACTERS = 1_000_000
+MOST_PARQUET_CHUNK_BYTES = GIB
+
+# Files that are held in memory whole
+MOST_SCENARIO_BYTES = 16 * MIB
+MOST_TABLE_ROWS = 2_000
+MOST_WORKBOOK_BYTES = GIB
+MOST_SHEET_CELLS = 25_000_000

@@ -1,0 +1,86 @@
+"""Dates as people and Excel write them."""
+
+import re
+from datetime import date, timedelta
+from functools import lru_cache
+
+from .cells import STORED, trim
+
+ORDERS = ("dmy", "mdy")
+
+_TIME = re.compile(
+    r"(?:T|,? +)(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?)(?: ?[AP]M| Uhr)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?$",
+    re.IGNORECASE,
+)
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)", re.ASCII)
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)", re.ASCII)
+_DAY_MONTH = re.compile(r"(?P<day>\d\d?)[-. ]*(?P<month>[^\W\d]+)[-., ]*(?P<year>\d{4}|\d\d)")
+_MONTH_DAY = re.compile(r"(?P<month>[^\W\d]+)\.? (?P<day>\d\d?),? (?P<year>\d{4})")
+# Five digits reach from 1927 to 2173. With fewer, a year or an age would pass for a date.
+SERIAL = rf"^(?:{STORED}(\d{{5}})\.\d+|(\d{{5}})(?:[.,]0{{1,2}})?)$"
+_EXCEL_DAY_ZERO = date(1899, 12, 30)
+_MONTH_NAMES = (
+    "januar january jänner,februar february,märz maerz mrz march,april,mai may,juni june,"
+    "juli july,august,september,oktober october,november,dezember december"
+)
+_MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES.split(","), start=1)
+    for name in names.split()
+    for length in (3, 4, None)
+}
+
+
+@lru_cache(maxsize=2**16)
+def readings(cell: str) -> tuple[date | None, date | None]:
+    """The date that a cell means in each of ORDERS. A ValueError says why it means none."""
+    text = _without_time(cell) if ":" in cell else cell
+    if parts := _YEAR_FIRST.fullmatch(text):
+        first = second = _day(*filter(None, parts.groups()))
+    elif parts := _YEAR_LAST.fullmatch(text):
+        one, separator, two, year = parts.groups()
+        first = _day(year, two, one)
+        second = first if separator == "." else _day(year, one, two)
+    elif parts := re.match(SERIAL, text):
+        first = second = _EXCEL_DAY_ZERO + timedelta(int(parts[1] or parts[2]))
+    elif parts := _DAY_MONTH.fullmatch(text) or _MONTH_DAY.fullmatch(text):
+        month = _MONTHS.get(parts["month"].lower(), 0)
+        first = second = _day(parts["year"], str(month), parts["day"])
+    else:
+        raise ValueError("This is not a date. Write it like 01.07.2005 or 2005-07-01")
+    if not (first or second):
+        raise ValueError("The calendar has no such day. Write it like 01.07.2005 or 2005-07-01")
+    return first, second
+
+
+def _without_time(cell: str) -> str:
+    time = _TIME.search(cell)
+    if time and time[2] and time[1].strip("0:.,"):
+        raise ValueError("The day of this moment depends on the time zone. Give the date alone")
+    return cell[: time.start()] if time else cell
+
+
+def _day(year: str, month: str, day: str) -> date | None:
+    if len(year) == 2:
+        raise ValueError("A year of two digits leaves the century open. Write all four digits")
+    try:
+        return date(int(year), int(month), int(day))
+    except ValueError:
+        return None
+
+
+def proven_order(cell: str) -> str:
+    """The one order in which a cell is a date, or "" if it is one in both or in neither."""
+    try:
+        day_first, month_first = readings(cell)
+    except ValueError:
+        return ""
+    return "" if day_first and month_first else ORDERS[day_first is None]
+
+
+def parse_date(text: str) -> date:
+    """Read "01.07.2005" or "2005-07-01". A ValueError says what stands in the way."""
+    days = sorted({day for day in readings(trim(text)) if day})
+    if len(days) > 1:
+        raise ValueError(f"This could mean {days[0]} or {days[1]}. Write one of these")
+    return days[0]

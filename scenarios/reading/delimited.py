@@ -1,0 +1,198 @@
+"""CSV files. Arrow parses regular stretches; Python's csv module takes the irregular ones."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import chain, islice
+from pathlib import Path
+from typing import TextIO
+
+import pyarrow as pa
+import pyarrow.csv as arrow_csv
+
+from ...contracts.faults import Fault, Findings
+from ..limits import MIB, MOST_LINE_CHARACTERS
+from .cells import matches, shown, trim
+from .decoding import find_encoding, readable
+from .grid import MOST_HEADER_ROWS, block, block_of_records, check_width, refusal
+
+_DELIMITERS = ";\t,|"
+_SEP_LINE = re.compile(r'"?sep=(.)"?[;,\t ]*\n?', re.IGNORECASE)
+_STRETCH = 2 * MIB
+_CLOSE_THE_QUOTE = "Close the quotation mark, or remove it"
+
+
+class Delimited:
+    def __init__(self, path: Path, encoding: str | None) -> None:
+        self.name, self._path = str(path), path
+        self._encoding = find_encoding(path, encoding)
+        self.first_row = 1
+        with self._open() as file:
+            lines = list(islice(self._lines(file), MOST_HEADER_ROWS))
+        if lines and (stated := _SEP_LINE.fullmatch(lines[0])):
+            self._delimiter, self.first_row = stated[1], 2
+        else:
+            self._delimiter = max(_DELIMITERS, key=lambda delimiter: _clean_cells(lines, delimiter))
+
+    @contextmanager
+    def _open(self) -> Iterator[TextIO]:
+        with readable(self._path), self._path.open(encoding=self._encoding) as file:
+            if self.first_row > 1:
+                file.readline()
+            yield file
+
+    def _lines(self, file: TextIO) -> Iterator[str]:
+        while line := file.readline(MOST_LINE_CHARACTERS + 1):
+            if len(line) > MOST_LINE_CHARACTERS:
+                problem = f"A line is longer than the limit of {MOST_LINE_CHARACTERS:,} characters"
+                raise refusal(self.name, problem, "Check that this is a table, a row to a line")
+            yield line
+
+    def _records(self, lines: Iterator[str], row: int) -> Iterator[list[str]]:
+        """Takes no more lines than each record needs."""
+        for line in lines:
+            yield self._quoted(line, lines, row) if '"' in line else self._split(line)
+            row += 1
+
+    def _split(self, line: str) -> list[str]:
+        return line.removesuffix("\n").split(self._delimiter)
+
+    def _quoted(self, line: str, lines: Iterator[str], row: int) -> list[str]:
+        taken = [line]
+
+        def continued() -> Iterator[str]:
+            yield line
+            for further in lines:
+                taken.append(further)
+                yield further
+            raise csv.Error
+
+        try:
+            record = next(csv.reader(continued(), delimiter=self._delimiter, skipinitialspace=True))
+        except csv.Error:
+            problem = "A quotation mark is never closed, or a cell is far too long"
+            raise refusal(self.name, problem, _CLOSE_THE_QUOTE, row) from None
+        # Two stray quotation marks would make one cell of all the rows between them.
+        swallowed = (cell.count(self._delimiter) for cell in record if "\n" in cell)
+        if len(record) > 2 and max(swallowed, default=0) >= len(record) - 1:
+            problem = f"A quotation mark makes one row of {len(taken):,} lines"
+            raise refusal(self.name, problem, _CLOSE_THE_QUOTE, row)
+        return record
+
+    def top(self, count: int) -> list[list[str]]:
+        records = []
+        with self._open() as file:
+            for record in islice(self._records(self._lines(file), self.first_row), count):
+                if len(record) > 1 and not record[-1]:
+                    check_width(self.name, len(_without_empty_end(record)))
+                else:
+                    check_width(self.name, len(record))
+                records.append(record)
+        return records
+
+    def blocks(self, skip: int, positions: Sequence[int], findings: Findings) -> Iterator[pa.Table]:
+        shape = _Shape(self.name, self.top(skip + MOST_HEADER_ROWS), skip, positions, findings)
+        with self._open() as file:
+            lines, row = self._lines(file), self.first_row + skip
+            for _ in islice(self._records(lines, self.first_row), skip):
+                pass
+            while text := file.read(_STRETCH):
+                text += next(lines, "")
+                if (table := self._regular(text, shape)) is not None:
+                    rows = range(row, row + len(table))
+                    yield block(rows, positions, table.columns)
+                else:
+                    records = self._irregular(text, lines, row)
+                    rows = range(row, row + len(records))
+                    yield block_of_records(rows, positions, [*map(shape.checked, rows, records)])
+                row = rows.stop
+
+    def _regular(self, text: str, shape: "_Shape") -> pa.Table | None:
+        """None if rows differ in length or quotation marks stand in odd places."""
+        data = text.encode()
+        if shape.usual > shape.headed or not self._delimiter.isascii():
+            return None
+        if b'"' in data and not self._well_quoted(data):
+            return None
+        wanted = [str(position) for position in shape.positions]
+        try:
+            return arrow_csv.read_csv(
+                pa.BufferReader(data),
+                arrow_csv.ReadOptions(
+                    column_names=[str(position) for position in range(shape.headed)],
+                    block_size=len(data) + 1,
+                    use_threads=False,
+                ),
+                arrow_csv.ParseOptions(
+                    delimiter=self._delimiter, newlines_in_values=True, ignore_empty_lines=False
+                ),
+                arrow_csv.ConvertOptions(
+                    column_types=dict.fromkeys(wanted, pa.string()),
+                    include_columns=wanted,
+                    check_utf8=False,
+                ),
+            )
+        except (pa.ArrowInvalid, pa.ArrowKeyError):
+            return None
+
+    def _well_quoted(self, data: bytes) -> bool:
+        delimiter = rf"\x{ord(self._delimiter):02x}"
+        cell = rf'(?:[^"\n{delimiter}]*|"(?:[^"\n]|"")*(?:\n(?:[^"{delimiter}]|"")*)?")'
+        return bool(matches(pa.array([data]), rf"\A{cell}(?:[\n{delimiter}]{cell})*\z")[0])
+
+    def _irregular(self, text: str, further: Iterator[str], row: int) -> list[list[str]]:
+        stretch, records = io.StringIO(text), []
+        for record in self._records(chain(self._lines(stretch), further), row):
+            records.append(record)
+            if stretch.tell() == len(text):
+                break
+        return records
+
+
+class _Shape:
+    """How many cells a row should have. With one too many or too few, values may have slipped."""
+
+    def __init__(
+        self,
+        file: str,
+        top: list[list[str]],
+        skip: int,
+        positions: Sequence[int],
+        findings: Findings,
+    ) -> None:
+        self.positions, self._file, self._findings = positions, file, findings
+        lengths = Counter(len(record) for record in top[skip:] if any(record))
+        self.usual = max(lengths, key=lambda length: (lengths[length], -length), default=0)
+        self.headed = max(map(len, top[:skip]), default=self.usual)
+        self._last, self._warned = max(positions), False
+
+    def checked(self, row: int, record: list[str]) -> list[str]:
+        """The record, or an empty one if it cannot be trusted."""
+        if len(record) > self.headed and any(map(trim, record)):
+            if len(record) > self.usual or any(map(trim, record[self.headed :])):
+                problem = f"The row has {len(record):,} cells, but the header has {self.headed}"
+                remedy = "Remove the extra cell, or put quotes around a value with the delimiter"
+                self._findings.add(Fault(problem, remedy, self._file, row))
+                return []
+        elif len(record) <= self._last and not self._warned and any(map(trim, record[1:])):
+            problem = (
+                f'The row ends early, after "{shown(record[-1])}". '
+                "The missing cells are taken as empty, here and in any later such row"
+            )
+            self._findings.warn(Fault(problem, "Check that no cell was left out", self._file, row))
+            self._warned = True
+        return record
+
+
+def _without_empty_end(record: list[str]) -> list[str]:
+    return record[: max((at + 1 for at, cell in enumerate(record) if cell), default=0)]
+
+
+def _clean_cells(lines: list[str], delimiter: str) -> int:
+    """How many cells a delimiter gives that hold no other one. A comma may be a decimal mark."""
+    unquoted = (re.sub(r'"[^"]*"', "x", line[:10_000]) for line in lines)
+    records = (line.split(delimiter) for line in unquoted if delimiter in line)
+    return sum(not re.search(r"[;\t|]", cell.strip()) for record in records for cell in record)

@@ -1,0 +1,115 @@
+"""Parquet files and DataFrames: typed columns under one row of names."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from ...contracts.faults import Fault, Findings, InputError
+from ..limits import MIB, MOST_PARQUET_CHUNK_BYTES
+from .cells import cell_text, column_text
+from .grid import block, check_size, check_width, refusal
+
+_BLOCK_ROWS = 65_536
+
+
+class _Typed:
+    """Rows count from 1, so the names stand in row 0."""
+
+    first_row = 0
+
+    def __init__(self, name: str, names: list[str], rows: int) -> None:
+        check_width(name, len(names))
+        self.name, self.names, self.rows = name, names, rows
+
+    def _cells(self, positions: Sequence[int], rows: int) -> Iterator[list[pa.Array]]:
+        raise NotImplementedError
+
+    def top(self, count: int) -> list[list[str]]:
+        if count == 1 or not self.names:
+            return [self.names]
+        cells = next(self._cells(range(len(self.names)), count - 1), [])
+        return [self.names, *map(list, zip(*(column.to_pylist() for column in cells), strict=True))]
+
+    def blocks(self, skip: int, positions: Sequence[int], findings: Findings) -> Iterator[pa.Table]:
+        row = 1
+        for cells in self._cells(positions, _BLOCK_ROWS):
+            rows = range(row, row + len(cells[0]))
+            yield block(rows, positions, cells).slice(max(skip - row, 0))
+            row = rows.stop
+
+    def _text(self, values: pa.Array, position: int) -> pa.Array:
+        try:
+            return column_text(values)
+        except pa.ArrowException:
+            problem = f"The column's type is {values.type}, not text, numbers or dates"
+            fault = Fault(problem, "Convert it", self.name, field=self.names[position])
+            raise InputError(fault) from None
+
+
+class Frame(_Typed):
+    def __init__(self, frame: pd.DataFrame, name: str) -> None:
+        if any(level is not None and level not in frame for level in frame.index.names):
+            frame = frame.reset_index(allow_duplicates=True)
+        super().__init__(name, [str(column) for column in frame.columns], len(frame))
+        self._frame = frame
+
+    def _cells(self, positions: Sequence[int], rows: int) -> Iterator[list[pa.Array]]:
+        for start in range(0, self.rows, rows):
+            part = self._frame.iloc[start : start + rows]
+            yield [self._text(_arrow(part.iloc[:, at]), at) for at in positions]
+
+
+def _arrow(values: pd.Series) -> pa.Array:
+    mixed = values.dtype == object and pd.api.types.infer_dtype(values) not in ("string", "empty")
+    if not mixed and not isinstance(values.dtype, pd.PeriodDtype):
+        try:
+            array = pa.array(values, from_pandas=True)
+            return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+        except (pa.ArrowException, UnicodeError):
+            pass
+    cells = zip(values, values.isna(), strict=True)
+    text = ("" if missing else cell_text(value) for value, missing in cells)
+    return pa.array([cell.encode(errors="replace") for cell in text], pa.string())
+
+
+class Parquet(_Typed):
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        with self._open() as file:
+            self._metadata, names = file.metadata, file.schema_arrow.names
+        super().__init__(str(path), names, self._metadata.num_rows)
+
+    @contextmanager
+    def _open(self, **options: Any) -> Iterator[Any]:
+        import pyarrow.parquet as parquet
+
+        try:
+            with parquet.ParquetFile(
+                self._path, buffer_size=MIB, pre_buffer=False, **options
+            ) as file:
+                yield file
+        except (pa.ArrowException, OSError, UnicodeError) as error:
+            problem = f"The Parquet file is damaged or incomplete ({str(error).splitlines()[0]})"
+            raise refusal(str(self._path), problem, "Export it again") from None
+
+    def _cells(self, positions: Sequence[int], rows: int) -> Iterator[list[pa.Array]]:
+        names = [self.names[at] for at in positions]
+        chunks = [chunk for chunk in self._chunks() if chunk.path_in_schema.split(".")[0] in names]
+        for chunk in chunks:
+            size, remedy = chunk.total_uncompressed_size, "Write it with smaller row groups"
+            what = f"A row group of {chunk.path_in_schema} unpacks to"
+            check_size(self.name, what, size, MOST_PARQUET_CHUNK_BYTES, remedy)
+        # Read as a dictionary, a long text is held once however many rows repeat it.
+        delta = {c.path_in_schema for c in chunks if any("DELTA" in e for e in c.encodings)}
+        repeated = {c.path_in_schema for c in chunks if c.has_dictionary_page} - delta
+        with self._open(read_dictionary=sorted(repeated)) as file:
+            for batch in file.iter_batches(rows, columns=names, use_threads=False):
+                yield [self._text(batch.column(self.names[at]), at) for at in positions]
+
+    def _chunks(self) -> Iterator[Any]:
+        for group in map(self._metadata.row_group, range(self._metadata.num_row_groups)):
+            yield from map(group.column, range(group.num_columns))

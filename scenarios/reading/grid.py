@@ -1,0 +1,70 @@
+"""What all formats have in common once they are open: rows of text cells."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Protocol
+
+import numpy as np
+import pyarrow as pa
+
+from ...contracts.faults import Fault, Findings, InputError
+from ..limits import MIB, MOST_COLUMNS
+
+ROW = "row"
+MOST_HEADER_ROWS = 100
+
+
+class Grid(Protocol):
+    name: str
+    first_row: int  # the number that the user sees beside the top row
+
+    def top(self, count: int) -> list[list[str]]:
+        """The first rows, header and titles included. They may differ in length."""
+        ...
+
+    def blocks(self, skip: int, positions: Sequence[int], findings: Findings) -> Iterator[pa.Table]:
+        """All rows after the first `skip`, as `block` makes them. May be called again."""
+        ...
+
+
+def block(rows: Iterable[int], positions: Sequence[int], cells: Iterable[pa.Array]) -> pa.Table:
+    numbers = np.arange(rows.start, rows.stop) if isinstance(rows, range) else list(rows)
+    return pa.table([pa.array(numbers, pa.int64()), *cells], names=[ROW, *map(str, positions)])
+
+
+def block_of_records(
+    rows: Iterable[int], positions: Sequence[int], records: Sequence[Sequence[str]]
+) -> pa.Table:
+    cells = (
+        pa.array([record[at] if at < len(record) else "" for record in records], pa.string())
+        for at in positions
+    )
+    return block(rows, positions, cells)
+
+
+def in_chunks(blocks: Iterable[pa.Table], rows: int) -> Iterator[pa.Table]:
+    """The same cuts whatever the format, since sums over chunks depend on them in the last bit."""
+    rest = None
+    for table in blocks:
+        rest = table if rest is None else pa.concat_tables([rest, table])
+        while len(rest) >= rows:
+            yield rest.slice(0, rows)
+            rest = rest.slice(rows)
+    if rest is not None and len(rest):
+        yield rest
+
+
+def refusal(file: str, problem: str, remedy: str = "", row: int | None = None) -> InputError:
+    return InputError(Fault(problem, remedy, file, row))
+
+
+def check_width(file: str, columns: int) -> None:
+    if columns > MOST_COLUMNS:
+        problem = f"There are {columns:,} columns; the limit is {MOST_COLUMNS:,}"
+        raise refusal(file, problem, "Delete those that are not needed")
+
+
+def check_size(file: str, what: str, size: int, most: int, remedy: str) -> None:
+    if size > most:
+        raise refusal(
+            file, f"{what} {size / MIB:,.0f} MiB; the limit is {most // MIB:,} MiB", remedy
+        )

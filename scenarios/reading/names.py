@@ -1,0 +1,96 @@
+"""Comparing headers and values with the names we know, and the units that headers carry."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from .cells import trim
+from .source import Kind
+
+_UMLAUTS = str.maketrans(
+    {"ä": "ae", "ö": "oe", "ü": "ue", "Ä": "Ae", "Ö": "Oe", "Ü": "Ue", "ß": "ss"}
+)
+# Between digits a separator means something: 1.2 is not 12.
+_SEPARATORS = re.compile(r"[\s_.:*\xad-]+(?![\d\s_.:*-])|(?<=[^\d\s_.:*-])[\s_.:*-]+")
+
+
+class Unit(NamedTuple):
+    """`power` is the power of ten to apply, `kinds` the kinds of column that can have the unit."""
+
+    text: str
+    power: int
+    kinds: tuple[Kind, ...]
+
+
+_EURO = r"(?:€|euro?)"
+_UNITS: dict[str, tuple[int, tuple[Kind, ...]]] = {
+    _EURO: (0, ("number",)),
+    rf"(?:t|k|tsd\.?|tausend|1[.,]?000) ?{_EURO}|tsd\.?|tausend|thousands?": (3, ("number",)),
+    rf"(?:mio\.?|millionen|millions?) ?{_EURO}?": (6, ("number",)),
+    r"ct|cents?": (-2, ("number",)),
+    r"%(?: p\. ?a\.)?|prozent|per ?cent|v\. ?h\.": (-2, ("rate",)),
+    r"‰|%o|o/oo|promille|per ?mille?|v\. ?t\.|(?:je|pro|per) 1[.,]?000": (-3, ("rate",)),
+    r"bps?|basispunkten?|basis points": (-4, ("rate",)),
+    r"jahren?|years?": (0, ("whole", "number")),
+    r"t?dm|dem|usd|\$|chf|gbp|£|monaten?|months|tagen?|days": (0, ()),
+}
+_BRACKETS = re.compile(r"(.*?) ?[(\[]([^()\[\]]*)[)\]]")
+_TIMES_1000 = re.compile(r"1[.,]?000 ?[*·×]? ?(q.*)|(q.*?) ?[*·×] ?1[.,]?000")
+
+
+def squeezed(name: str) -> str:
+    """Without what people vary freely, but in its letter case: k and K are different columns."""
+    return _SEPARATORS.sub("", unicodedata.normalize("NFKC", trim(name)).translate(_UMLAUTS))
+
+
+def folded(name: str) -> str:
+    return squeezed(name).casefold()
+
+
+def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
+    by_folded = {folded(candidate): candidate for candidate in known}
+    close = get_close_matches(folded(name), by_folded, n=1, cutoff=likeness)
+    return by_folded[close[0]] if close else None
+
+
+def _unit(text: str) -> Unit | None:
+    bare = text.lower().removeprefix("in ")
+    for pattern, (power, kinds) in _UNITS.items():
+        if re.fullmatch(pattern, bare):
+            return Unit(text, power, kinds)
+    return None
+
+
+class Header(NamedTuple):
+    """A header taken apart. `remark` is what stands in brackets and is no unit we know."""
+
+    name: str
+    unit: Unit | None = None
+    remark: str = ""
+
+
+def split_header(cell: str) -> Header:
+    text = " ".join(trim(cell)[:200].split())
+    if parts := _BRACKETS.fullmatch(text):
+        unit = _unit(parts[2].strip())
+        return Header(parts[1], unit, "" if unit else parts[2])
+    if parts := _TIMES_1000.fullmatch(text):
+        return Header(parts[1] or parts[2], _unit("‰"))
+    for cut in re.finditer(r"^|[ _/,]+|(?<=[^\W\d])(?=[%‰€])", text):
+        name, rest = text[: cut.start()], text[cut.end() :].replace("_", " ")
+        # "Zuschlag 34 %" and "10 Jahre" state a figure, not the unit of what stands below.
+        if not name[-1:].isdigit() and (unit := _unit(rest)):
+            return Header(name, unit)
+    return Header(text)
+
+
+def letter(position: int) -> str:
+    """The spreadsheet's name for a column counted from 0."""
+    before, last = divmod(position, 26)
+    return (letter(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def position_of(letters: str) -> int:
+    return sum((ord(one) - ord("A") + 1) * 26**place for place, one in enumerate(letters[::-1])) - 1

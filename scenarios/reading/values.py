@@ -1,0 +1,242 @@
+"""Turns a column of text cells into values of its kind, with a complaint for each that fails."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from ..limits import FIRST_YEAR, LAST_YEAR, MOST_CELL_CHARACTERS
+from .cells import STORED, UNCALCULATED, Mask, mask, matches, pc, trimmed
+from .conventions import Conventions
+from .dates import ORDERS, readings
+from .headers import Place
+from .names import folded, nearest
+from .numerals import Numerals, take_apart
+from .source import Column
+
+_ERROR = r"^#(?:N/A|NV|#+|(?:DIV/0|REF|BEZUG|VALUE|WERT|NUM|ZAHL|NULL|SPILL|ÜBERLAUF|CALC|KALK)!|NAME\?)$"
+# What R and databases write for an empty cell. As text, both are values like any other.
+_NOTHING = pa.array(["", "NA", "NULL"])
+_MANGLED = r"^\x00?\d(?:[.,]\d+)?[Ee]\+\d+$"
+_CONTROL = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]"
+_MOST_SUGGESTIONS = 100
+_DAY_ZERO = date(1970, 1, 1).toordinal()
+
+
+class Complaint(NamedTuple):
+    problem: str
+    remedy: str = ""
+    once: bool = False  # one setting mends all such cells, so the first stands for the rest
+
+
+@dataclass
+class Verdicts:
+    """For each cell the number of its first complaint, counted from 1, or 0."""
+
+    numbers: NDArray[np.int32]
+    complaints: list[Complaint] = field(default_factory=list)
+
+    def add(self, where: Mask, problem: str, remedy: str = "", *, once: bool = False) -> None:
+        if where.any():
+            self.complaints.append(Complaint(problem, remedy, once))
+            self.numbers[where & (self.numbers == 0)] = len(self.complaints)
+
+    def add_at(self, index: int, problem: str, remedy: str = "", *, once: bool = False) -> None:
+        if not self.numbers[index]:
+            self.complaints.append(Complaint(problem, remedy, once))
+            self.numbers[index] = len(self.complaints)
+
+    def of(self, index: int) -> Complaint:
+        return self.complaints[self.numbers[index] - 1]
+
+
+@dataclass
+class Converted:
+    place: Place
+    cells: pa.Array
+    values: Any  # an array that pandas takes as a column
+    empty: Mask
+    verdicts: Verdicts
+
+    @property
+    def bad(self) -> Mask:
+        return self.verdicts.numbers != 0
+
+
+def convert(cells: pa.Array, place: Place, conventions: Conventions) -> Converted:
+    """Most columns have few distinct cells, and each of them is looked at once."""
+    column, codes, distinct = place.column, None, cells
+    if column.kind in ("choice", "date") or _repeats(cells):
+        encoded = cells.dictionary_encode()
+        codes, distinct = encoded.indices.to_numpy().astype(np.intp), encoded.dictionary
+    distinct = trimmed(distinct)
+    empty = _empty(distinct, column)
+    verdicts = Verdicts(np.zeros(len(distinct), dtype=np.int32))
+    _refuse_unusable(distinct, verdicts)
+    values = _CONVERTERS[column.kind](distinct, place, conventions, verdicts)
+    verdicts.numbers[empty] = 0
+    if codes is None:
+        return Converted(place, cells, values, empty, verdicts)
+    verdicts.numbers = verdicts.numbers[codes]
+    return Converted(place, cells, values.take(codes), empty[codes], verdicts)
+
+
+def _repeats(cells: pa.Array) -> bool:
+    sample = cells[:4096]
+    return len(pc.unique(sample)) < 0.75 * len(sample)
+
+
+def _empty(cells: pa.Array, column: Column) -> Mask:
+    if column.kind == "text":
+        return mask(pc.equal(cells, ""))
+    if column.kind == "choice" and any(name in (column.choices or {}) for name in ("NA", "NULL")):
+        return mask(pc.equal(cells, ""))
+    return mask(pc.is_in(cells, _NOTHING))
+
+
+def _refuse_unusable(cells: pa.Array, verdicts: Verdicts) -> None:
+    if (pc.max(pc.binary_length(cells)).as_py() or 0) > MOST_CELL_CHARACTERS:
+        too_long = mask(pc.greater(pc.utf8_length(cells), MOST_CELL_CHARACTERS))
+        problem = f"The cell is longer than the limit of {MOST_CELL_CHARACTERS:,} characters"
+        verdicts.add(too_long, problem, "Shorten it")
+    if mask(pc.starts_with(cells, "#")).any():
+        problem = "The cell holds a spreadsheet error"
+        verdicts.add(matches(cells, _ERROR), problem, "Mend the formula, or type the value")
+        problem = "The formula has never been calculated, so the file holds no value for it"
+        remedy = "Open the workbook in Excel and save it"
+        verdicts.add(mask(pc.equal(cells, UNCALCULATED)), problem, remedy)
+
+
+def _text(cells: pa.Array, place: Place, conventions: Conventions, verdicts: Verdicts) -> Any:
+    if matches(cells, r"[^ -~]|[=+]").any():
+        problem = "A spreadsheet has turned this into a rounded number, and digits are lost"
+        remedy = "Export it again from the source, with the column formatted as text"
+        verdicts.add(matches(cells, _MANGLED), problem, remedy)
+        problem = "This is stored as a fraction or a truth value, not as text"
+        verdicts.add(mask(pc.starts_with(cells, STORED)), problem, "Enter it as text")
+        verdicts.add(matches(cells, _CONTROL), "The text holds a control character", "Remove it")
+        cells = _plain(cells)
+    return pd.array(pc.if_else(pc.equal(cells, ""), None, cells), dtype="str")
+
+
+def _plain(cells: pa.Array) -> pa.Array:
+    """One spelling for what looks the same, so that ids in two files find each other."""
+    if matches(cells, r"[\x{300}-\x{36f}]").any():
+        cells = pa.array(cells.to_pandas().str.normalize("NFC"), pa.string())
+    # ="007" is how exports keep Excel from dropping leading zeros.
+    if mask(pc.starts_with(cells, '="')).any():
+        cells = pc.replace_substring_regex(cells, r'^="([^"]*)"$', r"\1")
+    return pc.replace_substring(cells, "\xa0", " ")
+
+
+def _choice(cells: pa.Array, place: Place, conventions: Conventions, verdicts: Verdicts) -> Any:
+    choices = place.column.choices or {}
+    exact = {name: code for code, name in enumerate(choices)}
+    spellings = {one: exact[name] for name, others in choices.items() for one in (name, *others)}
+    loose: dict[str, set[int]] = {}
+    for spelling, code in spellings.items():
+        loose.setdefault(folded(spelling), set()).add(code)
+    codes = np.full(len(cells), -1, dtype=np.int32)
+    for index, cell in enumerate(cells.to_pylist()):
+        fitting = loose.get(folded(cell)) or loose.get(re.sub(r"(?<=\d)[.,]00?$", "", cell), set())
+        if cell in exact or len(fitting) == 1:
+            codes[index] = exact[cell] if cell in exact else min(fitting)
+            continue
+        guess = len(verdicts.complaints) < _MOST_SUGGESTIONS and nearest(cell[:100], spellings)
+        remedy = f'Did you mean "{guess}"?' if guess else f"Use one of {', '.join(choices)}"
+        verdicts.add_at(index, f"This is not a known {place.column.name}", remedy)
+    return pd.Categorical.from_codes(codes, categories=pd.Index(list(choices), dtype="str"))
+
+
+def _number(cells: pa.Array, place: Place, conventions: Conventions, verdicts: Verdicts) -> Any:
+    numerals, column = take_apart(cells), place.column
+    verdicts.add(~numerals.valid, "This is not a number", "Write it like 1234,56 or 1234.56")
+    if column.kind != "rate":
+        verdicts.add(numerals.power != 0, "This cannot be a percentage", "Give the figure itself")
+    if column.kind != "number":
+        verdicts.add(numerals.euro, "This is not an amount of money", "Check the column")
+    values = numerals.values(_decimal_mark(numerals, conventions, verdicts), place.power)
+    verdicts.add(np.isinf(values), "This number is too large", "Correct it")
+    if column.kind == "whole":
+        verdicts.add(values != np.floor(values), "This must be a whole number", "Correct it")
+    remedy = 'Give a fraction, or add the sign, as in "2,5 %"' * (column.kind == "rate")
+    _check_bounds(values, column.minimum, column.maximum, verdicts, remedy or "Correct it")
+    return values
+
+
+def _decimal_mark(numerals: Numerals, conventions: Conventions, verdicts: Verdicts) -> str:
+    if not (numerals.marked & numerals.valid).any():
+        return "."
+    if (decimal := conventions.decimal) is None:
+        problem = (
+            "It is ambiguous whether this has thousands or three decimals, "
+            "and no other number in the file shows the decimal mark"
+        )
+        remedy = 'Set decimal = "," or decimal = "." for the file (--decimal)'
+        verdicts.add(numerals.ambiguous, problem, remedy, once=True)
+        return "."
+    problem = (
+        f'This does not fit the decimal mark "{decimal.value}", which holds as {decimal.proof}'
+    )
+    verdicts.add(~numerals.fits[decimal.value], problem, "Write all numbers in the same way")
+    return decimal.value
+
+
+def _check_bounds(
+    values: NDArray[Any], least: float | None, most: float | None, verdicts: Verdicts, remedy: str
+) -> None:
+    if least is not None:
+        verdicts.add(values < least, f"This must be at least {least:,.15g}", remedy)
+    if most is not None:
+        verdicts.add(values > most, f"This must be at most {most:,.15g}", remedy)
+
+
+def _date(cells: pa.Array, place: Place, conventions: Conventions, verdicts: Verdicts) -> Any:
+    first, last = int(place.column.minimum or FIRST_YEAR), int(place.column.maximum or LAST_YEAR)
+    days = np.full(len(cells), np.iinfo(np.int64).min)
+    for index, cell in enumerate(cells.to_pylist()):
+        try:
+            day, other = readings(cell)
+        except ValueError as error:
+            verdicts.add_at(index, str(error))
+            continue
+        if day != other:
+            day = _in_order((day, other), index, conventions, verdicts)
+        if day and first <= day.year <= last:
+            days[index] = day.toordinal() - _DAY_ZERO
+        elif day:
+            verdicts.add_at(index, f"The year must be between {first} and {last}", "Correct it")
+    return days.view("datetime64[D]").astype("datetime64[s]")
+
+
+def _in_order(
+    days: tuple[date | None, date | None], index: int, conventions: Conventions, verdicts: Verdicts
+) -> date | None:
+    if (order := conventions.date_order) is None:
+        problem = (
+            "It is ambiguous whether the day or the month comes first, "
+            "and no other date in the file shows it"
+        )
+        remedy = 'Set date_order = "dmy" or date_order = "mdy" for the file (--date-order)'
+        verdicts.add_at(index, problem, remedy, once=True)
+        return None
+    if (day := days[ORDERS.index(order.value)]) is None:
+        problem = f'This does not fit the date order "{order.value}", which holds as {order.proof}'
+        verdicts.add_at(index, problem, "Write all dates in the same way")
+    return day
+
+
+_CONVERTERS: dict[str, Callable[[pa.Array, Place, Conventions, Verdicts], Any]] = {
+    "text": _text,
+    "choice": _choice,
+    "whole": _number,
+    "number": _number,
+    "rate": _number,
+    "date": _date,
+}

@@ -1,0 +1,144 @@
+"""Excel workbooks. calamine reads xlsx and xlsm; xlrd reads xls, as it tells errors from blanks."""
+
+import io
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from ...contracts.faults import Findings, InputError
+from ..limits import MOST_WORKBOOK_BYTES
+from .cells import STORED, cell_text, trim
+from .grid import MOST_HEADER_ROWS, block_of_records, check_size, check_width, refusal
+from .names import folded
+from .xlsx_survey import SAVE_AS_CSV, Package, telling_format
+
+_BLOCK_ROWS = 16_384
+
+
+@dataclass
+class Sheet:
+    name: str
+    records: Callable[[], Iterator[list[str]]]
+    first_row: int = 1
+
+    def top(self, count: int) -> list[list[str]]:
+        return list(islice(self.records(), count))
+
+    def blocks(self, skip: int, positions: Sequence[int], findings: Findings) -> Iterator[pa.Table]:
+        records, row = islice(self.records(), skip, None), skip + 1
+        while part := list(islice(records, _BLOCK_ROWS)):
+            yield block_of_records(range(row, row + len(part)), positions, part)
+            row += len(part)
+
+
+def sheets(path: Path, wanted: str | None, *, zipped: bool) -> Iterator[tuple[str, Sheet]]:
+    """The sheet that is wanted, or else each visible one that has content."""
+    check_size(str(path), "The file has", path.stat().st_size, MOST_WORKBOOK_BYTES, SAVE_AS_CSV)
+    with _undamaged(path):
+        book = _Xlsx(path) if zipped else _Xls(path)
+        for name in _chosen(path, book.visible, wanted):
+            label = f'{path}, sheet "{name}"' if len(book.visible) > 1 else str(path)
+            sheet = Sheet(label, book.load(name, label))
+            if wanted or any(trim(cell) for row in sheet.top(MOST_HEADER_ROWS) for cell in row):
+                yield name, sheet
+
+
+def _chosen(path: Path, visible: dict[str, bool], wanted: str | None) -> list[str]:
+    if wanted is None:
+        return [name for name in visible if visible[name]]
+    alike = [wanted] if wanted in visible else [n for n in visible if folded(n) == folded(wanted)]
+    if len(alike) != 1:
+        raise refusal(
+            str(path), f'There is no sheet "{wanted}"', f"Use one of {', '.join(visible)}"
+        )
+    return alike
+
+
+@contextmanager
+def _undamaged(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    # The parsers answer damage with all kinds of exception, and a Rust panic is a BaseException.
+    except BaseException as error:
+        problem = "The workbook is damaged, or protected by a password"
+        remedy = "Open it in Excel and save it as xlsx, without a password"
+        raise refusal(str(path), problem, remedy) from error
+
+
+def _formatted(text: str, number_format: str) -> str:
+    """What a format adds to the meaning of a number: an id's leading zeros, or a percent sign."""
+    if number_format == "%" and re.fullmatch(rf"{STORED}?-?[\d.]+(e-?\d+)?", text):
+        return f"{STORED}{Decimal(text.removeprefix(STORED)).scaleb(2):f}%"
+    return text.zfill(len(number_format)) if text.isdigit() else text
+
+
+class _Xlsx:
+    def __init__(self, path: Path) -> None:
+        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+        self._package = Package(path)
+        # From memory, calamine goes by the content and not by the extension.
+        self._book = CalamineWorkbook.from_filelike(io.BytesIO(path.read_bytes()))
+        self.visible = {
+            sheet.name: sheet.visible == SheetVisibleEnum.Visible
+            for sheet in self._book.sheets_metadata
+            if sheet.typ == SheetTypeEnum.WorkSheet
+        }
+
+    def load(self, name: str, label: str) -> Callable[[], Iterator[list[str]]]:
+        survey = self._package.survey(name, label)
+        sheet = self._book.get_sheet_by_name(name)
+        margin = [""] * (sheet.start[1] if sheet.start else 0)
+
+        def records() -> Iterator[list[str]]:
+            rows = sheet.iter_rows() if sheet.start else iter(())
+            for row in range(survey.height):
+                record = margin + [cell_text(value) for value in next(rows, ())]
+                record += [""] * (survey.width - len(record))
+                for at, number_format in survey.formats.get(row, ()):
+                    record[at] = _formatted(record[at], number_format)
+                for at, error in survey.errors.get(row, ()):
+                    record[at] = error
+                yield record
+
+        return records
+
+
+class _Xls:
+    def __init__(self, path: Path) -> None:
+        import xlrd
+
+        self._book: Any = xlrd.open_workbook(
+            str(path), logfile=io.StringIO(), formatting_info=True, ragged_rows=True
+        )
+        self.visible = {sheet.name: not sheet.visibility for sheet in self._book.sheets()}
+        codes = {key: style.format_str for key, style in self._book.format_map.items()}
+        self._formats = [
+            telling_format(codes.get(xf.format_key) or "") for xf in self._book.xf_list
+        ]
+
+    def load(self, name: str, label: str) -> Callable[[], Iterator[list[str]]]:
+        sheet = self._book.sheet_by_name(name)
+        check_width(label, sheet.ncols)
+        records = [[self._text(cell) for cell in row] for row in sheet.get_rows()]
+        return lambda: iter(records)
+
+    def _text(self, cell: Any) -> str:
+        import xlrd
+
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code.get(cell.value, "#N/A")
+        if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < 2_900_000:
+            return cell_text(xlrd.xldate_as_datetime(cell.value, self._book.datemode).date())
+        if cell.ctype == xlrd.XL_CELL_NUMBER and (number_format := self._formats[cell.xf_index]):
+            return _formatted(cell_text(cell.value), number_format)
+        return cell_text(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
