@@ -4,9 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .catalogue import generate, tables
+    from .checking import check
+    from .demonstration import demo
     from .history.applying import apply
     from .history.listing import journal, ledger
     from .history.verifying import verify
+    from .pricing_changes import what_if
+    from .quotes import quote
     from .running import run
 
 _MODULES = {
@@ -14,15 +19,27 @@ _MODULES = {
     "journal": "history.listing",
     "ledger": "history.listing",
     "verify": "history.verifying",
+    "check": "checking",
+    "demo": "demonstration",
+    "generate": "catalogue",
+    "quote": "quotes",
     "run": "running",
+    "tables": "catalogue",
+    "what_if": "pricing_changes",
 }
 
 __all__ = [
     "apply",
+    "check",
+    "demo",
+    "generate",
     "journal",
     "ledger",
+    "quote",
     "run",
+    "tables",
     "verify",
+    "what_if",
 ]
 
 

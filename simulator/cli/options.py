@@ -23,8 +23,8 @@ def _day(text: str) -> date:
     raise typer.BadParameter(f'"{text}" is not a date. Write 2026-07-01 or 01.07.2026.')
 
 
-def date_option(help: str) -> Any:
-    return typer.Option(parser=_day, metavar="DATE", help=help)
+def date_option(help: str, *flags: str) -> Any:
+    return typer.Option(*flags, parser=_day, metavar="DATE", help=help)
 
 
 ScenarioFile = Annotated[Path, typer.Argument(help="The scenario file (TOML).")]

@@ -1,0 +1,140 @@
+"""The commands that price without storing anything."""
+
+import re
+from datetime import date
+from typing import Annotated, Any
+
+import typer
+
+from .options import Contract, Format, OutputFormat, ScenarioFile, date_option
+from .printing import show
+
+commands = typer.Typer()
+
+
+def _ages(text: str) -> range:
+    match = re.fullmatch(r"\s*(\d{1,3})\s*(?:-\s*(\d{1,3})\s*)?", text)
+    ages = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
+    if not ages:
+        raise typer.BadParameter(f'"{text}" is no age. Write 30, or 21-75 for a tariff book.')
+    return ages
+
+
+def _amount(text: str) -> float:
+    from ...scenarios.reading import parse_number
+
+    try:
+        return parse_number(text)
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
+def _euros(help: str) -> Any:
+    return typer.Option(parser=_amount, metavar="EUR", help=help)
+
+
+Term = Annotated[int | None, typer.Option(help="Years from the start; an annuity's deferral.")]
+PremiumTerm = Annotated[int | None, typer.Option(help="Years from the start; 1: single premium.")]
+SumInsured = Annotated[float | None, _euros("For an annuity the yearly amount.")]
+Premium = Annotated[float | None, _euros("Yearly, without unit cost and loadings.")]
+
+_VALUES_SHOWN = """
+    year age premium_due death_benefit claims survival_benefit reserve_end surrender_value
+    paid_up_sum transfer_value
+""".split()  # noqa: SIM905
+
+
+@commands.command()
+def quote(
+    scenario: ScenarioFile,
+    tariff: Annotated[str, typer.Option(help="Its name in the scenario.")],
+    entry_age: Annotated[range, typer.Option(parser=_ages, metavar="AGE", help="30, or 21-75.")],
+    sex: Annotated[str | None, typer.Option(help="m, f or d.")] = None,
+    term: Term = None,
+    premium_term: PremiumTerm = None,
+    sum_insured: SumInsured = None,
+    premium: Premium = None,
+    frequency: Annotated[int, typer.Option(help="Instalments a year.")] = 1,
+    start: Annotated[date | None, date_option("Default: the run's `from`, or today.")] = None,
+    values: Annotated[bool, typer.Option("--values", help="Year by year.")] = False,
+    format: OutputFormat = Format.TABLE,
+) -> None:
+    """Price new business: one contract, or a tariff book."""
+    from ..quotes import quote
+
+    rows = quote(
+        scenario,
+        tariff,
+        entry_age,
+        sex=sex,
+        term=term,
+        premium_term=premium_term,
+        sum_insured=sum_insured,
+        premium=premium,
+        frequency=frequency,
+        start=start,
+        values=values,
+    )
+    show(rows, format, _VALUES_SHOWN if values else ())
+
+
+@commands.command("what-if")
+def what_if(
+    source: Annotated[str, typer.Argument(help="A scenario file or a stored history.")],
+    contract: Contract,
+    day: Annotated[date, date_option("The day of the request.", "--date")],
+    kind: Annotated[
+        str, typer.Option(help="change, reinstatement, top_up or withdrawal.")
+    ] = "change",
+    sum_insured: SumInsured = None,
+    premium: Premium = None,
+    term: Term = None,
+    premium_term: PremiumTerm = None,
+    birth_date: Annotated[date | None, date_option("The corrected one.")] = None,
+    tariff: Annotated[str | None, typer.Option(help="The new tariff.")] = None,
+    keep: Annotated[str | None, typer.Option(help="sum_insured or premium.")] = None,
+    amount: Annotated[float | None, _euros("Of a top-up or withdrawal.")] = None,
+    shift: Annotated[int | None, typer.Option(help="Method 3's; default: the best.")] = None,
+    shifts: Annotated[bool, typer.Option("--shifts", help="Only method 3's table.")] = False,
+    format: OutputFormat = Format.TABLE,
+) -> None:
+    """Price one change of a life contract by all four methods, side by side."""
+    from ..pricing_changes import what_if
+
+    priced = what_if(
+        source,
+        contract,
+        day,
+        kind,
+        sum_insured=sum_insured,
+        premium=premium,
+        term=term,
+        premium_term=premium_term,
+        birth_date=birth_date,
+        tariff=tariff,
+        keep=keep,
+        amount=amount,
+        shift=shift,
+    )
+    if shifts or format is not Format.TABLE:
+        show(priced.shifts if shifts else priced.methods, format)
+        return
+    possible = priced.methods["refused"].isna()
+    columns = [name for name in priced.methods if not str(name).endswith("_before")]
+    show(priced.methods[possible], format, columns)
+    for method, reason in priced.methods.loc[~possible, ["method", "refused"]].to_numpy():
+        print(f"Not by method {method}: {reason}.")
+    if len(priced.shifts):
+        print("\nMethod 3's candidates; a positive difference is paid in:")
+        show(priced.shifts, format)
+
+
+@commands.command()
+def tables(
+    word: Annotated[str, typer.Argument(help="Part of a name, title or country.")] = "",
+    format: OutputFormat = Format.TABLE,
+) -> None:
+    """List and search the available decrement tables."""
+    from ...contracts.bases.catalog import search
+
+    show(search(word), format)

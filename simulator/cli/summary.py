@@ -1,0 +1,64 @@
+"""What a run tells the user when it is done."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..result_folder import HISTORY, REPORT
+from ..running import Run
+from .options import Format
+from .printing import show
+
+if TYPE_CHECKING:
+    from ..demonstration import Demo
+
+_COUNTS = ["new", "deaths", "lapses", "surrenders", "maturities"]
+_BENEFITS = ["death_benefits", "survival_benefits", "surrender_benefits", "claims"]
+_LEVELS = {"full": "every event and year", "events": "every event; years are replayed"}
+
+
+def summarise(run: Run) -> None:
+    info, projection = run.info, run.projection
+    how = f"{info.mode} mode"
+    if info.mode == "stochastic":
+        how += f", seed {info.seed}" + (f", mean of {info.paths:,} paths" if info.paths > 1 else "")
+    contracts = f"{info.contracts:,} contract{'s' if info.contracts != 1 else ''}"
+    if projection.empty:
+        print(f"{contracts} ({how}). None is in force in the period of the run.")
+        return
+    first, last = projection["year"].min(), projection["year"].max()
+    print(f"{contracts}, {first} to {last} ({how}). Totals in euros:\n")
+    opening = projection["in_force_start"].where(projection["year"] == first, 0)
+    totals = projection[["tariff", *_COUNTS, "premiums"]].assign(
+        benefits=projection[_BENEFITS].sum(axis=1), costs=projection["costs"]
+    )
+    totals.insert(1, "in_force_at_first", opening)
+    totals = totals.groupby("tariff", sort=False).sum()
+    if len(totals) > 1:
+        totals.loc["(all)"] = totals.sum()
+    counts = totals.columns[: len(_COUNTS) + 1]
+    if (totals[counts] % 1 == 0).all(axis=None):
+        totals = totals.astype(dict.fromkeys(counts, int))
+    show(totals.reset_index(), Format.TABLE)
+    print()
+
+
+def list_files(run: Run, out: Path, db: str | None) -> None:
+    print(f"Report:      {out / REPORT}")
+    print(f"Projection:  {out / 'projection.csv'}")
+    if run.info.history in _LEVELS:
+        from ...tables import without_password
+
+        place = without_password(db) if db else out / HISTORY
+        print(f"History:     {place} ({_LEVELS[run.info.history]})")
+    for name in run.variants:
+        print(f"Variant:     {out / 'variants' / name}")
+
+
+def suggest(demo: "Demo") -> None:
+    print("All of this data is invented. Open:")
+    for title, file in demo.files.items():
+        print(f"  {title:<26}{file}")
+    store = f'"{demo.results}"' if " " in str(demo.results) else demo.results
+    print("\nThen try:")
+    print(f"  zillmer ledger {store} --contract L-MUSTER")
+    print(f"  zillmer explain {store} --contract L-MUSTER --as-of 2026-01-01")
