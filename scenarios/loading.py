@@ -1,0 +1,267 @@
+"""Load a scenario file: validate each of its tables, read what they name, report all faults."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar
+
+import pandas as pd
+from pydantic import BaseModel
+
+from ..contracts.faults import Findings, InputError
+from ..events.plan import Mode, Plan, Tariff
+from .assumptions_model import AssumptionsModel, Layer, stack
+from .columns import contract_columns, event_columns
+from .document import Document
+from .fields import suggestion
+from .files import Files
+from .life_model import LifeTariffModel, build_life_tariff
+from .listing import InlineListing, Listing, listing_of
+from .run_model import LineModel, ListingModel, RunModel, ScenarioModel
+from .scenario import Business, Scenario
+
+_Result = TypeVar("_Result")
+_Model = TypeVar("_Model", bound=BaseModel)
+Rows: TypeAlias = str | Path | pd.DataFrame
+
+_FOLDER_NAME = re.compile(
+    r"(?!(base|con|prn|aux|nul|com\d|lpt\d)$)[^\W_][\w-]{0,63}", re.IGNORECASE
+)
+
+
+def load_scenario(
+    path: str | Path,
+    *,
+    variant: str | None = None,
+    mode: Mode | None = None,
+    seed: int | None = None,
+    paths: int | None = None,
+    portfolio: Rows | None = None,
+    events: Rows | None = None,
+) -> Scenario:
+    """Read a scenario file. Raises InputError with all its faults.
+
+    The arguments override the file. `portfolio` and `events`, a DataFrame or a path each, replace
+    both the files that the scenario names and its own entries.
+    """
+    loader = _Loader(Path(path))
+    scenario = loader.load(variant, {"mode": mode, "seed": seed, "paths": paths}, portfolio, events)
+    if scenario.plan.start is None and _counts_from_start(scenario.plan):
+        starts = [chunk["start"].min() for chunk in loader.business.portfolio.read(Findings())]
+        start = min(starts).date() if starts else None
+        return replace(scenario, plan=replace(scenario.plan, start=start))
+    return scenario
+
+
+def load_plan(path: str | Path) -> Plan:
+    """The plan as the file states it, without a look at its portfolio and events."""
+    nothing = pd.DataFrame()
+    return _Loader(Path(path)).load(None, {}, nothing, nothing).plan
+
+
+def _counts_from_start(plan: Plan) -> bool:
+    """Left to themselves, blocks would each count from their own first contract."""
+    dated = any(assumed.mass_lapse or assumed.claims_inflation for assumed in plan.assumptions)
+    return dated or bool(plan.spot_rates)
+
+
+class _Loader:
+    business: Business
+
+    def __init__(self, path: Path) -> None:
+        self.document = Document(path)
+        self.files = Files(path)
+        self.findings = self.files.findings
+        self.given = self.document.salvage(ScenarioModel, self.document.content, "", self.findings)
+        self.run = self.document.salvage(RunModel, self.given.run, "run", self.findings)
+        self.lines: dict[str, str | None] = dict.fromkeys(self.given.tariffs)
+        self.health_models: dict[str, Any] = {}
+
+    def load(
+        self,
+        variant: str | None,
+        overrides: dict[str, Any],
+        portfolio: Rows | None,
+        events: Rows | None,
+    ) -> Scenario:
+        tariffs = self._tariffs()
+        run = self._overridden(overrides)
+        plan = self._plan(tuple(tariffs.values()), run, variant)
+        adjustments = self._adjustments(tariffs)
+        rfb = None
+        if self.given.rfb is not None:
+            from .health_model import RfbModel
+
+            rfb = self._parse(RfbModel, self.given.rfb, "rfb")
+        self.business = Business(
+            self._listings("portfolio", "contracts", portfolio),
+            self._listings("events", "events", events),
+            self.lines,
+        )
+        self._raise_faults()
+        return Scenario(
+            path=self.document.path,
+            plan=plan,
+            paths=run.paths,
+            adjustments=adjustments,
+            rfb=rfb,
+            insurer=run.insurer,
+            variants=tuple(self.given.variants),
+            variant=variant or "",
+            findings=Findings(warnings=[*map(self.document.located, self.findings.warnings)]),
+            _files=self.files,
+            _business=self.business,
+        )
+
+    def _raise_faults(self) -> None:
+        """With the portfolio's faults too, since nobody will get to read it."""
+        if not self.findings.faults:
+            return
+        if self.lines:
+            for _ in self.business.chunks(self.findings):
+                pass
+        faults = dict.fromkeys(map(self.document.located, self.findings.faults))
+        raise InputError(faults, self.findings.unlisted)
+
+    def _parse(self, model: type[_Model], given: Any, key: str) -> _Model | None:
+        return self.document.parse(model, given, key, self.findings)
+
+    def _attempt(self, build: Callable[..., _Result], *arguments: Any) -> _Result | None:
+        try:
+            return build(*arguments, self.files)
+        except InputError as error:
+            self.findings.absorb(error)
+            return None
+
+    def _refuse(self, key: str, problem: str, remedy: str = "") -> None:
+        self.findings.add(self.files.fault(key, problem, remedy))
+
+    def _refuse_look_alikes(self, key: str, names: Iterable[str]) -> None:
+        first: dict[str, str] = {}
+        for name in names:
+            if (other := first.setdefault(name.strip().casefold(), name)) != name:
+                self._refuse(f"{key}.{name}", f'This is too much like "{other}"', "Rename one")
+
+    def _tariffs(self) -> dict[str, Tariff]:
+        if not self.given.tariffs:
+            self._refuse("tariffs", "The scenario has no tariff", "Add a table [tariffs.NAME]")
+        self._refuse_look_alikes("tariffs", self.given.tariffs)
+        built = {name: self._tariff(name, given) for name, given in self.given.tariffs.items()}
+        return {name: tariff for name, tariff in built.items() if tariff}
+
+    def _tariff(self, name: str, given: Any) -> Tariff | None:
+        key = f"tariffs.{name}"
+        named = (
+            {k: v for k, v in given.items() if k == "line"} if isinstance(given, dict) else given
+        )
+        if line := self._parse(LineModel, named, key):
+            self.lines[name] = line.line
+        if self.lines[name] == "life":
+            life = self._parse(LifeTariffModel, given, key)
+            return life and self._attempt(build_life_tariff, name, life)
+        from .health_model import HealthTariffModel, build_health_tariff
+
+        if self.lines[name] == "health" and (health := self._parse(HealthTariffModel, given, key)):
+            self.health_models[name] = health
+            return self._attempt(build_health_tariff, name, health)
+        return None
+
+    def _adjustments(self, tariffs: dict[str, Tariff]) -> Any:
+        if not self.given.adjustments and not self.health_models:
+            return ()
+        from .health_model import AdjustmentModel, build_adjustments
+
+        entries = enumerate(self.given.adjustments, 1)
+        models = [self._parse(AdjustmentModel, given, f"adjustments[{n}]") for n, given in entries]
+        if None in models or len(tariffs) < len(self.lines):
+            return None
+        return self._attempt(build_adjustments, models, self.health_models, tariffs)
+
+    def _overridden(self, overrides: dict[str, Any]) -> RunModel:
+        given = {key: value for key, value in overrides.items() if value is not None}
+        own = Findings()
+        stated = self.document.salvage(RunModel, given, "", own).stated()
+        self.findings.absorb(InputError(replace(fault, file="") for fault in own.faults))
+        # The file's paths belong to the file's mode.
+        dropped = {"paths": 1} if stated.get("mode", "stochastic") != "stochastic" else {}
+        run = self.run.model_copy(update=dropped | stated)
+        if run.paths > 1 and run.mode != "stochastic" and not own.faults:
+            problem = "Only a stochastic run has several paths"
+            self._refuse("run.paths", problem, 'Set mode = "stochastic", or leave paths out')
+        return run
+
+    def _plan(self, tariffs: tuple[Tariff, ...], run: RunModel, variant: str | None) -> Plan:
+        layers = self._layers(variant)
+        assumes = self.given.assumptions is not None or bool(self.given.variants)
+        return Plan(
+            tariffs=tariffs,
+            assumptions=stack(layers, list(self.lines), self.files) if layers else (),
+            mode=run.mode or ("expected" if assumes else "scripted"),
+            start=self._start(run),
+            until=run.until,
+            seed=run.seed,
+            spot_rates=next((x.spot_rates for x in reversed(layers) if x.spot_rates), ()),
+        )
+
+    def _start(self, run: RunModel) -> date | None:
+        if run.start is None:
+            return None
+        if run.until and run.until < run.start:
+            self._refuse("run.until", f"This is before from = {run.start}", "Correct one of them")
+        start = run.start.replace(day=1)
+        if start != run.start:
+            self.files.warn("run.from", f"A run begins on the first of a month: moved to {start}")
+        return start
+
+    def _layers(self, chosen: str | None) -> list[Layer]:
+        """Those that the chosen variant consists of. The other variants are checked too."""
+        base = self._layer(self.given.assumptions, "assumptions")
+        stack(base, list(self.lines), self.files)
+        self._refuse_look_alikes("variants", self.given.variants)
+        variants: dict[str | None, list[Layer]] = {}
+        for name, given in self.given.variants.items():
+            if not _FOLDER_NAME.fullmatch(name):
+                remedy = (
+                    'Use letters, digits, _ and -, and neither "base" nor a device such as "con"'
+                )
+                self._refuse(f"variants.{name}", "This cannot name a variant's folder", remedy)
+            variants[name] = base + self._layer(given, f"variants.{name}")
+            stack(variants[name], list(self.lines), self.files)
+        if chosen and chosen not in variants:
+            problem = f'There is no variant "{chosen}"'
+            self._refuse("variants", problem, suggestion(chosen, self.given.variants))
+        return variants.get(chosen, base)
+
+    def _layer(self, given: Any, key: str) -> list[Layer]:
+        model = None if given is None else self._parse(AssumptionsModel, given, key)
+        layer = model and self._attempt(Layer, model, key, self.lines)
+        return [layer] if layer else []
+
+    def _listings(self, run_key: str, entries_key: str, replacement: Rows | None) -> list[Listing]:
+        if isinstance(replacement, pd.DataFrame) and replacement.empty:
+            return []
+        if isinstance(replacement, str | Path):
+            self.files.used[str(replacement)] = Path(replacement)
+        if replacement is not None:
+            return [listing_of(replacement, run_key)]
+        listings = [self._listing(model, run_key) for model in getattr(self.run, run_key)]
+        if entries := getattr(self.given, entries_key):
+            listings.append(InlineListing(self.document, entries_key, entries))
+        return listings
+
+    def _listing(self, model: ListingModel, run_key: str) -> Listing:
+        """A file that is not there is a fault only for those who read it: `generate` makes it."""
+        columns = contract_columns(()) if run_key == "portfolio" else event_columns(())
+        known = [column.name for column in columns]
+        for name in (name for name in model.columns if name not in known):
+            key = f"run.{run_key}.columns.{name}"
+            self._refuse(key, "There is no such column", suggestion(name, known))
+        headers = {name: header for name, header in model.columns.items() if name in known}
+        label = str(self.files.path(model.file))
+        try:
+            source = self.files.source(model, f"run.{run_key}", headers)
+        except InputError as error:
+            return Listing(label, pd.DataFrame(), self.document.located(error.faults[0]))
+        return Listing(label, replace(source, date_order=model.date_order, ignore=model.ignore))
