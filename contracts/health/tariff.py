@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
+from ..sexes import FEMALE, MALE, UNSTATED
 from ..steps import Steps
 
 
@@ -19,8 +20,11 @@ class Bases:
     radix: float = 1_000_000.0  # l at the first age; it matters only where D is rounded
 
     @property
-    def last_age(self) -> int:
-        return self.first_age + len(self.profile) - 1
+    def ages(self) -> range:
+        return range(self.first_age, self.first_age + len(self.profile))
+
+
+NO_BASES = Bases(0, (), (), ())
 
 
 @dataclass(frozen=True)
@@ -88,7 +92,7 @@ class HealthTariff:
     age_groups: tuple[int, ...] = ()
     entry_age_floor: bool = False
     statutory_surcharge: bool = False
-    basis_tariff: str | None = None  # stands for the Basistarif; None is the tariff itself
+    basis_tariff: str | None = None  # stands for the Basistarif; it caps the transfer value
     # The yearly review: the deviation of claims that starts an adjustment, and its caps.
     threshold: float = 0.10
     limit: tuple[Caps, ...] = ()
@@ -108,8 +112,17 @@ class HealthTariff:
     @property
     def entry_ages(self) -> range:
         """The ages at which adults of either sex can enter."""
-        first = max(self.adult_age, self.male.first_age, self.female.first_age)
-        return range(first, min(self.male.last_age, self.female.last_age) + 1)
+        ages = [self.bases(sex).ages for sex in self.sexes]
+        return range(max(self.adult_age, *(a.start for a in ages)), min(a.stop for a in ages))
+
+    @property
+    def sexes(self) -> tuple[int, ...]:
+        return tuple(sex for sex in (MALE, FEMALE) if self.bases(sex).ages)
+
+    def bases(self, sex: int) -> Bases:
+        if sex == UNSTATED and self.needs_sex:
+            return NO_BASES
+        return self.female if sex == FEMALE else self.male
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,50 @@
+"""Claims per head (Kopfschäden): maternity costs shared between the sexes, and unisex bases."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Numbers
+from .tariff import Bases, HealthTariff
+
+
+def maternity_per_head(
+    ages: Ints,
+    maternity_claims: Floats,
+    insured: Floats,
+    *,
+    groups: Sequence[int] | None = None,
+    evenly: tuple[int, int] | None = None,
+) -> Floats:
+    """Women's maternity claims/(women + men), which both sexes add to their K (KVAV § 27).
+
+    It is pooled by single age, by `groups` (the ages at which they begin), or `evenly` over the
+    ages from the first to the last of a pair. `insured` counts both sexes; the total is preserved.
+    """
+    ages, claims, insured = (np.asarray(each) for each in (ages, maternity_claims, insured))
+    pools, sharing = ages, np.ones(len(ages))
+    if groups is not None:
+        pools = np.searchsorted(groups, ages, side="right")
+    if evenly is not None:
+        pools, sharing = np.zeros_like(ages), (ages >= evenly[0]) & (ages <= evenly[1])
+    cost, heads = np.bincount(pools, claims)[pools], np.bincount(pools, insured * sharing)[pools]
+    if (unborne := (cost > 0) & (heads == 0)).any():
+        raise ValueError(
+            f"Nobody is insured to share the maternity claims at age {ages[unborne][0]}"
+        )
+    return sharing * np.divide(cost, heads, out=np.zeros(len(ages)), where=heads > 0)
+
+
+def unisex(men: Numbers, women: Numbers, share_of_men: Numbers) -> Numbers:
+    """The blend of K, q or w by a given mix of the sexes."""
+    return share_of_men * np.asarray(men) + (1 - share_of_men) * np.asarray(women)
+
+
+def with_claims_factor(tariff: HealthTariff, factor: float) -> HealthTariff:
+    """The same tariff with its base claim G multiplied."""
+
+    def scaled(bases: Bases) -> Bases:
+        return replace(bases, base_claim=bases.base_claim * factor) if bases.ages else bases
+
+    return replace(tariff, male=scaled(tariff.male), female=scaled(tariff.female))

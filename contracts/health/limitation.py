@@ -1,0 +1,48 @@
+"""Limitation of premium increases (Limitierung, VAG § 155 (2)), on monthly premiums in cents."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ..arrays import Floats, Numbers
+from ..bases.mortality import AGES
+from ..compiled import rule
+from ..money import round_cents
+from ..sexes import SEXES
+from ..steps import Steps
+from .changes import value_of_discount
+from .tariff import Caps
+
+
+@rule
+def rebate(old: Numbers, new: Numbers, absolute_cap: Numbers, percent_cap: Numbers) -> Numbers:
+    """R = max(I − absolute cap, I − per cent cap·old premium, 0), with the increase I."""
+    # An infinite cap on a premium of 0 gives NaN, which fmin passes over.
+    return round_cents(np.maximum(new - old - np.fmin(absolute_cap, percent_cap * old), 0.0))
+
+
+@rule
+def single_premium(annuity: Numbers, loading: Numbers, monthly_rebate: Numbers) -> Numbers:
+    """12·a·(1 − Δ)·R: what a rebate for life costs the RfB (Einmalbeitrag)."""
+    return value_of_discount(annuity, loading, 12 * monthly_rebate)
+
+
+@lru_cache(maxsize=8)
+def cap_table(limit: tuple[Caps, ...]) -> Floats:
+    """[sex, entry age, age] holds the absolute and the per cent cap; infinite where there is none."""
+    table = np.full((len(SEXES), AGES, AGES, 2), np.inf)
+    for caps in limit:
+        values = np.stack([_by_age(caps.absolute), _by_age(caps.percent)], axis=-1)
+        values = values[:, None] if caps.by == "entry_age" else values[None, :]
+        first, last = caps.entry_ages or (0, AGES)
+        for sex, name in enumerate(SEXES):
+            if caps.sex in (None, name):
+                table[sex, first : last + 1] = np.minimum(table[sex], values)[first : last + 1]
+    return table
+
+
+def _by_age(cap: Steps | None) -> Floats:
+    if cap is None:
+        return np.full(AGES, np.inf)
+    ages = np.arange(AGES)
+    return np.where(ages < min(cap.starts, default=0), np.inf, cap.at(ages))
