@@ -8,7 +8,6 @@ from pymort import MortXML
 from zillmer.contracts.bases.catalog import published, search
 from zillmer.contracts.sexes import FEMALE, MALE
 
-
 pytestmark = pytest.mark.filterwarnings("ignore:::pymort.XML")
 
 
