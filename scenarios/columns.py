@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..contracts.bases.mortality import AGES
-from ..events.records import KEEPS, TYPES
 from .life_model import MOST_DYNAMIC
 from .limits import FIRST_YEAR, MOST_AMOUNT
 from .reading import Column
@@ -30,7 +29,7 @@ _FREQUENCIES = {
     "4": ("vierteljährlich", "quartalsweise", "quarterly"),
     "12": ("monatlich", "monthly"),
 }
-KINDS = {
+_KINDS = {
     "death": ("Tod", "Todesfall"),
     "lapse": ("Storno", "Nichtzahlung"),
     "tariff_change": ("Tarifwechsel",),
@@ -48,8 +47,8 @@ KINDS = {
     "transfer": ("Übertragung", "Versichererwechsel"),
     "option": ("Optionsausübung",),
 }
-_KEEPS = dict(zip(KEEPS, [("Versicherungssumme", "Summe"), ("Beitrag", "Prämie")], strict=True))
-_TYPES = dict(zip(TYPES, [("groß", "große"), ("klein", "kleine"), ("teilweise",)], strict=True))
+_KEEPS = {"sum_insured": ("Versicherungssumme", "Summe"), "premium": ("Beitrag", "Prämie")}
+_TYPES = {"large": ("groß", "große"), "small": ("klein", "kleine"), "partial": ("teilweise",)}
 
 
 def _years(name: str, *aliases: str, least: int = 0) -> Column:
@@ -99,7 +98,7 @@ def event_columns(tariff_names: Sequence[str]) -> list[Column]:
     return [
         Column("contract", "text", (*_ID_HEADERS, "id"), required=True),
         Column("date", "date", ("Datum", "Termin", "Wirksamkeit", "Wirkungsdatum"), required=True),
-        Column("kind", "choice", kind_headers, required=True, choices=KINDS),
+        Column("kind", "choice", kind_headers, required=True, choices=_KINDS),
         Column("method", "whole", ("Methode", "Verfahren"), minimum=1, maximum=4),
         *_TERMS,
         _BIRTH_DATE,

@@ -98,7 +98,7 @@ def rate(least: float, most: float) -> PlainValidator:
         ]
         raise Unfit(
             f"This is {value * 100:g} %, but must be from {least * 100:g} % to {most * 100:g} %",
-            f"Rates are fractions: write {readings[0]}" if readings else "",
+            f"Rates are fractions: write {', or else '.join(readings)}" if readings else "",
         )
 
     return PlainValidator(validate)

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 import numpy as np
+import pandas as pd
 
-from ..contracts.arrays import Ints, Mask
+from ..contracts.arrays import Ints, Mask, Numbers
 from ..contracts.faults import Fault
 from ..contracts.life.tariff import LifeTariff
-from ..contracts.months import first_day, month_of
+from ..contracts.months import first_day, month_of, months_of
 from ..contracts.steps import Steps
 
 
@@ -48,11 +49,12 @@ class Excesses:
         self._tariffs = {i: t for i, t in enumerate(tariffs) if isinstance(t, LifeTariff)}
         self._starts = {position: Counter[int]() for position in self._tariffs}
 
-    def count(self, tariffs: Ints, months: Ints) -> None:
-        for position, starts in self._starts.items():
-            counts = np.bincount(months[tariffs == position])
-            begun = np.flatnonzero(counts)
-            starts.update(dict(zip(begun.tolist(), counts[begun].tolist(), strict=True)))
+    def count(self, tariffs: Ints, starts: Numbers) -> None:
+        places, days = pd.factorize(starts)
+        months = months_of(days).tolist()
+        for position, by_month in self._starts.items():
+            counts = np.bincount(places[tariffs == position], minlength=len(months)).tolist()
+            by_month.update({m: count for m, count in zip(months, counts, strict=True) if count})
 
     def warnings(self, file: str) -> Iterator[Fault]:
         for position, tariff in self._tariffs.items():

@@ -3,7 +3,14 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainValidator, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from ..contracts.bases.mortality import AGES
 from ..contracts.life.tariff import (
@@ -61,6 +68,11 @@ def _frequency_loading(given: Any) -> tuple[float, ...] | str:
     return tuple(map(value_of, (usual | dict(given)).values()))
 
 
+def _no_flag(given: Any) -> Any:
+    """To Python, true is 1."""
+    return str(given) if isinstance(given, bool) else given
+
+
 class DeductionModel(Section):
     of_reserve: Share | None = None
     of_sum_at_risk: Share | None = None
@@ -95,7 +107,7 @@ class DynamicModel(Section):
     rate: _Increase | None = None
     of: Literal["premium", "sum_insured"] | None = None
     until_age: Age | None = None
-    method: Literal[1, 4] | None = None
+    method: Annotated[Literal[1, 4], BeforeValidator(_no_flag)] | None = None
 
 
 class ParticipationModel(Section):
@@ -115,7 +127,7 @@ class LifeTariffModel(Section):
     whole_lives: Annotated[int, whole(100, 10**12)] | None = None
     mid_year_deaths: Flag | None = None
 
-    alpha: Annotated[float, rate(0, 0.5)] | None = None
+    alpha: Annotated[float, rate(0, 0.25)] | None = None
     beta: Share | None = None
     gamma: _RunningCost | None = None
     alpha_gamma: _RunningCost | None = None

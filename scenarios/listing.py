@@ -89,7 +89,7 @@ class InlineListing(Listing):
             for key in (key for key in entry if key not in names):
                 unknown = self.fault(-number, key, "There is no such key", suggestion(key, names))
                 findings.add(unknown)
-        cells = {name: [entry.get(name) for entry in self._entries] for name in names}
+        cells = {name: [_cell(entry.get(name)) for entry in self._entries] for name in names}
         own = Findings()
         frame = Listing(self.label, pd.DataFrame(cells, dtype=object))
         chunks = list(frame.read(columns, own, most_rows))
@@ -110,6 +110,11 @@ class InlineListing(Listing):
     def _moved(self, fault: Fault) -> Fault:
         row = None if fault.row is None else -fault.row
         return replace(self.fault(row, fault.field, fault.problem, fault.remedy), value=fault.value)
+
+
+def _cell(value: Any) -> Any:
+    """In a DataFrame, TOML's nan would pass for an empty cell."""
+    return "nan" if isinstance(value, float) and np.isnan(value) else value
 
 
 class Screening:

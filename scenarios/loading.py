@@ -17,8 +17,17 @@ from .columns import contract_columns, event_columns
 from .document import Document
 from .fields import suggestion
 from .files import Files
-from .life_model import LifeTariffModel, build_life_tariff
+from .health_model import (
+    Adjustment,
+    AdjustmentModel,
+    HealthTariffModel,
+    RfbModel,
+    build_adjustments,
+    build_health_tariff,
+)
+from .life_model import TABLE_KEYS, LifeTariffModel, build_life_tariff
 from .listing import InlineListing, Listing, listing_of
+from .mortality_model import MortalityModel, build_mortality
 from .run_model import LineModel, ListingModel, RunModel, ScenarioModel
 from .scenario import Business, Scenario
 
@@ -77,7 +86,7 @@ class _Loader:
         self.given = self.document.salvage(ScenarioModel, self.document.content, "", self.findings)
         self.run = self.document.salvage(RunModel, self.given.run, "run", self.findings)
         self.lines: dict[str, str | None] = dict.fromkeys(self.given.tariffs)
-        self.health_models: dict[str, Any] = {}
+        self.health_models: dict[str, HealthTariffModel] = {}
 
     def load(
         self,
@@ -89,12 +98,9 @@ class _Loader:
         tariffs = self._tariffs()
         run = self._overridden(overrides)
         plan = self._plan(tuple(tariffs.values()), run, variant)
+        self._check_mass_lapses(plan)
         adjustments = self._adjustments(tariffs)
-        rfb = None
-        if self.given.rfb is not None:
-            from .health_model import RfbModel
-
-            rfb = self._parse(RfbModel, self.given.rfb, "rfb")
+        rfb = None if self.given.rfb is None else self._parse(RfbModel, self.given.rfb, "rfb")
         self.business = Business(
             self._listings("portfolio", "contracts", portfolio),
             self._listings("events", "events", events),
@@ -159,25 +165,26 @@ class _Loader:
         if line := self._parse(LineModel, named, key):
             self.lines[name] = line.line
         if self.lines[name] == "life":
-            life = self._parse(LifeTariffModel, given, key)
-            return life and self._attempt(build_life_tariff, name, life)
-        from .health_model import HealthTariffModel, build_health_tariff
-
+            return self._life_tariff(name, given, key)
         if self.lines[name] == "health" and (health := self._parse(HealthTariffModel, given, key)):
             self.health_models[name] = health
             return self._attempt(build_health_tariff, name, health)
         return None
 
-    def _adjustments(self, tariffs: dict[str, Tariff]) -> Any:
-        if not self.given.adjustments and not self.health_models:
-            return ()
-        from .health_model import AdjustmentModel, build_adjustments
+    def _life_tariff(self, name: str, given: dict[str, Any], key: str) -> Tariff | None:
+        if model := self._parse(LifeTariffModel, given, key):
+            return self._attempt(build_life_tariff, name, model)
+        for table in TABLE_KEYS:  # their files may have faults of their own
+            if mortality := self.document.accepts(MortalityModel, given.get(table)):
+                self._attempt(build_mortality, mortality, f"{key}.{table}")
+        return None
 
+    def _adjustments(self, tariffs: dict[str, Tariff]) -> tuple[Adjustment, ...]:
         entries = enumerate(self.given.adjustments, 1)
         models = [self._parse(AdjustmentModel, given, f"adjustments[{n}]") for n, given in entries]
         if None in models or len(tariffs) < len(self.lines):
-            return None
-        return self._attempt(build_adjustments, models, self.health_models, tariffs)
+            return ()
+        return self._attempt(build_adjustments, models, self.health_models, tariffs) or ()
 
     def _overridden(self, overrides: dict[str, Any]) -> RunModel:
         given = {key: value for key, value in overrides.items() if value is not None}
@@ -214,6 +221,12 @@ class _Loader:
         if start != run.start:
             self.files.warn("run.from", f"A run begins on the first of a month: moved to {start}")
         return start
+
+    def _check_mass_lapses(self, plan: Plan) -> None:
+        for lapse in filter(None, (assumed.mass_lapse for assumed in plan.assumptions)):
+            if plan.start and lapse.date < plan.start:
+                problem = f"The mass lapse of {lapse.date} misses the anniversaries before this day"
+                self.files.warn("run.from", problem, "Date it later")
 
     def _layers(self, chosen: str | None) -> list[Layer]:
         """Those that the chosen variant consists of. The other variants are checked too."""

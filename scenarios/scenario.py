@@ -4,17 +4,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from ..contracts.faults import Fault, Findings
-from ..contracts.months import months_of
 from ..events.books import Refusal
 from ..events.inputs import codes
 from ..events.plan import Plan
 from .event_files import EventList
 from .files import Files
+from .health_model import Adjustment, RfbModel
 from .legal_maxima import Excesses
 from .listing import Listing
 from .portfolio import Portfolio
@@ -58,8 +57,8 @@ class Scenario:
     path: Path
     plan: Plan  # without revisions
     paths: int
-    adjustments: Any
-    rfb: Any
+    adjustments: tuple[Adjustment, ...]
+    rfb: RfbModel | None
     insurer: str
     variants: tuple[str, ...]
     variant: str  # "" is the scenario itself
@@ -85,7 +84,7 @@ class Scenario:
         excesses, is_empty = Excesses(self.plan.tariffs), True
         for contracts, requests in self._business.chunks(findings):
             tariffs = codes(contracts["tariff"], self.plan.tariff_names)
-            excesses.count(tariffs, months_of(contracts["start"].to_numpy()))
+            excesses.count(tariffs, contracts["start"].to_numpy())
             is_empty = False
             yield contracts, requests
         for warning in excesses.warnings(str(self.path)):

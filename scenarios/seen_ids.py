@@ -11,6 +11,7 @@ import pyarrow.compute
 from ..contracts.arrays import Numbers
 
 _WORD = 8
+_WORTH_COMPRESSING = 1_000_000
 
 
 class SeenIds:
@@ -23,7 +24,8 @@ class SeenIds:
     def repeats(self, chunk: pd.DataFrame, listing: int) -> pd.DataFrame:
         """`listing` and `row` of the first contract with the id, by position of the later ones."""
         packed = BytesIO()
-        chunk[["id", "row"]].to_feather(packed, compression="zstd")
+        compression = "zstd" if len(self._hashes) >= _WORTH_COMPRESSING else "uncompressed"
+        chunk[["id", "row"]].to_feather(packed, compression=compression)
         self._chunks.append((listing, packed.getvalue()))
         hashes = _hashes(chunk["id"])
         self._hashes = np.concatenate([self._hashes, np.sort(hashes)])

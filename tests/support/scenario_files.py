@@ -1,0 +1,52 @@
+"""Write a small scenario and read it to its end."""
+
+import pandas as pd
+import pytest
+
+from zillmer.contracts import InputError
+from zillmer.scenarios import load_scenario
+
+ENDOWMENT = """
+[tariffs.KLV]
+line = "life"
+product = "endowment"
+mortality = "DAV1994T"
+interest = 0.0025
+"""
+HEALTH = """
+[tariffs.PKV]
+line = "health"
+interest = 0.025
+proportional_loading = 0.06
+bases = { file = "bases.csv" }
+"""
+HEALTH_BASES = "age,q,w,K\n" + "".join(f"{x},0.002,0.01,{1000 + 50 * x}\n" for x in range(21, 91))
+
+
+def write(folder, text, **files):
+    """`contracts_csv="…"` becomes the file contracts.csv beside the scenario."""
+    for name, content in {"bases_csv": HEALTH_BASES, **files}.items():
+        (folder / name.replace("_", ".")).write_text(content, encoding="utf-8")
+    path = folder / "scenario.toml"
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+def read(path, **options):
+    """Contracts, requests and warnings."""
+    scenario = load_scenario(path, **options)
+    chunks = list(scenario.chunks(scenario.findings))
+    scenario.findings.raise_faults()
+    contracts, requests = (pd.concat(part, ignore_index=True) for part in zip(*chunks, strict=True))
+    return contracts, requests, scenario.findings.warnings
+
+
+def faults_of(path, **options):
+    with pytest.raises(InputError) as caught:
+        read(path, **options)
+    return caught.value.faults
+
+
+def the_fault(path, **options):
+    (fault,) = faults_of(path, **options)
+    return fault
