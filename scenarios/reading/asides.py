@@ -17,8 +17,10 @@ TOTAL = (
     r"|(?:grand |sub)?totals?|anzahl|mittelwert|durchschnitt|average|Σ|∑)(?:[:( ].*)?"
     r"|.+ (?:ergebnis|gesamt|total|summe):?)$"
 )
-# Words rather than an id, and not a whole row that has slipped into one cell.
-_NOTE = r"^(?:[#*] .*|(?:[^;,\t]*[;,\t])?[^;,\t]*(?:\pL: |\S \S+ \S)[^;,\t]*(?:[;,\t][^;,\t]*)?)$"
+_NOTE = (
+    r"(?i)^(?:[#*] |\pL[\pL .]*: |(?:stand|quelle|hinweis|erstellt|exportiert|ende|alle"
+    r"|source|note|generated|created|exported|end|all) )"
+)
 _COUNT = r"^\x00?[\d.,]+(?: \pL+)?$"
 
 
@@ -39,13 +41,12 @@ class Asides:
             at = np.flatnonzero(suspect)
             headers, notes, totals = self._classify(columns, at, filled & ~suspect)
             found[at] = headers | notes | totals
-            for index, total in [*zip(at[notes | totals], totals[notes | totals], strict=True)][
-                :MOST_LISTED
-            ]:
-                self._warn(int(rows[index]), "a totals row" if total else "a note", columns, index)
+            for what, which in (("a totals row", totals), ("a note", notes & ~totals)):
+                for index in at[which][:MOST_LISTED]:
+                    self._warn(int(rows[index]), what, columns, index)
         for converted in columns:
             if converted.place.column.is_numeric:
-                added = np.nansum(converted.values[~suspect])
+                added = converted.values.sum(where=~(suspect | converted.empty | converted.bad))
                 self._sums[converted.place.position] = self._sum(converted) + float(added)
         return found
 
@@ -60,7 +61,7 @@ class Asides:
         for converted in columns:
             cells, present = trimmed(converted.cells.take(at)), ~converted.empty[at]
             label = matches(cells, TOTAL)
-            headers += mask(pc.equal(cells, converted.place.header))
+            headers += present & mask(pc.equal(cells, converted.place.header))
             labelled += label
             noted += matches(cells, _NOTE)
             filled += present
@@ -73,7 +74,7 @@ class Asides:
                 words += present
                 other_words += present & ~label & ~matches(cells, _COUNT)
         totals = ((labelled > 0) & (other_words == 0)) | ((words == 0) & (adds_up > 0))
-        return headers == len(columns), (filled == 1) & (noted == 1), totals
+        return headers == filled, (filled == 1) & (noted == 1), totals
 
     def _warn(self, row: int, what: str, columns: Sequence[Converted], index: np.intp) -> None:
         first = next(c.cells[int(index)].as_py() for c in columns if not c.empty[index])

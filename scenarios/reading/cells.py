@@ -94,6 +94,15 @@ def matches(cells: pa.Array, pattern: str) -> Mask:
     return mask(pc.match_substring_regex(cells, pattern))
 
 
+def all_bytes(cells: pa.Array) -> bytes:
+    """The cells end to end. One look at these is far quicker than a look at each cell."""
+    _, offsets, data = cells.buffers()
+    if data is None or not len(cells):
+        return b""
+    ends = np.frombuffer(offsets, np.int32, len(cells) + 1, 4 * cells.offset)
+    return data[int(ends[0]) : int(ends[-1])].to_pybytes()
+
+
 def shown(cell: str) -> str:
     """A cell for a message: on one line, of modest length, and harmless to a terminal."""
     text = trim(cell).removeprefix(STORED)

@@ -34,5 +34,7 @@ class Reporter:
     def _to_report(self, converted: Converted, among: Mask) -> NDArray[np.intp]:
         verdicts = converted.verdicts
         indices = np.flatnonzero(converted.bad & among)
+        if not len(indices):
+            return indices
         once = np.array([False, *(c.once for c in verdicts.complaints)])[verdicts.numbers[indices]]
         return indices[~once | (np.cumsum(once) == 1)]

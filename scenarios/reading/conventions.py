@@ -15,7 +15,7 @@ from .cells import Mask, matches, pc, shown, trimmed
 from .dates import ORDERS, proven_order
 from .grid import ROW, refusal
 from .headers import Place
-from .numerals import take_apart
+from .numerals import Numerals
 from .source import Source
 
 
@@ -25,7 +25,7 @@ class Convention(NamedTuple):
 
 
 def _proofs_of_mark(cells: pa.Array) -> dict[str, Mask]:
-    numerals = take_apart(cells)
+    numerals = Numerals(cells)
     return {mark: numerals.proves(mark) for mark in ".,"}
 
 

@@ -9,7 +9,8 @@ from .cells import STORED, trim
 ORDERS = ("dmy", "mdy")
 
 _TIME = re.compile(
-    r"(?:T|,? +)(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?)(?: ?[AP]M| Uhr)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?$",
+    r"(?:T|,? +)(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?)(?: ?[AP]M| Uhr)?"
+    r" ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?$",
     re.IGNORECASE,
 )
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)", re.ASCII)

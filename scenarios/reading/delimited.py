@@ -15,12 +15,13 @@ import pyarrow.csv as arrow_csv
 
 from ...contracts.faults import Fault, Findings
 from ..limits import MIB, MOST_LINE_CHARACTERS
-from .cells import matches, shown, trim
+from .cells import all_bytes, matches, shown, trim
 from .decoding import find_encoding, readable
 from .grid import MOST_HEADER_ROWS, block, block_of_records, check_width, refusal
 
 _DELIMITERS = ";\t,|"
 _SEP_LINE = re.compile(r'"?sep=(.)"?[;,\t ]*\n?', re.IGNORECASE)
+_EXCEL_COLUMNS = 16_384
 _STRETCH = 2 * MIB
 _CLOSE_THE_QUOTE = "Close the quotation mark, or remove it"
 
@@ -83,18 +84,20 @@ class Delimited:
         return record
 
     def top(self, count: int) -> list[list[str]]:
+        return [_without_empty_end(record) for record in self._top(count)]
+
+    def _top(self, count: int) -> list[list[str]]:
         records = []
         with self._open() as file:
             for record in islice(self._records(self._lines(file), self.first_row), count):
-                if len(record) > 1 and not record[-1]:
-                    check_width(self.name, len(_without_empty_end(record)))
-                else:
-                    check_width(self.name, len(record))
+                # Excel may pad each row with empty cells, as far as its last column.
+                padded = len(record) <= _EXCEL_COLUMNS
+                check_width(self.name, len(_without_empty_end(record) if padded else record))
                 records.append(record)
         return records
 
     def blocks(self, skip: int, positions: Sequence[int], findings: Findings) -> Iterator[pa.Table]:
-        shape = _Shape(self.name, self.top(skip + MOST_HEADER_ROWS), skip, positions, findings)
+        shape = _Shape(self.name, self._top(skip + MOST_HEADER_ROWS), skip, positions, findings)
         with self._open() as file:
             lines, row = self._lines(file), self.first_row + skip
             for _ in islice(self._records(lines, self.first_row), skip):
@@ -113,16 +116,16 @@ class Delimited:
     def _regular(self, text: str, shape: "_Shape") -> pa.Table | None:
         """None if rows differ in length or quotation marks stand in odd places."""
         data = text.encode()
-        if shape.usual > shape.headed or not self._delimiter.isascii():
+        # Arrow would fill each empty line with a whole row of cells.
+        sparse = shape.usual > 50 and data.count(b"\n") * shape.usual > 2 * len(data)
+        if sparse or not self._delimiter.isascii() or not self._well_quoted(data):
             return None
-        if b'"' in data and not self._well_quoted(data):
-            return None
-        wanted = [str(position) for position in shape.positions]
+        wanted = [str(at) for at in (*shape.positions, *range(shape.headed, shape.usual))]
         try:
-            return arrow_csv.read_csv(
+            table = arrow_csv.read_csv(
                 pa.BufferReader(data),
                 arrow_csv.ReadOptions(
-                    column_names=[str(position) for position in range(shape.headed)],
+                    column_names=[str(position) for position in range(shape.usual)],
                     block_size=len(data) + 1,
                     use_threads=False,
                 ),
@@ -137,8 +140,13 @@ class Delimited:
             )
         except (pa.ArrowInvalid, pa.ArrowKeyError):
             return None
+        count = len(shape.positions)
+        overflow = any(all_bytes(cells.combine_chunks()) for cells in table.columns[count:])
+        return None if overflow else table.select(range(count))
 
     def _well_quoted(self, data: bytes) -> bool:
+        if b'"' not in data:
+            return True
         delimiter = rf"\x{ord(self._delimiter):02x}"
         cell = rf'(?:[^"\n{delimiter}]*|"(?:[^"\n]|"")*(?:\n(?:[^"{delimiter}]|"")*)?")'
         return bool(matches(pa.array([data]), rf"\A{cell}(?:[\n{delimiter}]{cell})*\z")[0])
@@ -166,8 +174,9 @@ class _Shape:
         self.positions, self._file, self._findings = positions, file, findings
         lengths = Counter(len(record) for record in top[skip:] if any(record))
         self.usual = max(lengths, key=lambda length: (lengths[length], -length), default=0)
-        self.headed = max(map(len, top[:skip]), default=self.usual)
         self._last, self._warned = max(positions), False
+        above = [len(record) for record in top[:skip] if any(record)] or [self.usual]
+        self.headed = max(above[-1], self._last + 1, min(self.usual, max(above)))
 
     def checked(self, row: int, record: list[str]) -> list[str]:
         """The record, or an empty one if it cannot be trusted."""

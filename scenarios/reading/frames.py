@@ -13,7 +13,7 @@ from ..limits import MIB, MOST_PARQUET_CHUNK_BYTES
 from .cells import cell_text, column_text
 from .grid import block, check_size, check_width, refusal
 
-_BLOCK_ROWS = 65_536
+_BLOCK_ROWS = 250_000
 
 
 class _Typed:

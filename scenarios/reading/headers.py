@@ -77,6 +77,10 @@ class Headers:
             and (likeness := cell.likeness(column.names))
             and likeness >= max((cell.likeness(rival.names) for rival in rivals), default=0)
         ]
+        # In a symbol such as K_x the letter case has a meaning.
+        symbols = [name for name in column.names if len(squeezed(name)) <= 2]
+        if exact := [cell for cell in cells if cell.likeness(symbols) == 2]:
+            cells = [cell for cell in cells if cell in exact or not cell.likeness(symbols)]
         return _positions([cell for cell in cells if not cell.parts.remark] or cells)
 
     def _positions_named(self, header: str) -> list[int]:

@@ -4,11 +4,13 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import NamedTuple
 
 from .cells import trim
 from .source import Kind
 
+_LONGEST = 200
 _UMLAUTS = str.maketrans(
     {"ä": "ae", "ö": "oe", "ü": "ue", "Ä": "Ae", "Ö": "Oe", "Ü": "Ue", "ß": "ss"}
 )
@@ -40,9 +42,11 @@ _BRACKETS = re.compile(r"(.*?) ?[(\[]([^()\[\]]*)[)\]]")
 _TIMES_1000 = re.compile(r"1[.,]?000 ?[*·×]? ?(q.*)|(q.*?) ?[*·×] ?1[.,]?000")
 
 
+@lru_cache(maxsize=4096)
 def squeezed(name: str) -> str:
     """Without what people vary freely, but in its letter case: k and K are different columns."""
-    return _SEPARATORS.sub("", unicodedata.normalize("NFKC", trim(name)).translate(_UMLAUTS))
+    text = unicodedata.normalize("NFKC", trim(name)[:_LONGEST])
+    return _SEPARATORS.sub("", text.translate(_UMLAUTS))
 
 
 def folded(name: str) -> str:
@@ -72,7 +76,7 @@ class Header(NamedTuple):
 
 
 def split_header(cell: str) -> Header:
-    text = " ".join(trim(cell)[:200].split())
+    text = " ".join(trim(cell)[:_LONGEST].split())
     if parts := _BRACKETS.fullmatch(text):
         unit = _unit(parts[2].strip())
         return Header(parts[1], unit, "" if unit else parts[2])

@@ -1,6 +1,7 @@
 """Reads a list of records, such as a portfolio or an event file, in chunks."""
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,6 +22,8 @@ from .names import folded, letter, split_header
 from .opening import find_in
 from .source import Column, Source
 from .values import Converted, convert
+
+_MOST_THREADS = 4
 
 
 @dataclass
@@ -77,7 +80,8 @@ def _check_count(file: str, rows: int, most: int) -> None:
 def _layout(grid: Grid, columns: Sequence[Column], source: Source) -> _Layout:
     top = grid.top(1 if isinstance(grid, Frame | Parquet) else MOST_HEADER_ROWS)
     if not any(trim(cell) for record in top for cell in record):
-        raise refusal(grid.name, "There is nothing to read", "Give a header row and rows below it")
+        remedy = f"Give a header row, within the first {MOST_HEADER_ROWS}, and rows below it"
+        raise refusal(grid.name, "There is nothing to read", remedy)
     index, findings = _header_index(top, columns, source), Findings()
     width = max(map(len, top[index:]))
     headers = Headers(grid.name, {grid.first_row + index: top[index]}, width, columns, source)
@@ -126,10 +130,7 @@ class _Typist:
     def typed(self, table: pa.Table) -> tuple[pd.DataFrame, int]:
         """The good rows, and how many records there were, good or bad."""
         rows = table[ROW].to_numpy()
-        columns = [
-            convert(table[str(place.position)].combine_chunks(), place, self._conventions)
-            for place in self._places
-        ]
+        columns = self._converted(table)
         filled = ~np.all([converted.empty for converted in columns], axis=0)
         for converted in columns:
             if converted.place.column.required:
@@ -139,15 +140,26 @@ class _Typist:
         good = records & ~np.any([converted.bad for converted in columns], axis=0)
         for converted in columns:
             self._mention_serial_dates(table, converted, good)
-        frame = pd.DataFrame({ROW: rows} | {c.place.column.name: c.values for c in columns})
+        frame = pd.DataFrame(
+            {ROW: rows} | {c.place.column.name: c.values for c in columns}, copy=False
+        )
         return frame if good.all() else frame[good].reset_index(drop=True), int(records.sum())
+
+    def _converted(self, table: pa.Table) -> list[Converted]:
+        def converted(place: Place) -> Converted:
+            return convert(table[str(place.position)].combine_chunks(), place, self._conventions)
+
+        # Arrow works without the interpreter's lock, so columns gain from threads.
+        with ThreadPoolExecutor(min(pa.cpu_count(), _MOST_THREADS)) as threads:
+            return list(threads.map(converted, self._places))
 
     def _mention_serial_dates(self, table: pa.Table, converted: Converted, good: Mask) -> None:
         place = converted.place
         if place.column.kind != "date" or place.header in self._serial_columns:
             return
-        serial = good & matches(converted.cells, r"^\s*\x00?\d{5}(?:\D|$)")
-        if serial.any() and matches(trimmed(converted.cells.filter(serial)), SERIAL)[0]:
+        if not matches(converted.distinct, SERIAL).any():
+            return
+        if (serial := good & matches(trimmed(converted.cells), SERIAL)).any():
             index = int(serial.argmax())
             cell, row = converted.cells[index].as_py(), table[ROW][index].as_py()
             problem = f"Numbers in this column are read as Excel dates, this as {parse_date(cell)}"

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from .conventions import Conventions
 from .grid import MOST_HEADER_ROWS, ROW, Grid, refusal
 from .headers import Headers, Place, check_titles
 from .names import folded, split_header
-from .numerals import are_numbers, take_apart
+from .numerals import Numerals, are_numbers
 from .opening import find_in
 from .source import Column, Source
 from .values import Converted, convert
@@ -122,7 +123,7 @@ def _cells(layout: _Layout, places: Sequence[Place], findings: Findings) -> pa.T
 def _body(cells: pa.Table, block: Sequence[Place]) -> Mask:
     """The rows with a number in the block's columns: no footnotes, and no totals."""
     texts = [trimmed(cells[str(place.position)].combine_chunks()) for place in block]
-    numbers = np.any([take_apart(text).valid for text in texts], axis=0)
+    numbers = np.any([Numerals(text).valid for text in texts], axis=0)
     errors = np.any([matches(text, r"^#\S+$") for text in texts], axis=0)
     return (numbers | errors) & ~matches(texts[0], TOTAL)
 
@@ -133,7 +134,7 @@ def _check_key(key: Converted, rows: list[int], gaps: bool) -> None:
     # A key that cannot be read leaves a gap, which needs no fault of its own.
     gaps = gaps or bool(key.bad.any())
     order = [int(index) for index in np.argsort(key.values, kind="stable") if not key.bad[index]]
-    for before, index in zip(order, order[1:], strict=False):
+    for before, index in pairwise(order):
         low, high = key.values[before], key.values[index]
         if low == high:
             problem = f"Row {rows[before]} has the same {name}"

@@ -12,19 +12,23 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from ..limits import FIRST_YEAR, LAST_YEAR, MOST_CELL_CHARACTERS
-from .cells import STORED, UNCALCULATED, Mask, mask, matches, pc, trimmed
+from .cells import STORED, UNCALCULATED, Mask, all_bytes, mask, matches, pc, trimmed
 from .conventions import Conventions
 from .dates import ORDERS, readings
 from .headers import Place
 from .names import folded, nearest
-from .numerals import Numerals, take_apart
+from .numerals import Numerals
 from .source import Column
 
-_ERROR = r"^#(?:N/A|NV|#+|(?:DIV/0|REF|BEZUG|VALUE|WERT|NUM|ZAHL|NULL|SPILL|ÜBERLAUF|CALC|KALK)!|NAME\?)$"
+_ERROR = (
+    r"^#(?:N/A|NV|#+|NAME\?"
+    r"|(?:DIV/0|REF|BEZUG|VALUE|WERT|NUM|ZAHL|NULL|SPILL|ÜBERLAUF|CALC|KALK)!)$"
+)
 # What R and databases write for an empty cell. As text, both are values like any other.
 _NOTHING = pa.array(["", "NA", "NULL"])
 _MANGLED = r"^\x00?\d(?:[.,]\d+)?[Ee]\+\d+$"
 _CONTROL = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]"
+_HARMLESS = bytes(set(range(ord(" "), ord("~") + 1)) - set(b"=+"))
 _MOST_SUGGESTIONS = 100
 _DAY_ZERO = date(1970, 1, 1).toordinal()
 
@@ -60,6 +64,7 @@ class Verdicts:
 class Converted:
     place: Place
     cells: pa.Array
+    distinct: pa.Array  # trimmed, and mostly without repetitions
     values: Any  # an array that pandas takes as a column
     empty: Mask
     verdicts: Verdicts
@@ -82,9 +87,13 @@ def convert(cells: pa.Array, place: Place, conventions: Conventions) -> Converte
     values = _CONVERTERS[column.kind](distinct, place, conventions, verdicts)
     verdicts.numbers[empty] = 0
     if codes is None:
-        return Converted(place, cells, values, empty, verdicts)
-    verdicts.numbers = verdicts.numbers[codes]
-    return Converted(place, cells, values.take(codes), empty[codes], verdicts)
+        return Converted(place, cells, distinct, values, empty, verdicts)
+    verdicts.numbers, empty = _spread(verdicts.numbers, codes), _spread(empty, codes)
+    return Converted(place, cells, distinct, values.take(codes), empty, verdicts)
+
+
+def _spread(flags: NDArray[Any], codes: NDArray[np.intp]) -> NDArray[Any]:
+    return flags[codes] if flags.any() else np.zeros(len(codes), flags.dtype)
 
 
 def _repeats(cells: pa.Array) -> bool:
@@ -93,10 +102,9 @@ def _repeats(cells: pa.Array) -> bool:
 
 
 def _empty(cells: pa.Array, column: Column) -> Mask:
-    if column.kind == "text":
-        return mask(pc.equal(cells, ""))
-    if column.kind == "choice" and any(name in (column.choices or {}) for name in ("NA", "NULL")):
-        return mask(pc.equal(cells, ""))
+    named = {"NA", "NULL"} & set(column.choices or ())
+    if column.kind == "text" or named or b"N" not in all_bytes(cells):
+        return pc.binary_length(cells).to_numpy() == 0
     return mask(pc.is_in(cells, _NOTHING))
 
 
@@ -105,7 +113,7 @@ def _refuse_unusable(cells: pa.Array, verdicts: Verdicts) -> None:
         too_long = mask(pc.greater(pc.utf8_length(cells), MOST_CELL_CHARACTERS))
         problem = f"The cell is longer than the limit of {MOST_CELL_CHARACTERS:,} characters"
         verdicts.add(too_long, problem, "Shorten it")
-    if mask(pc.starts_with(cells, "#")).any():
+    if b"#" in all_bytes(cells):
         problem = "The cell holds a spreadsheet error"
         verdicts.add(matches(cells, _ERROR), problem, "Mend the formula, or type the value")
         problem = "The formula has never been calculated, so the file holds no value for it"
@@ -114,7 +122,7 @@ def _refuse_unusable(cells: pa.Array, verdicts: Verdicts) -> None:
 
 
 def _text(cells: pa.Array, place: Place, conventions: Conventions, verdicts: Verdicts) -> Any:
-    if matches(cells, r"[^ -~]|[=+]").any():
+    if all_bytes(cells).translate(None, _HARMLESS):
         problem = "A spreadsheet has turned this into a rounded number, and digits are lost"
         remedy = "Export it again from the source, with the column formatted as text"
         verdicts.add(matches(cells, _MANGLED), problem, remedy)
@@ -155,13 +163,13 @@ def _choice(cells: pa.Array, place: Place, conventions: Conventions, verdicts: V
 
 
 def _number(cells: pa.Array, place: Place, conventions: Conventions, verdicts: Verdicts) -> Any:
-    numerals, column = take_apart(cells), place.column
-    verdicts.add(~numerals.valid, "This is not a number", "Write it like 1234,56 or 1234.56")
+    numerals, column = Numerals(cells), place.column
+    mark = _decimal_mark(numerals, conventions, verdicts)
     if column.kind != "rate":
         verdicts.add(numerals.power != 0, "This cannot be a percentage", "Give the figure itself")
     if column.kind != "number":
         verdicts.add(numerals.euro, "This is not an amount of money", "Check the column")
-    values = numerals.values(_decimal_mark(numerals, conventions, verdicts), place.power)
+    values = numerals.values(mark, place.power)
     verdicts.add(np.isinf(values), "This number is too large", "Correct it")
     if column.kind == "whole":
         verdicts.add(values != np.floor(values), "This must be a whole number", "Correct it")
@@ -171,9 +179,11 @@ def _number(cells: pa.Array, place: Place, conventions: Conventions, verdicts: V
 
 
 def _decimal_mark(numerals: Numerals, conventions: Conventions, verdicts: Verdicts) -> str:
-    if not (numerals.marked & numerals.valid).any():
-        return "."
-    if (decimal := conventions.decimal) is None:
+    """Also complains of the cells that are no number with that mark."""
+    decimal = conventions.decimal if numerals.marked.any() else None
+    if not numerals.fits(decimal.value if decimal else ".").all():
+        verdicts.add(~numerals.valid, "This is not a number", "Write it like 1234,56 or 1234.56")
+    if decimal is None:
         problem = (
             "It is ambiguous whether this has thousands or three decimals, "
             "and no other number in the file shows the decimal mark"
@@ -184,7 +194,7 @@ def _decimal_mark(numerals: Numerals, conventions: Conventions, verdicts: Verdic
     problem = (
         f'This does not fit the decimal mark "{decimal.value}", which holds as {decimal.proof}'
     )
-    verdicts.add(~numerals.fits[decimal.value], problem, "Write all numbers in the same way")
+    verdicts.add(~numerals.fits(decimal.value), problem, "Write all numbers in the same way")
     return decimal.value
 
 

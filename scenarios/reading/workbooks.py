@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
@@ -81,6 +81,24 @@ def _formatted(text: str, number_format: str) -> str:
     return text.zfill(len(number_format)) if text.isdigit() else text
 
 
+def _unmerged(
+    records: Iterable[list[str]], spans: dict[tuple[int, int], int]
+) -> Iterator[list[str]]:
+    """Repeats a merged cell in each of its rows. `spans` maps its first cell to its last row."""
+    starts, running = sorted(spans, reverse=True), dict[int, tuple[int, str]]()
+    for row, record in enumerate(records):
+        while starts and starts[-1][0] == row:
+            _, at = starts.pop()
+            if at < len(record):
+                running[at] = (spans[row, at], record[at])
+        if running:
+            running = {at: span for at, span in running.items() if span[0] >= row}
+            record = record + [""] * (max(running, default=0) + 1 - len(record))
+            for at, (_, text) in running.items():
+                record[at] = text
+        yield record
+
+
 class _Xlsx:
     def __init__(self, path: Path) -> None:
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -110,7 +128,9 @@ class _Xlsx:
                     record[at] = error
                 yield record
 
-        return records
+        merged = sheet.merged_cell_ranges or ()
+        spans = {(top, left): bottom for (top, left), (bottom, _) in merged if bottom > top}
+        return lambda: _unmerged(records(), spans)
 
 
 class _Xls:
@@ -130,7 +150,8 @@ class _Xls:
         sheet = self._book.sheet_by_name(name)
         check_width(label, sheet.ncols)
         records = [[self._text(cell) for cell in row] for row in sheet.get_rows()]
-        return lambda: iter(records)
+        spans = {(top, left): end - 1 for top, end, left, _ in sheet.merged_cells if end > top + 1}
+        return lambda: _unmerged(records, spans)
 
     def _text(self, cell: Any) -> str:
         import xlrd

@@ -30,6 +30,7 @@ _COLUMNS = re.compile(rb'<c r="([A-Z]+)\d+"[^>/]*>(?!</c>)')
 _ROWS = re.compile(rb'<c r="[A-Z]+(\d+)"[^>/]*>(?!</c>)')
 _FORMULA = rb"<f(?:[^>]*/>|[^>]*>[^<]*</f>)\s*"
 _ERROR = re.compile(_FILLED + rb'[^>]* t="e"[^>/]*>\s*(?:' + _FORMULA + rb")?(?:<v>([^<]*))?")
+_ZERO_VALUE = re.compile(_FILLED + rb"[^>/]*>\s*" + _FORMULA + rb"<v>0</v>")
 _NO_VALUE = re.compile(
     _FILLED + rb'(?![^>]* t="str")[^>/]*>\s*' + _FORMULA + rb"(?:<v\s*/>|<v></v>)?\s*</c>"
 )
@@ -64,6 +65,10 @@ class Package:
             raise refusal(str(path), problem, "Unpack it, or save it as xlsx or CSV")
         check_size(str(path), "The workbook unpacks to", size, MOST_WORKBOOK_BYTES, SAVE_AS_CSV)
         self._formats = self._telling_formats()
+        # Libraries that cannot calculate store 0 for each formula and leave the work to Excel.
+        settings = self._xml("xl/workbook.xml").iterfind("{*}calcPr")
+        stale = any(setting.get("fullCalcOnLoad") in ("1", "true") for setting in settings)
+        self._uncalculated = [_NO_VALUE, _ZERO_VALUE] if stale else [_NO_VALUE]
         self._string_sizes = [
             len(string)
             for piece in self._pieces("xl/sharedstrings.xml", b"si>")
@@ -125,8 +130,9 @@ class Package:
 
         for cell in _ERROR.finditer(piece) if b't="e"' in piece else ():
             note(survey.errors, cell, "#N/A" if not cell[3] else cell[3].decode())
-        for cell in _NO_VALUE.finditer(piece) if b"<f" in piece else ():
-            note(survey.errors, cell, UNCALCULATED)
+        for pattern in self._uncalculated if b"<f" in piece else ():
+            for cell in pattern.finditer(piece):
+                note(survey.errors, cell, UNCALCULATED)
         if self._formats:
             styled = (
                 rb'(?![^>]* t="[^n])[^>]* s="(' + b"|".join(self._formats) + rb')"[^>/]*>(?!</c>)'
