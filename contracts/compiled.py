@@ -14,13 +14,18 @@ from platformdirs import user_cache_dir
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Compiled code never allocates. Without reference counting it runs several times as fast.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _LINES = {"life", "health"}
 
 
 def rule(function: Function) -> Function:
     """A plain Python function that kernels may call too."""
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def pasted(function: Function) -> Function:
+    """A rule that is pasted into its caller. Only so can it return a tuple of records."""
+    return cast(Function, numba.njit(inline="always")(function))
 
 
 def kernel(function: Function) -> Function:

@@ -2,6 +2,8 @@
 
 from enum import IntEnum
 
+import numpy as np
+
 from ..contracts.arrays import Floats
 from ..contracts.compiled import rule
 
@@ -66,6 +68,10 @@ class Value(IntEnum):
 
 _FIRST_MOVE = len(Total)
 WIDTH = _FIRST_MOVE + 4 * len(Move)
+
+# A row of totals, and a contract's present values, as records with named fields.
+TOTALS = np.dtype([*((t.name.lower(), "f8") for t in Total), ("moves", "f8", (4 * len(Move),))])
+VALUES = np.dtype([(value.name.lower(), "f8") for value in Value])
 
 
 @rule

@@ -12,9 +12,16 @@ from ...contracts.arrays import Floats, Ints
 from ...contracts.compiled import kernel
 from ..books import Books
 from ..records import Kind
-from ..totals import Move, Total, Value
-from .issue import spend
-from .state import Step, add, add_cash, close_entry, count, open_entry
+from ..totals import Move
+from .state import (
+    Step,
+    close_entry,
+    count,
+    life_at,
+    open_entry,
+    received,
+    spend,
+)
 
 if TYPE_CHECKING:
     from .cohort import LifeCohort
@@ -48,19 +55,21 @@ def amendment(
 @kernel
 def _take_out(step: Step, rows: Ints, kind: int) -> None:
     for row in rows:
-        c = step.rows[row]
-        open_entry(step, row, kind)
-        count(step, c, Move.CHANGES.value, -c.weight)
-        add(step, c, Total.ROLL_CHANGES, -c.weight * c.reserve)
+        life = life_at(step, row)
+        c = life.c
+        open_entry(step, life, kind)
+        count(life, Move.CHANGES.value, -c.weight)
+        life.totals.roll_changes -= c.weight * c.reserve
 
 
 @kernel
 def _put_in(step: Step, rows: Ints, flows: Floats) -> None:
     for i, row in enumerate(rows):
-        c = step.rows[row]
-        count(step, c, Move.CHANGES.value, c.weight)
-        add(step, c, Total.ROLL_CHANGES, c.weight * c.reserve)
-        add_cash(step, c, Total.CHANGE_PAYMENTS, Value.PREMIUMS, c.weight * flows[0, i])
-        spend(step, c, c.weight * flows[1, i])
+        life = life_at(step, row)
+        c = life.c
+        count(life, Move.CHANGES.value, c.weight)
+        life.totals.roll_changes += c.weight * c.reserve
+        life.totals.change_payments += received(life, c.weight * flows[0, i])
+        spend(life, c.weight * flows[1, i])
         if step.recording:
-            close_entry(step, step.journal[i])
+            close_entry(life, step.journal[i])

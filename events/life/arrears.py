@@ -15,7 +15,7 @@ from ..cohort import Event, Phase
 from ..records import Kind
 from .amendment import amendment
 from .participation import premium_offset
-from .state import Step, figures
+from .state import Step, figures, life_at
 
 if TYPE_CHECKING:
     from .cohort import LifeCohort
@@ -24,9 +24,10 @@ if TYPE_CHECKING:
 @kernel
 def _fill_payable(step: Step, rows: Ints, payable: Floats) -> None:
     for i, row in enumerate(rows):
-        c = step.rows[row]
-        due = figures(step, c).premium_due
-        payable[i] = due - premium_offset(step.terms[c.tariff], c, due)
+        life = life_at(step, row)
+        c = life.c
+        due = figures(life).premium_due
+        payable[i] = due - premium_offset(life.terms, c, due)
 
 
 def _miss_premium(cohort: LifeCohort, requests: Records, books: Books) -> None:

@@ -19,7 +19,7 @@ from ..cohort import Event, Phase
 from ..records import CANDIDATE, Kind
 from .amendment import amendment
 from .exits import may_leave
-from .state import Step
+from .state import Step, life_at
 from .wishes import wish_of
 
 if TYPE_CHECKING:
@@ -142,9 +142,10 @@ def _object_to_lost_surplus(
 @kernel
 def _fill_cash_values(step: Step, rows: Ints, values: Floats) -> None:
     for i, row in enumerate(rows):
-        c = step.rows[row]
-        cash = settlement(step.terms[c.tariff], step.curves[c.basis], c, True).cash
-        values[i] = cash if may_leave(step, c, Kind.SURRENDER.value) else 0.0
+        life = life_at(step, row)
+        c = life.c
+        cash = settlement(life.terms, life.curve, c, True).cash
+        values[i] = cash if may_leave(life, Kind.SURRENDER.value) else 0.0
 
 
 def _limit_withdrawal(

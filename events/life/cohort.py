@@ -14,6 +14,7 @@ from ...contracts.months import YEAR
 from ..books import Books, Keep, Refusal
 from ..chance import fate_keys
 from ..records import JOURNAL, LEDGER, Kind, Status, blank
+from ..totals import TOTALS, VALUES
 from . import dynamic, issue, ledger, premium, stock, year_end
 from .exits import carry_out_exits
 from .outlook import Outlook, behaviour_rates, expectations
@@ -135,8 +136,9 @@ class LifeCohort:
             self.bases.curves,
             self._outlook[books.year],
             self._behaviour,
+            books.totals.view(TOTALS)[:, 0],
             books.totals,
-            books.values,
+            books.values.view(VALUES)[:, 0],
             self._journal,
             books.now,
             books.discount,

@@ -11,19 +11,19 @@ from ...contracts.life.values import guaranteed_payments, pays_later
 from ..books import Books
 from ..cohort import Event, Phase
 from ..records import Kind, Note
-from ..totals import Move, Total, Value
+from ..totals import Move
 from .participation import bonus_on_death, terminal_bonus
 from .state import (
+    Life,
     Pool,
     Stage,
     Step,
-    add,
-    add_cash,
     as_paid,
     close_entry,
     count,
     join,
     open_entry,
+    paid_out,
     pool_row,
     stop_premiums,
 )
@@ -33,10 +33,9 @@ if TYPE_CHECKING:
 
 
 @rule
-def die(step: Step, row: int, weight: float, whole: bool) -> None:
+def die(step: Step, life: Life, weight: float, whole: bool) -> None:
     """`weight` lives of a row die, or the `whole` contract. The row has already grown older."""
-    c = step.rows[row]
-    terms = step.terms[c.tariff]
+    c, terms = life.c, life.terms
     released, cash, owed = c.reserve + c.survival_benefit, c.death_benefit, 0.0
     if pays_later(terms, c.age - 1, c.term_age) and cash > 0:
         cash = c.sum_insured if terms.annuity or c.age == c.term_age else 0.0
@@ -46,39 +45,38 @@ def die(step: Step, row: int, weight: float, whole: bool) -> None:
     kept = 1 - max(0.0, set_off - cash) / owed if owed > 0 else 0.0
     surplus = 0.0
     if terms.use != Use.NONE.value:
-        surplus = c.surplus_account + bonus_on_death(step, c) + terminal_bonus(step, c, released)
+        surplus = c.surplus_account + bonus_on_death(life) + terminal_bonus(life, released)
+        life.totals.participation_paid += paid_out(life, weight * surplus)
     paid = as_paid(c, whole, max(0.0, cash - set_off) + surplus)
 
-    count(step, c, Move.DEATHS.value, -weight)
-    add_cash(step, c, Total.DEATH_BENEFITS, Value.BENEFITS, weight * (paid - surplus))
-    add_cash(step, c, Total.PARTICIPATION_PAID, Value.BENEFITS, weight * surplus)
-    add(step, c, Total.ROLL_DEATHS, weight * (owed * kept - released))
-    add(step, c, Total.RISK_SURPLUS, -weight * c.at_risk)
+    count(life, Move.DEATHS.value, -weight)
+    life.totals.death_benefits += paid_out(life, weight * (paid - surplus))
+    life.totals.roll_deaths += weight * (owed * kept - released)
+    life.totals.risk_surplus -= weight * c.at_risk
 
-    position = open_entry(step, row, Kind.DEATH.value) if whole else -1
+    position = open_entry(step, life, Kind.DEATH.value) if whole else -1
     arrears, expected = c.arrears, not c.dies
     c.weight -= weight
     if whole:
         c.stage = Stage.ENDED.value
     if kept > 0:
-        _leave_claim(step, row, weight, whole, kept, owed)
+        _leave_claim(step, life, weight, whole, kept, owed)
     if position >= 0:
         entry = step.journal[position]
         entry.reserve_before, entry.collective = released, c.death_benefit - released
         entry.paid_out, entry.surplus = paid, surplus
         entry.charges, entry.arrears = set_off, 0.0 - arrears
         entry.note = Note.END_OF_TABLE.value if expected else Note.NONE.value
-        close_entry(step, entry)
+        close_entry(life, entry)
 
 
 @rule
 def _leave_claim(
-    step: Step, row: int, weight: float, whole: bool, kept: float, owed: float
+    step: Step, life: Life, weight: float, whole: bool, kept: float, owed: float
 ) -> None:
     """Terme fixe and guaranteed annuities are paid on their dates, without premiums or costs."""
-    c = step.rows[row]
-    terms = step.terms[c.tariff]
-    claim = step.rows[row if whole else pool_row(step, row, Pool.CLAIM.value)]
+    c, terms = life.c, life.terms
+    claim = c if whole else step.rows[pool_row(step, life.row, Pool.CLAIM.value)]
     join(claim, weight, c.sum_insured * kept, owed * kept)
     if terms.annuity:
         claim.end_age = c.age + guaranteed_payments(terms, c.age, c.term_age)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...contracts.arrays import Ints, Mask, Record, Records
+from ...contracts.arrays import Ints, Mask, Records
 from ...contracts.compiled import kernel, rule
 from ...contracts.life.guaranteed import Settlement, cash_limit, settlement
 from ...contracts.life.terms import Use
@@ -14,20 +14,21 @@ from ...contracts.months import YEAR
 from ..books import Books
 from ..cohort import Event, Phase
 from ..records import Kind, Note
-from ..totals import Move, Total, Value, count_move
+from ..totals import Move, count_move
 from .participation import terminal_bonus
 from .state import (
+    Life,
     Pool,
     Stage,
     Step,
-    add,
-    add_cash,
     as_paid,
     blend,
     close_entry,
     count,
     join,
+    life_at,
     open_entry,
+    paid_out,
     pays_premiums,
     pool_row,
     stop_premiums,
@@ -40,51 +41,53 @@ EXIT_KINDS = (Kind.LAPSE.value, Kind.PAID_UP.value, Kind.SURRENDER.value)
 
 
 @rule
-def may_leave(step: Step, c: Record, kind: int) -> bool:
+def may_leave(life: Life, kind: int) -> bool:
     """Only premiums can stop by lapse or conversion; a surrender needs premiums or a cash value."""
+    c = life.c
     if pays_premiums(c):
         return True
-    terms = step.terms[c.tariff]
+    terms = life.terms
     if kind != Kind.SURRENDER.value or (terms.annuity and c.age >= c.term_age):
         return False
-    return c.stage == Stage.IN_FORCE.value and cash_limit(terms, step.curves[c.basis], c) > 0
+    return c.stage == Stage.IN_FORCE.value and cash_limit(terms, life.curve, c) > 0
 
 
 @rule
-def exit_rates(step: Step, c: Record) -> tuple[float, float, float]:
+def exit_rates(step: Step, life: Life) -> tuple[float, float, float]:
     """For EXIT_KINDS, among the survivors of the year that has just ended."""
-    rates, outlook = step.behaviour[c.tariff, c.age - c.entry_age], step.outlook[c.tariff]
+    c = life.c
+    rates, outlook = step.behaviour[c.tariff, c.age - c.entry_age], life.outlook
     mass = outlook.mass_lapse if 0 <= step.now - outlook.mass_lapse_month < YEAR else 0.0
-    others = (1 - mass) * may_leave(step, c, Kind.LAPSE.value)
-    surrender = (mass + (1 - mass) * rates.surrender) * may_leave(step, c, Kind.SURRENDER.value)
+    others = (1 - mass) * may_leave(life, Kind.LAPSE.value)
+    surrender = (mass + (1 - mass) * rates.surrender) * may_leave(life, Kind.SURRENDER.value)
     return others * rates.lapse, others * rates.paid_up, surrender
 
 
 @rule
-def leave(step: Step, row: int, kind: int, weight: float, whole: bool) -> None:
+def leave(step: Step, life: Life, kind: int, weight: float, whole: bool) -> None:
     """`weight` lives of a row, or the `whole` contract, stop paying or surrender."""
-    c = step.rows[row]
-    terms, surrendering = step.terms[c.tariff], kind == Kind.SURRENDER.value
-    deal = settlement(terms, step.curves[c.basis], c, surrendering)
+    c = life.c
+    terms, surrendering = life.terms, kind == Kind.SURRENDER.value
+    deal = settlement(terms, life.curve, c, surrendering)
     ends, surplus = deal.paid_up_sum == 0, 0.0
     if ends and terms.use != Use.NONE.value:
-        surplus = c.surplus_account + c.bonus_value + terminal_bonus(step, c, c.reserve)
+        surplus = c.surplus_account + c.bonus_value + terminal_bonus(life, c.reserve)
+        life.totals.participation_paid += paid_out(life, weight * surplus)
     paid = as_paid(c, whole, deal.cash + surplus)
     kept_by_insurer = c.reserve - deal.cash - deal.reserve - deal.set_off
     if ends and not (kind == Kind.LAPSE.value and deal.cash == 0):
         kind = Kind.SURRENDER.value
 
     move = Move.LAPSES.value if kind == Kind.LAPSE.value else Move.SURRENDERS.value
-    count(step, c, move if ends else Move.CONVERSIONS.value, -weight)
-    add_cash(step, c, Total.SURRENDER_BENEFITS, Value.BENEFITS, weight * (paid - surplus))
-    add_cash(step, c, Total.PARTICIPATION_PAID, Value.BENEFITS, weight * surplus)
-    add(step, c, Total.ROLL_EXITS, weight * (deal.reserve - c.reserve))
-    add(step, c, Total.LAPSE_SURPLUS, weight * kept_by_insurer)
+    count(life, move if ends else Move.CONVERSIONS.value, -weight)
+    life.totals.surrender_benefits += paid_out(life, weight * (paid - surplus))
+    life.totals.roll_exits += weight * (deal.reserve - c.reserve)
+    life.totals.lapse_surplus += weight * kept_by_insurer
 
-    position, arrears = open_entry(step, row, kind) if whole else -1, c.arrears
+    position, arrears = open_entry(step, life, kind) if whole else -1, c.arrears
     c.weight -= weight
     if not ends:
-        _convert(step, row, weight, whole, deal)
+        _convert(step, life, weight, whole, deal)
     elif whole:
         c.stage = Stage.ENDED.value
     if position >= 0:
@@ -93,13 +96,13 @@ def leave(step: Step, row: int, kind: int, weight: float, whole: bool) -> None:
         entry.floor_top_up = deal.floor_top_up
         entry.charges = kept_by_insurer + deal.floor_top_up + deal.set_off
         entry.note = _note(surrendering, ends, deal.cash)
-        close_entry(step, entry)
+        close_entry(life, entry)
 
 
 @rule
-def _convert(step: Step, row: int, weight: float, whole: bool, deal: Settlement) -> None:
-    c = step.rows[row]
-    terms = step.terms[c.tariff]
+def _convert(step: Step, life: Life, weight: float, whole: bool, deal: Settlement) -> None:
+    c = life.c
+    terms, row = life.terms, life.row
     if terms.refund and deal.cash > 0 and not whole:
         row = pool_row(step, row, Pool.REFUND_SPENT.value)
     elif not (whole or c.companion):
@@ -115,7 +118,7 @@ def _convert(step: Step, row: int, weight: float, whole: bool, deal: Settlement)
         converted.surplus_account = blend(converted.surplus_account, c.surplus_account, share)
         converted.bonus_sum = blend(converted.bonus_sum, c.bonus_sum, share)
         converted.bonus_value = blend(converted.bonus_value, c.bonus_value, share)
-    count_move(step.totals[c.group], Move.CONVERSIONS.value, 1, weight, deal.paid_up_sum)
+    count_move(life.moves, Move.CONVERSIONS.value, 1, weight, deal.paid_up_sum)
 
 
 @rule
@@ -130,9 +133,10 @@ def _note(surrendering: bool, ends: bool, cash: float) -> int:
 @kernel
 def leave_whole(step: Step, rows: Ints, kinds: Ints, done: Mask) -> None:
     for i, row in enumerate(rows):
-        done[i] = may_leave(step, step.rows[row], kinds[i])
+        life = life_at(step, row)
+        done[i] = may_leave(life, kinds[i])
         if done[i]:
-            leave(step, row, kinds[i], step.rows[row].weight, True)
+            leave(step, life, kinds[i], life.c.weight, True)
 
 
 def carry_out_exits(cohort: LifeCohort, rows: Ints, kinds: Ints, books: Books) -> Mask:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...contracts.arrays import Floats, Record
-from ...contracts.compiled import kernel, rule
+from ...contracts.arrays import Floats
+from ...contracts.compiled import kernel
 from ...contracts.life.billing import Payer
 from ...contracts.life.curves import LifeBases
 from ...contracts.life.layout import Application, lay_out
@@ -16,8 +16,18 @@ from ...contracts.months import YEAR, months_of
 from ...contracts.objections import Objections
 from ..inputs import codes
 from ..records import Kind, Note
-from ..totals import Move, Total, Value
-from .state import Counter, Stage, Step, add, add_cash, close_entry, count, open_entry
+from ..totals import Move
+from .state import (
+    Counter,
+    Stage,
+    Step,
+    close_entry,
+    count,
+    life_at,
+    open_entry,
+    paid_out,
+    spend,
+)
 
 
 class Offer(NamedTuple):
@@ -68,10 +78,11 @@ def price(bases: LifeBases, contracts: pd.DataFrame, tariff_names: list[str]) ->
 @kernel
 def begin(step: Step, first: int, stop: int, acquisition_costs: Floats) -> None:
     for row in range(first, stop):
-        c = step.rows[row]
+        life = life_at(step, row)
+        c = life.c
         if c.stage != Stage.WAITING.value:
             continue
-        position = open_entry(step, row, Kind.ISSUE.value)
+        position = open_entry(step, life, Kind.ISSUE.value)
         c.stage = Stage.IN_FORCE.value
         step.live[step.counters[Counter.LIVE.value]] = row
         step.counters[Counter.LIVE.value] += 1
@@ -80,24 +91,16 @@ def begin(step: Step, first: int, stop: int, acquisition_costs: Floats) -> None:
         first_annuity = c.sum_insured if c.age == c.term_age else 0.0
         # A migrated contract's premium need not fit its sum; its reserve makes up the difference.
         unfunded = c.reserve + cost + first_annuity
-        count(step, c, Move.NEW.value, c.weight)
-        spend(step, c, c.weight * cost)
-        add(step, c, Total.ROLL_COSTS, -c.weight * cost)
-        add(step, c, Total.ROLL_SURVIVAL_BENEFITS, -c.weight * first_annuity)
-        add(step, c, Total.ROLL_CHANGES, c.weight * unfunded)
+        count(life, Move.NEW.value, c.weight)
+        spend(life, c.weight * cost)
+        life.totals.roll_costs -= c.weight * cost
+        life.totals.roll_survival_benefits -= c.weight * first_annuity
+        life.totals.roll_changes += c.weight * unfunded
         paid = round_cents(first_annuity)
-        add_cash(step, c, Total.SURVIVAL_BENEFITS, Value.BENEFITS, c.weight * paid)
+        life.totals.survival_benefits += paid_out(life, c.weight * paid)
         if position >= 0:
             entry = step.journal[position]
             entry.charges, entry.paid_out = cost, paid
             if abs(unfunded) > 1e-12 * c.sum_insured:
                 entry.collective, entry.note = unfunded, Note.MIGRATED.value
-            close_entry(step, entry)
-
-
-@rule
-def spend(step: Step, c: Record, calculated: float) -> None:
-    """Incur the costs that the assumptions expect where the tariff calculates these."""
-    actual = calculated * step.outlook[c.tariff].cost_factor
-    add_cash(step, c, Total.COSTS, Value.COSTS, actual)
-    add(step, c, Total.COST_SURPLUS, calculated - actual)
+            close_entry(life, entry)

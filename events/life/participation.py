@@ -5,7 +5,7 @@ from ...contracts.compiled import rule
 from ...contracts.life.terms import Use
 from ...contracts.life.values import benefit_value, death_spectrum, survival_spectrum
 from ...contracts.money import round_cents
-from .state import Step
+from .state import Life
 
 
 @rule
@@ -15,9 +15,10 @@ def premium_offset(terms: Record, c: Record, due: float) -> float:
 
 
 @rule
-def credit(step: Step, c: Record, risk_premium: float) -> float:
+def credit(life: Life, risk_premium: float) -> float:
     """Allot the year's surplus, and interest on the account, at the year's end."""
-    terms, rates = step.terms[c.tariff], step.outlook[c.tariff]
+    c = life.c
+    terms, rates = life.terms, life.outlook
     bearing_interest = terms.discount * (c.reserve_end + c.survival_benefit) + c.bonus_value
     allotted = (
         max(0.0, rates.declared_rate - terms.interest) * max(0.0, bearing_interest)
@@ -30,28 +31,30 @@ def credit(step: Step, c: Record, risk_premium: float) -> float:
 
 
 @rule
-def terminal_bonus(step: Step, c: Record, reserve: float) -> float:
+def terminal_bonus(life: Life, reserve: float) -> float:
     """Not guaranteed (Schlussüberschuss). An annuity gets it when its payments begin."""
-    if step.terms[c.tariff].annuity and c.age > c.term_age:
+    c = life.c
+    if life.terms.annuity and c.age > c.term_age:
         return 0.0
-    return step.outlook[c.tariff].terminal_bonus * max(0.0, reserve)
+    return life.outlook.terminal_bonus * max(0.0, reserve)
 
 
 @rule
-def bonus_on_death(step: Step, c: Record) -> float:
+def bonus_on_death(life: Life) -> float:
     """For a death in the year that has just ended."""
-    unit = death_spectrum(step.terms[c.tariff], step.curves[c.basis], c.age - 1, c.term_age)
+    c = life.c
+    unit = death_spectrum(life.terms, life.curve, c.age - 1, c.term_age)
     return c.bonus_sum * unit
 
 
 @rule
-def reward_survivor(step: Step, c: Record) -> float:
+def reward_survivor(life: Life) -> float:
     """Buy bonus cover with the account where the tariff says so. Returns the bonus now due."""
-    terms, curve = step.terms[c.tariff], step.curves[c.basis]
+    c, terms, curve = life.c, life.terms, life.curve
     due_now = survival_spectrum(terms, curve, c.age - 1, c.term_age)
     to_come = benefit_value(terms, curve, c.age, c.term_age, c.end_age)
     if terms.annuity and c.age >= c.term_age:
-        c.surplus_account += terminal_bonus(step, c, c.reserve + c.survival_benefit)
+        c.surplus_account += terminal_bonus(life, c.reserve + c.survival_benefit)
         _buy_bonus(c, due_now + to_come)
     paid = c.bonus_sum * due_now
     if terms.use == Use.BONUS.value:

@@ -12,30 +12,39 @@ from ...contracts.life.values import (
     survival_spectrum,
     units_at,
 )
-from ..totals import Total, Value
-from .issue import spend
 from .participation import premium_offset
-from .state import Counter, Stage, Step, add, add_cash, premium_due, technical_premium
+from .state import (
+    Counter,
+    Life,
+    Stage,
+    Step,
+    life_at,
+    premium_due,
+    received,
+    spend,
+    technical_premium,
+)
 
 
 @kernel
 def open_year(step: Step) -> None:
     for position in range(step.counters[Counter.LIVE.value]):
-        c = step.rows[step.live[position]]
+        life = life_at(step, step.live[position])
+        c = life.c
         if c.stage == Stage.IN_FORCE.value:
-            _collect_premium(step, c)
-            _roll_reserve(step, c)
+            _collect_premium(life)
+            _roll_reserve(life)
         elif c.stage == Stage.CLAIM.value:
-            _roll_claim(step, c)
+            _roll_claim(life)
 
 
 @rule
-def _collect_premium(step: Step, c: Record) -> None:
-    terms = step.terms[c.tariff]
-    premium = technical_premium(step, c)
+def _collect_premium(life: Life) -> None:
+    c, terms = life.c, life.terms
+    premium = technical_premium(life)
     due = premium_due(c, premium)
     running = c.cost_paying if c.age < c.premium_end_age else c.cost_free
-    listed = c.sum_insured * step.curves[c.basis, c.age].cost
+    listed = c.sum_insured * life.curve[c.age].cost
     c.year_premium, c.year_cost, c.due = premium, running + listed + terms.beta * premium, due
     c.premiums_so_far += premium
     if terms.use != Use.NONE.value:
@@ -43,16 +52,16 @@ def _collect_premium(step: Step, c: Record) -> None:
         c.surplus_account -= c.premium_offset
         c.due -= c.premium_offset
 
-    add_cash(step, c, Total.PREMIUMS, Value.PREMIUMS, c.weight * c.due)
+    life.totals.premiums += received(life, c.weight * c.due)
     # Unit cost, loadings and surcharges are taken to meet what they are charged for.
-    spend(step, c, c.weight * (c.year_cost + due - premium))
-    add(step, c, Total.ROLL_PREMIUMS, c.weight * premium)
-    add(step, c, Total.ROLL_COSTS, -c.weight * c.year_cost)
+    spend(life, c.weight * (c.year_cost + due - premium))
+    life.totals.roll_premiums += c.weight * premium
+    life.totals.roll_costs -= c.weight * c.year_cost
 
 
 @rule
-def _roll_reserve(step: Step, c: Record) -> None:
-    terms, curve = step.terms[c.tariff], step.curves[c.basis]
+def _roll_reserve(life: Life) -> None:
+    c, terms, curve = life.c, life.terms, life.curve
     year = curve[c.age]
     c.death_benefit = death_benefit(terms, curve, c, c.age)
     death = c.death_benefit * (1.0 if pays_later(terms, c.age, c.term_age) else terms.death_factor)
@@ -71,12 +80,13 @@ def _roll_reserve(step: Step, c: Record) -> None:
 
 
 @rule
-def _roll_claim(step: Step, c: Record) -> None:
-    terms, years_left = step.terms[c.tariff], c.end_age - c.age
+def _roll_claim(life: Life) -> None:
+    c = life.c
+    terms, years_left = life.terms, c.end_age - c.age
     c.year_premium, c.year_cost, c.due, c.death_benefit, c.at_risk = 0.0, 0.0, 0.0, 0.0, 0.0
     c.survival_benefit = c.sum_insured if terms.annuity or years_left == 1 else 0.0
     # Nobody can die any more, so this is the recursion with q = 0, in closed form.
-    owed = claim_value(terms, step.curves[c.basis], years_left - 1)
+    owed = claim_value(terms, life.curve, years_left - 1)
     c.reserve_end = c.sum_insured * owed
 
 
@@ -87,14 +97,16 @@ def invested(c: Record) -> float:
 
 
 @rule
-def risk_premium(step: Step, c: Record) -> float:
+def risk_premium(life: Life) -> float:
     """q·v·(T − V − E) (Risikoprämie)."""
+    c = life.c
     if c.stage == Stage.CLAIM.value:
         return 0.0
-    return step.curves[c.basis, c.age].q * step.terms[c.tariff].discount * c.at_risk
+    return life.curve[c.age].q * life.terms.discount * c.at_risk
 
 
 @rule
-def savings_premium(step: Step, c: Record) -> float:
+def savings_premium(life: Life) -> float:
     """v·(V(m) + E) − V(m−1) (Sparprämie)."""
-    return step.terms[c.tariff].discount * (c.reserve_end + c.survival_benefit) - c.reserve
+    c = life.c
+    return life.terms.discount * (c.reserve_end + c.survival_benefit) - c.reserve

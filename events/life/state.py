@@ -5,12 +5,12 @@ another, such as paid-up, are pooled in a companion row, which then lives like a
 """
 
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...contracts.arrays import Floats, Ints, Record, Records
-from ...contracts.compiled import rule
+from ...contracts.compiled import pasted, rule
 from ...contracts.life.billing import instalment
 from ...contracts.life.cover import FLOOR_YEARS
 from ...contracts.money import round_cents
@@ -44,8 +44,9 @@ ROW = np.dtype(
     [
         *_fields("i1", "stage floor_style sex frequency"),
         *_fields("?", "paid_up dies companion"),
-        *_fields("i2", "tariff entry_age age premium_end_age term_age end_age birth_year"),
-        *_fields("i4", "basis group slot"),
+        *_fields("u4", "tariff basis group slot"),
+        *_fields("i8", "age premium_end_age term_age end_age"),
+        *_fields("i2", "entry_age birth_year"),
         ("pools", "i4", (len(Pool),)),  # their rows, or 0
         *_fields("f8", "weight sum_insured premium premiums_so_far cost_paying cost_free reserve"),
         # The year that has begun: B, Γ, T, the sum at risk, E, the next reserve, what was due
@@ -78,13 +79,49 @@ class Step(NamedTuple):
     curves: Records  # by basis and age
     outlook: Records  # by tariff, for the present calendar year
     behaviour: Records  # by tariff and policy year
-    totals: Floats
-    values: Floats
+    totals: Records  # by group
+    moves: Floats  # the same memory, for `count_move`
+    values: Records  # by slot
     journal: Records  # its `contract` holds the row until the cohort collects the entries
     now: int
     discount: float
     expecting: bool  # rates apply as weights
     recording: bool
+
+
+class Life(NamedTuple):
+    """One row `c`, with all that belongs to it looked up once."""
+
+    row: int
+    c: Record
+    terms: Record
+    curve: Records
+    outlook: Record
+    totals: Record
+    moves: Floats
+    values: Record
+    discount: float
+
+
+@pasted
+def life_of(step: Step, row: int, c: Record) -> Life:
+    tariff, group = c.tariff, c.group
+    return Life(
+        row,
+        c,
+        step.terms[tariff],
+        step.curves[c.basis],
+        step.outlook[tariff],
+        step.totals[group],
+        step.moves[group],
+        step.values[c.slot],
+        step.discount,
+    )
+
+
+@pasted
+def life_at(step: Step, row: int) -> Life:
+    return life_of(step, row, step.rows[row])
 
 
 class Figures(NamedTuple):
@@ -102,8 +139,9 @@ def pays_premiums(c: Record) -> bool:
 
 
 @rule
-def technical_premium(step: Step, c: Record) -> float:
-    return c.premium * step.curves[c.basis, c.age].premium if pays_premiums(c) else 0.0
+def technical_premium(life: Life) -> float:
+    c = life.c
+    return c.premium * life.curve[c.age].premium if pays_premiums(c) else 0.0
 
 
 @rule
@@ -115,66 +153,81 @@ def premium_due(c: Record, premium: float) -> float:
 
 
 @rule
-def status(step: Step, c: Record) -> int:
+def status(life: Life) -> int:
+    c = life.c
     if c.stage != Stage.IN_FORCE.value:
         return Status.CLAIM.value if c.stage == Stage.CLAIM.value else Status.ENDED.value
     if pays_premiums(c):
         return Status.PAYING.value
-    if step.terms[c.tariff].annuity and c.age >= c.term_age:
+    if life.terms.annuity and c.age >= c.term_age:
         return Status.IN_PAYMENT.value
     return Status.PAID_UP.value if c.paid_up else Status.PREMIUM_FREE.value
 
 
 @rule
-def figures(step: Step, c: Record) -> Figures:
+def figures(life: Life) -> Figures:
+    c = life.c
     if c.stage == Stage.WAITING.value or c.stage == Stage.ENDED.value:
         return Figures(0.0, 0.0, 0.0, 0.0)
-    premium = technical_premium(step, c)
+    premium = technical_premium(life)
     return Figures(premium, c.sum_insured, c.reserve, premium_due(c, premium))
 
 
 @rule
-def open_entry(step: Step, row: int, kind: int) -> int:
+def open_entry(step: Step, life: Life, kind: int) -> int:
     """Begin a journal entry with the figures before the event. -1 where no history is kept."""
-    c = step.rows[row]
-    if not step.recording or c.companion:
+    if not step.recording or life.c.companion:
         return -1
     position = step.counters[Counter.JOURNAL.value]
     step.counters[Counter.JOURNAL.value] += 1
-    entry, before = step.journal[position], figures(step, c)
-    entry.contract, entry.effective, entry.kind = row, step.now, kind
+    entry, before = step.journal[position], figures(life)
+    entry.contract, entry.effective, entry.kind = life.row, step.now, kind
     entry.premium_before, entry.premium_due_before = before.premium, before.premium_due
     entry.sum_insured_before, entry.reserve_before = before.sum_insured, before.reserve
     return position
 
 
 @rule
-def close_entry(step: Step, entry: Record) -> None:
+def close_entry(life: Life, entry: Record) -> None:
     """Fill in the figures after the event."""
-    c = step.rows[entry.contract]
-    after = figures(step, c)
+    c = life.c
+    after = figures(life)
     entry.premium_after, entry.premium_due_after = after.premium, after.premium_due
     entry.sum_insured_after, entry.reserve_after = after.sum_insured, after.reserve
-    entry.tariff, entry.status = c.tariff, status(step, c)
+    entry.tariff, entry.status = c.tariff, status(life)
     entry.term, entry.premium_term = c.term_age - c.entry_age, c.premium_end_age - c.entry_age
 
 
 @rule
-def count(step: Step, c: Record, move: int, weight: float) -> None:
-    count_move(step.totals[c.group], move, int(c.paid_up), weight, c.sum_insured)
+def count(life: Life, move: int, weight: float) -> None:
+    count_move(life.moves, move, int(life.c.paid_up), weight, life.c.sum_insured)
+
+
+# Each adds a cash flow to the contract's present values and hands it on for the totals.
 
 
 @rule
-def add(step: Step, c: Record, total: Any, amount: float) -> None:
-    step.totals[c.group, total.value] += amount
+def received(life: Life, amount: float) -> float:
+    if life.discount != 0:
+        life.values.premiums += amount * life.discount
+    return amount
 
 
 @rule
-def add_cash(step: Step, c: Record, total: Any, value: Any, amount: float) -> None:
-    """Add a cash flow to the totals and to the contract's present values."""
-    add(step, c, total, amount)
-    if step.discount != 0:
-        step.values[c.slot, value.value] += amount * step.discount
+def paid_out(life: Life, amount: float) -> float:
+    if life.discount != 0:
+        life.values.benefits += amount * life.discount
+    return amount
+
+
+@rule
+def spend(life: Life, calculated: float) -> None:
+    """Incur the costs that the assumptions expect where the tariff calculates these."""
+    actual = calculated * life.outlook.cost_factor
+    life.totals.costs += actual
+    life.totals.cost_surplus += calculated - actual
+    if life.discount != 0:
+        life.values.costs += actual * life.discount
 
 
 @rule

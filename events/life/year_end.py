@@ -7,12 +7,11 @@ from ...contracts.life.terms import Use
 from ...contracts.months import YEAR
 from ..chance import Cause, draw
 from ..records import Kind
-from ..totals import Total
 from .death import die
 from .exits import EXIT_KINDS, exit_rates, leave
 from .participation import credit
 from .premium import invested, risk_premium
-from .state import Counter, Stage, Step, add
+from .state import Counter, Life, Stage, Step, life_at
 from .survival import survive
 
 
@@ -20,43 +19,45 @@ from .survival import survive
 def close_year(step: Step) -> None:
     # Backwards, so that a companion has finished its own year before others join it.
     for position in range(step.counters[Counter.LIVE.value] - 1, -1, -1):
-        row = step.live[position]
-        c = step.rows[row]
+        life = life_at(step, step.live[position])
+        c = life.c
         if c.stage == Stage.ENDED.value:
             continue
-        _earn(step, c)
+        _earn(life)
         alive = c.stage == Stage.IN_FORCE.value
-        whole = alive and certainly_dies(step, c)
-        q = step.curves[c.basis, c.age].assumed_q if alive and step.expecting else 0.0
+        whole = alive and certainly_dies(life)
+        q = life.curve[c.age].assumed_q if alive and step.expecting else 0.0
         grow_older(c)
         if whole or q > 0:
-            die(step, row, c.weight * (1.0 if whole else q), whole)
+            die(step, life, c.weight * (1.0 if whole else q), whole)
         if not whole:
-            survive(step, row)
+            survive(step, life)
         if step.expecting and c.stage == Stage.IN_FORCE.value:
-            survivors, rates = c.weight, exit_rates(step, c)
+            survivors, rates = c.weight, exit_rates(step, life)
             for cause in range(len(EXIT_KINDS)):
                 if rates[cause] > 0:
-                    leave(step, row, EXIT_KINDS[cause], survivors * rates[cause], False)
+                    leave(step, life, EXIT_KINDS[cause], survivors * rates[cause], False)
     _forget_ended(step)
 
 
 @rule
-def certainly_dies(step: Step, c: Record) -> bool:
+def certainly_dies(life: Life) -> bool:
     """A death is listed or drawn for this year, or it is the table's last."""
-    return c.dies or step.curves[c.basis, c.age].q == 1
+    c = life.c
+    return c.dies or life.curve[c.age].q == 1
 
 
 @rule
-def _earn(step: Step, c: Record) -> None:
-    terms, fund, risk = step.terms[c.tariff], c.weight * invested(c), risk_premium(step, c)
-    earned = step.outlook[c.tariff].earned_interest
-    add(step, c, Total.ROLL_INTEREST, fund * terms.interest)
-    add(step, c, Total.INTEREST_SURPLUS, fund * (earned - terms.interest))
-    add(step, c, Total.ROLL_RISK, -c.weight * risk * (1 + terms.interest))
-    add(step, c, Total.RISK_SURPLUS, c.weight * risk * (1 + terms.interest))
+def _earn(life: Life) -> None:
+    c = life.c
+    terms, fund, risk = life.terms, c.weight * invested(c), risk_premium(life)
+    earned = life.outlook.earned_interest
+    life.totals.roll_interest += fund * terms.interest
+    life.totals.interest_surplus += fund * (earned - terms.interest)
+    life.totals.roll_risk -= c.weight * risk * (1 + terms.interest)
+    life.totals.risk_surplus += c.weight * risk * (1 + terms.interest)
     if terms.use != Use.NONE.value and c.stage == Stage.IN_FORCE.value:
-        add(step, c, Total.PARTICIPATION_CREDITED, c.weight * credit(step, c, risk))
+        life.totals.participation_credited += c.weight * credit(life, risk)
 
 
 @rule
@@ -88,18 +89,17 @@ def draw_fates(step: Step, keys: Numbers, exits: bool, kinds: Ints) -> None:
     year = (step.now - 1) // YEAR
     for position in range(step.counters[Counter.LIVE.value]):
         row = step.live[position]
-        c, kinds[position] = step.rows[row], -1
+        life = life_at(step, row)
+        c, kinds[position] = life.c, -1
         if c.stage != Stage.IN_FORCE.value:
             continue
         if exits:
-            luck, rates = draw(keys[row], year, Cause.BEHAVIOUR.value), exit_rates(step, c)
+            luck, rates = draw(keys[row], year, Cause.BEHAVIOUR.value), exit_rates(step, life)
             # Surrenders come first, so that they fall in the same years whatever else happens.
             for cause in range(len(EXIT_KINDS) - 1, -1, -1):
                 if 0 <= luck < rates[cause]:
                     kinds[position] = EXIT_KINDS[cause]
                 luck -= rates[cause]
-        elif not certainly_dies(step, c):
-            c.dies = (
-                draw(keys[row], year, Cause.DEATH.value) < step.curves[c.basis, c.age].assumed_q
-            )
+        elif not certainly_dies(life):
+            c.dies = draw(keys[row], year, Cause.DEATH.value) < life.curve[c.age].assumed_q
             kinds[position] = Kind.DEATH.value if c.dies else -1
