@@ -1,4 +1,4 @@
-"""How compiled events add to the totals. Any line's `Step` and row will do that has these fields."""
+"""How compiled events add to the totals. They take the `Step` and the rows of any line."""
 
 from typing import Any
 

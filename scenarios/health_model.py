@@ -10,7 +10,14 @@ from pydantic import AfterValidator, BeforeValidator, PlainValidator, model_vali
 from ..contracts.bases.mortality import AGES
 from ..contracts.faults import Findings, InputError
 from ..contracts.health.claims import with_claims_factor
-from ..contracts.health.tariff import Caps, Dormancy, HealthTariff, Option, Rounding
+from ..contracts.health.tariff import (
+    Caps,
+    Dormancy,
+    HealthTariff,
+    Option,
+    Rounding,
+    anniversary_from,
+)
 from ..contracts.steps import Steps
 from ..events.plan import Tariff
 from . import health_checks as checks
@@ -280,7 +287,7 @@ def build_adjustments(
 def _adjustment(
     model: AdjustmentModel, stated: dict[str, HealthTariffModel], key: str, files: Files
 ) -> Adjustment:
-    day = date(model.date.year + (model.date.timetuple().tm_yday > 1), 1, 1)
+    day = anniversary_from(model.date)
     if day != model.date:
         files.warn(
             f"{key}.date", f"Health insurance runs by calendar year: this takes effect on {day}"

@@ -7,9 +7,11 @@ if TYPE_CHECKING:
     from .catalogue import generate, tables
     from .checking import check
     from .demonstration import demo
+    from .flat_shares import dormancy
     from .history.applying import apply
     from .history.listing import journal, ledger
     from .history.verifying import verify
+    from .limiting import limitation
     from .pricing_changes import what_if
     from .quotes import quote
     from .running import run
@@ -21,6 +23,8 @@ _MODULES = {
     "verify": "history.verifying",
     "check": "checking",
     "demo": "demonstration",
+    "dormancy": "flat_shares",
+    "limitation": "limiting",
     "generate": "catalogue",
     "quote": "quotes",
     "run": "running",
@@ -32,9 +36,11 @@ __all__ = [
     "apply",
     "check",
     "demo",
+    "dormancy",
     "generate",
     "journal",
     "ledger",
+    "limitation",
     "quote",
     "run",
     "tables",

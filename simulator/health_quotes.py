@@ -20,7 +20,7 @@ _VALUES = """
 
 
 def quote_health(plan: Plan, applicants: pd.DataFrame, values: bool) -> pd.DataFrame:
-    """`applicants` has the CONTRACT_COLUMNS, with one tariff, sex and start, whose version holds."""
+    """`applicants` has the CONTRACT_COLUMNS, all with the same tariff, sex and start."""
     start = applicants["start"].iloc[0].date()
     versions = {tariff.name: tariff for tariff in plan.tariffs}
     versions |= {r.tariff.name: r.tariff for r in plan.revisions if r.date <= start}

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from ..contracts.faults import Fault, Findings
+from ..contracts.money import round_cents
 from ..scenarios.health_model import RfbModel
 
 
@@ -33,4 +34,4 @@ def rfb_account(
             "Raise the allocation or the caps; `zillmer limitation --budget` finds caps that fit"
         )
         findings.warn(Fault(problem, remedy, field="rfb"))
-    return pd.DataFrame(account).reset_index()
+    return round_cents(pd.DataFrame(account)).reset_index()

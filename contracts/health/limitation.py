@@ -22,6 +22,11 @@ def rebate(old: Numbers, new: Numbers, absolute_cap: Numbers, percent_cap: Numbe
 
 
 @rule
+def percent_cap_binds(old: Numbers, absolute_cap: Numbers, percent_cap: Numbers) -> Numbers:
+    return percent_cap * old < absolute_cap
+
+
+@rule
 def single_premium(annuity: Numbers, loading: Numbers, monthly_rebate: Numbers) -> Numbers:
     """12·a·(1 − Δ)·R: what a rebate for life costs the RfB (Einmalbeitrag)."""
     return value_of_discount(annuity, loading, 12 * monthly_rebate)
@@ -29,7 +34,7 @@ def single_premium(annuity: Numbers, loading: Numbers, monthly_rebate: Numbers) 
 
 @lru_cache(maxsize=8)
 def cap_table(limit: tuple[Caps, ...]) -> Floats:
-    """[sex, entry age, age] holds the absolute and the per cent cap; infinite where there is none."""
+    """[sex, entry age, age] holds the absolute and the per cent cap; infinite for none."""
     table = np.full((len(SEXES), AGES, AGES, 2), np.inf)
     for caps in limit:
         values = np.stack([_by_age(caps.absolute), _by_age(caps.percent)], axis=-1)

@@ -140,3 +140,8 @@ class Revision:
     changed: tuple[str, ...] = ()
     # Tally every contract's increase, for `limitation`.
     itemised: bool = False
+
+
+def anniversary_from(day: date) -> date:
+    """The first 1 January on or after a day: health insurance runs by calendar year."""
+    return date(day.year + ((day.month, day.day) > (1, 1)), 1, 1)

@@ -11,7 +11,7 @@ from ...contracts.arrays import Floats, Ints, Record, Records
 from ...contracts.compiled import kernel, rule
 from ...contracts.health.changes import NO_CONVERSION_COST_FROM
 from ...contracts.health.curves import gross_at
-from ...contracts.health.limitation import cap_table, rebate, single_premium
+from ...contracts.health.limitation import cap_table, percent_cap_binds, rebate, single_premium
 from ...contracts.health.old_age import FUND_PAYS_INCREASES_FROM
 from ...contracts.health.premiums import monthly_premium
 from ...contracts.health.tariff import Revision
@@ -26,6 +26,9 @@ from .tallies import count_increase, no_increases
 
 if TYPE_CHECKING:
     from .cohort import HealthCohort
+
+# The tally that an itemised revision fills, by contract number.
+ITEMISED = "health_adjusted"
 
 
 def adjust(
@@ -46,7 +49,7 @@ def adjust(
         interim.refit(cohort, rows)
     if before is not None:
         items = _itemised(cohort, rows, before, former, outcomes)
-        books.tallies[f"adjusted {revision.tariff.name}"].append(items)
+        books.tallies[ITEMISED].append(items)
 
 
 @kernel
@@ -83,7 +86,8 @@ def _limit(c: Record, year: Record, old: float, new: float, caps: Floats, outcom
         cost = single_premium(year.annuity, year.loading, granted)
         c.reserve += cost
         outcome.funded, outcome.rebate = round_cents(cost), 12 * granted
-        outcome.cap = Cap.PERCENT.value if caps[1] * old < caps[0] else Cap.ABSOLUTE.value
+        by_percent = percent_cap_binds(old, caps[0], caps[1])
+        outcome.cap = Cap.PERCENT.value if by_percent else Cap.ABSOLUTE.value
         set_premium(c, year, max(0.0, c.premium - outcome.rebate))
     return granted
 
@@ -96,6 +100,7 @@ def _itemised(
     year, entry = cohort.years(c), cohort.years(c, c.entry_age)
     old = former[c.tariff, c.sex, c.age].view(np.recarray)
     items = {
+        "tariff": c.tariff,
         "sex": c.sex,
         "entry_age": c.entry_age,
         "age": c.age,
