@@ -27,7 +27,7 @@ from .reading import Column, read_table
 
 _ONLY_FOR = {
     "health": ("claims_factor", "claims_inflation"),
-    "life": ("paid_up", "dynamic_acceptance"),
+    "life": ("paid_up", "surrender", "dynamic_acceptance"),
 }
 _TERM = Column("term", "whole", ("Laufzeit", "Restlaufzeit", "maturity"), minimum=0, maximum=1000)
 _SPOT_RATE = Column(

@@ -8,15 +8,15 @@ import pandas as pd
 
 from ..contracts.faults import Fault, InputError
 from ..contracts.sexes import SEXES
-from ..events.plan import Plan
 from .invented_contracts import invent
 from .limits import MOST_CONTRACTS
-from .loading import load_plan
+from .loading import load_without_contracts
 from .portfolio_writing import write_portfolio
+from .scenario import Scenario
 
 _CHUNK_ROWS = 250_000
 _COLUMNS = """
-    id tariff start birth_date entry_age sex term premium_term sum_insured frequency
+    id tariff start birth_date entry_age sex term premium_term sum_insured premium frequency
     surcharge_of_premium dynamic
 """.split()  # noqa: SIM905
 
@@ -33,9 +33,10 @@ def generate(
         raise InputError(Fault(f"This must be from 1 to {MOST_CONTRACTS:,}", field="contracts"))
     if seed < 0:
         raise InputError(Fault("This must be 0 or more", field="seed"))
-    plan = load_plan(scenario_path)
+    scenario = load_without_contracts(scenario_path)
+    plan = scenario.plan
     tariffs = range(len(plan.tariffs))
-    chunks = invented_portfolio(plan, tariffs, contracts, seed)
+    chunks = invented_portfolio(scenario, tariffs, contracts, seed)
     if out is None:
         return pd.concat(chunks, ignore_index=True)
     write_portfolio(chunks, contracts, Path(out))
@@ -44,16 +45,16 @@ def generate(
 
 
 def invented_portfolio(
-    plan: Plan, tariffs: Sequence[int], count: int, seed: int
+    scenario: Scenario, tariffs: Sequence[int], count: int, seed: int
 ) -> Iterator[pd.DataFrame]:
     """Chunks of a portfolio file. The tariffs, given by their place in the plan, take turns."""
-    random = np.random.default_rng(seed)
+    plan, random = scenario.plan, np.random.default_rng(seed)
     prefixes = np.array(["L-" if tariff.line == "life" else "H-" for tariff in plan.tariffs])
     for first in range(0, count, _CHUNK_ROWS):
         numbers = np.arange(first, min(first + _CHUNK_ROWS, count))
         of_row = np.array(tariffs)[numbers % len(tariffs)]
         parts = [
-            invent(plan, tariff, len(rows), random).set_axis(rows)
+            invent(scenario, tariff, len(rows), random).set_axis(rows)
             for tariff in np.unique(of_row).tolist()
             for rows in [np.flatnonzero(of_row == tariff)]
         ]

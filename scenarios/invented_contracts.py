@@ -10,14 +10,17 @@ from numpy.random import Generator
 
 from ..contracts.arrays import Floats, Ints
 from ..contracts.faults import Fault, InputError
+from ..contracts.health.curves import curves_of
 from ..contracts.health.tariff import HealthTariff
 from ..contracts.life.tariff import LifeTariff
+from ..contracts.money import round_cents
 from ..contracts.months import YEAR, first_days, month_of
 from ..contracts.sexes import FEMALE, MALE
 from ..events.inputs import contract_frame
 from ..events.plan import Plan
 from .legal_maxima import MAXIMA, exceeds
 from .limits import FIRST_YEAR
+from .scenario import Scenario
 
 # Stands in for `run.from`. Today's date would make a seed's portfolio change over time.
 _USUAL_START = date(2026, 1, 1)
@@ -42,12 +45,17 @@ _MARKETS = {
 }
 
 
-def invent(plan: Plan, position: int, count: int, random: Generator) -> pd.DataFrame:
+def invent(scenario: Scenario, position: int, count: int, random: Generator) -> pd.DataFrame:
     """Contracts that begin before the plan does and, where they can, are still in force then."""
-    tariff = plan.tariffs[position]
+    plan, tariff = scenario.plan, scenario.plan.tariffs[position]
     today = month_of(plan.start or min(_USUAL_START, plan.until or _USUAL_START))
     if isinstance(tariff, HealthTariff):
-        return _health_contracts(tariff, today, count, random)
+        contracts = _health_contracts(tariff, today // YEAR, count, random)
+        # Where the scenario tells the tariff's past, the premiums follow from that.
+        past = [each for each in scenario.adjustments if month_of(each.date) <= today]
+        if plan.start and not any(each.tariff == tariff.name for each in past):
+            contracts["premium"] = _present_premiums(tariff, contracts, plan.start.year, random)
+        return contracts
     return _priceable(plan, position, count, lambda n: _life_contracts(tariff, today, n, random))
 
 
@@ -149,26 +157,31 @@ def _risk_surcharges(count: int, share: float, random: Generator) -> Floats:
 
 
 def _health_contracts(
-    tariff: HealthTariff, today: int, count: int, random: Generator
+    tariff: HealthTariff, year: int, count: int, random: Generator
 ) -> pd.DataFrame:
-    ages = _entry_ages(tariff.entry_ages, 21, 55, count, random)
-    last_year = (today - 1) // YEAR
-    first_year = last_year - 2 * _SALES_YEARS
-    if first_year < _UNISEX_FROM <= last_year:
-        sold = (first_year, _UNISEX_FROM - 1) if tariff.needs_sex else (_UNISEX_FROM, last_year)
-    else:
-        sold = (max(first_year, FIRST_YEAR), max(last_year, FIRST_YEAR))
+    ages = _entry_ages(tariff.entry_ages[:-1] or tariff.entry_ages, 21, 55, count, random)
+    first, stop = year - 2 * _SALES_YEARS, year
+    if first < _UNISEX_FROM < stop:
+        first, stop = (first, _UNISEX_FROM) if tariff.needs_sex else (_UNISEX_FROM, stop)
     # Nobody may have outgrown the bases by the time the run begins.
-    earliest = today // YEAR - (tariff.entry_ages.stop - 1 - ages)
-    years = np.minimum(
-        np.maximum(random.integers(sold[0], sold[1] + 1, count), earliest), last_year
-    )
+    earliest = np.maximum(year - (tariff.entry_ages[-1] - ages), FIRST_YEAR)
+    years = np.maximum(random.integers(first, stop, count), earliest)
     return pd.DataFrame(
         {
             "start": first_days(years * YEAR).astype("datetime64[s]"),
             "entry_age": ages,
-            "sex": random.choice([MALE, FEMALE], count),
+            "sex": random.choice(tariff.sexes, count),
             "frequency": 12,
             "surcharge_of_premium": _risk_surcharges(count, 0.15, random),
         }
     )
+
+
+def _present_premiums(
+    tariff: HealthTariff, contracts: pd.DataFrame, year: int, random: Generator
+) -> Floats:
+    """Between the book premiums at entry and today, as if each had a past of its own."""
+    book = curves_of(tariff)["book_premium"]
+    sex, entry_age = contracts["sex"].to_numpy(), contracts["entry_age"].to_numpy()
+    then, now = book[sex, entry_age], book[sex, entry_age + year - contracts["start"].dt.year]
+    return round_cents(then + random.uniform(0.1, 0.6, len(contracts)) * (now - then))

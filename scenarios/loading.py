@@ -64,10 +64,10 @@ def load_scenario(
     return scenario
 
 
-def load_plan(path: str | Path) -> Plan:
-    """The plan as the file states it, without a look at its portfolio and events."""
+def load_without_contracts(path: str | Path) -> Scenario:
+    """The scenario as the file states it, without a look at its portfolio and events."""
     nothing = pd.DataFrame()
-    return _Loader(Path(path)).load(None, {}, nothing, nothing).plan
+    return _Loader(Path(path)).load(None, {}, nothing, nothing)
 
 
 def _counts_from_start(plan: Plan) -> bool:

@@ -7,13 +7,14 @@ from pathlib import Path
 import pandas as pd
 
 from ..generate import generate, invented_portfolio
-from ..loading import load_plan
+from ..loading import load_without_contracts
 from ..portfolio_writing import write_portfolio, written_whole
 
 _HERE = Path(__file__).parent
 _MAIN = "demo.toml"
 # The contracts that the demo's events and statements refer to. They head its portfolio files.
 _NAMED = _HERE / "_named_contracts.csv"
+_NOT_SOLD = "BASIS"  # it only caps transfer values
 _SEED = 1
 
 
@@ -33,15 +34,21 @@ def copy_examples(folder: str | Path) -> Path:
 
 
 def _demo_portfolio(line: str, count: int) -> pd.DataFrame:
-    plan = load_plan(_HERE / _MAIN)
-    tariffs = [position for position, tariff in enumerate(plan.tariffs) if tariff.line == line]
+    scenario = load_without_contracts(_HERE / _MAIN)
+    plan = scenario.plan
+    tariffs = [
+        position
+        for position, tariff in enumerate(plan.tariffs)
+        if tariff.line == line and tariff.name != _NOT_SOLD
+    ]
     named = pd.read_csv(_NAMED, encoding="utf-8", parse_dates=["start", "birth_date"])
     named = named[named["tariff"].isin([plan.tariff_names[position] for position in tariffs])]
-    contracts = pd.concat([named, *invented_portfolio(plan, tariffs, count - len(named), _SEED)])
-    return contracts.dropna(axis="columns", how="all")
+    invented = invented_portfolio(scenario, tariffs, count - len(named), _SEED)
+    return pd.concat([named, *invented]).dropna(axis="columns", how="all")
 
 
 _PORTFOLIOS: dict[str, Callable[[], pd.DataFrame]] = {
     "life_contracts.csv": partial(_demo_portfolio, "life", 10_000),
+    "health_contracts.csv": partial(_demo_portfolio, "health", 1_000),
     "term_contracts.csv": partial(generate, _HERE / "paths.toml", 500, _SEED),
 }
