@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..contracts.arrays import Floats, Ints, Numbers, Records
+from ..contracts.faults import Fault
 from ..contracts.months import YEAR, month_of
 from ..contracts.objections import Objections
 from .plan import Plan
@@ -51,6 +52,7 @@ class Books:
         self.drawn: list[Records] = []
         self.candidates: list[Records] = []
         self.refusals: list[Refusal] = []
+        self.warnings: list[Fault] = []
         # Named tables for reports, indexed by their keys; equal keys are added up over all blocks.
         self.tallies: defaultdict[str, list[pd.DataFrame]] = defaultdict(list)
         self._uncounted = np.zeros((paths * len(plan.tariffs), WIDTH))
@@ -105,3 +107,7 @@ class Books:
     def refuse_objected(self, requests: Records, objections: Objections) -> None:
         for row, *reason in objections.raised:
             self.refuse(requests[row : row + 1], *reason)
+
+    def warn(self, problem: str, remedy: str = "") -> None:
+        if Fault(problem, remedy) not in self.warnings:
+            self.warnings.append(Fault(problem, remedy))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..contracts.arrays import Floats
+from ..contracts.faults import Fault
 from ..contracts.months import YEAR, month_of, months_of
 from ..events.books import Books, Keep, Refusal
 from ..events.inputs import codes
@@ -30,6 +31,7 @@ class BlockResult:
     first_year: int
     values: Floats  # [contract in the given order, Value], summed over the paths
     refusals: list[Refusal]
+    warnings: list[Fault]
     tallies: dict[str, pd.DataFrame]
     journal: pd.DataFrame | None  # by contract, in the order of events
     ledger: pd.DataFrame | None  # by contract and year
@@ -59,6 +61,7 @@ def run_block(
         first_year=years.start,
         values=books.values.reshape(len(contracts), len(Value)),
         refusals=list(dict.fromkeys(books.refusals)),
+        warnings=books.warnings,
         tallies={name: frames.added_up(parts) for name, parts in books.tallies.items()},
         journal=frames.journal(books) if recorded else None,
         ledger=frames.ledger(books) if keep >= Keep.LEDGER else None,

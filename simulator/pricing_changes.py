@@ -9,12 +9,12 @@ import pandas as pd
 
 from ..contracts.faults import Fault, Findings, InputError
 from ..contracts.life.methods import METHODS
-from ..contracts.life.tariff import LifeTariff
 from ..events.books import Keep
 from ..events.inputs import contract_frame, request_frame
 from ..events.plan import Plan
 from ..scenarios import load_scenario
-from ..scenarios.event_files import read_events
+from ..scenarios.event_files import EventList
+from ..scenarios.listing import Listing
 from .block import BlockResult, run_block
 from .quotes import without_place
 
@@ -36,9 +36,8 @@ def what_if(
 ) -> WhatIf:
     """`source` is a scenario file or a stored history; `change` holds an event's keys."""
     plan, contracts, requests = _contract_in(source, str(contract))
-    if not isinstance(
-        plan.tariffs[plan.tariff_names.index(contracts["tariff"].iloc[0])], LifeTariff
-    ):
+    lines = {tariff.name: tariff.line for tariff in plan.tariffs}
+    if lines[contracts["tariff"].iloc[0]] != "life":
         raise InputError(Fault("The four methods are for life contracts", field="contract"))
     if kind not in _KINDS:
         remedy = f"Use one of {', '.join(_KINDS)}"
@@ -47,7 +46,7 @@ def what_if(
     event = pd.DataFrame(
         [{"contract": contract, "date": date, "kind": kind, **change}], dtype=object
     )
-    asked = read_events(event, plan.tariff_names, findings)
+    asked = EventList([Listing("", event)], plan.tariff_names, findings).take_for(contracts, lines)
     Findings(without_place(findings.faults)).raise_faults()
 
     # One copy of the contract for each method, numbered by it.

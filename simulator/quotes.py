@@ -10,9 +10,9 @@ import pandas as pd
 from ..contracts.faults import Fault, Findings
 from ..contracts.life.tariff import LifeTariff
 from ..events.inputs import contract_frame
-from ..scenarios import load_scenario
 from ..scenarios.fields import suggestion
 from ..scenarios.listing import Listing
+from ..scenarios.loading import load_without_contracts
 from ..scenarios.portfolio import Portfolio
 
 
@@ -35,7 +35,7 @@ def quote(
     `start` (default: the run's `from`, or else today) settles the birth year for generational
     tables, the five-year floor and a health tariff's version.
     """
-    loaded = load_scenario(scenario)
+    loaded = load_without_contracts(scenario)
     plan, findings = loaded.plan, Findings()
     if tariff not in plan.tariff_names:
         remedy = suggestion(tariff, plan.tariff_names)

@@ -84,6 +84,8 @@ class Simulation:
             report(result.refusals, self._scenario, *frames, self._findings, by_chance)
         if self._findings.faults:
             return
+        for warning in result.warnings:
+            self._findings.warn(warning)
         self.projection.add(result, block.paths)
         if self._plan.spot_rates:
             self.values.add(block, result.values)

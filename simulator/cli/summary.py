@@ -31,7 +31,7 @@ def summarise(run: Run) -> None:
     totals = projection[["tariff", *_COUNTS, "premiums"]].assign(
         benefits=projection[_BENEFITS].sum(axis=1), costs=projection["costs"]
     )
-    totals.insert(1, "in_force_at_first", opening)
+    totals.insert(1, "in_force", opening)
     totals = totals.groupby("tariff", sort=False).sum()
     if len(totals) > 1:
         totals.loc["(all)"] = totals.sum()
