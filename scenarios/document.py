@@ -21,6 +21,10 @@ Model = TypeVar("Model", bound=BaseModel)
 _HEADER = re.compile(r"\s*\[(\[?)([^\[\]=,]+)\]\]?\s*(#|$)")
 _KEY = re.compile(r"\s*([^=#{\[]+)=")
 _TOML_PLACE = re.compile(r" \(at line (\d+), column \d+\)")
+_AMOUNT_KEY = re.compile(
+    r"\.(sum_insured|premium|amount|count|minimum_sum|unit_cost|fixed|min|max|old_age_fund"
+    r"|base_claim|absolute|opening_balance|allocation)(\.\d+)?$"
+)
 _EXPECTED = {
     "string_type": "text in quotes",
     "bool_type": "true or false",
@@ -29,14 +33,28 @@ _EXPECTED = {
 }
 
 
+class _LikeThousands(float):
+    """Written like 10.000, which is ten in TOML and ten thousand in German."""
+
+
+def _float(text: str) -> float:
+    return _LikeThousands(text) if re.fullmatch(r"[1-9]\d{0,2}\.\d\d0", text) else float(text)
+
+
 class Document:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, findings: Findings | None = None) -> None:
+        """Without `findings`, a fault that need not end the reading is raised too."""
         self.path = path
         self._text = read_text(path)
         try:
-            self.content = tomllib.loads(self._text)
+            self.content = tomllib.loads(self._text, parse_float=_float)
         except (ValueError, RecursionError) as error:
             raise InputError(self._syntax_fault(str(error))) from None
+
+        doubts = findings or Findings()
+        doubts.absorb(InputError(map(self.located, self._doubtful_amounts(self.content, ""))))
+        if findings is None:
+            doubts.raise_faults()
 
     def parse(self, model: type[Model], given: Any, key: str, findings: Findings) -> Model | None:
         """The table at `key` as a model; or None, with its faults in `findings`."""
@@ -77,6 +95,18 @@ class Document:
         shown = None if isinstance(value, dict | list | UnknownKey) else _as_written(value)
         place = _key_path(key, details["loc"], given)
         return Fault(*_wording(details), str(self.path), field=place, value=shown)
+
+    def _doubtful_amounts(self, given: Any, key: str) -> Iterator[Fault]:
+        if isinstance(given, dict):
+            for name, value in given.items():
+                yield from self._doubtful_amounts(value, f"{key}.{name}" if key else name)
+        elif isinstance(given, list):
+            for number, value in enumerate(given, 1):
+                yield from self._doubtful_amounts(value, f"{key}[{number}]")
+        elif isinstance(given, _LikeThousands) and _AMOUNT_KEY.search(key):
+            problem = "The point could stand for thousands or for decimals"
+            remedy = f"Write {given * 1000:.0f} or {given:g}"
+            yield Fault(problem, remedy, str(self.path), field=key, value=f"{given:.3f}")
 
     def _syntax_fault(self, message: str) -> Fault:
         place = _TOML_PLACE.search(message)

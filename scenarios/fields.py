@@ -27,7 +27,8 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     by_lower_case = {name.lower(): name for name in known}
     for nearest in get_close_matches(word.lower(), by_lower_case, n=1):
         return f'Did you mean "{by_lower_case[nearest]}"?'
-    return f"Use one of {', '.join(by_lower_case.values())}" if by_lower_case else "Remove it"
+    names = [name if name[:1].isalnum() else f'"{name}"' for name in by_lower_case.values()]
+    return f"Use one of {', '.join(names)}" if names else "Remove it"
 
 
 class UnknownKey(NamedTuple):

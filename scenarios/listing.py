@@ -108,8 +108,14 @@ class InlineListing(Listing):
         return f"entry {-row} of [[{self._key}]]"
 
     def _moved(self, fault: Fault) -> Fault:
+        """The reader's fault, in the terms of a scenario file."""
+        problem, remedy = fault.problem, fault.remedy
+        if fault.row and fault.field and fault.field not in self._entries[fault.row - 1]:
+            problem, remedy = "This key is missing", "Add it"
+        elif "ambiguous" in problem:
+            remedy = "Write it without quotes, as in 10000.5 or 2005-07-01"
         row = None if fault.row is None else -fault.row
-        return replace(self.fault(row, fault.field, fault.problem, fault.remedy), value=fault.value)
+        return replace(self.fault(row, fault.field, problem, remedy), value=fault.value)
 
 
 def _cell(value: Any) -> Any:

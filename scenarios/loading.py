@@ -80,9 +80,9 @@ class _Loader:
     business: Business
 
     def __init__(self, path: Path) -> None:
-        self.document = Document(path)
         self.files = Files(path)
         self.findings = self.files.findings
+        self.document = Document(path, self.findings)
         self.given = self.document.salvage(ScenarioModel, self.document.content, "", self.findings)
         self.run = self.document.salvage(RunModel, self.given.run, "run", self.findings)
         self.lines: dict[str, str | None] = dict.fromkeys(self.given.tariffs)
@@ -125,11 +125,13 @@ class _Loader:
         """With the portfolio's faults too, since nobody will get to read it."""
         if not self.findings.faults:
             return
-        if self.lines:
+        if self.lines and ("portfolio" in self.given.run) == bool(self.run.portfolio):
             for _ in self.business.chunks(self.findings):
                 pass
         faults = dict.fromkeys(map(self.document.located, self.findings.faults))
-        raise InputError(faults, self.findings.unlisted)
+        own = [fault for fault in faults if fault.file == str(self.document.path)]
+        own.sort(key=lambda fault: fault.row or 0)
+        raise InputError(dict.fromkeys([*own, *faults]), self.findings.unlisted)
 
     def _parse(self, model: type[_Model], given: Any, key: str) -> _Model | None:
         return self.document.parse(model, given, key, self.findings)
@@ -159,6 +161,12 @@ class _Loader:
 
     def _tariff(self, name: str, given: Any) -> Tariff | None:
         key = f"tariffs.{name}"
+        if not name or name != name.strip() or not name.isprintable():
+            self._refuse(
+                key,
+                "No portfolio could name this tariff",
+                "Use plain text, with no spaces around it",
+            )
         named = (
             {k: v for k, v in given.items() if k == "line"} if isinstance(given, dict) else given
         )

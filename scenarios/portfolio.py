@@ -48,12 +48,10 @@ class Portfolio:
             problem = f"The portfolio has more than {MOST_CONTRACTS:,} contracts"
             findings.add(Fault(problem, "Split it into several runs"))
 
-    def ids(self) -> Iterator[pd.Series]:
+    def ids(self, findings: Findings) -> Iterator[pd.Series]:
         """Every id, also of contracts that have a fault."""
         for listing in self.listings:
-            for chunk in listing.read(
-                contract_columns(self._names)[:1], Findings(), MOST_CONTRACTS
-            ):
+            for chunk in listing.read(contract_columns(())[:1], findings, MOST_CONTRACTS):
                 yield chunk["id"]
 
     def listing_of(self, number: int) -> Listing:

@@ -38,12 +38,11 @@ class Business:
         for contracts in self.portfolio.read(findings):
             yield contracts, events.take_for(contracts, self._lines)
         if len(events.requests):
-            # An event is not at fault for a contract that is.
-            readable = False
-            for ids in self.portfolio.ids():
+            # An event is not to blame if its contract has a fault or cannot be read.
+            unreadable = Findings()
+            for ids in self.portfolio.ids(unreadable):
                 events.drop_for(ids)
-                readable = True
-            if readable or not self.portfolio.listings:
+            if not unreadable.faults:
                 events.refuse_rest()
 
     def listing_of_request(self, number: int) -> Listing:

@@ -129,6 +129,8 @@ def test_a_file_without_ages_gets_one_fault_not_one_a_row(tmp_path):
         ("premium_term = true", "premium_term", ""),
         ("premium_term = nan", "premium_term", ""),
         ("premium_term = [1, 2]", "premium_term", ""),
+        ("premium = 1.200", "premium", "Write 1200 or 1.2"),
+        ('premium = "1.200"', "premium", "without quotes"),
         ("count = 0", "count", "above 0"),
     ],
 )
@@ -267,6 +269,13 @@ def test_an_event_is_not_blamed_for_its_faulty_contract(tmp_path):
     events = "contract,date,kind\nNA,2010-01-01,death\nZ,2010-01-01,death\n"
     path = with_file(tmp_path, CLEAN.replace("2006-01-01", "soon"), WITH_EVENTS, events_csv=events)
     assert [fault.value for fault in faults_of(path)] == ["soon", "Z"]
+
+
+@pytest.mark.parametrize("portfolio", ['["contracts.csv", "gone.csv"]', "5"])
+def test_an_event_is_not_blamed_for_a_portfolio_that_cannot_be_read(tmp_path, portfolio):
+    run = WITH_EVENTS.replace('"contracts.csv"', portfolio)
+    path = with_file(tmp_path, CLEAN, run, events_csv="contract,date,kind\nZ,2010-01-01,death\n")
+    assert the_fault(path).field == "run.portfolio"
 
 
 def test_a_refusal_is_traced_to_its_file_and_row(tmp_path):

@@ -81,6 +81,7 @@ def test_interest_in_per_cent_is_refused_with_the_fraction(tmp_path, written, re
         ("alpha = true", "alpha", "must be a number"),
         ("alpha = [0.04]", "alpha", "must be a number"),
         ("gamma = 2", "gamma", "‰"),
+        ("minimum_sum = 1.000", "minimum_sum", "Write 1000 or 1"),
         ("unit_cost = -1", "unit_cost", "between 0"),
         ("alhpa = 0.04", "alhpa", 'Did you mean "alpha"?'),
         ("deduction = { of_reserv = 0.05 }", "deduction.of_reserv", '"of_reserve"'),
@@ -131,6 +132,16 @@ lapse = 3
 )
 def test_a_file_of_the_wrong_shape_is_a_plain_error(tmp_path, text):
     assert all(fault.field for fault in faults_of(write(tmp_path, text)))
+
+
+@pytest.mark.parametrize("name", ["", " KLV", "a\\tb"])
+def test_a_tariffs_name_must_fit_a_cell(tmp_path, name):
+    assert "could name" in the_fault(write(tmp_path, ENDOWMENT.replace("KLV", f'"{name}"'))).problem
+
+
+def test_a_factor_may_have_three_decimals(tmp_path):
+    plan = plan_of(tmp_path, ENDOWMENT + "[assumptions]\nmortality_factor = 1.150")
+    assert plan.assumptions[0].mortality_factor == 1.15
 
 
 def test_a_toml_error_names_its_line(tmp_path):
