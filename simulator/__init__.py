@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from .demonstration import demo
     from .flat_shares import dormancy
     from .history.applying import apply
+    from .history.explaining import explain
     from .history.listing import journal, ledger
     from .history.verifying import verify
     from .limiting import limitation
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "apply": "history.applying",
+    "explain": "history.explaining",
     "journal": "history.listing",
     "ledger": "history.listing",
     "verify": "history.verifying",
@@ -37,6 +39,7 @@ __all__ = [
     "check",
     "demo",
     "dormancy",
+    "explain",
     "generate",
     "journal",
     "ledger",
