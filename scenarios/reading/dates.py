@@ -70,12 +70,18 @@ def _day(year: str, month: str, day: str) -> date | None:
         return None
 
 
+def is_date(cell: str) -> bool:
+    try:
+        return any(readings(cell))
+    except ValueError:
+        return False
+
+
 def proven_order(cell: str) -> str:
     """The one order in which a cell is a date, or "" if it is one in both or in neither."""
-    try:
-        day_first, month_first = readings(cell)
-    except ValueError:
+    if not is_date(cell):
         return ""
+    day_first, month_first = readings(cell)
     return "" if day_first and month_first else ORDERS[day_first is None]
 
 

@@ -96,18 +96,19 @@ def _pieces(path: Path) -> Iterator[bytes]:
 
 
 def _undecodable_line(path: Path, encoding: str) -> int | None:
-    decoder, good = codecs.getincrementaldecoder(encoding)(), 0
+    decoder, lines = codecs.getincrementaldecoder(encoding)(), 1
     try:
         for piece in _pieces(path):
-            if "\0" in decoder.decode(piece):
-                problem = "This is not a text file, or it is damaged"
-                raise refusal(str(path), problem, "Save it again")
-            good += 1
+            text, nul, _ = decoder.decode(piece).partition("\0")
+            lines += text.count("\n")
+            if nul:
+                problem = "This is not a text file, or it is damaged: it holds a NUL character"
+                raise refusal(str(path), problem, "Save it again", lines)
         decoder.decode(b"", final=True)
-    except UnicodeError as error:
-        before = sum(p.count(b"\n") for _, p in zip(range(good), _pieces(path), strict=False))
-        within = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
-        return 1 + before + within.count(b"\n")
+    except UnicodeDecodeError as error:
+        return lines + error.object[: error.start].count(b"\n")
+    except UnicodeError:
+        return lines
     return None
 
 
@@ -116,4 +117,6 @@ def read_text(path: Path) -> str:
     with readable(path):
         remedy = "Move its contracts and events to files of their own"
         check_size(str(path), "The file has", file_size(path), MOST_SCENARIO_BYTES, remedy)
-        return path.read_text(encoding=find_encoding(path)).lstrip("\ufeff").rstrip("\x1a")
+        text = path.read_text(encoding=find_encoding(path))
+    # Text copied from a web page or a PDF brings no-break spaces, which look like any other.
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\xa0", " ")

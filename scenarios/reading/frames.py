@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from ...contracts.faults import Fault, Findings, InputError
 from ..limits import MIB, MOST_PARQUET_CHUNK_BYTES
-from .cells import cell_text, column_text
+from .cells import cell_text, column_text, shown
 from .grid import block, check_size, check_width, refusal
 
 _BLOCK_ROWS = 250_000
@@ -43,9 +43,10 @@ class _Typed:
 
     def _text(self, values: pa.Array, position: int) -> pa.Array:
         try:
+            values.validate(full=True)
             return column_text(values)
         except pa.ArrowException:
-            problem = f"The column's type is {values.type}, not text, numbers or dates"
+            problem = f"The column, of type {values.type}, is not valid text, numbers or dates"
             fault = Fault(problem, "Convert it", self.name, field=self.names[position])
             raise InputError(fault) from None
 
@@ -80,8 +81,10 @@ class Parquet(_Typed):
     def __init__(self, path: Path) -> None:
         self._path = path
         with self._open() as file:
-            self._metadata, names = file.metadata, file.schema_arrow.names
-        super().__init__(str(path), names, self._metadata.num_rows)
+            rows, names = file.metadata.num_rows, file.schema_arrow.names
+        if len(set(names)) < len(names):
+            raise refusal(str(path), "Two columns have the same name", "Rename one of them")
+        super().__init__(str(path), names, rows)
 
     @contextmanager
     def _open(self, **options: Any) -> Iterator[Any]:
@@ -93,12 +96,13 @@ class Parquet(_Typed):
             ) as file:
                 yield file
         except (pa.ArrowException, OSError, UnicodeError) as error:
-            problem = f"The Parquet file is damaged or incomplete ({str(error).splitlines()[0]})"
+            problem = f"The Parquet file is damaged or incomplete ({shown(str(error))})"
             raise refusal(str(self._path), problem, "Export it again") from None
 
     def _cells(self, positions: Sequence[int], rows: int) -> Iterator[list[pa.Array]]:
         names = [self.names[at] for at in positions]
-        chunks = [chunk for chunk in self._chunks() if chunk.path_in_schema.split(".")[0] in names]
+        with self._open() as file:
+            chunks = [c for c in _chunks(file) if c.path_in_schema.split(".")[0] in names]
         for chunk in chunks:
             size, remedy = chunk.total_uncompressed_size, "Write it with smaller row groups"
             what = f"A row group of {chunk.path_in_schema} unpacks to"
@@ -110,6 +114,7 @@ class Parquet(_Typed):
             for batch in file.iter_batches(rows, columns=names, use_threads=False):
                 yield [self._text(batch.column(self.names[at]), at) for at in positions]
 
-    def _chunks(self) -> Iterator[Any]:
-        for group in map(self._metadata.row_group, range(self._metadata.num_row_groups)):
-            yield from map(group.column, range(group.num_columns))
+
+def _chunks(file: Any) -> Iterator[Any]:
+    for group in map(file.metadata.row_group, range(file.num_row_groups)):
+        yield from map(group.column, range(group.num_columns))

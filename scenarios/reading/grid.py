@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from ...contracts.faults import Fault, Findings, InputError
 from ..limits import MIB, MOST_COLUMNS
+from .cells import trim
 
 ROW = "row"
 MOST_HEADER_ROWS = 100
@@ -51,6 +52,14 @@ def in_chunks(blocks: Iterable[pa.Table], rows: int) -> Iterator[pa.Table]:
             rest = rest.slice(rows)
     if rest is not None and len(rest):
         yield rest
+
+
+def filled_top(grid: Grid, count: int) -> list[list[str]]:
+    top = grid.top(count)
+    if not any(trim(cell) for record in top for cell in record):
+        remedy = f"Give a header, within the first {MOST_HEADER_ROWS} rows, and values below it"
+        raise refusal(grid.name, "There is nothing to read", remedy)
+    return top
 
 
 def refusal(file: str, problem: str, remedy: str = "", row: int | None = None) -> InputError:

@@ -1,7 +1,7 @@
 """Finds our columns among a file's headers."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ...contracts.faults import Fault, Findings
@@ -12,6 +12,7 @@ from .source import Column, Source
 _LETTERS = re.compile(r"\$?([A-Z]{1,3})")
 # How alike a header and a name must be for the one to count as a slip of the other.
 _SLIP = 0.82
+_PASSED_OVER = ("#", "__index_level_")
 
 
 @dataclass(frozen=True)
@@ -49,10 +50,13 @@ class Headers:
         width: int,
         columns: Sequence[Column],
         source: Source,
+        setting: str = "{}",
     ) -> None:
+        """`setting` is how a scenario writes the mapping of a column for this kind of file."""
+        self._form = setting
         self.file, self.width, self.columns, self.mapped = file, width, columns, source.columns
         # The names of a DataFrame or a Parquet file stand in no row.
-        self.row = max(rows, default=0) or None
+        self.row, self._first = max(rows, default=0) or None, min(rows, default=0)
         ignored = {folded(header) for header in source.ignore}
         self._headed = {at for row in rows.values() for at, text in enumerate(row) if trim(text)}
         self._cells = [
@@ -109,16 +113,17 @@ class Headers:
         if not column.is_numeric:
             return Place(column, position, header)
         # Another row's unit counts if it suits the column: above an age there may be a title.
-        others = [c for c in cells if c.parts.unit and column.kind in c.parts.unit.kinds]
+        suiting = [c for c in cells if c.parts.unit and column.kind in c.parts.unit.kinds]
+        others = [cell for cell in cells if not cell.parts.name] or suiting
         bearer = own if own and own.parts.unit else others[-1] if others else own
         unit = bearer.parts.unit if bearer else None
         if unit and column.kind not in unit.kinds and not self._is_named(column, bearer):
             problem = f'{column.name} cannot be given in "{unit.text.removeprefix("in ")}"'
             remedy = "Convert the values, and take the unit out of the header"
             findings.add(Fault(problem, remedy, self.file, self.row, header))
-        elif self._has_doubtful_remark(column, own):
+        elif any(self._has_doubtful_remark(column, cell) for cell in (own, bearer)):
             problem = "What stands in brackets is no unit that is known, and may change the meaning"
-            remedy = f"If the values are right as they are, remove it or {_mapping(column, header)}"
+            remedy = f"If the values are right, remove it or set {self._setting(column, header)}"
             findings.add(Fault(problem, remedy, self.file, self.row, header))
         return Place(column, position, header, unit.power if unit else 0)
 
@@ -135,8 +140,13 @@ class Headers:
         wanted = self.mapped.get(column.name, column.name)
         choice = letter(positions[0])
         choice = choice if self._positions_named(choice) == positions[:1] else f"${choice}"
-        remedy = f'Name the one that is meant by its letter, such as {column.name} = "{choice}"'
+        remedy = (
+            f"Name the one that is meant by its letter, such as {self._setting(column, choice)}"
+        )
         return Fault(f'"{wanted}" could be column {options}', remedy, self.file, self.row)
+
+    def _setting(self, column: Column, header: str) -> str:
+        return self._form.format(f'{column.name} = "{header}"')
 
     def _stack(self, position: int) -> str:
         return " / ".join(shown(cell.text) for cell in self._cells if cell.position == position)
@@ -147,8 +157,8 @@ class Headers:
         problem = "There is no column " + " or ".join(f'"{name}"' for name in wanted)
         if texts:
             problem += f". The headers are {', '.join(texts[:20])}{', ...' * (len(texts) > 20)}"
-        guess = next(filter(None, (nearest(name, texts) for name in wanted)), "its header")
-        return Fault(problem, f"Add it, or {_mapping(column, guess)}", self.file, self.row)
+        guess = next(filter(None, (nearest(name, texts) for name in wanted)), "...")
+        return Fault(problem, f"Add it, or set {self._setting(column, guess)}", self.file, self.row)
 
     def report_unknown(self, places: Sequence[Place], findings: Findings) -> None:
         """Warn of each header that is not used. A slip of the pen for an absent one is a fault."""
@@ -160,7 +170,7 @@ class Headers:
             if meant := nearest(name, absent, _SLIP) or _begun(name, absent):
                 problem = f'The column is not known, and "{meant}" is missing'
                 remedy = (
-                    f"If that is meant, rename it or {_mapping(absent[meant], header)}. "
+                    f"If that is meant, rename it or set {self._setting(absent[meant], header)}. "
                     f'If not, put # before the header or set ignore = ["{header}"]'
                 )
                 findings.add(Fault(problem, remedy, self.file, self.row, header))
@@ -173,14 +183,15 @@ class Headers:
     def _unused(self) -> Iterator[_Cell]:
         used = {at for column in self.columns for at in self.positions(column)}
         for cell in self._cells:
-            if cell.position not in used and not cell.text.startswith(("#", "__index_level_")):
+            passed_over = cell.row != self._first or cell.text.startswith(_PASSED_OVER)
+            if cell.position not in used and not passed_over:
                 yield cell
 
     def is_headed(self, position: int) -> bool:
         return position in self._headed
 
 
-def _begun(header: str, names: Sequence[str] | dict[str, Column]) -> str | None:
+def _begun(header: str, names: Iterable[str]) -> str | None:
     """The name that a header starts with, if all that follows is "in" and some unit."""
     name, separator, _ = header.replace("_", " ").partition(" in ")
     return nearest(name, names, 1.0) if separator else None
@@ -188,10 +199,6 @@ def _begun(header: str, names: Sequence[str] | dict[str, Column]) -> str | None:
 
 def _positions(cells: list[_Cell]) -> list[int]:
     return sorted({cell.position for cell in cells})
-
-
-def _mapping(column: Column, header: str) -> str:
-    return f'map it in the scenario with {column.name} = "{header}"'
 
 
 def check_titles(

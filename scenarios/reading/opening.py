@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-from ...contracts.faults import InputError
+from ...contracts.faults import Fault, Findings, InputError
 from ..limits import MOST_FILE_BYTES
 from .decoding import file_size, readable
 from .delimited import Delimited
@@ -39,7 +39,7 @@ def _grids(source: Source) -> Iterator[tuple[str, Grid]]:
             yield "", Delimited(path, source.encoding)
 
 
-def find_in(source: Source, find: Callable[[Grid], Found]) -> Found:
+def find_in(source: Source, find: Callable[[Grid], Found], findings: Findings) -> Found:
     """What `find` makes of the file, or of the one sheet in which it raises no InputError."""
     found: dict[str, Found] = {}
     errors: list[InputError] = []
@@ -53,7 +53,11 @@ def find_in(source: Source, find: Callable[[Grid], Found]) -> Found:
         remedy = f'Choose one, such as sheet = "{next(iter(found))}" (--sheet)'
         raise refusal(str(source.path), problem, remedy)
     if found:
-        return found.popitem()[1]
+        sheet, result = found.popitem()
+        if errors:
+            problem = f'Only the sheet "{sheet}" is read, as no other has the needed columns'
+            findings.warn(Fault(problem, f'Set sheet = "{sheet}" to confirm it', str(source.path)))
+        return result
     if not errors:
         raise refusal(str(source.path), "The workbook has no visible sheet with any content")
     raise InputError([fault for error in errors for fault in error.faults])

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -11,30 +10,19 @@ import pyarrow as pa
 
 from ...contracts.faults import Fault, Findings
 from .asides import Asides
-from .cells import Mask, matches, shown, trim, trimmed
+from .cells import Mask, matches, shown, trimmed
 from .complaints import Reporter
 from .conventions import Conventions
 from .dates import SERIAL, parse_date
 from .frames import Frame, Parquet
-from .grid import MOST_HEADER_ROWS, ROW, Grid, in_chunks, refusal
-from .headers import Headers, Place, check_titles
-from .names import folded, letter, split_header
+from .grid import ROW, in_chunks, refusal
+from .headers import Place
+from .layout import Layout, find_layout
 from .opening import find_in
 from .source import Column, Source
 from .values import Converted, convert
 
 _MOST_THREADS = 4
-
-
-@dataclass
-class _Layout:
-    grid: Grid
-    skip: int  # the rows down to the header
-    places: list[Place]
-    findings: Findings  # about the header
-
-    def blocks(self, findings: Findings) -> Iterator[pa.Table]:
-        return self.grid.blocks(self.skip, sorted({p.position for p in self.places}), findings)
 
 
 def read_rows(
@@ -53,10 +41,10 @@ def read_rows(
     """
     if isinstance(source, pd.DataFrame):
         grid, source = Frame(source, label), Source(Path(label))
-        layout = _layout(grid, columns, source)
+        layout = find_layout(grid, columns, source)
     else:
         settings = source
-        layout = find_in(source, lambda grid: _layout(grid, columns, settings))
+        layout = find_in(source, lambda grid: find_layout(grid, columns, settings), findings)
     for fault in layout.findings.faults:
         findings.add(fault)
     for warning in layout.findings.warnings:
@@ -77,50 +65,10 @@ def _check_count(file: str, rows: int, most: int) -> None:
         raise refusal(file, f"There are more rows than the limit of {most:,}", "Split the file")
 
 
-def _layout(grid: Grid, columns: Sequence[Column], source: Source) -> _Layout:
-    top = grid.top(1 if isinstance(grid, Frame | Parquet) else MOST_HEADER_ROWS)
-    if not any(trim(cell) for record in top for cell in record):
-        remedy = f"Give a header row, within the first {MOST_HEADER_ROWS}, and rows below it"
-        raise refusal(grid.name, "There is nothing to read", remedy)
-    index, findings = _header_index(top, columns, source), Findings()
-    width = max(map(len, top[index:]))
-    headers = Headers(grid.name, {grid.first_row + index: top[index]}, width, columns, source)
-    places = [place for column in columns if (place := headers.place(column, findings))]
-    found = {place.column.name for place in places}
-    if not places or any(column.required and column.name not in found for column in columns):
-        findings.raise_faults()
-        raise refusal(grid.name, "None of the columns is known", "Check the header row")
-    headers.report_unknown(places, findings)
-    check_titles(grid.name, dict(enumerate(top[:index], grid.first_row)), places, findings)
-    unheaded = {at for record in top[index:] for at, cell in enumerate(record) if trim(cell)}
-    for at in sorted(unheaded - {place.position for place in places}):
-        if not headers.is_headed(at):
-            problem = "The column has no header and is ignored"
-            findings.warn(Fault(problem, "", grid.name, field=f"column {letter(at)}"))
-    return _Layout(grid, index + 1, places, findings)
-
-
-def _header_index(top: list[list[str]], columns: Sequence[Column], source: Source) -> int:
-    """The first row with the most names that we know; failing any, the first of the fullest."""
-    known = {folded(name): column.name for column in columns for name in column.names}
-    known |= {folded(header): name for name, header in source.columns.items() if len(header) > 1}
-
-    def score(record: list[str]) -> int:
-        texts = [cell for cell in record if cell and not cell[0].isdigit()]
-        spellings = (folded(name) for cell in texts for name in (cell, split_header(cell).name))
-        return len({known[spelling] for spelling in spellings if spelling in known})
-
-    scores = [score(record) for record in top]
-    if not any(scores):
-        scores = [sum(bool(trim(cell)) for cell in record) for record in top]
-        return next(at for at, filled in enumerate(scores) if filled > max(scores) / 2)
-    return scores.index(max(scores))
-
-
 class _Typist:
     """Types the chunks of one file, and remembers what carries over from one to the next."""
 
-    def __init__(self, layout: _Layout, source: Source, findings: Findings) -> None:
+    def __init__(self, layout: Layout, source: Source, findings: Findings) -> None:
         self._file, self._places, self._findings = layout.grid.name, layout.places, findings
         self._conventions = Conventions(source, layout.places, lambda: layout.blocks(Findings()))
         self._asides = Asides(self._file, findings)

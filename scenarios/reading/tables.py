@@ -15,7 +15,7 @@ from .asides import TOTAL
 from .cells import Mask, matches, trim, trimmed
 from .complaints import Reporter
 from .conventions import Conventions
-from .grid import MOST_HEADER_ROWS, ROW, Grid, refusal
+from .grid import MOST_HEADER_ROWS, ROW, Grid, filled_top, refusal
 from .headers import Headers, Place, check_titles
 from .names import folded, split_header
 from .numerals import Numerals, are_numbers
@@ -39,8 +39,8 @@ def read_table(
     The key may leave numbers out only if `gaps`. A value column may begin later or end earlier
     than another and is NaN there; rows at either end that have no value at all are left out.
     """
-    layout = find_in(source, lambda grid: _layout(grid, key, values, source))
     findings = Findings()
+    layout = find_in(source, lambda grid: _layout(grid, key, values, source), findings)
     places = [place for places in layout.blocks.values() for place in places]
     cells = _cells(layout, places, findings)
     conventions = Conventions(source, places, lambda: [cells])
@@ -51,16 +51,22 @@ def read_table(
         columns = [convert(body[str(p.position)].combine_chunks(), p, conventions) for p in block]
         _check_key(columns[0], body[ROW].to_pylist(), gaps or bool(findings.faults))
         for converted in columns[1:]:
-            _check_filled(converted, layout.grid.name, findings)
+            wanted = converted.place.column
+            if converted.empty.all() and (wanted.required or wanted.name in source.columns):
+                file, header = layout.grid.name, converted.place.header
+                findings.add(Fault("The column is empty", "Fill it in", file, field=header))
+            _check_filled(converted)
         reporter.report(body[ROW].to_numpy(), columns, np.ones(len(body), dtype=np.bool_))
-        found = {c.place.column.name: c.values for c in columns if not c.empty.all()}
+        found = {
+            c.place.column.name: c.values for c in columns if c is columns[0] or not c.empty.all()
+        }
         parts.append(pd.DataFrame({ROW: body[ROW].to_numpy()} | found))
     findings.raise_faults()
     return _joined(parts, key.name, [column.name for column in values])
 
 
 def _layout(grid: Grid, key: Column, values: Sequence[Column], source: Source) -> _Layout:
-    top = grid.top(MOST_HEADER_ROWS)
+    top = filled_top(grid, MOST_HEADER_ROWS)
     width, columns, findings = max(map(len, top), default=0), [key, *values], Findings()
     top = [record + [""] * (width - len(record)) for record in top]
 
@@ -145,20 +151,16 @@ def _check_key(key: Converted, rows: list[int], gaps: bool) -> None:
             key.verdicts.add_at(index, problem, "Add what is missing")
 
 
-def _check_filled(converted: Converted, file: str, findings: Findings) -> None:
+def _check_filled(converted: Converted) -> None:
     filled = ~converted.empty
     inside = np.maximum.accumulate(filled) & np.maximum.accumulate(filled[::-1])[::-1]
     remedy = "Fill it in, with 0 if that is meant"
     converted.verdicts.add(inside & ~filled, "The cell is empty, between others", remedy)
-    if converted.place.column.required and not filled.any():
-        findings.add(Fault("The column is empty", "Fill it in", file, field=converted.place.header))
 
 
 def _joined(parts: list[pd.DataFrame], key: str, names: list[str]) -> pd.DataFrame:
-    def join(left: pd.DataFrame, right: pd.DataFrame) -> pd.DataFrame:
-        return left.combine_first(right)
-
-    table = reduce(join, (part.set_index(key) for part in parts if key in part)).sort_index()
+    keyed = [part.set_index(key) for part in parts]
+    table = reduce(pd.DataFrame.combine_first, keyed).sort_index()
     found = [name for name in names if name in table]
     table = table.dropna(subset=found, how="all").reset_index()
     return table[[ROW, key, *found]].astype({ROW: np.int64})

@@ -77,6 +77,10 @@ def test_encodings(csv_file, encoding):
     assert read_text(path) == GERMAN
 
 
+def test_a_scenario_may_hold_no_break_spaces(csv_file):
+    assert read_text(csv_file("seed\xa0= 1")) == "seed = 1"
+
+
 @pytest.mark.parametrize("encoding", ["cp850", "mac-roman"])
 def test_another_code_page_must_be_named(csv_file, encoding):
     path = csv_file("id,start\nMüller,2005-07-01\n", encoding)

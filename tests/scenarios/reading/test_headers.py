@@ -41,6 +41,21 @@ def test_a_unit_in_the_title_is_not_overlooked(csv_file):
     assert reading.places == [(1, "title")]
 
 
+def test_a_row_of_units_belongs_to_the_header(csv_file):
+    text = "id;start;sum_insured;premium_term\n-;TT.MM.JJJJ;TEUR;[Jahre]\nA;2005-07-01;10;12\n"
+    reading = read(csv_file(text))
+    assert (reading["row"], reading["sum_insured"], reading.warnings) == ([3], [10000], "")
+    for unit in ("Monate", "(Quartale)"):
+        assert read(csv_file(text.replace("[Jahre]", unit))).places == [(2, "premium_term")]
+
+
+def test_no_record_is_taken_for_a_title(csv_file):
+    sorted_with_its_header = "A;2005-07-01;5\nid;start;sum_insured\nK;2005-07-01;5\n"
+    assert read(csv_file(sorted_with_its_header)).places == [(1, "")]
+    stacked = "id;start;\nA;2005-07-01;\nstart;id;kind\n2005-07-01;B;Tod\n"
+    assert read(csv_file(stacked)).places == [(3, "start"), (4, "start")]
+
+
 def test_an_unknown_column_is_a_warning(one_cell):
     reading = read(one_cell("Vermittler;sum_insured;sum_insured2", "x;1;2"))
     assert reading["sum_insured"] == [1]

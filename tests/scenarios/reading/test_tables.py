@@ -110,6 +110,11 @@ def test_faults_name_their_row(csv_file, rows, message):
     assert len(raised.value.faults) == 1
 
 
+def test_a_column_that_was_named_must_have_values(csv_file):
+    with pytest.raises(InputError, match="qy: The column is empty"):
+        table(csv_file("x,qx,qy\n0,0.1,\n"), female="qy")
+
+
 def test_a_curve_may_have_gaps(csv_file):
     assert table(csv_file("x,qx\n1,0.1\n5,0.2\n"), gaps=True).age.tolist() == [1, 5]
 

@@ -75,6 +75,7 @@ def test_sheets_as_other_programs_write_them(workbook, change):
 def test_the_sheet_with_the_columns_is_found(workbook):
     reading = read(workbook(Deckblatt=[["Bestand"]], Leer=[], Daten=[HEADER, ["A", "never"]]))
     assert 'sheet "Daten", row 2, start' in reading.report
+    assert 'Only the sheet "Daten" is read' in reading.warnings
 
 
 def test_two_fitting_sheets_need_the_setting(workbook):
