@@ -25,7 +25,7 @@ _Destination = tuple[Load, Callable[[], None]]
 # They are built after the rows are in, which is several times as fast.
 _INDEXES = [index for table in TABLES.values() for index in table.indexes]
 # An unfinished file is thrown away, so it needs no protection of its own.
-_UNPROTECTED = ("journal_mode = OFF", "synchronous = OFF", "cache_size = -65536")
+_FOR_SPEED = ("page_size = 16384", "journal_mode = OFF", "synchronous = OFF", "cache_size = -32768")
 
 
 @contextmanager
@@ -88,14 +88,14 @@ def _in_new_file(location: Location, path: Path, replace: bool) -> Iterator[_Des
         part = unfinished(path)
         part.touch()
         with database.connect(Location(location.name, part), writing=True) as connection:
-            for setting in _UNPROTECTED:
+            for setting in _FOR_SPEED:
                 connection.exec_driver_sql(f"PRAGMA {setting}")
             _create_bare_tables(connection)
             indexing = [str(CreateIndex(index).compile(connection)) for index in _INDEXES]
             connection.commit()
         bulk = stack.enter_context(dbapi.connect(database.sqlite_uri(part), autocommit=True))
         cursor: Any = stack.enter_context(bulk.cursor())
-        for setting in _UNPROTECTED:
+        for setting in _FOR_SPEED:
             cursor.executescript(f"PRAGMA {setting}")
 
         def publish() -> None:

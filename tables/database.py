@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sa
+from sqlalchemy import event
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from ..contracts.faults import InputError
@@ -110,7 +111,7 @@ def _postgres(location: Location, writing: bool) -> sa.Engine:
         execution_options={"postgresql_readonly": not writing},
     )
 
-    @sa.event.listens_for(engine, "connect")
+    @event.listens_for(engine, "connect")
     def settle_formats(connection: psycopg.Connection[Any], _: object) -> None:
         connection.execute("SET datestyle = ISO; SET extra_float_digits = 3")
         connection.commit()

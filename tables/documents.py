@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 from functools import cache
+from types import GenericAlias
 from typing import Any
 
 import pandas as pd
@@ -18,7 +19,8 @@ _TARIFFS = {"life": LifeTariff, "health": HealthTariff}
 @cache
 def _adapter(kind: Any) -> TypeAdapter[Any]:
     # A dataclass takes no config of its own, but that of a list around it.
-    return TypeAdapter(list[kind], config=ConfigDict(ser_json_inf_nan="strings"))
+    listed: Any = GenericAlias(list, kind)
+    return TypeAdapter(listed, config=ConfigDict(ser_json_inf_nan="strings"))
 
 
 def _dumped(value: Any) -> str:

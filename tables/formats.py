@@ -46,9 +46,9 @@ def _lacking(connection: sa.Connection, present: set[str]) -> str:
         if name not in present:
             return f"the table `{name}`"
         with connection.exec_driver_sql(f"SELECT * FROM {name} LIMIT 0") as result:
-            missing = [column for column in table.c.keys() if column not in result.keys()]  # noqa: SIM118
+            missing = set(table.c.keys()) - set(result.keys())
         if missing:
-            return f"the column `{name}.{missing[0]}`"
+            return f"the column `{name}.{min(missing)}`"
     return ""
 
 

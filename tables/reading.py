@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -139,7 +139,8 @@ class Reader:
     def _batches(self, name: str, query: sa.Select[Any]) -> Iterator[pa.Table]:
         with self.connection.execute(query) as result:
             # The driver's own tuples, since a SQLAlchemy row for each would double the time.
-            for rows in iter(partial(result.cursor.fetchmany, _FETCH_ROWS), []):
+            cursor: Any = result.cursor
+            while rows := cursor.fetchmany(_FETCH_ROWS):
                 with self._parsing(name):
                     batch = rows_to_arrow(TABLES[name], rows)
                 yield batch

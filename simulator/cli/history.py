@@ -1,8 +1,10 @@
 """The commands that list, amend and check a stored history."""
 
+from collections.abc import Iterator, Sequence
 from datetime import date
+from itertools import chain
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -23,8 +25,9 @@ _JOURNAL_TABLE = """
 """.split()  # noqa: SIM905
 
 
-def _columns(readable: list[str], contract: str | None) -> list[str]:
-    return readable if contract is None else readable[1:]
+def _list(pieces: Iterator[Any], format: Format, readable: Sequence[str], of_one: bool) -> None:
+    first = next(pieces)  # a refusal comes now, before anything is printed
+    show(chain([first], pieces), format, readable[1:] if of_one else readable)
 
 
 @commands.command()
@@ -37,7 +40,7 @@ def ledger(
     """One row per contract and policy year. csv and json have all columns."""
     from ..history.listing import ledger_rows, pieces
 
-    show(pieces(ledger_rows, store, contract, known_at), format, _columns(_LEDGER_TABLE, contract))
+    _list(pieces(ledger_rows, store, contract, known_at), format, _LEDGER_TABLE, bool(contract))
 
 
 @commands.command()
@@ -50,8 +53,7 @@ def journal(
     """One row per event. csv and json have all columns."""
     from ..history.listing import journal_rows, pieces
 
-    rows = pieces(journal_rows, store, contract, known_at)
-    show(rows, format, _columns(_JOURNAL_TABLE, contract))
+    _list(pieces(journal_rows, store, contract, known_at), format, _JOURNAL_TABLE, bool(contract))
 
 
 @commands.command()
@@ -79,7 +81,7 @@ def apply(
         date_order=date_order,
         encoding=encoding,
     )
-    new = applied.differences["events"].sum()
+    new = int(applied.differences["events"].sum())
     if new or format is not Format.TABLE:
         show(applied.differences, format)
     warn(applied.warnings)

@@ -117,7 +117,8 @@ class _Booking:
         self.writer.write("journal", added)
         if self.history.has_ledger:
             self.writer.write("ledger", now[1])
-        return _counted(new, added).join(settlement(was, now, self.day)).fillna(0.0).reset_index()
+        money = settlement(was, now, new["number"], self.day)
+        return _counted(new, added).join(money).fillna(0.0).reset_index()
 
     def _judge_new(self, new: pd.DataFrame, replay: BlockResult) -> None:
         refused = _refusals(replay)

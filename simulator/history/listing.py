@@ -1,6 +1,6 @@
 """The ledger and the journal as users get them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 
 import pandas as pd
@@ -66,5 +66,5 @@ def with_ids(rows: pd.DataFrame, contracts: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(contract=contracts["id"].array.take(positions))
 
 
-def _presented(rows: pd.DataFrame, contracts: pd.DataFrame, first: list[str]) -> pd.DataFrame:
-    return with_ids(rows, contracts)[first + [name for name in rows if name not in first]]
+def _presented(rows: pd.DataFrame, contracts: pd.DataFrame, first: Sequence[str]) -> pd.DataFrame:
+    return with_ids(rows, contracts)[[*first, *(name for name in rows if name not in first)]]

@@ -129,7 +129,8 @@ def _unequal(journal: pd.DataFrame, column: str, expected: pd.Series, how: str) 
 
 
 def _named(rows: pd.DataFrame, contracts: pd.DataFrame) -> pd.DataFrame:
-    """With the contract's id, and the policy year that begins on the row's date."""
+    """With the contract's id, and the policy year: for an entry, the one that it ends."""
     starts = contracts.set_index("number")["start"].reindex(rows["contract"])
     months = months_of(rows["date"].to_numpy()) - months_of(starts.to_numpy())
-    return with_ids(rows, contracts).assign(year=months // YEAR + 1)
+    years = months // YEAR + 1 - rows["check"].str.startswith("journal").to_numpy()
+    return with_ids(rows, contracts).assign(year=np.maximum(years, 1))

@@ -9,7 +9,7 @@ revision = "1"
 down_revision = None
 
 
-def _columns(kind: Any, names: str, **options: bool) -> list[sa.Column[Any]]:
+def _columns(kind: Any, names: str, **options: Any) -> list[sa.Column[Any]]:
     return [sa.Column(name, kind, **options) for name in names.split()]
 
 

@@ -1,0 +1,1 @@
+from support.histories import postgres, store  # noqa: F401

@@ -1,0 +1,141 @@
+import random
+import shutil
+
+import pandas as pd
+import pytest
+import sqlalchemy as sa
+
+from support.command import zillmer
+from support.histories import SCENARIO, amended, run_into, sql
+from zillmer.events.books import Keep
+from zillmer.simulator import generate, verify
+from zillmer.simulator.history import identities, open_history
+from zillmer.tables.models import TABLES
+
+OF_A = "contract = (SELECT number FROM contract WHERE id = 'A')"
+
+
+@pytest.fixture(scope="module", params=["full", "events"])
+def original(request, tmp_path_factory):
+    return amended(tmp_path_factory.mktemp("verify") / "history.db", request.param)
+
+
+def after(original, folder, statement):
+    file = shutil.copy(original, folder)
+    assert sql(file, statement) == 1
+    return verify(file)
+
+
+@pytest.mark.parametrize("mode", ["scripted", "expected", "stochastic"])
+def test_a_sound_history_passes(tmp_path, mode):
+    portfolio = generate(SCENARIO, 300, 5)
+    no_events = pd.DataFrame(columns=["contract", "date", "kind"])
+    file = run_into(tmp_path / "history.db", mode=mode, portfolio=portfolio, events=no_events)
+    outcome = zillmer("verify", file, "--format", "json")
+    assert (outcome.rows, "is sound" in outcome.err) == ([], True)
+
+
+def test_one_cent_is_named_by_contract_and_year(store):
+    where = f"{OF_A} AND year = 15 AND booking = 1"
+    sql(amended(store), f"UPDATE ledger SET premium_due_cents = 29277 WHERE {where}")
+    outcome = zillmer("verify", store, "--format", "csv")
+    assert outcome.code == 1
+    assert outcome.out.splitlines() == [
+        "contract,year,date,check,stored,expected",
+        "A,15,2019-01-01,ledger: premium_due differs from the replay,292.77,292.76",
+    ]
+
+
+def test_a_deleted_entry_is_named(store):
+    sql(run_into(store, "events"), f"DELETE FROM journal WHERE {OF_A} AND kind = 'maturity'")
+    found = verify(store)
+    assert "the table journal has" in found["check"][0]
+    assert list(found.loc[1, ["contract", "year", "check"]]) == [
+        "A",
+        30,
+        "journal: a row is missing",
+    ]
+
+
+@pytest.mark.parametrize("kind", ["issue", "maturity", "reversal", "death"])
+def test_any_entry_is_covered_reversed_or_not(original, tmp_path, kind):
+    where = f"WHERE {OF_A} AND kind = '{kind}'"
+    for change in (
+        "DELETE FROM journal",
+        "UPDATE journal SET premium_after = premium_after + 0.01",
+    ):
+        assert set(after(original, tmp_path, f"{change} {where}")["contract"].dropna()) == {"A"}
+
+
+@pytest.mark.parametrize("name", [name for name in TABLES if name not in ("journal", "ledger")])
+def test_every_other_table_is_sealed(original, tmp_path, name):
+    last = f"WHERE rowid = (SELECT MAX(rowid) FROM {name})"
+    assert len(after(original, tmp_path, f"DELETE FROM {name} {last}"))
+    altered = {
+        "run": "info = REPLACE(info, 'scripted', 'expected')",
+        "tariff_version": "rates = REPLACE(rates, '0.025', '0.026')",
+        "booking": "source = 'other.csv'",
+        "contract": "count = count + 0.01",
+        "request": "row = row + 1",
+        "projection": "premiums = premiums + 0.01",
+        "result_table": "content = content || ' '",
+        "seal": "checksum = checksum + 1",
+    }
+    assert len(after(original, tmp_path, f"UPDATE {name} SET {altered[name]} {last}"))
+
+
+@pytest.mark.parametrize("name", ["journal", "ledger"])
+def test_one_cent_in_any_column_is_found(tmp_path, name):
+    """Each copy of one contract gets another column altered, in a year or entry drawn at random."""
+    amounts = [
+        it.name for it in TABLES[name].c if isinstance(it.type, sa.Float) or "cents" in it.name
+    ]
+    model = {"tariff": "KLV", "start": "2005-01-01", "entry_age": 30, "sex": "m", "term": 10}
+    portfolio = pd.DataFrame({"id": ["007", *amounts], **model, "sum_insured": 1e7})
+    portfolio.loc[0, ["term", "sum_insured"]] = 30, 10_000
+    file, chance = run_into(tmp_path / "history.db", portfolio=portfolio), random.Random(1)
+    for number, column in enumerate(amounts, 1):
+        ((serial,),) = chance.sample(
+            sql(file, f"SELECT serial FROM {name} WHERE contract = {number}"), 1
+        )
+        value = f"COALESCE({column}, 0) + {1 if 'cents' in column else 0.01}"
+        sql(file, f"UPDATE {name} SET {column} = {value} WHERE serial = {serial}")
+    found = verify(file)
+    expected = {
+        (it, f"{name}: {it.removesuffix('_cents')} differs from the replay") for it in amounts
+    }
+    assert expected <= set(zip(found["contract"], found["check"], strict=True))
+    assert "007" not in set(found["contract"])
+
+
+def test_a_superseded_ledger_year_is_covered(tmp_path):
+    file = amended(tmp_path / "history.db")
+    sql(file, f"DELETE FROM ledger WHERE {OF_A} AND booking = 0 AND year = 25")
+    found = verify(file).set_index("check")
+    assert list(found.loc["ledger: a row is missing", ["contract", "year"]]) == ["A", 25]
+
+
+@pytest.mark.parametrize(
+    ("table", "column", "failing"),
+    [
+        ("ledger", "risk_premium", {"split"}),
+        ("ledger", "interest", {"recursion"}),
+        ("ledger", "reserve_start", {"recursion", "continuity", "prospective"}),
+        ("journal", "charges", {"balance"}),
+        ("journal", "reserve_after", {"balance", "continuity"}),
+    ],
+)
+def test_the_identities_need_no_replay_to_fail(original, table, column, failing):
+    with open_history(original) as history:
+        replay = history.replay(history.contracts(["007"]), Keep.DETAIL)
+    frames = {"journal": replay.journal.copy(), "ledger": replay.ledger.copy()}
+    frames[table].loc[1, column] += 0.01
+    checks = {
+        **dict(
+            zip(("split", "recursion"), identities.year_balances(frames["ledger"]), strict=True)
+        ),
+        "balance": identities.entry_balance(frames["journal"]),
+        "continuity": identities.continuity(frames["journal"], frames["ledger"]),
+        "prospective": identities.prospective_view(frames["ledger"], replay.ledger),
+    }
+    assert {name for name, check in checks.items() if len(check.failures())} == failing

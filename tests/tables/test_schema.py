@@ -1,0 +1,107 @@
+import gzip
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import sqlmodel
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+
+from support.histories import BOOKED, SAMPLE, SCENARIO, events, run_into, sql
+from zillmer.events import inputs, records
+from zillmer.scenarios import load_scenario
+from zillmer.simulator import apply, journal, ledger, run, verify
+from zillmer.simulator.history import open_history
+from zillmer.simulator.revisions import plan_with_revisions
+from zillmer.tables import documents, formats
+from zillmer.tables.database import connect
+from zillmer.tables.location import locate
+from zillmer.tables.models import METADATA, TABLES
+
+
+def columns_of(table):
+    return {it.name.removesuffix("_cents") for it in TABLES[table].c} - {"serial", "booking"}
+
+
+def test_the_tables_have_the_columns_of_the_engine():
+    assert columns_of("contract") == set(inputs.CONTRACT_COLUMNS)
+    assert columns_of("request") == set(inputs.REQUEST_COLUMNS)
+    assert columns_of("journal") == {*records.JOURNAL.names, "entry", "reverses", "booked"}
+    assert columns_of("ledger") == set(records.LEDGER.names) - set(records.DETAIL_AMOUNTS)
+
+
+def test_the_migration_makes_what_the_models_describe(store):
+    with connect(locate(run_into(store))) as connection:
+        options = {"version_table": formats.VERSION_TABLE}
+        context = MigrationContext.configure(connection, opts=options)
+        assert compare_metadata(context, METADATA) == []
+        assert context.get_current_revision() == formats.FORMAT
+
+
+def test_the_users_own_metadata_stays_empty():
+    assert not set(TABLES) & set(sqlmodel.SQLModel.metadata.tables)
+
+
+def test_plain_sql_finds_names_dates_and_whole_cents(store):
+    rows = sql(
+        run_into(store),
+        "SELECT kind, CAST(effective AS TEXT), paid_out_cents FROM journal"
+        " JOIN contract ON contract.number = journal.contract WHERE id = 'A' ORDER BY entry",
+    )
+    assert rows == [("issue", "2005-01-01", 0), ("maturity", "2035-01-01", 1_000_000)]
+    assert sql(store, "SELECT name, sex FROM contract WHERE id = '007'") == [
+        ('Jörg "O\'Neil", Köln', "m")
+    ]
+    versions = "SELECT CAST(valid_from AS TEXT) FROM tariff_version WHERE name = 'PKV'"
+    assert sql(store, f"{versions} ORDER BY number") == [(None,), ("2028-01-01",)]
+
+
+def test_plan_and_results_come_back_exactly(store):
+    made = run(SCENARIO, db=store, mode="stochastic", paths=3)
+    plan = plan_with_revisions(load_scenario(SCENARIO, mode="stochastic"))
+    with open_history(store) as history:
+        assert history.plan == replace(plan, mode="scripted")
+        results = history.results()
+    assert results.info == made.info
+    assert results.tables.keys() == made.tables.keys()
+    for name, table in {"projection": made.projection, **made.tables}.items():
+        stored = results.tables.get(name, results.projection)
+        pd.testing.assert_frame_equal(stored, table, check_exact=True, check_categorical=False)
+    ((premiums,),) = sql(store, "SELECT SUM(premiums) FROM projection")
+    assert abs(premiums - made.projection["premiums"].sum()) < 1e-6
+
+
+def test_a_result_table_keeps_every_type():
+    table = pd.DataFrame(
+        {
+            "text": ["007", None],
+            "figure": [0.1 + 0.2, np.nan],
+            "bound": [np.inf, -1e-300],
+            "count": [1, 2**60],
+            "day": np.array(["2026-01-01", "NaT"], "datetime64[s]"),
+            "flag": [True, False],
+        }
+    )
+    restored = documents.table_from_json(documents.table_as_json(table))
+    pd.testing.assert_frame_equal(restored, table, check_exact=True)
+
+
+def test_a_contract_is_found_by_index(tmp_path):
+    file = run_into(tmp_path / "history.db")
+    conditions = dict.fromkeys(("request", "journal", "ledger"), "contract IN (3) AND booking <= 0")
+    for table, condition in {**conditions, "contract": "id IN ('A')"}.items():
+        ((*_, plan),) = sql(file, f"EXPLAIN QUERY PLAN SELECT * FROM {table} WHERE {condition}")
+        assert "USING INDEX" in plan
+
+
+def test_a_history_of_format_1_opens_verifies_and_takes_events(tmp_path):
+    file = tmp_path / "history.db"
+    file.write_bytes(gzip.decompress((SAMPLE / "history.db.gz").read_bytes()))
+    assert verify(file).empty
+    assert list(journal(file, "A")["kind"]) == ["issue", "maturity", "reversal", "death"]
+    assert "premium_adjustment" in set(journal(file, "H")["kind"])
+    as_run = ledger(file, "A", known_at=date(2026, 2, 28)).set_index("year")
+    assert (as_run["premium_due"][1], round(as_run["reserve_end"][15], 2)) == (292.76, 3835.23)
+    apply(file, events(("R", "2025-05-05", "death")), booked=BOOKED)
+    assert verify(file).empty
