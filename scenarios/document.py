@@ -127,6 +127,8 @@ def _wording(details: ErrorDetails) -> tuple[str, str]:
         return "There is no such key", value.remedy
     if kind == "missing":
         return "This key is missing", "Add it"
+    if kind == "too_long":
+        return f"This has more entries than the limit of {context['max_length']:,}", ""
     if kind == "value_error":
         return str(context["error"]), getattr(context["error"], "remedy", "")
     if kind == "literal_error":

@@ -47,14 +47,15 @@ class Excesses:
 
     def __init__(self, tariffs: Sequence[object]) -> None:
         self._tariffs = {i: t for i, t in enumerate(tariffs) if isinstance(t, LifeTariff)}
-        self._starts = {position: Counter[int]() for position in self._tariffs}
+        self._starts = [Counter[int]() for _ in tariffs]
 
     def count(self, tariffs: Ints, starts: Numbers) -> None:
         places, days = pd.factorize(starts)
-        months = months_of(days).tolist()
-        for position, by_month in self._starts.items():
-            counts = np.bincount(places[tariffs == position], minlength=len(months)).tolist()
-            by_month.update({m: count for m, count in zip(months, counts, strict=True) if count})
+        counts = pd.Series(tariffs * len(days) + places).value_counts(sort=False)
+        positions, places = np.divmod(counts.index.to_numpy(), len(days))
+        months = months_of(days)[places].tolist()
+        for position, month, count in zip(positions.tolist(), months, counts, strict=True):
+            self._starts[position][month] += count
 
     def warnings(self, file: str) -> Iterator[Fault]:
         for position, tariff in self._tariffs.items():

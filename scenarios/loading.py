@@ -153,7 +153,7 @@ class _Loader:
                 self._refuse(f"{key}.{name}", f'This is too much like "{other}"', "Rename one")
 
     def _tariffs(self) -> dict[str, Tariff]:
-        if not self.given.tariffs:
+        if not self.document.content.get("tariffs"):
             self._refuse("tariffs", "The scenario has no tariff", "Add a table [tariffs.NAME]")
         self._refuse_look_alikes("tariffs", self.given.tariffs)
         built = {name: self._tariff(name, given) for name, given in self.given.tariffs.items()}

@@ -88,11 +88,18 @@ def build_mortality(model: MortalityModel, key: str, files: Files) -> Mortality:
     if model.share_of_men is not None and _NO_TABLE in tables.values():
         problem = "A unisex blend needs the rates of both sexes"
         raise InputError(files.fault(f"{key}.share_of_men", problem, "Give male and female"))
-    rated = {sex: table for sex, table in tables.items() if table.rates}
-    if model.trend:
-        tables |= _with_trend(rated, model.trend, f"{key}.trend", files)
-    if model.age_shift:
-        tables |= _with_age_shift(rated, model.age_shift, f"{key}.age_shift", files)
+    rated = [sex for sex, table in tables.items() if table.rates]
+    if trend := model.trend:
+        key += ".trend"
+        trends = _read_by_sex(trend, key, files, _AGE, trend.age, "rate", (-0.2, 0.2))
+        for sex in rated:
+            values = _of_sex(trends, sex, key, files)
+            tables[sex] = _with_trend(tables[sex], values, trend.base_year, key, files)
+    elif shift := model.age_shift:
+        key += ".age_shift"
+        shifts = _read_by_sex(shift, key, files, _BIRTH_YEAR, shift.birth_year, "whole", (-50, 50))
+        for sex in rated:
+            tables[sex] = _with_age_shift(tables[sex], _of_sex(shifts, sex, key, files))
     if base.caveat:
         files.findings.warn(Fault(base.caveat))
     return replace(base, **tables, factor=model.factor, share_of_men=model.share_of_men)
@@ -119,34 +126,20 @@ def _from_file(model: MortalityModel, key: str, files: Files) -> Mortality:
     return Mortality(name, tables.get("male", _NO_TABLE), tables.get("female", _NO_TABLE))
 
 
-def _with_trend(
-    tables: dict[str, Table], model: TrendModel, key: str, files: Files
-) -> dict[str, Table]:
-    trends = _read_by_sex(model, key, files, _AGE, model.age, "rate", (-0.2, 0.2))
-    result: dict[str, Table] = {}
-    for sex, table in tables.items():
-        ages = table.first_age + np.arange(len(table.rates))
-        # Where death is certain, no trend applies and none need be given.
-        trend = _of_sex(trends, sex, key, files).reindex(ages)
-        lacking = ages[trend.isna().to_numpy() & (np.array(table.rates) < 1)]
-        if lacking.size:
-            problem = f"The {sex} trend has no value for age {lacking[0]}"
-            raise InputError(files.fault(key, problem, "Give it for every age of the table"))
-        values = tuple(trend.fillna(0.0).tolist())
-        result[sex] = replace(table, trend=values, base_year=model.base_year)
-    return result
+def _with_trend(table: Table, trend: pd.Series, base_year: int, key: str, files: Files) -> Table:
+    ages = table.first_age + np.arange(len(table.rates))
+    trend = trend.reindex(ages)
+    # Where death is certain, no trend applies and none need be given.
+    lacking = ages[trend.isna().to_numpy() & (np.array(table.rates) < 1)]
+    if lacking.size:
+        problem = f"The {trend.name} trend has no value for age {lacking[0]}"
+        raise InputError(files.fault(key, problem, "Give it for every age of the table"))
+    return replace(table, trend=tuple(trend.fillna(0.0).tolist()), base_year=base_year)
 
 
-def _with_age_shift(
-    tables: dict[str, Table], model: AgeShiftModel, key: str, files: Files
-) -> dict[str, Table]:
-    shifts = _read_by_sex(model, key, files, _BIRTH_YEAR, model.birth_year, "whole", (-50, 50))
-    result: dict[str, Table] = {}
-    for sex, table in tables.items():
-        shift = _of_sex(shifts, sex, key, files)
-        years = tuple(shift.astype(int).tolist())
-        result[sex] = replace(table, first_birth_year=int(shift.index[0]), age_shifts=years)
-    return result
+def _with_age_shift(table: Table, shift: pd.Series) -> Table:
+    years = tuple(shift.astype(int).tolist())
+    return replace(table, first_birth_year=int(shift.index[0]), age_shifts=years)
 
 
 def _of_sex(columns: dict[str, pd.Series], sex: str, key: str, files: Files) -> pd.Series:

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field
 from ..events.plan import Mode
 from .fields import Day, Section, Text, short_for, whole
 from .files import FileReference
-from .limits import MOST_PATHS
+from .limits import MOST_PATHS, MOST_TARIFFS
 
 
 class ListingModel(FileReference):
@@ -45,7 +45,7 @@ class ScenarioModel(Section):
     """Each table is validated on its own, so that a fault in one hides none in another."""
 
     run: dict[str, Any] = Field(default_factory=dict)
-    tariffs: dict[str, Any] = Field(default_factory=dict)
+    tariffs: dict[str, Any] = Field(default_factory=dict, max_length=MOST_TARIFFS)
     assumptions: dict[str, Any] | None = None
     variants: dict[str, Any] = Field(default_factory=dict)
     contracts: list[dict[str, Any]] = Field(default_factory=list)

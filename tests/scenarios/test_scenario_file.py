@@ -139,6 +139,11 @@ def test_a_tariffs_name_must_fit_a_cell(tmp_path, name):
     assert "could name" in the_fault(write(tmp_path, ENDOWMENT.replace("KLV", f'"{name}"'))).problem
 
 
+def test_too_many_tariffs_are_refused_at_once(tmp_path):
+    text = "".join(f"[tariffs.T{number}]\n" for number in range(10_001))
+    assert "limit of 10,000" in the_fault(write(tmp_path, text)).problem
+
+
 def test_a_factor_may_have_three_decimals(tmp_path):
     plan = plan_of(tmp_path, ENDOWMENT + "[assumptions]\nmortality_factor = 1.150")
     assert plan.assumptions[0].mortality_factor == 1.15
