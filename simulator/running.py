@@ -16,7 +16,8 @@ from ..events.books import Keep
 from ..events.plan import Mode, Plan
 from ..scenarios import Scenario, load_scenario
 from .checking import Rows
-from .result_folder import HISTORY, ResultFolder, made_folder
+from .reports.run_report import write_report
+from .result_folder import HISTORY, REPORT, ResultFolder, made_folder
 from .results import Results, RunInfo
 from .revisions import plan_with_revisions
 from .rfb import rfb_account
@@ -119,6 +120,7 @@ def _run_one(
         simulation.run(machines, writer, progress)
         result = _result(scenario, plan, target.level, simulation)
         if folder:
+            write_report(result, folder.stage(REPORT))
             folder.stage_results(result)
         if writer:
             writer.finish(asdict(result.info), result.projection, result.tables)

@@ -15,7 +15,7 @@ from .shapes import Layer, layers_of, paint, shapes
 
 _FONTS = "'Segoe UI', 'Helvetica Neue', Arial, 'Liberation Sans', 'DejaVu Sans', sans-serif"
 _TEXT, _GRID = "#4a5561", "#e3e7eb"
-_FONT_SIZE, _LETTER, _LINE = 12, 6.6, 18  # a letter's width is a generous mean
+_FONT_SIZE, _LINE = 12, 18
 _TOP, _RIGHT = 28, 14
 _LONGEST_NAME = 44
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -40,7 +40,7 @@ def svg(chart: Chart, *, hover: bool = True, fonts: str = _FONTS) -> str:
     layers = layers_of(chart, len(places.values))
     ticks = _ticks(layers, chart.decimals)
     labels, unit = tick_labels(ticks, chart.unit, chart.language)
-    left = max(map(len, labels)) * _LETTER + 10
+    left = max(map(_width, labels)) + 10
     x = _x_scale(chart, places, layers, left)
     y = Scale(ticks[0], ticks[-1], chart.height - _LINE * (3.5 if chart.x_title else 2.6), _TOP)
     legend, rows = _legend(layers, chart.width, chart.height - 6)
@@ -51,7 +51,7 @@ def svg(chart: Chart, *, hover: bool = True, fonts: str = _FONTS) -> str:
         *shapes(layers, x(places.values), y, x(places.gap) - x(0), chart.stacked),
         _rule(x.start, y(0), x.end, y(0), Colour.GREY),
         *_x_axis(places, chart.x_title, x, y),
-        *_marks(chart.marks, x, y),
+        *_marks(chart.marks, x, y, _width(unit) + 8),
         *legend,
         *(_hover_columns(chart, places, layers, x, y) if hover else ()),
     ]
@@ -90,7 +90,7 @@ def _y_axis(ticks: list[float], labels: list[str], x: Scale, y: Scale) -> Iterat
 
 
 def _x_axis(places: _Places, title: str, x: Scale, y: Scale) -> Iterator[str]:
-    room = max(map(len, places.names), default=1) * _LETTER + 8
+    room = max(map(_width, places.names), default=0) + 8
     if places.are_categories:
         ticks = list(enumerate(places.names))[:: math.ceil(room / (x(1) - x(0)))]
     else:
@@ -105,17 +105,15 @@ def _x_axis(places: _Places, title: str, x: Scale, y: Scale) -> Iterator[str]:
         yield _text((x.start + x.end) / 2, y.start + 2 * _LINE - 2, title, "middle")
 
 
-def _marks(marks: Sequence[Mark], x: Scale, y: Scale) -> Iterator[str]:
-    free_from = 0.0
+def _marks(marks: Sequence[Mark], x: Scale, y: Scale, free_from: float) -> Iterator[str]:
     for mark in sorted(marks, key=lambda mark: mark.x):
-        at, width = x(mark.x), len(mark.label) * _LETTER
+        at, width = x(mark.x), _width(mark.label)
         yield _rule(at, y.start, at, y.end, Colour.INK, 'opacity=".4" stroke-dasharray="2 3"')
         yield f'<path class="mark" d="M{at:.1f},{y.end}l-4,-6h8Z" fill="{Colour.INK}"/>'
-        # The unit stands at the top left.
-        start = min(max(at - width / 2, 12 * _LETTER), x.end - width)
-        if start >= free_from and start <= at + 4:
+        start = min(max(at - width / 2, free_from), x.end + 4 - width)
+        if free_from <= start <= at - 4:
             yield _text(start + width / 2, y.end - 11, mark.label, "middle")
-            free_from = start + width + 6
+            free_from = start + width + 12
 
 
 def _legend(layers: list[Layer], width: float, baseline: float) -> tuple[list[str], int]:
@@ -124,14 +122,14 @@ def _legend(layers: list[Layer], width: float, baseline: float) -> tuple[list[st
     for layer in layers:
         name = layer.series.name
         name = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
-        room = len(name) * _LETTER + 20
+        room = _width(name) + 20
         if left and left + room > width:
             left, rows = 0.0, rows + 1
         line = baseline + (rows - 1) * _LINE
         key = "m1,-9h11v10h-11Z" if layer.is_filled else "m1,-4h13"
         parts.append(f'<path d="M{left:.1f},{line}{key}" {paint(layer)}/>')
         parts.append(_text(left + 18, line, name))
-        left += room + 8
+        left += room + 10
     return parts, rows
 
 
@@ -162,6 +160,14 @@ def _hover_columns(
 def _shown(layer: Layer, place: int, chart: Chart) -> str:
     edges = [layer.values] if layer.series.low is None else [layer.bottom, layer.values]
     return " … ".join(number(edge[place], chart.decimals, chart.language) for edge in edges)
+
+
+def _width(text: str) -> float:
+    """An estimate, since the reader's font is not known."""
+    return sum(
+        3.6 if letter in "fijlrtI .,:-" else 9.0 if letter.isupper() or letter in "mw%" else 6.8
+        for letter in text
+    )
 
 
 def _rule(x1: float, y1: float, x2: float, y2: float, colour: str, style: str = "") -> str:

@@ -19,7 +19,7 @@ class Colour(StrEnum):
     SKY = "#9ccbea"
     RUST = "#a8481f"
     ROSE = "#d9a0c3"
-    GREY = "#8b949d"
+    GREY = "#aab2ba"
     INK = "#1d2731"
 
 

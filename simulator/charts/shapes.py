@@ -11,6 +11,7 @@ from .model import Chart, Colour, Series
 from .scales import Scale
 
 _WIDEST_BAR = 44.0
+_NARROWEST_SLOT = 6.0  # with less room, gaps between bars would flicker
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,8 @@ def layers_of(chart: Chart, length: int) -> list[Layer]:
 def shapes(layers: list[Layer], x: Floats, y: Scale, slot: float, stacked: bool) -> Iterator[str]:
     """Filled shapes first, so that no line is hidden. `slot` is the width that one x has."""
     bars = 1 if stacked else max(1, sum(layer.kind == "bar" for layer in layers))
-    width, place = min(0.8 * slot / bars, _WIDEST_BAR), 0
+    filled = slot + 0.1 if slot < _NARROWEST_SLOT else 0.8 * slot
+    width, place = min(filled / bars, _WIDEST_BAR), 0
     for layer in sorted(layers, key=lambda layer: not layer.is_filled):
         bottom, top = y(layer.bottom), y(layer.top)
         if layer.kind == "bar":

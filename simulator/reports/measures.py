@@ -1,0 +1,74 @@
+"""The projection's columns as the pages sum them up and name them."""
+
+import pandas as pd
+
+from ..results import RunInfo
+from .page import counted
+
+BENEFITS = {
+    "death_benefits": "Death benefits",
+    "survival_benefits": "Maturities and annuities",
+    "surrender_benefits": "Surrender benefits",
+    "claims": "Health claims",
+    "participation_paid": "Profit participation",
+}
+SOURCES = {
+    "interest_surplus": "Interest",
+    "risk_surplus": "Risk",
+    "cost_surplus": "Costs",
+    "lapse_surplus": "Lapses",
+}
+EXITS = {
+    "maturities": "Maturities",
+    "surrenders": "Surrenders",
+    "deaths": "Deaths",
+    "lapses": "Lapses",
+}
+COUNTS = {"in_force_end": "Contracts in force", "new": "New business", **EXITS}
+NAMES = {
+    **COUNTS,
+    **BENEFITS,
+    "premiums": "Premiums",
+    "change_payments": "Payments on changes",
+    "benefits": "Benefits",
+    "costs": "Costs",
+    "net_cash_flow": "Net cash flow",
+    "reserve": "Reserve",
+    "surplus": "Surplus",
+    "limitation_cost": "Cost of limitation",
+}
+
+
+def summed(projection: pd.DataFrame, key: str) -> pd.DataFrame:
+    """By "year" or "tariff", with `benefits`, `net_cash_flow` and `surplus` added."""
+    # One array, since pandas would sum the many columns one by one.
+    columns = projection.columns.drop(["year", "tariff"])
+    amounts = pd.DataFrame(projection[columns].to_numpy(float), projection.index, columns)
+    sums = amounts.groupby(projection[key], sort=key == "year").sum()
+    benefits = sums[list(BENEFITS)].sum(axis=1)
+    return sums.assign(
+        benefits=benefits,
+        net_cash_flow=sums["premiums"] + sums["change_payments"] - benefits - sums["costs"],
+        surplus=sums[list(SOURCES)].sum(axis=1),
+    )
+
+
+def in_use(years: pd.DataFrame, names: dict[str, str]) -> dict[str, str]:
+    """Those of the columns that hold more than rounding noise."""
+    return {
+        column: name for column, name in names.items() if abs(years[column].to_numpy()).max() > 1e-6
+    }
+
+
+def period(projection: pd.DataFrame) -> str:
+    if projection.empty:
+        return ""
+    first, last = projection["year"].min(), projection["year"].max()
+    return str(first) if first == last else f"{first} to {last}"
+
+
+def method(info: RunInfo) -> str:
+    if info.mode != "stochastic":
+        return f"{info.mode} mode"
+    paths = "one path" if info.paths == 1 else f"mean of {counted(info.paths, 'path')}"
+    return f"stochastic mode, {paths}"

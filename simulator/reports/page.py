@@ -1,0 +1,136 @@
+"""The parts that every page is made of, and how they become one HTML file."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+
+from ...contracts.faults import Fault, InputError
+from ...scenarios.portfolio_writing import written_whole
+from ..charts import Chart, svg
+from ..charts.scales import magnitude, number
+from ..result_folder import MANIFEST, REPORT
+
+NOTHING = "–"
+_MOST_WITH_CENTS = 1e6
+
+
+@dataclass(frozen=True)
+class Headline:
+    label: str
+    value: str
+    unit: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Figure:
+    chart: Chart
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells are text. The first `labels` columns are words, the others figures."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+    totals: Sequence[int] = ()  # the rows that sum up; -1 is the last
+    labels: int = 1
+    wide: bool = False
+    folded: bool = False
+
+
+Block: TypeAlias = Figure | Table
+
+
+@dataclass(frozen=True)
+class Section:
+    """One without blocks is left out."""
+
+    title: str
+    blocks: Sequence[Block]
+    lead: str = ""
+
+
+@dataclass(frozen=True)
+class Page:
+    kind: str
+    title: str
+    facts: Sequence[str]
+    headlines: Sequence[Headline]
+    sections: Sequence[Section]
+    warnings: Sequence[str] = ()
+    lead: str = ""
+
+
+def html(page: Page) -> str:
+    sections = [section for section in page.sections if section.blocks]
+    return _template().render(page=page, sections=sections, svg=svg)
+
+
+def write_page(page: Page, out: Path | str) -> None:
+    path = Path(out)
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(Fault("A page is an HTML file", "End its name with .html", str(path)))
+    if path.name.lower() == REPORT and path.with_name(MANIFEST).exists():
+        raise InputError(Fault("This is a run's report", "Choose another name", str(path)))
+    with written_whole(path) as file:
+        file.write(encoded(page))
+
+
+def encoded(page: Page) -> bytes:
+    # A file's name can hold bytes that are no text.
+    return html(page).encode("utf-8", "replace")
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader(__name__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("page.html")
+
+
+def cell(value: Any, decimals: int = 2, signed: bool = False) -> str:
+    if pd.isna(value) or value == 0:
+        return NOTHING
+    sign = "+" if signed and round(value, decimals) > 0 else ""
+    return sign + number(value, decimals)
+
+
+def cells(values: Iterable[Any], decimals: int = 2) -> list[str]:
+    return [cell(value, decimals) for value in values]
+
+
+def money_headline(label: str, amount: float, note: str = "", signed: bool = False) -> Headline:
+    size, unit = magnitude(abs(amount), "EUR")
+    decimals = 1 if size > 1 else 2 if abs(amount) < 1e5 else 0
+    return Headline(label, cell(amount / size, decimals, signed) if amount else "0", unit, note)
+
+
+def money_decimals(amounts: Any) -> int:
+    """Cents while the figures are small enough for them to matter."""
+    return 0 if (pd.DataFrame(amounts).abs() >= _MOST_WITH_CENTS).to_numpy().any() else 2
+
+
+def count_decimals(counts: Any) -> int:
+    """Expected counts are fractions; those of a single contract are probabilities."""
+    values = pd.DataFrame(counts).abs().fillna(0).to_numpy()
+    if (abs(values - values.round()) < 1e-6).all() or values.max() >= 10_000:
+        return 0
+    return 1 if values.max() >= 100 else 4
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"

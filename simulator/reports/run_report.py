@@ -1,0 +1,132 @@
+"""report.html. It is made from a run's small tables, so no contract is looked at."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from ..charts import Chart, Colour, Series
+from ..results import Results, RunInfo
+from . import portfolio_sections as portfolio
+from .health_section import health
+from .measures import COUNTS, NAMES, in_use, method, period, summed
+from .page import (
+    Figure,
+    Headline,
+    Page,
+    Section,
+    Table,
+    cell,
+    count_decimals,
+    counted,
+    encoded,
+    money_decimals,
+    money_headline,
+)
+
+_FANS = ("in_force_end", "reserve", "premiums", "death_benefits", "claims", "surrender_benefits")
+_BANDS = (
+    ("99 % of paths", "p0_5", "p99_5", "#dcebf6"),
+    ("90 %", "p5", "p95", "#b1d3ec"),
+    ("50 %", "p25", "p75", "#74abd4"),
+)
+
+
+def write_report(results: Results, file: Path) -> None:
+    file.write_bytes(encoded(report_page(results)))
+
+
+def report_page(results: Results) -> Page:
+    info, projection = results.info, results.projection
+    years = summed(projection, "year")
+    return Page(
+        "Projection report",
+        info.insurer or info.scenario,
+        [
+            info.scenario if info.insurer else "",
+            info.variant and f"variant {info.variant}",
+            counted(info.contracts, "contract") if projection.empty else period(projection),
+            method(info),
+        ],
+        [] if projection.empty else list(_headlines(years, results.tables.get("present_values"))),
+        [*([] if projection.empty else _sections(results, years)), _origin(info)],
+        info.warnings,
+        "No contract is in force in the period of the run." if projection.empty else "",
+    )
+
+
+def _sections(results: Results, years: pd.DataFrame) -> list[Section]:
+    projection, tables = results.projection, results.tables
+    return [
+        portfolio.in_force(projection, years),
+        portfolio.cash_flows(years),
+        portfolio.reserves(projection, years),
+        portfolio.movements(years),
+        portfolio.surplus(years),
+        _spread(tables.get("quantiles"), results.info.paths),
+        health(tables, years),
+        portfolio.details(projection, years, tables.get("present_values")),
+    ]
+
+
+def _headlines(years: pd.DataFrame, values: pd.DataFrame | None) -> Iterator[Headline]:
+    totals, opening = years.sum(), years["in_force_start"].iloc[0]
+    decimals = count_decimals([opening, totals["new"]])
+    origins = [
+        f"in force at the start of {years.index[0]}" if opening else "",
+        f"{cell(totals['new'], decimals)} new" if totals["new"] else "",
+    ]
+    note = f"of which {origins[1]}" if all(origins) else origins[0] or "begun during the run"
+    yield Headline("Contracts", cell(opening + totals["new"], decimals), note=note)
+    yield money_headline("Premiums", totals["premiums"], "over all years")
+    shared = ", with profit participation" if totals["participation_paid"] else ""
+    yield money_headline("Benefits", totals["benefits"], f"over all years{shared}")
+    if (reserve := years["reserve"]).any():
+        yield money_headline("Highest reserve", reserve.max(), f"at the end of {reserve.idxmax()}")
+    if in_use(years, {"surplus": ""}):
+        yield money_headline("Surplus", totals["surplus"], "against the tariffs' bases")
+    if values is not None:
+        note = "premiums less benefits and costs"
+        yield money_headline("Present value", values["net_cash_flow"].sum(), note)
+
+
+def _spread(quantiles: pd.DataFrame | None, paths: int) -> Section:
+    if quantiles is None:
+        return Section("Spread", [])
+    measures = {name: quantiles[quantiles["measure"] == name] for name in _FANS}
+    fans = [
+        Figure(_fan(name, rows))
+        for name, rows in measures.items()
+        if (rows["p99_5"] - rows["p0_5"] > 1e-6).any()
+    ]
+    lead = f"How far chance moves each year's figure over {counted(paths, 'path')}."
+    return Section("Spread", fans, lead)
+
+
+def _fan(measure: str, rows: pd.DataFrame) -> Chart:
+    series = [Series(name, rows[high], "area", hue, rows[low]) for name, low, high, hue in _BANDS]
+    series.append(Series("Mean", rows["mean"], "line", Colour.INK))
+    unit, decimals = ("Contracts", 1) if measure in COUNTS else ("EUR", money_decimals(rows["p95"]))
+    return Chart(rows["year"], series, unit, title=NAMES[measure], decimals=decimals)
+
+
+def run_facts(info: RunInfo) -> dict[str, str]:
+    return {
+        "Scenario": info.scenario,
+        "Variant": info.variant or "none",
+        "Contracts read": f"{info.contracts:,}",
+        "Mode": info.mode,
+        "Paths": f"{info.paths:,}",
+        "Seed": str(info.seed),
+        "History": info.history,
+        "Zillmer version": info.version,
+        "Made": info.created.replace("T", " ").replace("+00:00", " UTC"),
+    }
+
+
+def _origin(info: RunInfo) -> Section:
+    tables = [
+        Table("The run", ["Setting", "Value"], list(run_facts(info).items()), labels=2),
+        Table("Inputs", ["File", "SHA-256"], list(info.inputs.items()), labels=2),
+    ]
+    return Section("About this run", tables)
