@@ -6,12 +6,10 @@ from dataclasses import dataclass
 
 from ...contracts.faults import Fault, Findings
 from .cells import shown, trim
-from .names import Header, folded, letter, nearest, position_of, split_header, squeezed
+from .names import Header, folded, letter, nearest, position_of, slip_for, split_header, squeezed
 from .source import Column, Source
 
 _LETTERS = re.compile(r"\$?([A-Z]{1,3})")
-# How alike a header and a name must be for the one to count as a slip of the other.
-_SLIP = 0.82
 _PASSED_OVER = ("#", "__index_level_")
 
 
@@ -167,7 +165,7 @@ class Headers:
         absent = {name: column for name, column in known.items() if column.name not in found}
         for cell in self._unused():
             header, name = shown(cell.text), cell.parts.name or cell.text
-            if meant := nearest(name, absent, _SLIP) or _begun(name, absent):
+            if meant := slip_for(name, absent) or _begun(name, absent):
                 problem = f'The column is not known, and "{meant}" is missing'
                 remedy = (
                     f"If that is meant, rename it or set {self._setting(absent[meant], header)}. "

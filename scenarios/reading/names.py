@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -57,6 +57,17 @@ def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> str | Non
     by_folded = {folded(candidate): candidate for candidate in known}
     close = get_close_matches(folded(name), by_folded, n=1, cutoff=likeness)
     return by_folded[close[0]] if close else None
+
+
+def slip_for(name: str, known: Iterable[str]) -> str | None:
+    """The known name of which this is a slip of the pen, or a slightly shortened form."""
+    if (meant := nearest(name, known, 0.75)) is None:
+        return None
+    # A long common start proves little: Versicherungsart is not Versicherungsdauer.
+    short, long = sorted((folded(name), folded(meant)), key=len)
+    shared = sum(part.size for part in SequenceMatcher(None, short, long).get_matching_blocks())
+    mistyped = len(short) - shared <= 1 and len(long) - shared <= 2
+    return meant if mistyped or len(short) == shared >= 0.8 * len(long) else None
 
 
 def _unit(text: str) -> Unit | None:

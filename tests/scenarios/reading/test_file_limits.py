@@ -130,3 +130,13 @@ def test_the_limits_on_tables_and_scenarios(csv_file):
         read_table(Source(path), Column("x", "whole"), [Column("q", "rate")])
     with pytest.raises(InputError, match="limit is 16 MiB"):
         read_text(csv_file("#" * (limits.MOST_SCENARIO_BYTES + 1)))
+
+
+def test_the_manual_states_each_limit():
+    page = (Path(__file__).parents[3] / "docs" / "limits.md").read_text(encoding="utf-8")
+    for name, value in vars(limits).items():
+        if name.endswith("_BYTES"):
+            unit = "GiB" if value >= limits.GIB else "MiB"
+            assert f"| {value // getattr(limits, unit.upper())} {unit} |" in page, name
+        elif name.startswith("MOST_"):
+            assert f"| {value:,.0f} |" in page, name

@@ -71,6 +71,14 @@ def test_a_slip_for_an_absent_column_is_a_fault_that_can_be_settled(one_cell):
     assert read(one_cell("#premium_trem", "5"))["id"] == ["A"]
 
 
+@pytest.mark.parametrize(
+    ("header", "is_slip"),
+    [("Beitragszahldauer", True), ("Versicherungsumme", True), ("Versicherungsende", False)],
+)
+def test_a_common_start_does_not_make_a_slip(one_cell, header, is_slip):
+    assert read(one_cell(header, "5")).places == [(1, header)] * is_slip
+
+
 def test_two_headers_for_one_column_are_refused_until_a_letter_decides(one_cell):
     path = one_cell("sum_insured;Versicherungssumme", "1;2")
     assert "could be column C (sum_insured), D (Versicherungssumme)" in read(path).report
