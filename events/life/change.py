@@ -55,6 +55,12 @@ def _change_by(method: int, cohort: LifeCohort, requests: Records, books: Books)
     wish = wish_of(cohort.bases, cohort.cover(rows), former_sum, requests, objections)
     if kind == Kind.WITHDRAWAL:
         _limit_withdrawal(cohort, rows, -wish.payment, books, objections)
+    objections.add(
+        units_of(cohort.bases, wish.new).benefits <= 0,
+        "term",
+        "On these terms the contract could never pay a benefit",
+        "Change the term, or check the tariff's product and table",
+    )
     _object_to_lost_surplus(cohort, rows, wish, objections)
     changed = _priced(method, cohort, wish, objections)
     books.refuse_objected(requests, objections)
