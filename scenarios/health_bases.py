@@ -21,23 +21,24 @@ from .reading import Column, read_table
 Positive = Annotated[float, number(0.0001, MOST_AMOUNT)]
 
 _AGE = Column("age", "whole", ("Alter", "x", "y"), required=True, minimum=0, maximum=AGES - 2)
+
+
+def _column(name: str, *aliases: str) -> Column:
+    """A symbol may carry the age as its index: q, qx, q_x, qy, q_y."""
+    indexed = [name + index for index in ("x", "_x", "y", "_y") if len(name) == 1]
+    if name in ("q", "w"):
+        return Column(name, "rate", (*indexed, *aliases), minimum=0, maximum=1)
+    return Column(name, "number", (*indexed, *aliases), minimum=0, maximum=MOST_AMOUNT)
+
+
 _COLUMNS = [
-    Column(
-        name,
-        kind,
-        (*(name + end for end in ("x", "_x", "y", "_y") if len(name) == 1), *aliases),
-        minimum=0,
-        maximum=most,
-    )
-    for name, kind, most, *aliases in (
-        ("q", "rate", 1, "Sterblichkeit", "Sterbewahrscheinlichkeit"),
-        ("w", "rate", 1, "Storno", "Stornowahrscheinlichkeit"),
-        ("l", "number", MOST_AMOUNT, "Ausscheideordnung"),
-        ("K", "number", MOST_AMOUNT, "Kopfschaden", "claims"),
-        ("k", "number", MOST_AMOUNT, "Profil", "profile"),
-        ("insured", "number", MOST_AMOUNT, "Versicherte", "Bestand"),
-        ("maternity", "number", MOST_AMOUNT, "Mutterschaft"),
-    )
+    _column("q", "Sterblichkeit", "Sterbewahrscheinlichkeit"),
+    _column("w", "Storno", "Stornowahrscheinlichkeit"),
+    _column("l", "Ausscheideordnung"),
+    _column("K", "Kopfschaden", "claims"),
+    _column("k", "Profil", "profile"),
+    _column("insured", "Versicherte", "Bestand"),
+    _column("maternity", "Mutterschaft"),
 ]
 _NOBODY_STAYS = 1 - 1e-12
 

@@ -25,6 +25,8 @@ from ..events.plan import Plan
 from ..scenarios import Scenario, load_scenario
 from .checking import Rows, report
 from .execution import carry_out, cut
+from .reports.limitation_page import limitation_page
+from .reports.page import write_page
 from .revisions import plan_with_revisions
 
 Limits: TypeAlias = Mapping[str, tuple[Caps, ...]]  # by tariff
@@ -61,10 +63,12 @@ def limitation(
     tariff: str | None = None,
     portfolio: Rows = None,
     events: Rows = None,
+    out: Path | str | None = None,
 ) -> Limitation:
     """Run the scenario up to the adjustments of one day, of all tariffs or of one.
 
     With a `budget`, all their caps are scaled by one factor, the smallest that it pays for.
+    With `out`, the result is also written as an HTML page.
     """
     if budget is not None and not 0 <= budget < math.inf:
         raise InputError(Fault("This must be an amount of 0 or more", field="budget"))
@@ -80,7 +84,7 @@ def limitation(
     contracts = _limited(items, limits)
     summary, caps = _spread(contracts, ["tariff"]), _caps_frame(limits)
     single = caps.drop_duplicates("tariff", keep=False)[["tariff", "absolute", "percent"]]
-    return Limitation(
+    result = Limitation(
         chosen[0].date,
         budget,
         summary=summary.merge(single, on="tariff", how="left"),
@@ -91,6 +95,9 @@ def limitation(
         contracts=contracts,
         warnings=tuple(map(str, loaded.findings.warnings)),
     )
+    if out is not None:
+        write_page(limitation_page(result, loaded.path.name), out)
+    return result
 
 
 def _revisions_on(plan: Plan, day: Date, tariff: str | None, file: str) -> list[Revision]:

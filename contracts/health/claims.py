@@ -22,13 +22,13 @@ def maternity_per_head(
     It is pooled by single age, by `groups` (the ages at which they begin), or `evenly` over the
     ages from the first to the last of a pair. `insured` counts both sexes; the total is preserved.
     """
-    ages, claims, insured = (np.asarray(each) for each in (ages, maternity_claims, insured))
+    ages, claims = np.asarray(ages), np.asarray(maternity_claims, float)
     pools, sharing = ages, np.ones(len(ages))
     if groups is not None:
         pools = np.searchsorted(groups, ages, side="right")
     if evenly is not None:
-        pools, sharing = np.zeros_like(ages), (ages >= evenly[0]) & (ages <= evenly[1])
-    cost, heads = np.bincount(pools, claims)[pools], np.bincount(pools, insured * sharing)[pools]
+        pools, sharing = np.zeros_like(ages), 1.0 * ((ages >= evenly[0]) & (ages <= evenly[1]))
+    cost, heads = np.bincount(pools, claims)[pools], np.bincount(pools, sharing * insured)[pools]
     if (unborne := (cost > 0) & (heads == 0)).any():
         raise ValueError(
             f"Nobody is insured to share the maternity claims at age {ages[unborne][0]}"

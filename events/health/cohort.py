@@ -146,7 +146,8 @@ def once_admitted(event: Event) -> Event:
 
     def carry_out(cohort: HealthCohort, requests: Records, books: Books) -> None:
         early = cohort.rows["stage"][requests["row"]] == Stage.WAITING
-        for month in np.unique(cohort.admitted[requests["row"][early]]).tolist():
+        if early.any():
+            month = int(cohort.admitted[requests["row"][early][0]])
             books.refuse(
                 requests[early],
                 "date",

@@ -38,7 +38,13 @@ def _rest(cohort: HealthCohort, requests: Records, books: Books) -> None:
             rows, interim=kinds, until=until, saved_for=requests["tariff"], carried=carried
         )
         interim.refit(cohort, rows)
-        outcomes["note"] = Note.NEGATIVE_PREMIUM * (cohort.rows["net"][rows] < 0)
+        negative = (cohort.rows["net"][rows] < 0) & (kinds == Interim.LARGE)
+        outcomes["note"] = Note.NEGATIVE_PREMIUM * negative
+    if negative.any():
+        books.warn(
+            "The net premium of a large dormancy is negative: it saves more claims than premiums",
+            "This happens at high ages; the journal's note negative_premium marks each case",
+        )
 
 
 def _objections(
@@ -71,10 +77,11 @@ def _objections(
     aims = np.where(partial, targets, c.tariff)
     for ages in (np.where(partial, c.entry_age, c.age), until):
         object_to_uninsurable(cohort, c, aims, ages, objections, "tariff")
+    own, aim = (cohort.years(c, c.entry_age, tariffs) for tariffs in (c.tariff, aims))
     objections.add(
-        partial & cohort.years(c, c.entry_age, aims).child,
+        partial & (aim.child | (aim.book_net_premium <= own.book_net_premium)),
         "tariff",
-        "That tariff has no lifelong premium for the contract's entry age",
+        "There is nothing to save for: that tariff's net premium at the entry age is no higher",
         "Use tariff_change",
     )
     return objections

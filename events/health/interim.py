@@ -13,7 +13,7 @@ import numpy as np
 from ...contracts.arrays import Floats, Ints, Mask, Records
 from ...contracts.bases.mortality import AGES
 from ...contracts.health import dormancy
-from ...contracts.health.curves import book_net, gross_at, reserve_at, span
+from ...contracts.health.curves import book_net, gross_at, net_at, reserve_at, span
 from ...contracts.health.premiums import gross_premium
 from ..books import Books
 from .option import open_options
@@ -71,15 +71,16 @@ def _partial(
     own, other = (cohort.years(c, c.entry_age, tariff) for tariff in (c.tariff, c.saved_for))
     aim, years = reserve_at(cohort.years(c, c.until, c.saved_for), book_net(other)), span(now, then)
     net = (years.claims + years.endowment * aim - c.reserve) / years.annuity
+    net = np.maximum(net, net_at(now, 0.0))
     shares = [_terms(cohort, tariff, "large_share") for tariff in (c.tariff, c.saved_for)]
     flat = dormancy.partial_premium(own.book_premium, shares[0], other.book_premium, shares[1])
-    return net, np.where(np.isnan(flat), gross_at(now, net), flat)
+    return net, np.where(np.isnan(flat), np.maximum(0.0, gross_at(now, net)), flat)
 
 
 def _option(cohort: HealthCohort, c: Records, now: Records, then: Records) -> tuple[Floats, Floats]:
     options = open_options(cohort, c)
     lacking = reserve_at(now, c.cover_net) + options.reserve - c.reserve
-    extra = options.net + lacking / span(now, then).annuity
+    extra = np.maximum(0.0, options.net + lacking / span(now, then).annuity)
     return c.cover_net + extra, gross_at(now, c.cover_net) + _loaded(cohort, c, extra)
 
 

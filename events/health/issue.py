@@ -25,6 +25,7 @@ from .state import Interim, Stage
 if TYPE_CHECKING:
     from .cohort import HealthCohort
 
+_UNISEX_FROM = 2013 * YEAR
 _LIFE_ONLY = ("term", "premium_term", "sum_insured", "dynamic", "surcharge_of_sum")
 
 
@@ -59,9 +60,17 @@ def register(cohort: HealthCohort, books: Books) -> Ints:
     )
     c = rows.view(np.recarray)
     object_to_uninsurable(cohort, c, c.tariff, c.age, objections, "entry_age")
-    for row, *reason in objections.raised:
-        books.refusals.append(Refusal(int(cohort.numbers[row]), None, *reason))
+    for row, field, problem, remedy in objections.raised:
+        books.refusals.append(Refusal(int(cohort.numbers[row]), None, field, problem, remedy))
     rows["stage"][~objections.accepted] = Stage.ENDED
+    for index, tariff in cohort.versions.items():
+        if (
+            tariff.needs_sex
+            and len(tariff.sexes) > 1
+            and (starts[c.tariff == index] >= _UNISEX_FROM).any()
+        ):
+            problem = f"{tariff.name} prices by sex, but has contracts from after 21 December 2012"
+            books.warn(problem, "New business must be unisex since then: give share_of_men")
     return admitted
 
 

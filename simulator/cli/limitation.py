@@ -8,6 +8,7 @@ import typer
 
 from .options import Format, OutputFormat, ScenarioFile, date_option
 from .printing import say, show, warn
+from .reports import PageFile
 
 commands = typer.Typer()
 
@@ -36,12 +37,13 @@ def limitation(
     part: Annotated[
         Part | None, typer.Option(help="Only this table. For csv and json the default is summary.")
     ] = None,
+    out: PageFile = None,
     format: OutputFormat = Format.TABLE,
 ) -> None:
     """What the caps of a premium adjustment cost, or the caps that a budget buys."""
     from ..limiting import limitation
 
-    result = limitation(scenario, date, budget=budget, tariff=tariff)
+    result = limitation(scenario, date, budget=budget, tariff=tariff, out=out)
     warn(result.warnings)
     if part or format is not Format.TABLE:
         show(getattr(result, part or Part.SUMMARY), format)
