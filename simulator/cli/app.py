@@ -11,7 +11,7 @@ from ...contracts.faults import InputError
 from .printing import say
 
 # Each module has a `commands = typer.Typer()` and imports heavy libraries inside its commands.
-_MODULES = ("running", "pricing", "history", "statements", "limitation")
+_MODULES = ("running", "pricing", "history", "statements", "limitation", "reports")
 
 app = typer.Typer(
     help="Carry German life and private health insurance contracts through their lives.",

@@ -68,18 +68,23 @@ def _spread_of_increases(increases: pd.DataFrame) -> Figure:
     relief = (points["unlimited"] - points["limited"]).round(6)
     year = (relief if relief.any() else points["unlimited"]).idxmax()
     spread = increases[increases["year"] == year].groupby("percent")[["unlimited", "limited"]].sum()
+    chart = spread_chart(spread, f"Increases on 1 January {year}")
+    why = "the caps take most off" if relief.any() else "premiums rise most"
+    return Figure(chart, f"The adjustment at which {why}.")
+
+
+def spread_chart(spread: pd.DataFrame, title: str) -> Chart:
+    """`spread` counts the `unlimited` and the `limited` increases by whole per cent."""
     spread = spread.reindex(range(spread.index.max() + 1), fill_value=0)
-    chart = Chart(
+    return Chart(
         spread.index,
         _before_and_after(spread),
         "Contracts",
         "Increase in per cent",
-        f"Increases on 1 January {year}",
+        title,
         stacked=False,
         decimals=count_decimals(spread),
     )
-    why = "the caps take most off" if relief.any() else "premiums rise most"
-    return Figure(chart, f"The adjustment at which {why}.")
 
 
 def _funding(rfb: pd.DataFrame | None, years: pd.DataFrame) -> Iterator[Figure]:

@@ -24,18 +24,31 @@ EXITS = {
     "deaths": "Deaths",
     "lapses": "Lapses",
 }
-COUNTS = {"in_force_end": "Contracts in force", "new": "New business", **EXITS}
-NAMES = {
-    **COUNTS,
-    **BENEFITS,
+COUNTS = ("in_force_end", "new", *EXITS, "paid_ups")
+# What adds up over the years.
+FLOWS = {
     "premiums": "Premiums",
     "change_payments": "Payments on changes",
-    "benefits": "Benefits",
+    **BENEFITS,
     "costs": "Costs",
     "net_cash_flow": "Net cash flow",
-    "reserve": "Reserve",
     "surplus": "Surplus",
     "limitation_cost": "Cost of limitation",
+    "new": "New business",
+    **EXITS,
+    "paid_ups": "Made paid-up",
+}
+NAMES = {
+    **FLOWS,
+    "benefits": "Benefits",
+    "in_force_end": "Contracts in force",
+    "reserve": "Reserve",
+    "first_reserve": "Reserve after the first year",
+    "highest_reserve": "Highest reserve",
+    "pv_premiums": "Present value of premiums",
+    "pv_benefits": "Present value of benefits",
+    "pv_costs": "Present value of costs",
+    "pv_net_cash_flow": "Present value of net cash flow",
 }
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -130,6 +131,10 @@ def count_decimals(counts: Any) -> int:
     if (abs(values - values.round()) < 1e-6).all() or values.max() >= 10_000:
         return 0
     return 1 if values.max() >= 100 else 4
+
+
+def long_date(day: date) -> str:
+    return f"{day.day} {day:%B %Y}"
 
 
 def counted(count: int, thing: str) -> str:

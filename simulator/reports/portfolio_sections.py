@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ..charts import Chart, Colour, Series
-from .measures import BENEFITS, EXITS, NAMES, SOURCES, in_use, summed
+from .measures import BENEFITS, EXITS, FLOWS, NAMES, SOURCES, in_use, summed
 from .page import Block, Figure, Section, Table, cell, cells, count_decimals, money_decimals
 
 _MOST_TARIFFS = 7
@@ -68,7 +68,7 @@ def in_force(projection: pd.DataFrame, years: pd.DataFrame) -> Section:
 
 
 def cash_flows(years: pd.DataFrame) -> Section:
-    used, decimals = in_use(years, NAMES), money_decimals(years[["premiums", "reserve"]])
+    used, decimals = in_use(years, FLOWS), money_decimals(years[["premiums", "reserve"]])
     flows = [
         Series(NAMES[column], sign * years[column], "bar", colour)
         for column, sign, colour in _CASH_FLOWS

@@ -1,0 +1,181 @@
+"""The page of `zillmer explain`."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ...contracts.money import round_cents
+from ..charts import Chart, Colour, Mark, Series
+from ..charts.scales import number
+from .page import Figure, Headline, Page, Section, Table, cell, cells, long_date
+
+if TYPE_CHECKING:
+    from ..history.explaining import Explanation
+
+_JOURNAL = {
+    "premium_after": "Premium after",
+    "sum_insured_after": "Sum insured after",
+    "paid_in": "Paid in",
+    "paid_out": "Paid out",
+    "funded": "From the RfB",
+    "charges": "Charges",
+    "reserve_before": "Reserve before",
+    "reserve_after": "Reserve after",
+}
+_LEDGER = {
+    "premium": "Premium",
+    "savings_premium": "Savings",
+    "risk_premium": "Risk",
+    "cost_premium": "Costs",
+    "interest": "Interest",
+    "inheritance": "Inheritance",
+    "survival_benefit": "Survival benefit",
+    "reserve_end": "Reserve at the end",
+    "surrender_value": "Surrender value",
+}
+_CANDIDATES = {
+    "sum_insured": "Sum insured",
+    "premium": "Premium",
+    "amount": "Reserve",
+    "difference": "To pay in",
+}
+_DISAGREE = "The two views differ, so the history is not sound. `zillmer verify` says where."
+
+
+def explanation_page(it: "Explanation") -> Page:
+    views = [
+        _view(it, "prospective", "From the future (prospective)", totals=True),
+        _view(it, "retrospective", "From the past (retrospective)", totals=True),
+    ]
+    further = [
+        _view(it, "tariff_book", "Beside a contract that had these terms from its start"),
+        _view(it, "customer", "The customer's payments"),
+        _candidates(it.rows[it.rows["view"] == "candidates"]),
+    ]
+    lead = "Its whole life as the history has it. Triangles mark its events."
+    return Page(
+        "Contract history",
+        f"{it.contract}, {it.name}" if it.name else it.contract,
+        [f"tariff {it.tariff}", _words(it.status).lower(), f"as of {long_date(it.as_of)}"],
+        list(_headlines(it)),
+        [
+            Section("Over time", list(_charts(it)) if len(it.ledger) else [], lead),
+            Section(
+                f"The reserve on {long_date(it.anniversary)}",
+                [table for table in (*views, *further) if table],
+                "After that day's events and before its premium.",
+            ),
+            Section("History", [_journal(it.journal), _ledger(it.ledger)]),
+        ],
+        [] if it.agrees else [_DISAGREE],
+    )
+
+
+def _words(name: str) -> str:
+    return name.replace("_", " ").capitalize()
+
+
+def _cents(amount: float) -> str:
+    return number(float(round_cents(amount)), 2)
+
+
+def _headlines(it: "Explanation") -> Iterator[Headline]:
+    note = "both views agree" if it.agrees else "retrospective; the views differ"
+    yield Headline("Reserve", _cents(it.reserve()), "EUR", note)
+    for year in it.ledger[it.ledger["date"] == pd.Timestamp(it.anniversary)].to_dict("records"):
+        yield Headline("Premium due", _cents(year["premium_due"]), "EUR", "in this policy year")
+        if year["sum_insured"] > 0:
+            yield Headline("Sum insured", _cents(year["sum_insured"]), "EUR")
+        yield Headline("Policy year", str(year["year"]), note=f"at age {year['age']}")
+
+
+def _event_name(entry: dict) -> str:
+    return _words(entry["kind"]) + (
+        f", method {entry['method']:.0f}" if pd.notna(entry["method"]) else ""
+    )
+
+
+def _marks(journal: pd.DataFrame, shift: float = 0.0) -> list[Mark]:
+    """Events fall on anniversaries, and the charts name those by their calendar year."""
+    return [
+        Mark(
+            entry["effective"].year + shift,
+            _words(entry["kind"]),
+            f"▼ {entry['effective']:%Y-%m-%d} {_event_name(entry)}",
+        )
+        for entry in journal.iloc[1:].to_dict("records")
+    ]
+
+
+def _charts(it: "Explanation") -> Iterator[Figure]:
+    ledger = it.ledger
+    years = ledger["date"].dt.year.tolist()
+    last = ledger.iloc[-1]
+    reserve = [*ledger["reserve_start"], last["reserve_end"] + last["survival_benefit"]]
+    series = [Series("Reserve", round_cents(pd.Series(reserve)), "area", Colour.SKY)]
+    for column in ("surrender_value", "transfer_value"):
+        if (ledger[column] > 0).any():
+            # The last year has none: the contract ends anyway.
+            values = [float("nan"), *ledger[column].iloc[:-1], float("nan")]
+            series.append(Series(_words(column), values, "line", Colour.BLUE))
+    title = "Reserve on each anniversary"
+    yield Figure(
+        Chart([*years, years[-1] + 1], series, title=title, marks=_marks(it.journal), decimals=2)
+    )
+    parts = {
+        "Savings": "savings_premium",
+        "Claims" if it.line == "health" else "Risk": "risk_premium",
+        "Costs": "cost_premium",
+    }
+    series = [Series(name, ledger[column], "bar") for name, column in parts.items()]
+    series.append(Series("Premium", ledger["premium"], "line", Colour.INK))
+    title, marks = "How each year's premium is split", _marks(it.journal, -0.49)
+    yield Figure(Chart(years, series, title=title, marks=marks, decimals=2))
+
+
+def _view(it: "Explanation", view: str, title: str, totals: bool = False) -> Table | None:
+    rows = [
+        [
+            f"{row['date']:%Y-%m-%d} {row['text']}" if pd.notna(row["paid_in"]) else row["text"],
+            _cents(row["amount"]),
+        ]
+        for row in it.rows[it.rows["view"] == view].to_dict("records")
+    ]
+    return Table(title, ["", "EUR"], rows, totals=[-1] if totals else []) if rows else None
+
+
+def _candidates(candidates: pd.DataFrame) -> Table | None:
+    rows = [
+        [f"{row['date']:%Y-%m-%d}", str(row["shift"]), *(cell(row[name]) for name in _CANDIDATES)]
+        for row in candidates.to_dict("records")
+    ]
+    header = ["Change of", "Shift", *_CANDIDATES.values()]
+    chosen = [place for place, is_chosen in enumerate(candidates["chosen"]) if is_chosen]
+    title, note = "Method 3's candidates, in EUR", "The marked one was taken."
+    return Table(title, header, rows, note, chosen, wide=True) if rows else None
+
+
+def _amounts(rows: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
+    amounts = round_cents(rows[list(names)]).rename(columns=names)
+    return amounts.loc[:, amounts.fillna(0).any()]
+
+
+def _journal(journal: pd.DataFrame) -> Table:
+    amounts = _amounts(journal, _JOURNAL)
+    rows = [
+        [f"{entry['effective']:%Y-%m-%d}", _event_name(entry), *cells(figures)]
+        for entry, figures in zip(journal.to_dict("records"), amounts.to_numpy(), strict=True)
+    ]
+    header = ["Effective", "Event", *amounts.columns]
+    return Table("Events, in EUR", header, rows, labels=2, wide=True)
+
+
+def _ledger(ledger: pd.DataFrame) -> Table:
+    amounts = _amounts(ledger, _LEDGER)
+    rows = [
+        [f"{day:%Y-%m-%d}", str(age), *cells(figures)]
+        for day, age, figures in zip(ledger["date"], ledger["age"], amounts.to_numpy(), strict=True)
+    ]
+    header = ["Year from", "Age", *amounts.columns]
+    return Table("Year by year, in EUR", header, rows, wide=True, folded=True)
