@@ -107,7 +107,7 @@ def _cohorts(
 ) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each cohort's line and contracts, once for every path."""
     keys = cohort_keys(plan, contracts)
-    by_start = np.argsort(contracts["start"].to_numpy().view(np.int64), kind="stable")
+    by_start = _by_start(plan, contracts)
     for key in np.unique(keys):
         slots = np.repeat(by_start[keys[by_start] == key], len(paths))
         path = np.tile(np.arange(len(paths)), len(slots) // len(paths))
@@ -115,3 +115,11 @@ def _cohorts(
             slot=slots, path=path + paths.start, group_base=path * len(plan.tariffs)
         )
         yield ("health" if key >= YEAR else "life"), members
+
+
+def _by_start(plan: Plan, contracts: pd.DataFrame) -> np.ndarray:
+    """Then by tariff and length: neighbours that behave alike and end together run faster."""
+    length = contracts["term"].fillna(contracts["entry_age"]).to_numpy()
+    tariff = codes(contracts["tariff"], plan.tariff_names)
+    months = months_of(contracts["start"].to_numpy())
+    return np.lexsort([key.astype(np.uint16) for key in (length, tariff, months)])
