@@ -21,7 +21,7 @@ from ..records import Cap, Kind
 from . import interim, transfer
 from .booking import changing
 from .repricing import draw_on_fund, reprice_cover, set_premium
-from .state import Step, has_own_cover, is_covered
+from .state import Columns, Step, has_own_cover, is_covered
 from .tallies import count_increase, no_increases
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def adjust(
         return
     before = cohort.view(rows) if revision.itemised else None
     tally = cohort.tallies.increases.setdefault((tariff, revision.date.year), no_increases())
-    caps, months = cap_table(revision.limit), revision.tariff.conversion_months
+    caps, months = cap_table(revision.limit), float(revision.tariff.conversion_months)
     with changing(cohort, rows, Kind.PREMIUM_ADJUSTMENT, books) as outcomes:
         _adjust(cohort.step(books), rows, former, months, caps, tally, outcomes)
         interim.refit(cohort, rows)
@@ -98,7 +98,7 @@ def _itemised(
     """Each contract's increase before limitation, from which the cost of any caps follows."""
     c = cohort.view(rows)
     year, entry = cohort.years(c), cohort.years(c, c.entry_age)
-    old = former[c.tariff, c.sex, c.age].view(np.recarray)
+    old = Columns(former[c.tariff, c.sex, c.age])
     items = {
         "tariff": c.tariff,
         "sex": c.sex,

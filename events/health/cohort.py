@@ -17,7 +17,7 @@ from ..chance import fate_keys
 from ..cohort import Event
 from . import adjustment, ageing, exits, issue, ledger, premium, stock, year_end
 from .outlook import decrements, health_tariffs, outlook_for
-from .state import ROW, Stage, Step
+from .state import ROW, Columns, Stage, Step
 from .tallies import Tallies
 
 
@@ -122,8 +122,8 @@ class HealthCohort:
         return rows[self.rows["stage"][rows] == Stage.IN_FORCE]
 
     def view(self, rows: Ints) -> Records:
-        """A copy of these rows, with their fields as attributes."""
-        return self.rows.take(rows).view(np.recarray)
+        """A copy of these rows."""
+        return Columns(self.rows.take(rows))
 
     def update(self, rows: Ints, **values: Numbers) -> None:
         for name, value in values.items():
@@ -133,7 +133,7 @@ class HealthCohort:
         """The curve of each row of a view: at its own age and in its own tariff, unless given."""
         place = (c.tariff if tariff is None else tariff, c.sex, c.age if age is None else age)
         found = np.ravel_multi_index(place, self.curves.shape, mode="clip")
-        return self.curves.take(found).view(np.recarray)
+        return Columns(self.curves.take(found))
 
     def move_to(self, rows: Ints, tariffs: Ints) -> None:
         self.update(

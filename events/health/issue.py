@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...contracts.arrays import Floats, Ints, Records
+from ...contracts.arrays import Floats, Ints, Mask, Records
 from ...contracts.bases.mortality import AGES
 from ...contracts.health.curves import book_net, net_at, reserve_at
 from ...contracts.health.old_age import TRANSFERABLE_FROM
@@ -20,7 +20,7 @@ from ..totals import Move
 from . import interim, option, transfer
 from .booking import changing
 from .outlook import needs_sex
-from .state import Interim, Stage
+from .state import Columns, Interim, Stage
 
 if TYPE_CHECKING:
     from .cohort import HealthCohort
@@ -44,34 +44,34 @@ def register(cohort: HealthCohort, books: Books) -> Ints:
         rows[name] = contracts[column].to_numpy()
     rows["age"] = rows["start_age"] + (admitted - starts) // YEAR
     rows["transferable"] = starts // YEAR >= TRANSFERABLE_FROM
-    everyone = np.arange(len(rows))
-    cohort.move_to(everyone, codes(contracts["tariff"], plan.tariff_names))
+    cohort.move_to(np.arange(len(rows)), codes(contracts["tariff"], plan.tariff_names))
 
-    objections = Objections(len(rows))
+    objections = _objections(cohort, migrated)
+    for row, field, problem, remedy in objections.raised:
+        books.refusals.append(Refusal(int(cohort.numbers[row]), None, field, problem, remedy))
+    rows["stage"][~objections.accepted] = Stage.ENDED
+    for index in np.unique(rows["tariff"][starts >= _UNISEX_FROM]).tolist():
+        tariff = cohort.versions[index]
+        if tariff.needs_sex and len(tariff.sexes) > 1:
+            problem = f"{tariff.name} prices by sex, but has contracts from after 21 December 2012"
+            books.warn(problem, "New business must be unisex since then: give share_of_men")
+    return admitted
+
+
+def _objections(cohort: HealthCohort, migrated: Mask) -> Objections:
+    c, objections = Columns(cohort.rows), Objections(len(migrated))
     for name in _LIFE_ONLY:
-        column = contracts[name].to_numpy()
+        column = cohort.contracts[name].to_numpy()
         stated = ~np.isnan(column) & (column != CONTRACT_COLUMNS[name][1])
         objections.add(stated, name, "A health contract has no such figure", "Leave it empty")
     objections.add(
-        (rows["fund"] > 0) & ~migrated,
+        (c.fund > 0) & ~migrated,
         "old_age_fund",
         "Only a migrated contract brings an old-age fund along",
         "Give its present premium too, or leave the fund empty",
     )
-    c = rows.view(np.recarray)
     object_to_uninsurable(cohort, c, c.tariff, c.age, objections, "entry_age")
-    for row, field, problem, remedy in objections.raised:
-        books.refusals.append(Refusal(int(cohort.numbers[row]), None, field, problem, remedy))
-    rows["stage"][~objections.accepted] = Stage.ENDED
-    for index, tariff in cohort.versions.items():
-        if (
-            tariff.needs_sex
-            and len(tariff.sexes) > 1
-            and (starts[c.tariff == index] >= _UNISEX_FROM).any()
-        ):
-            problem = f"{tariff.name} prices by sex, but has contracts from after 21 December 2012"
-            books.warn(problem, "New business must be unisex since then: give share_of_men")
-    return admitted
+    return objections
 
 
 def object_to_uninsurable(

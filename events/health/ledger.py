@@ -41,7 +41,7 @@ def year_lines(cohort: HealthCohort, rows: Ints, began: int, keep: Keep) -> Reco
         "survival_benefit": 0.0,
         "reserve_end": c.reserve_end,
         "old_age_fund": c.fund_end,
-        "transfer_value": transfer_values(cohort, _at_year_end(c)),
+        "transfer_value": transfer_values(cohort, _at_year_end(cohort.view(rows))),
         **(_details(cohort, c, year) if keep >= Keep.DETAIL else {}),
     }
     lines = blank(LEDGER, len(rows))
@@ -51,9 +51,8 @@ def year_lines(cohort: HealthCohort, rows: Ints, began: int, keep: Keep) -> Reco
 
 
 def _at_year_end(c: Records) -> Records:
-    later = c.copy()
-    later.age, later.reserve, later.fund = c.age + 1, c.reserve_end, c.fund_end
-    return later
+    c.age[:], c.reserve[:], c.fund[:] = c.age + 1, c.reserve_end, c.fund_end
+    return c
 
 
 def _details(cohort: HealthCohort, c: Records, year: Records) -> dict[str, Numbers]:

@@ -56,6 +56,22 @@ OUTCOME = np.dtype(
 )
 
 
+class Columns:
+    """Rows whose fields are attributes, so that a rule takes them as it takes a single row.
+
+    `np.recarray` does the same, but its look-ups would take half the time of a small event.
+    """
+
+    def __init__(self, rows: Records) -> None:
+        self._rows = rows
+
+    def __getattr__(self, name: str) -> Numbers:
+        return self._rows[name]
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+
 class Step(NamedTuple):
     """All that a compiled event may read and write at one moment."""
 
