@@ -144,7 +144,7 @@ LEDGER_AMOUNTS = """
 # Worked out on request and never stored. Values at the year's start, before its premium.
 DETAIL_AMOUNTS = """
     future_benefits future_costs future_premiums book_premium book_reserve
-    term premium_term bonus_death_benefit premium_offset
+    term premium_term bonus_death_benefit bonus_paid premium_offset
     statutory_surcharge risk_surcharge new_business_premium
 """.split()  # noqa: SIM905
 LEDGER = np.dtype([*_LEDGER_KEY, *((name, "f8") for name in LEDGER_AMOUNTS + DETAIL_AMOUNTS)])

@@ -41,8 +41,7 @@ def write_year(step: Step, rows: Ints, scratch: Records, lines: Records) -> None
         line.surplus_credited = credit(life, line.risk_premium) if participates else 0.0
         grow_older(c)
         line.bonus_death_benefit = bonus_on_death(life) if participates else 0.0
-        if participates and not dies:
-            reward_survivor(life)
+        line.bonus_paid = reward_survivor(life) if participates and not dies else 0.0
         _write_participation(life, line, participates)
         _write_values(life, line)
         if dies:

@@ -55,14 +55,13 @@ def _show_csv(pieces: Iterable[pd.DataFrame]) -> None:
 
 
 def _show_json(pieces: Iterable[pd.DataFrame]) -> None:
-    separator = "\n"
-    sys.stdout.write("[")
+    separator = "[\n"
     for piece in pieces:
         cells = _with_text_dates(piece).astype(object)
         for row in cells.where(piece.notna(), None).to_dict("records"):
             sys.stdout.write(separator + json.dumps(row, ensure_ascii=False, default=str))
             separator = ",\n"
-    sys.stdout.write("\n]\n")
+    sys.stdout.write("[]\n" if separator == "[\n" else "\n]\n")
 
 
 def _with_text_dates(frame: pd.DataFrame) -> pd.DataFrame:
