@@ -61,8 +61,12 @@ def selection(table: sa.Table) -> sa.Select[Any]:
 
 
 def rows_to_arrow(table: sa.Table, rows: Sequence[tuple[Any, ...]]) -> pa.Table:
-    row_type = pa.struct([(column.name, arrow_type(column)) for column in stored_columns(table)])
-    return pa.Table.from_struct_array(pa.array(rows, row_type))
+    # SQLite would take a fraction of a cent from other hands; `verify` must get to see it.
+    fields = [
+        (column.name, pa.float64() if column.name.endswith(_CENTS) else arrow_type(column))
+        for column in stored_columns(table)
+    ]
+    return pa.Table.from_struct_array(pa.array(rows, pa.struct(fields)))
 
 
 def to_frame(table: sa.Table, rows: pa.Table) -> pd.DataFrame:

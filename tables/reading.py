@@ -113,7 +113,7 @@ class Reader:
             if name in REPLAYED:
                 found.add(name, self.count(name))
             else:
-                for batch in self._batches(name, self._known(name)):
+                for batch in self._streamed(name):
                     found.add_rows(name, batch)
             if found.rows[name] != written.rows[name]:
                 broken[name] = f"has {found.rows[name]:,} rows; {written.rows[name]:,} were written"
@@ -131,8 +131,8 @@ class Reader:
         return selection(table)
 
     def _frame(self, name: str, *queries: sa.Select[Any]) -> pd.DataFrame:
-        batches = [batch for query in queries for batch in self._batches(name, query)]
         with self._parsing(name):
+            batches = [batch for query in queries for batch in self._batches(name, query)]
             rows = pa.concat_tables(batches or [rows_to_arrow(TABLES[name], [])])
             return to_frame(TABLES[name], rows)
 
@@ -141,9 +141,14 @@ class Reader:
             # The driver's own tuples, since a SQLAlchemy row for each would double the time.
             cursor: Any = result.cursor
             while rows := cursor.fetchmany(_FETCH_ROWS):
-                with self._parsing(name):
-                    batch = rows_to_arrow(TABLES[name], rows)
-                yield batch
+                yield rows_to_arrow(TABLES[name], rows)
+
+    def _streamed(self, name: str) -> Iterator[pa.Table]:
+        """A whole table in flat memory, which in PostgreSQL takes a cursor on the server."""
+        query = self._known(name).execution_options(yield_per=_FETCH_ROWS)
+        with self.connection.execute(query) as result, self._parsing(name):
+            for rows in result.partitions():
+                yield rows_to_arrow(TABLES[name], list(map(tuple, rows)))
 
     @contextmanager
     def _parsing(self, name: str) -> Iterator[None]:

@@ -97,6 +97,7 @@ class _Booking:
         if new.empty:
             return _no_differences()
         contracts = contracts[contracts["number"].isin(new["contract"])]
+        stored = stored[stored["contract"].isin(new["contract"])]
         # Drawn requests share the number -1; each needs its own for a refusal to name it.
         stored["number"] = stored["number"].mask(stored["drawn"], -2 - np.arange(len(stored)))
         before = self.history.replay(contracts, requests=stored)
@@ -104,10 +105,12 @@ class _Booking:
         self._judge_new(with_ids(new, contracts), after)
         if self.findings.faults:
             return _no_differences()
-        self._warn_of_stored(
-            with_ids(stored[stored["contract"].isin(new["contract"])], contracts), before, after
-        )
+        self._warn_of_stored(with_ids(stored, contracts), before, after)
+        return self._write(contracts, new, before, after)
 
+    def _write(
+        self, contracts: pd.DataFrame, new: pd.DataFrame, before: BlockResult, after: BlockResult
+    ) -> pd.DataFrame:
         journal = self.history.journal(contracts["number"])
         was = _journal_of(before), replayed_ledger(before)
         now = _journal_of(after), replayed_ledger(after)
@@ -129,7 +132,7 @@ class _Booking:
             if refusal := refused.get(number):
                 problem = f'Contract "{name}": {refusal.problem}'
                 self.findings.add(self.listing.fault(row, refusal.field, problem, refusal.remedy))
-            elif until is not None and kind != "dynamic":
+            elif until is not None and kind != "dynamic":  # an answer to an offer has no entry
                 problem = f"This is stored, but has no effect up to the history's end on {until}"
                 self.findings.warn(self.listing.fault(row, "date", problem))
 

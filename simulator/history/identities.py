@@ -18,7 +18,7 @@ _OF_LARGEST_TERM = 1e-11
 
 class Identity(NamedTuple):
     name: str
-    rows: pd.DataFrame  # with `contract` and `date`
+    rows: pd.DataFrame  # with `contract`, `date` and perhaps `year`
     value: pd.Series
     terms: list[pd.Series]  # they add up to the value
     tolerance: float = _EXACT
@@ -28,7 +28,8 @@ class Identity(NamedTuple):
         expected = terms.sum(axis=0)
         allowed = self.tolerance + _OF_LARGEST_TERM * np.abs(terms).max(axis=0)
         fails = ~(np.abs(self.value.to_numpy() - expected) <= allowed)
-        found = self.rows[["contract", "date"]].assign(stored=self.value, expected=expected)
+        place = self.rows.filter(["contract", "year", "date"])
+        found = place.assign(stored=self.value, expected=expected)
         return found[fails].drop_duplicates("contract").assign(check=self.name)
 
 
@@ -69,7 +70,7 @@ def continuity(journal: pd.DataFrame, ledger: pd.DataFrame) -> Identity:
         [
             entries.set_axis(names, axis=1).assign(benefit=0.0, restates=matures),
             years.set_axis(names, axis=1).assign(
-                benefit=ledger["survival_benefit"], restates=False
+                year=ledger["year"], benefit=ledger["survival_benefit"], restates=False
             ),
         ],
         ignore_index=True,
@@ -87,7 +88,7 @@ def continuity(journal: pd.DataFrame, ledger: pd.DataFrame) -> Identity:
 def prospective_view(ledger: pd.DataFrame, detail: pd.DataFrame) -> Identity:
     """`detail` is a ledger replayed with Keep.DETAIL."""
     future = ["future_benefits", "future_costs", "future_premiums"]
-    years = ledger[["contract", "date", "reserve_start"]].merge(
+    years = ledger[["contract", "year", "date", "reserve_start"]].merge(
         detail[["contract", "date", *future]], on=["contract", "date"]
     )
     return Identity(

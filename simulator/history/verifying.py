@@ -35,12 +35,12 @@ def verify(
     """
     with open_history(store, known_at) as history:
         broken = history.reader.broken_seals()
-        found = [
-            pd.DataFrame({"check": [f"the table {name} {how}" for name, how in broken.items()]})
-        ]
+        checks = [f"the table {name} {how}" for name, how in broken.items()]
+        found = [pd.DataFrame({"check": checks})]
         total, done = history.reader.count("contract"), 0
         for contracts in () if _NEEDED_FOR_REPLAY & set(broken) else history.blocks():
-            found += [_named(rows, contracts) for rows in _check(history, contracts) if len(rows)]
+            if failures := [rows for rows in _check(history, contracts) if len(rows)]:
+                found.append(_named(pd.concat(failures), contracts))
             done += len(contracts)
             if progress:
                 progress(done, total)
@@ -81,19 +81,20 @@ def _check(history: History, contracts: pd.DataFrame) -> Found:
 
 
 def _against_replay(table: str, stored: pd.DataFrame, replayed: pd.DataFrame) -> pd.DataFrame:
-    day = "effective" if table == "journal" else "date"
+    """The first difference of each contract. After a lost row all later ones would differ."""
     extra = stored["contract"].value_counts().sub(replayed["contract"].value_counts(), fill_value=0)
     rows = []
     differences = first_differences(stored, replayed).head(MOST_LISTED)
     for contract, _, column, left, right in differences.itertuples(index=False):
-        when = stored[day].iloc[left] if right == NO_ROW else replayed[day].iloc[right]
+        row = stored.iloc[left] if right == NO_ROW else replayed.iloc[right]
+        place = contract, row.get("year", np.nan), row.get("date", row.get("effective"))
         if extra[contract]:
             problem = "a row too many" if extra[contract] > 0 else "a row is missing"
-            rows.append((contract, when, f"{table}: {problem}", None, None))
+            rows.append((*place, f"{table}: {problem}", None, None))
         else:
             values = stored[column].iloc[left], replayed[column].iloc[right]
-            rows.append((contract, when, f"{table}: {column} differs from the replay", *values))
-    return pd.DataFrame(rows, columns=["contract", "date", "check", "stored", "expected"])
+            rows.append((*place, f"{table}: {column} differs from the replay", *values))
+    return pd.DataFrame(rows, columns=_COLUMNS)
 
 
 def _bookkeeping(journal: pd.DataFrame, bookings: pd.DataFrame) -> Found:
@@ -129,8 +130,10 @@ def _unequal(journal: pd.DataFrame, column: str, expected: pd.Series, how: str) 
 
 
 def _named(rows: pd.DataFrame, contracts: pd.DataFrame) -> pd.DataFrame:
-    """With the contract's id, and the policy year: for an entry, the one that it ends."""
+    """By contract and with its id. An entry gets the policy year that it ends."""
+    rows = rows.reindex(columns=_COLUMNS).drop_duplicates(["contract", "date", "check"])
+    rows = rows.sort_values(["contract", "date"], ignore_index=True)
     starts = contracts.set_index("number")["start"].reindex(rows["contract"])
     months = months_of(rows["date"].to_numpy()) - months_of(starts.to_numpy())
-    years = months // YEAR + 1 - rows["check"].str.startswith("journal").to_numpy()
-    return with_ids(rows, contracts).assign(year=np.maximum(years, 1))
+    ended = pd.Series(np.maximum(months // YEAR, 1))
+    return with_ids(rows, contracts).assign(year=rows["year"].fillna(ended))

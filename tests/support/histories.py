@@ -18,6 +18,8 @@ SAMPLE = Path(__file__).parents[1] / "tables" / "format_1"
 SCENARIO, LATE = SAMPLE / "scenario.toml", SAMPLE / "late.csv"
 BOOKED = date(2026, 3, 1)
 
+_FILES = {}
+
 
 @pytest.fixture
 def postgres():
@@ -47,9 +49,22 @@ def run_into(store, level="full", **options):
     return store
 
 
-def amended(store, level="full"):
-    apply(run_into(store, level), LATE, booked=BOOKED)
+def sample(store, level="full", late=False):
+    """The scenario's history, perhaps with the late events. A SQLite file is made only once."""
+    file = locate(store).path
+    if file and (level, late) in _FILES:
+        file.write_bytes(_FILES[level, late])
+        return store
+    run_into(store, level)
+    if late:
+        apply(store, LATE, booked=BOOKED)
+    if file:
+        _FILES[level, late] = file.read_bytes()
     return store
+
+
+def amended(store, level="full"):
+    return sample(store, level, late=True)
 
 
 def events(*rows):

@@ -11,7 +11,7 @@ import time
 import pytest
 
 from support.command import zillmer
-from support.histories import BOOKED, LATE, SCENARIO, amended, contents, run_into, sql
+from support.histories import BOOKED, LATE, SCENARIO, amended, contents, run_into, sample, sql
 from zillmer.simulator import journal, verify
 from zillmer.tables.models import TABLES
 
@@ -163,7 +163,7 @@ def test_killed_on_postgres(postgres, tmp_path, command):
         counts = ", ".join(f"(SELECT COUNT(*) FROM {table})" for table in TABLES)
         return sql(postgres, f"SELECT {counts}"), journal(postgres).to_csv()
 
-    run_into(postgres)
+    sample(postgres)
     before, began = state(), time.perf_counter()
     assert zillmer(*words).code == 0
     seconds, after, chance = time.perf_counter() - began, state(), random.Random(3)

@@ -11,7 +11,7 @@ import pytest
 import sqlalchemy as sa
 
 from support.command import zillmer
-from support.histories import BOOKED, LATE, SCENARIO, amended, contents, run_into, sql
+from support.histories import BOOKED, LATE, SCENARIO, amended, contents, run_into, sample, sql
 from zillmer.contracts import InputError
 from zillmer.events.plan import Plan
 from zillmer.simulator import apply, journal, ledger, run, verify
@@ -92,7 +92,7 @@ def foreign_database(file):
 
 
 def truncated_history(file):
-    whole = run_into(file).read_bytes()
+    whole = sample(file).read_bytes()
     file.write_bytes(whole[: len(whole) // 2])
 
 
@@ -120,14 +120,14 @@ def test_other_files_are_refused_by_name_and_left_alone(tmp_path, make, words):
     ],
 )
 def test_a_newer_or_damaged_history_is_refused(store, statement, words):
-    sql(run_into(store), statement)
+    sql(sample(store), statement)
     before = sql(store, "SELECT * FROM run")
     assert all(words in text for text in refusals(store))
     assert sql(store, "SELECT * FROM run") == before
 
 
 def test_a_file_with_a_table_of_the_users_is_not_replaced(tmp_path):
-    file = run_into(tmp_path / "history.db")
+    file = sample(tmp_path / "history.db")
     foreign_database(file)
     with pytest.raises(InputError, match="customers"):
         run_into(file, replace=True)
@@ -136,7 +136,7 @@ def test_a_file_with_a_table_of_the_users_is_not_replaced(tmp_path):
 
 def test_postgres_shares_its_database(postgres):
     sql(postgres, "CREATE TABLE customers AS SELECT 1 AS one")
-    sql(run_into(postgres), "CREATE VIEW ids AS SELECT id FROM contract")
+    sql(sample(postgres), "CREATE VIEW ids AS SELECT id FROM contract")
     run_into(postgres, replace=True)
     assert sql(postgres, "SELECT SUM(one) FROM customers, ids") == [(6,)]
 
@@ -149,7 +149,7 @@ def test_postgres_keeps_off_a_foreign_table_of_the_same_name(postgres):
 
 
 def test_a_second_writer_is_told_and_readers_go_on(store, impatient):
-    before = journal(run_into(store))
+    before = journal(sample(store))
     for first in (new_history(store, NO_PLAN, "full", True), amend_history(store)):
         with first:
             for second in (lambda: apply(store, LATE), lambda: run_into(store, replace=True)):
@@ -159,7 +159,7 @@ def test_a_second_writer_is_told_and_readers_go_on(store, impatient):
 
 
 def test_writers_that_start_together_book_once(store):
-    run_into(store)
+    sample(store)
     booked = []
 
     def write():
@@ -174,7 +174,7 @@ def test_writers_that_start_together_book_once(store):
 
 
 def test_a_reader_keeps_the_state_it_opened(store):
-    with open_history(run_into(store)) as history:
+    with open_history(sample(store)) as history:
         before = history.journal(range(6))
         apply(store, LATE, booked=BOOKED)
         pd.testing.assert_frame_equal(history.journal(range(6)), before)

@@ -8,7 +8,7 @@ import sqlmodel
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
-from support.histories import BOOKED, SAMPLE, SCENARIO, events, run_into, sql
+from support.histories import BOOKED, SAMPLE, SCENARIO, events, sample, sql
 from zillmer.events import inputs, records
 from zillmer.scenarios import load_scenario
 from zillmer.simulator import apply, journal, ledger, run, verify
@@ -32,7 +32,7 @@ def test_the_tables_have_the_columns_of_the_engine():
 
 
 def test_the_migration_makes_what_the_models_describe(store):
-    with connect(locate(run_into(store))) as connection:
+    with connect(locate(sample(store))) as connection:
         options = {"version_table": formats.VERSION_TABLE}
         context = MigrationContext.configure(connection, opts=options)
         assert compare_metadata(context, METADATA) == []
@@ -45,7 +45,7 @@ def test_the_users_own_metadata_stays_empty():
 
 def test_plain_sql_finds_names_dates_and_whole_cents(store):
     rows = sql(
-        run_into(store),
+        sample(store),
         "SELECT kind, CAST(effective AS TEXT), paid_out_cents FROM journal"
         " JOIN contract ON contract.number = journal.contract WHERE id = 'A' ORDER BY entry",
     )
@@ -88,7 +88,7 @@ def test_a_result_table_keeps_every_type():
 
 
 def test_a_contract_is_found_by_index(tmp_path):
-    file = run_into(tmp_path / "history.db")
+    file = sample(tmp_path / "history.db")
     conditions = dict.fromkeys(("request", "journal", "ledger"), "contract IN (3) AND booking <= 0")
     for table, condition in {**conditions, "contract": "id IN ('A')"}.items():
         ((*_, plan),) = sql(file, f"EXPLAIN QUERY PLAN SELECT * FROM {table} WHERE {condition}")

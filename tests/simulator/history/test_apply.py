@@ -1,5 +1,4 @@
 import random
-import shutil
 from datetime import date
 
 import pandas as pd
@@ -7,20 +6,15 @@ import pytest
 
 from support import scenario_files
 from support.command import zillmer
-from support.histories import BOOKED, LATE, SAMPLE, amended, contents, events, run_into, sql
+from support.histories import BOOKED, LATE, SAMPLE, amended, contents, events, run_into, sample, sql
 from zillmer.contracts import InputError
 from zillmer.simulator import apply, journal, ledger, run, verify
 from zillmer.simulator.history import open_history, standing
 
 
-@pytest.fixture(scope="module")
-def original(tmp_path_factory):
-    return run_into(tmp_path_factory.mktemp("apply") / "history.db")
-
-
 @pytest.fixture
-def file(original, tmp_path):
-    return shutil.copy(original, tmp_path)
+def file(tmp_path):
+    return sample(tmp_path / "history.db")
 
 
 def difference(store, *rows):
@@ -29,7 +23,7 @@ def difference(store, *rows):
 
 
 def test_a_death_reported_late(store):
-    earlier = contents(run_into(store))
+    earlier = contents(sample(store))
     assert difference(store, ("A", "2020-06-15", "death")) == {
         "contract": "A",
         "events": 1,
@@ -73,7 +67,7 @@ def test_known_at_gives_what_was_printed_then(store):
     def printed(*options):
         return [zillmer(it, store, "--format=csv", *options).out for it in ("ledger", "journal")]
 
-    run_into(store)
+    sample(store)
     as_run = printed()
     apply(store, LATE, booked=BOOKED)
     in_march = printed()
@@ -210,8 +204,8 @@ def test_bad_event_files(file, tmp_path, name, text, words):
 
 def random_lives(chance, count):
     """Endowments and health contracts, each with events that are possible in any order."""
-    sample = pd.read_csv(SAMPLE / "contracts.csv", dtype=str, keep_default_na=False)
-    models = sample.set_index("id", drop=False).loc[["A", "NA", "H"]]
+    contracts = pd.read_csv(SAMPLE / "contracts.csv", dtype=str, keep_default_na=False)
+    models = contracts.set_index("id", drop=False).loc[["A", "NA", "H"]]
     copies = [models.assign(id=models["id"] + f"-{n}") for n in range(count)]
     rows = []
     for n in range(count):
@@ -235,7 +229,7 @@ def random_lives(chance, count):
         )
         rows.append((f"H-{n}", "2036-05-05", chance.choice(["death", "lapse", "transfer"])))
     chance.shuffle(rows)
-    return pd.concat([sample[:1], *copies], ignore_index=True), rows
+    return pd.concat([contracts[:1], *copies], ignore_index=True), rows
 
 
 @pytest.mark.parametrize("level", ["full", "events"])

@@ -3,7 +3,7 @@ import pytest
 
 from support import scenario_files
 from support.command import zillmer
-from support.histories import amended, run_into
+from support.histories import amended, run_into, sample
 from zillmer.simulator import journal, ledger, run, verify
 from zillmer.simulator.history import History
 
@@ -12,11 +12,11 @@ IDS = ["007", "A", "NA", "R", "H", "H-old"]
 
 @pytest.fixture(scope="module")
 def file(tmp_path_factory):
-    return run_into(tmp_path_factory.mktemp("listing") / "history.db")
+    return sample(tmp_path_factory.mktemp("listing") / "history.db")
 
 
 def test_the_lecture_scripts_contract_to_the_cent(store):
-    years = ledger(run_into(store), "A").set_index("year")
+    years = ledger(sample(store), "A").set_index("year")
     assert list(years.index) == list(range(1, 31))
     assert set(years["premium_due"]) == {292.76}
     assert (round(years["premium"][1], 2), round(years["reserve_end"][15], 2)) == (272.76, 3835.23)

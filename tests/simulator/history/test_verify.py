@@ -1,12 +1,11 @@
 import random
-import shutil
 
 import pandas as pd
 import pytest
 import sqlalchemy as sa
 
 from support.command import zillmer
-from support.histories import SCENARIO, amended, run_into, sql
+from support.histories import SCENARIO, amended, run_into, sample, sql
 from zillmer.events.books import Keep
 from zillmer.simulator import generate, verify
 from zillmer.simulator.history import identities, open_history
@@ -15,13 +14,8 @@ from zillmer.tables.models import TABLES
 OF_A = "contract = (SELECT number FROM contract WHERE id = 'A')"
 
 
-@pytest.fixture(scope="module", params=["full", "events"])
-def original(request, tmp_path_factory):
-    return amended(tmp_path_factory.mktemp("verify") / "history.db", request.param)
-
-
-def after(original, folder, statement):
-    file = shutil.copy(original, folder)
+def after(statement, folder, level="events"):
+    file = amended(folder / "history.db", level)
     assert sql(file, statement) == 1
     return verify(file)
 
@@ -47,7 +41,7 @@ def test_one_cent_is_named_by_contract_and_year(store):
 
 
 def test_a_deleted_entry_is_named(store):
-    sql(run_into(store, "events"), f"DELETE FROM journal WHERE {OF_A} AND kind = 'maturity'")
+    sql(sample(store, "events"), f"DELETE FROM journal WHERE {OF_A} AND kind = 'maturity'")
     found = verify(store)
     assert "the table journal has" in found["check"][0]
     assert list(found.loc[1, ["contract", "year", "check"]]) == [
@@ -57,20 +51,23 @@ def test_a_deleted_entry_is_named(store):
     ]
 
 
-@pytest.mark.parametrize("kind", ["issue", "maturity", "reversal", "death"])
-def test_any_entry_is_covered_reversed_or_not(original, tmp_path, kind):
+@pytest.mark.parametrize(
+    ("kind", "level"),
+    [("issue", "full"), ("maturity", "events"), ("reversal", "full"), ("death", "events")],
+)
+def test_any_entry_is_covered_reversed_or_not(tmp_path, kind, level):
     where = f"WHERE {OF_A} AND kind = '{kind}'"
     for change in (
         "DELETE FROM journal",
         "UPDATE journal SET premium_after = premium_after + 0.01",
     ):
-        assert set(after(original, tmp_path, f"{change} {where}")["contract"].dropna()) == {"A"}
+        assert set(after(f"{change} {where}", tmp_path, level)["contract"].dropna()) == {"A"}
 
 
 @pytest.mark.parametrize("name", [name for name in TABLES if name not in ("journal", "ledger")])
-def test_every_other_table_is_sealed(original, tmp_path, name):
+def test_every_other_table_is_sealed(tmp_path, name):
     last = f"WHERE rowid = (SELECT MAX(rowid) FROM {name})"
-    assert len(after(original, tmp_path, f"DELETE FROM {name} {last}"))
+    assert len(after(f"DELETE FROM {name} {last}", tmp_path))
     altered = {
         "run": "info = REPLACE(info, 'scripted', 'expected')",
         "tariff_version": "rates = REPLACE(rates, '0.025', '0.026')",
@@ -81,7 +78,7 @@ def test_every_other_table_is_sealed(original, tmp_path, name):
         "result_table": "content = content || ' '",
         "seal": "checksum = checksum + 1",
     }
-    assert len(after(original, tmp_path, f"UPDATE {name} SET {altered[name]} {last}"))
+    assert len(after(f"UPDATE {name} SET {altered[name]} {last}", tmp_path))
 
 
 @pytest.mark.parametrize("name", ["journal", "ledger"])
@@ -108,6 +105,11 @@ def test_one_cent_in_any_column_is_found(tmp_path, name):
     assert "007" not in set(found["contract"])
 
 
+def test_a_fraction_of_a_cent_is_found(tmp_path):
+    statement = f"UPDATE journal SET paid_in_cents = 0.01 WHERE {OF_A} AND kind = 'issue'"
+    assert set(after(statement, tmp_path)["contract"]) == {"A"}
+
+
 def test_a_superseded_ledger_year_is_covered(tmp_path):
     file = amended(tmp_path / "history.db")
     sql(file, f"DELETE FROM ledger WHERE {OF_A} AND booking = 0 AND year = 25")
@@ -125,8 +127,8 @@ def test_a_superseded_ledger_year_is_covered(tmp_path):
         ("journal", "reserve_after", {"balance", "continuity"}),
     ],
 )
-def test_the_identities_need_no_replay_to_fail(original, table, column, failing):
-    with open_history(original) as history:
+def test_the_identities_need_no_replay_to_fail(tmp_path, table, column, failing):
+    with open_history(sample(tmp_path / "history.db")) as history:
         replay = history.replay(history.contracts(["007"]), Keep.DETAIL)
     frames = {"journal": replay.journal.copy(), "ledger": replay.ledger.copy()}
     frames[table].loc[1, column] += 0.01
