@@ -1,10 +1,14 @@
 """The commands that look at a stored contract on a given day."""
 
+from pathlib import Path
+from typing import Annotated, Literal
+
 import typer
 
 from .history import FAILED_CHECK
-from .options import AsOf, Contract, Format, KnownAt, OutputFormat, Store
-from .printing import say, show
+from .options import AnyContract, AsOf, Contract, Format, KnownAt, OutputFormat, Store
+from .printing import progress, say, show
+from .reports import PageFile
 
 commands = typer.Typer()
 
@@ -15,13 +19,14 @@ def explain(
     contract: Contract,
     as_of: AsOf,
     known_at: KnownAt = None,
+    out: PageFile = None,
     format: OutputFormat = Format.TABLE,
 ) -> None:
     """A contract's reserve from its future and from its past, side by side."""
     from ..history import explaining
     from .explanation import print_explanation
 
-    explanation = explaining.explain(store, contract, as_of, known_at=known_at)
+    explanation = explaining.explain(store, contract, as_of, known_at=known_at, out=out)
     if format is Format.TABLE:
         print_explanation(explanation)
     else:
@@ -29,3 +34,48 @@ def explain(
     if not explanation.agrees:
         say("The two views differ, so the history is not sound. `zillmer verify` says where.")
         raise typer.Exit(FAILED_CHECK)
+
+
+@commands.command()
+def statement(
+    store: Store,
+    as_of: AsOf,
+    out: Annotated[
+        Path, typer.Option(metavar="PATH", help="A .pdf, .html or .json file; with --all a folder.")
+    ],
+    contract: AnyContract = None,
+    everyone: Annotated[bool, typer.Option("--all", help="Every contract in force.")] = False,
+    lang: Annotated[Literal["de", "en"], typer.Option(help="The letter's language.")] = "de",
+    format: Annotated[
+        Literal["pdf", "html", "json"] | None, typer.Option(help="With --all. Default: pdf.")
+    ] = None,
+    known_at: KnownAt = None,
+    insurer: Annotated[str | None, typer.Option(help="Instead of the scenario's name.")] = None,
+    template: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Your own .typ (PDF) or .html template.")
+    ] = None,
+    workers: Annotated[int | None, typer.Option(min=1, help="Default: all cores.")] = None,
+) -> None:
+    """A letter to the customer: the yearly statement, or the notice of a premium adjustment."""
+    if everyone == (contract is not None):
+        raise typer.BadParameter("Give either --contract ID or --all.")
+    suffix = out.suffix[1:].lower()
+    if everyone and suffix in ("pdf", "html", "json") and not out.is_dir():
+        raise typer.BadParameter(f"With --all, --out names a folder. Add --format {suffix} to it.")
+    if not everyone and format not in (None, suffix):
+        raise typer.BadParameter(f"With --format {format}, --out must end in .{format}.")
+    from ..statements import writing
+
+    options = {"lang": lang, "known_at": known_at, "insurer": insurer, "template": template}
+    if contract is not None:
+        writing.statement(store, contract, as_of, out, **options)
+        print(f"Wrote {out}.")
+        return
+    with progress("Writing statements") as advance:
+        count = writing.all_statements(
+            store, as_of, out, format=format or "pdf", workers=workers, progress=advance, **options
+        )
+    if count:
+        print(f"Wrote {count:,} statement{'' if count == 1 else 's'} to {out}.")
+    else:
+        print(f"No contract is in force on {as_of}.")

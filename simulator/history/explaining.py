@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
 
 import pandas as pd
 
 from ...events.books import Keep
 from ...tables.location import Store
+from ..reports.explanation_page import explanation_page
+from ..reports.page import write_page
 from . import explain_views as views
 from .as_of import last_anniversary, refuse_after_run, refuse_before_issue
 from .listing import with_ids
@@ -44,9 +47,17 @@ class Explanation:
 
 
 def explain(
-    store: Store, contract: str, as_of: date, *, known_at: date | None = None
+    store: Store,
+    contract: str,
+    as_of: date,
+    *,
+    known_at: date | None = None,
+    out: Path | str | None = None,
 ) -> Explanation:
-    """The prospective and the retrospective view of one contract, from the history alone."""
+    """The prospective and the retrospective view of one contract, from the history alone.
+
+    With `out`, the explanation is also written as an HTML page.
+    """
     with open_history(store, known_at) as history:
         refuse_after_run(history, as_of)
         contracts = history.contracts([str(contract)])
@@ -69,7 +80,7 @@ def explain(
         *views.tariff_book(year, entries),
         *views.candidates(replay.candidates, entries),
     ]
-    return Explanation(
+    explanation = Explanation(
         contract=stated["id"],
         name=stated["name"],
         line=line,
@@ -81,3 +92,6 @@ def explain(
         ledger=with_ids(ledger, contracts),
         journal=with_ids(journal, contracts),
     )
+    if out is not None:
+        write_page(explanation_page(explanation), out)
+    return explanation

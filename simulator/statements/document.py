@@ -1,0 +1,76 @@
+"""A letter as plain data: its text is final, so that a template only lays it out."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+from ..charts import Chart, svg
+from .situation import Situation, year_after
+from .wording import Wording
+
+Block: TypeAlias = dict[str, Any]
+
+# The first is built into typst, so a PDF needs no font from the machine.
+_FONTS = "'Libertinus Serif', Georgia, serif"
+_CHART_SIZE = {"width": 620, "height": 230}
+_PENDING_WITH_SENTENCE = ("death", "surrender", "lapse", "paid_up", "transfer")
+
+
+@dataclass(frozen=True)
+class Body:
+    """What a line of business contributes to a letter."""
+
+    title: str
+    facts: list[tuple[str, str]]
+    opening: list[str]
+    sections: list[Block]
+    figures: Any
+
+
+def section(key: str, title: str, *blocks: Block | str | None) -> Block:
+    """Plain strings become paragraphs. Empty ones and None are left out."""
+    given = [{"type": "text", "text": it} if isinstance(it, str) else it for it in blocks if it]
+    return {"key": key, "title": title, "blocks": given}
+
+
+def note(text: str) -> Block:
+    return {"type": "note", "text": text}
+
+
+def table(
+    say: Wording,
+    head: Sequence[str],
+    rows: Iterable[Sequence[Any]],
+    *,
+    text_columns: int = 1,
+    wide_column: int | None = 0,
+    strong_rows: Sequence[int] = (),
+    strong_column: int | None = None,
+) -> Block:
+    """The columns after `text_columns` hold amounts. Without a wide column all are as wide."""
+    cells = [[say.cell(value) for value in row] for row in rows]
+    return {
+        "type": "table",
+        "head": list(head),
+        "rows": cells,
+        "text_columns": text_columns,
+        "wide_column": wide_column,
+        "strong_rows": [row % len(cells) for row in strong_rows],
+        "strong_column": strong_column,
+    }
+
+
+def picture(say: Wording, chart: Chart) -> Block:
+    drawn = replace(chart, language=say.language, **_CHART_SIZE)
+    return {"type": "chart", "alt": chart.title, "svg": svg(drawn, hover=False, fonts=_FONTS)}
+
+
+def pending_sentences(it: Situation, say: Wording) -> list[str]:
+    """What the insurer has been told by the day, but what takes effect only later."""
+    if it.status in ("ended", "claim") or not it.pending:
+        return []
+    kinds = [row.kind if row.kind in _PENDING_WITH_SENTENCE else "other" for row in it.pending]
+    day = year_after(it.anniversary)
+    kinds = ["death"] if "death" in kinds else dict.fromkeys(kinds)
+    sentences = [say(f"pending.{kind}", day=day) for kind in kinds]
+    return [" ".join([*sentences, say("pending.not_included")])]

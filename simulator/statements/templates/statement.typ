@@ -1,0 +1,109 @@
+// Lays a letter out on A4. Its text arrives as JSON strings, which typst never reads as markup.
+#let letter = json(bytes(sys.inputs.letter))
+
+#let accent = rgb("#1b5a8c")
+#let quiet = rgb("#4a5561")
+#let hairline = 0.4pt + rgb("#c9d0d7")
+#let shade = rgb("#eef4f9")
+
+// A word too long for its place, such as an id, may break anywhere.
+#let wrapping(words) = {
+  words.split(" ").map(it => if it.len() > 28 { it.clusters().join(sym.zws) } else { it }).join(" ")
+}
+
+#let (year, month, day) = letter.as_of.split("-").map(int)
+#set document(
+  title: letter.title,
+  author: letter.signature,
+  date: datetime(year: year, month: month, day: day),
+)
+#set text(font: "Libertinus Serif", size: 10.5pt, lang: letter.language, ligatures: false)
+#set par(leading: 0.55em, spacing: 0.95em)
+#set page(
+  paper: "a4",
+  margin: (left: 25mm, right: 20mm, top: 20mm, bottom: 22mm),
+  footer: text(8.5pt, quiet, grid(
+    columns: (1fr, auto),
+    column-gutter: 8mm,
+    wrapping(letter.footer),
+    context [#letter.page #counter(page).display() #letter.of #counter(page).final().first()],
+  )),
+)
+#show heading.where(level: 1): set text(14pt, accent)
+#show heading.where(level: 2): set text(11.5pt, accent)
+#show heading: set block(above: 1.35em, below: 0.75em)
+
+// Widths are given, since measuring every cell would take longer than all the rest.
+#let width-of(it, column) = {
+  if it.wide_column in (none, column) { return 1fr }
+  let longest = calc.max(..it.rows.map(cells => cells.at(column).clusters().len()))
+  calc.max(23mm, 3mm + 1.6mm * longest)
+}
+
+#let listing(it, sticky) = {
+  let cell(row, column, words) = {
+    if row in it.strong_rows or column == it.strong_column { words = strong(words) }
+    if it.text_columns > 1 { table.cell(breakable: false, words) } else { words }
+  }
+  let columns = range(it.rows.first().len())
+  let short = it.rows.len() <= 14 and it.text_columns == 1
+  set text(9.5pt)
+  block(breakable: not short, sticky: short and sticky, table(
+    columns: columns.map(column => width-of(it, column)),
+    align: columns.map(column => if column < it.text_columns { left } else { right }),
+    inset: (x: 4pt, y: 3.8pt),
+    stroke: (_, _) => (bottom: hairline),
+    fill: columns.map(column => if column == it.strong_column { shade }),
+    ..if it.head != () {
+      (table.header(..it.head.map(words => align(bottom, text(9pt, quiet, words)))),)
+    },
+    ..it.rows.enumerate().map(((row, cells)) => {
+      cells.enumerate().map(((column, words)) => cell(row, column, words))
+    }).flatten(),
+  ))
+}
+
+#block(width: 100%, inset: (bottom: 3mm), stroke: (bottom: 1pt + accent), {
+  text(16pt, accent, weight: "bold", wrapping(letter.insurer))
+})
+
+// The name stands where the window of a DIN long envelope is.
+#grid(
+  columns: (1fr, 82mm),
+  column-gutter: 8mm,
+  pad(top: 24mm, wrapping(letter.addressee)),
+  pad(top: 2mm, text(9.5pt, grid(
+    columns: (auto, 1fr),
+    column-gutter: 4mm,
+    row-gutter: 0.6em,
+    ..letter.facts.map(fact => (text(quiet, fact.label), wrapping(fact.value))).flatten(),
+  ))),
+)
+#v(2mm)
+#align(right, letter.dateline)
+
+#heading(level: 1, letter.title)
+#par(wrapping(letter.salutation))
+#for words in letter.opening { par(words) }
+
+#let part(section) = {
+  heading(level: 2, section.title)
+  for (place, it) in section.blocks.enumerate(start: 1) {
+    // What follows within a section explains or is introduced by what stands before it.
+    let sticky = place < section.blocks.len()
+    if it.type == "text" { block(sticky: sticky, par(it.text)) }
+    if it.type == "note" { par(text(9pt, quiet, it.text)) }
+    if it.type == "table" { listing(it, sticky) }
+    if it.type == "chart" { image(bytes(it.svg), format: "svg", width: 100%, alt: it.alt) }
+  }
+}
+
+// The greeting never stands alone on a page.
+#let (..sections, last) = letter.sections
+#let ending = {
+  part(last)
+  v(0.6em)
+  par[#letter.closing \ #wrapping(letter.signature)]
+}
+#sections.map(part).join()
+#block(breakable: last.blocks.any(it => it.type == "table"), above: 1.5em, ending)

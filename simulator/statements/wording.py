@@ -1,0 +1,53 @@
+"""A language's sentences, and numbers and dates as its readers write them."""
+
+import tomllib
+from datetime import date
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+from babel import Locale
+from babel.dates import format_date
+from babel.numbers import format_percent
+
+from ..charts.model import Language
+
+TEMPLATES = Path(__file__).with_name("templates")
+_LOCALES = {"de": "de_DE", "en": "en_GB"}
+LANGUAGES = tuple(_LOCALES)
+
+
+class Wording:
+    """`say("section.key", amount=1.5, day=…)` gives a sentence. Floats are euros."""
+
+    def __init__(self, language: Language) -> None:
+        self.language: Language = language
+        self._locale = Locale.parse(_LOCALES[language])
+        # Dates and sums recur from line to line and from letter to letter.
+        self.cell = lru_cache(maxsize=4096, typed=True)(self._cell)
+        source = TEMPLATES / f"{language}.toml"
+        self.sentences = {
+            f"{section}.{key}": text
+            for section, texts in tomllib.loads(source.read_text(encoding="utf-8")).items()
+            for key, text in texts.items()
+        }
+
+    def __call__(self, key: str, /, **values: Any) -> str:
+        return self.sentences[key].format(**{name: self.cell(it) for name, it in values.items()})
+
+    def _cell(self, value: Any) -> str:
+        if isinstance(value, float):
+            pattern = self._locale.currency_formats["standard"]
+            return pattern.apply(value + 0.0, self._locale, currency="EUR").replace("-", "−")
+        if isinstance(value, date):
+            return format_date(value, locale=self._locale).replace(" ", "\N{NO-BREAK SPACE}")
+        return str(value)
+
+    def percent(self, share: float) -> str:
+        pattern = self._locale.percent_formats[None].pattern.replace("0", "0.##")
+        return format_percent(share, pattern, self._locale)
+
+
+@cache
+def wording(language: Language) -> Wording:
+    return Wording(language)
