@@ -51,6 +51,7 @@ from .mortality_model import MortalityEntry, build_mortality
 # KVAV § 10 (4): children are those under 16, youths those under 21.
 _AGE_GROUPS = (16, 21)
 _MONTHS = number(0, 24)
+_SUSPECT_FACTOR = 0.5
 _BASES_KEYS = {"bases", "base_claim", "mortality"}
 
 
@@ -84,7 +85,7 @@ def _rising(ages: tuple[int, ...]) -> tuple[int, ...]:
 
 
 def _as_list(given: Any) -> Any:
-    return [given] if isinstance(given, Mapping) else given
+    return given if isinstance(given, list) else [given]
 
 
 Places: TypeAlias = Annotated[int, whole(0, 12)] | None
@@ -178,7 +179,7 @@ class HealthTariffModel(_Adjustable):
 class AdjustmentModel(_Adjustable):
     tariff: Text
     date: Day
-    claims_factor: Annotated[float, rate(0.05, 10)] = 1.0
+    claims_factor: Annotated[float, number(0.05, 10)] = 1.0
     interest: Interest | None = None
     bases: BasesEntry | None = None
 
@@ -292,6 +293,9 @@ def _adjustment(
         files.warn(
             f"{key}.date", f"Health insurance runs by calendar year: this takes effect on {day}"
         )
+    if model.claims_factor < _SUSPECT_FACTOR:
+        problem = f"This lowers the claims to {model.claims_factor:.0%} of what they were"
+        files.warn(f"{key}.claims_factor", problem, "For a rise of 12 % write 1.12")
     changes = _terms(model.stated())
     limit, new_bases = changes.pop("limit", None), _BASES_KEYS & model.model_fields_set
     if new_bases:

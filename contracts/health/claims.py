@@ -27,7 +27,10 @@ def maternity_per_head(
     if groups is not None:
         pools = np.searchsorted(groups, ages, side="right")
     if evenly is not None:
-        pools, sharing = np.zeros_like(ages), 1.0 * ((ages >= evenly[0]) & (ages <= evenly[1]))
+        pools, sharing = (
+            np.zeros_like(ages),
+            ((ages >= evenly[0]) & (ages <= evenly[1])).astype(np.float64),
+        )
     cost, heads = np.bincount(pools, claims)[pools], np.bincount(pools, sharing * insured)[pools]
     if (unborne := (cost > 0) & (heads == 0)).any():
         raise ValueError(

@@ -68,9 +68,10 @@ def _add_changes(
             step.totals[groups[i], Total.ROLL_CHANGES.value] -= c.weight * reserves[i]
             add(step, c, Total.ROLL_CHANGES, c.weight * reserves[i])
         add(step, c, Total.ROLL_CHANGES, c.weight * (c.reserve - reserves[i] + outcome.charges))
-        add(step, c, Total.ROLL_COSTS, -c.weight * outcome.charges)
         add(step, c, Total.LIMITATION_COST, c.weight * outcome.funded)
-        spend(step, c, c.weight * outcome.charges)
+        if outcome.charges != 0:
+            add(step, c, Total.ROLL_COSTS, -c.weight * outcome.charges)
+            spend(step, c, c.weight * outcome.charges)
 
 
 def status(c: Records) -> Ints:

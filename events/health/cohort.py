@@ -41,13 +41,17 @@ class HealthCohort:
         self._decrements, self.rows["life"] = decrements(
             self.plan, self.rows["sex"], self._starts // YEAR - ages, ages
         )
+        self._witness = 0  # a row that had not ended when last looked at
         self._year_began: int | None = None
         self._outlook = (0, outlook_for(self.plan, self.versions, 0)[:0])
 
     # The way through a year
 
     def has_future(self) -> bool:
-        return bool(self.rows["stage"].min(initial=Stage.ENDED) < Stage.ENDED)
+        stages = self.rows["stage"]
+        if stages[self._witness] == Stage.ENDED:
+            self._witness = int(stages.argmin())
+        return bool(stages[self._witness] != Stage.ENDED)
 
     def in_force(self, rows: Ints) -> Mask:
         """A migrated contract is in force before its history begins; see `once_admitted`."""
@@ -118,8 +122,7 @@ class HealthCohort:
         )
 
     def live(self, chosen: Mask) -> Ints:
-        rows = np.flatnonzero(chosen)
-        return rows[self.rows["stage"][rows] == Stage.IN_FORCE]
+        return np.flatnonzero(chosen & (self.rows["stage"] == Stage.IN_FORCE.value))
 
     def view(self, rows: Ints) -> Records:
         """A copy of these rows."""

@@ -26,7 +26,8 @@ if TYPE_CHECKING:
 
 
 def saves_for(state: Records, tariff: int) -> Mask:
-    return (state["interim"] == Interim.PARTIAL) & (state["saved_for"] == tariff)
+    partial = state["interim"] == Interim.PARTIAL.value
+    return partial & (state["saved_for"] == tariff) if partial.any() else partial
 
 
 def refit(cohort: HealthCohort, rows: Ints) -> None:
