@@ -38,11 +38,13 @@ def svg(chart: Chart, *, hover: bool = True, fonts: str = _FONTS) -> str:
     """The chart as one SVG element, with all text escaped. A PDF needs no `hover`."""
     places = _places(chart)
     layers = layers_of(chart, len(places.values))
-    ticks = _ticks(layers, chart.decimals)
+    low, high = _extent(layers)
+    ticks = value_ticks(low, high, 10.0**-chart.decimals)
     labels, unit = tick_labels(ticks, chart.unit, chart.language)
     left = max(map(_width, labels)) + 10
     x = _x_scale(chart, places, layers, left)
-    y = Scale(ticks[0], ticks[-1], chart.height - _LINE * (3.5 if chart.x_title else 2.6), _TOP)
+    bottom = chart.height - _LINE * (3.5 if chart.x_title else 2.6)
+    y = Scale(min(low, ticks[0]), ticks[-1], bottom, _TOP)
     legend, rows = _legend(layers, chart.width, chart.height - 6)
     height = chart.height + (rows - 1) * _LINE
     parts = [
@@ -69,10 +71,10 @@ def _places(chart: Chart) -> _Places:
     return _Places(np.arange(len(given), dtype=float), [str(name) for name in given], True)
 
 
-def _ticks(layers: list[Layer], decimals: int) -> list[float]:
+def _extent(layers: list[Layer]) -> tuple[float, float]:
     edges = np.concatenate([[0.0], *(edge for it in layers for edge in (it.bottom, it.top))])
     edges = edges[np.isfinite(edges)]
-    return value_ticks(float(edges.min()), float(edges.max()), 10.0**-decimals)
+    return float(edges.min()), float(edges.max())
 
 
 def _x_scale(chart: Chart, places: _Places, layers: list[Layer], left: float) -> Scale:
@@ -106,14 +108,15 @@ def _x_axis(places: _Places, title: str, x: Scale, y: Scale) -> Iterator[str]:
 
 
 def _marks(marks: Sequence[Mark], x: Scale, y: Scale, free_from: float) -> Iterator[str]:
+    last_label = None
     for mark in sorted(marks, key=lambda mark: mark.x):
         at, width = x(mark.x), _width(mark.label)
         yield _rule(at, y.start, at, y.end, Colour.INK, 'opacity=".4" stroke-dasharray="2 3"')
         yield f'<path class="mark" d="M{at:.1f},{y.end}l-4,-6h8Z" fill="{Colour.INK}"/>'
         start = min(max(at - width / 2, free_from), x.end + 4 - width)
-        if free_from <= start <= at - 4:
+        if free_from <= start <= at - 4 and mark.label != last_label:
             yield _text(start + width / 2, y.end - 11, mark.label, "middle")
-            free_from = start + width + 12
+            free_from, last_label = start + width + 12, mark.label
 
 
 def _legend(layers: list[Layer], width: float, baseline: float) -> tuple[list[str], int]:

@@ -47,10 +47,11 @@ def round_step(span: float, most_steps: int) -> float:
 
 
 def value_ticks(low: float, high: float, finest: float) -> list[float]:
-    """From at or below `low` to at or above `high`, always through zero."""
+    """Through zero and beyond both ends, but a slight dip below zero gets no tick of its own."""
     low, high = min(low, 0.0), max(high, 0.0)
     step = max(round_step(high - low or 1.0, 6), finest)
-    first, last = math.floor(low / step + 1e-3), math.ceil(high / step - 1e-3)
+    first = 0 if low > -0.3 * step else math.floor(low / step + 1e-3)
+    last = math.ceil(high / step - 1e-3)
     return [step * tick for tick in range(first, max(last, first + 1) + 1)]
 
 

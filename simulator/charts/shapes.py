@@ -56,7 +56,7 @@ def shapes(layers: list[Layer], x: Floats, y: Scale, slot: float, stacked: bool)
     bars = 1 if stacked else max(1, sum(layer.kind == "bar" for layer in layers))
     filled = slot + 0.1 if slot < _NARROWEST_SLOT else 0.8 * slot
     width, place = min(filled / bars, _WIDEST_BAR), 0
-    for layer in sorted(layers, key=lambda layer: not layer.is_filled):
+    for layer in sorted(layers, key=lambda layer: (not layer.is_filled, layer.kind == "dashed")):
         bottom, top = y(layer.bottom), y(layer.top)
         if layer.kind == "bar":
             outline = _bars(x + width * (place - bars / 2), width, bottom, top)

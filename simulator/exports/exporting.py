@@ -51,11 +51,7 @@ def export(
         contents = stack.enter_context(contents_of(store, contract, known_at, progress))
         chosen = _chosen(contents, [tables] if isinstance(tables, str) else tables)
         draft = stack.enter_context(_drafted(path))
-        if kind == "xlsx":
-            writer = workbook.Book(draft, draft.parent)
-            stack.callback(writer.release)
-        else:
-            writer = folders.Folder(draft, kind)
+        writer = workbook.Book(draft, stack) if kind == "xlsx" else folders.Folder(draft, kind)
         parts = [(name, *part) for name, rows in chosen.items() for part in writer.add(name, rows)]
         written = pd.DataFrame(parts, columns=["table", "place", "rows"])
         result = Export(written, (*contents.notes, *_about_row_limit(written, kind)))

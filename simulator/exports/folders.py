@@ -16,7 +16,7 @@ from .contents import Pieces
 # What the info table's first row is called, and so how an export knows its own folder.
 SIGNATURE = "Exported by"
 _GERMAN = {"sep": ";", "decimal": ",", "date_format": "%d.%m.%Y", "lineterminator": "\r\n"}
-_PLAIN = {"date_format": "%Y-%m-%d", "lineterminator": "\n"}
+_PLAIN = {"decimal": ".", "date_format": "%Y-%m-%d", "lineterminator": "\n"}
 
 
 class Folder:
@@ -33,13 +33,22 @@ class Folder:
         self.add("info", iter([info]))
 
 
-def _write_csv(file: Path, pieces: Pieces, encoding: str, options: dict[str, Any]) -> int:
+def _write_csv(file: Path, pieces: Pieces, encoding: str, decimal: str, **options: Any) -> int:
     rows = 0
     with file.open("w", encoding=encoding, newline="") as stream:
         for place, piece in enumerate(pieces):
-            as_plain_text(piece).to_csv(stream, index=False, header=place == 0, **options)
+            floats = piece.select_dtypes("float")
+            numerals = {name: _numerals(floats[name], decimal) for name in floats.columns}
+            text = as_plain_text(piece).assign(**numerals)
+            text.to_csv(stream, index=False, header=place == 0, **options)
             rows += len(piece)
     return rows
+
+
+def _numerals(values: pd.Series, decimal: str) -> pd.Series:
+    """With all their digits. Arrow writes them several times as fast as pandas."""
+    text = pa.array(values, from_pandas=True).cast(pa.string())
+    return pd.Series(text, values.index, "str").str.replace(".", decimal, regex=False)
 
 
 def _write_parquet(file: Path, pieces: Pieces) -> int:
@@ -57,8 +66,8 @@ def _write_parquet(file: Path, pieces: Pieces) -> int:
 
 _WRITERS: dict[str, tuple[str, Callable[[Path, Pieces], int]]] = {
     "parquet": (".parquet", _write_parquet),
-    "csv": (".csv", partial(_write_csv, encoding="utf-8", options=_PLAIN)),
-    "csv-de": (".csv", partial(_write_csv, encoding="utf-8-sig", options=_GERMAN)),
+    "csv": (".csv", partial(_write_csv, encoding="utf-8", **_PLAIN)),
+    "csv-de": (".csv", partial(_write_csv, encoding="utf-8-sig", **_GERMAN)),
 }
 
 

@@ -63,6 +63,8 @@ def _names(stores: Sequence[Store], results: Sequence[Results]) -> list[str]:
         path = location.path
         short = path and (path.parent.name if path.name == HISTORY else path.name)
         names.append((result.info.variant or short or location.name, location.name))
+    if not results[0].info.variant and all(result.info.variant for result in results[1:]):
+        names[0] = ("base", names[0][1])
     uses = Counter(short for short, _ in names)
     chosen = [short if uses[short] == 1 else full for short, full in names]
     return [

@@ -65,9 +65,11 @@ def _headlines(totals: pd.DataFrame, first: str) -> Iterator[Headline]:
 def _table(totals: pd.DataFrame, names: list[str]) -> Table:
     cents = money_decimals(totals["value"])
     rows = []
+    totals = totals.sort_values("measure", key=lambda it: it.isin(COUNTS), kind="stable")
     for measure, own in totals.groupby("measure", sort=False):
         decimals = count_decimals(own["value"]) if measure in COUNTS else cents
-        row = [NAMES[str(measure)], _figure(own["base"].iloc[0], decimals)]
+        name = NAMES[str(measure)] + (" (contracts)" if measure in COUNTS else "")
+        row = [name, _figure(own["base"].iloc[0], decimals)]
         for difference, percent in own[["difference", "percent"]].to_numpy()[1:]:
             row += [_figure(difference, decimals, True), cell(percent, 1, True)]
         rows.append(row)

@@ -53,7 +53,7 @@ def explanation_page(it: "Explanation") -> Page:
         _view(it, "customer", "The customer's payments"),
         _candidates(it.rows[it.rows["view"] == "candidates"]),
     ]
-    lead = "Its whole life as the history has it. Triangles mark its events."
+    lead = "Its whole life as stored, with the years that the run projects. Triangles mark events."
     return Page(
         "Contract history",
         f"{it.contract}, {it.name}" if it.name else it.contract,

@@ -36,7 +36,7 @@ def _premium_paths(tariff: str, premiums: pd.DataFrame) -> Figure:
     means = premiums.assign(mean=premiums["monthly_premiums"] / premiums["contracts"])
     paths = means.pivot(index="age", columns="entry_age", values="mean")
     paths = paths.reindex(range(paths.index.min(), paths.index.max() + 1))
-    series = [Series(f"Entry at {age_band(band)}", paths[band]) for band in paths.columns]
+    series = [Series(f"Entry at {age_band(int(band))}", paths[band]) for band in paths.columns]
     title = f"Premium paths in {tariff}"
     chart = Chart(paths.index, series, "EUR a month", "Age", title, decimals=2)
     return Figure(chart, "The mean premium due at each age, whenever the insured reach it.")

@@ -1,7 +1,7 @@
 """The page of `zillmer limitation`."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 _PREMIUMS = ["premium_before", "premium_unlimited", "premium_after"]
 _LEVELS = {"median": "median", "p90": "90 % quantile", "highest": "highest"}
 _INCREASES = [f"{when}_{level}" for when in ("unlimited", "limited") for level in _LEVELS]
+_LINES: dict[str, Literal["line", "dashed"]] = {"median": "line", "highest": "dashed"}
 _HIGHEST_CLASS = 100
 _MOST_TARIFFS = 6
 
@@ -81,7 +82,8 @@ def _spread(contracts: pd.DataFrame) -> Figure:
     paying = contracts[contracts["premium_before"] > 0]
     counts = {}
     for name, column in (("unlimited", "premium_unlimited"), ("limited", "premium_after")):
-        percent = 100 * (paying[column] / paying["premium_before"] - 1)
+        # A premium at its cap, rounded to cents, belongs to the cap's class.
+        percent = 100 * ((paying[column] - 0.005) / paying["premium_before"] - 1)
         classes = np.ceil(percent.clip(0, _HIGHEST_CLASS).to_numpy() - 1e-9).astype(int)
         counts[name] = pd.Series(np.bincount(classes, paying["count"], minlength=1))
     note = f"Rounded up to whole per cent, from 0 (no increase) to at most {_HIGHEST_CLASS}."
@@ -115,12 +117,12 @@ def _scope(caps: dict) -> str:
 def _charts(own: pd.DataFrame) -> Iterator[Figure]:
     ages, tariff = [age_band(age) for age in own["age"]], own["tariff"].iloc[0]
     increases = [
-        Series(f"{name}, {level}", own[f"{when}_{level}"], kind, colour)
+        Series(f"{name}, {level}", own[f"{when}_{level}"], _LINES[level], colour)
         for when, name, colour in (
             ("unlimited", BEFORE, Colour.AMBER),
             ("limited", AFTER, Colour.BLUE),
         )
-        for level, kind in (("median", "line"), ("highest", "dashed"))
+        for level in _LINES
     ]
     yield Figure(Chart(ages, increases, "Per cent", "Age", f"Increases in {tariff}", decimals=1))
     cost = [Series("Cost of limitation", own["cost"], "bar")]

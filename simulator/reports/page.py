@@ -116,7 +116,7 @@ def cells(values: Iterable[Any], decimals: int = 2) -> list[str]:
 
 def money_headline(label: str, amount: float, note: str = "", signed: bool = False) -> Headline:
     size, unit = magnitude(abs(amount), "EUR")
-    decimals = 1 if size > 1 else 2 if abs(amount) < 1e5 else 0
+    decimals = (2 if abs(amount) < 10 * size else 1) if size > 1 else 2 if abs(amount) < 1e5 else 0
     return Headline(label, cell(amount / size, decimals, signed) if amount else "0", unit, note)
 
 

@@ -38,7 +38,10 @@ _CASH_FLOWS = (
 
 
 def _bars(years: pd.DataFrame, names: dict[str, str]) -> list[Series]:
-    return [Series(name, years[column], "bar") for column, name in in_use(years, names).items()]
+    """Each column keeps its colour, whichever of the others are in use."""
+    colours = dict(zip(names, Colour, strict=False))
+    used = in_use(years, names).items()
+    return [Series(name, years[column], "bar", colours[column]) for column, name in used]
 
 
 def _by_tariff(projection: pd.DataFrame, column: str) -> list[Series]:
