@@ -57,7 +57,8 @@ def _benefit(it: Situation, least: _Outcome | None, likely: _Outcome | None) -> 
     if surplus and least.date == it.as_of == it.exit_day and least.form in ("payment", "payout"):
         # An exit on this very day gets the past year's terminal bonus, which is not guaranteed.
         surplus -= it.past_years[-1].terminal_bonus
-    agreed, guaranteed = cents(least.agreed), cents(least.agreed + surplus)
+    # An account that pays premiums in whole cents may be overdrawn by part of one.
+    agreed, guaranteed = cents(least.agreed + min(surplus, 0.0)), cents(least.agreed + surplus)
     total = cents(likely.agreed + likely.surplus)
     allotted, uncertain = cents(guaranteed - agreed), cents(total - guaranteed)
     return Benefit(least.date, least.form, agreed, allotted, guaranteed, uncertain, total)

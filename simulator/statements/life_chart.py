@@ -38,5 +38,6 @@ def life_chart(it: Situation, say: Wording) -> Chart | None:
 
 def _shown_years(it: Situation, course: Course) -> list[Row]:
     """A deferred annuity's chart ends where its payments begin."""
-    deferred = it.status not in ("in_payment", "claim")
-    return [year for year in course.years if not (deferred and year.status == "in_payment")]
+    # Nobody outlives the table's last year, so it has no value at its end.
+    years = course.years[:-1] if course.entries[-1].note == "end_of_table" else course.years
+    return [year for year in years if it.annuity_has_begun or year.status != "in_payment"]

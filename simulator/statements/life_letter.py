@@ -16,7 +16,7 @@ _PARTS = ("agreed", "allotted_surplus", "guaranteed", "not_guaranteed", "total")
 
 def life_body(it: Situation, say: Wording) -> Body:
     figures = life_figures(it)
-    participates = getattr(it.tariff, "participation", None) is not None
+    participates = it.status != "claim" and getattr(it.tariff, "participation", None) is not None
     state = it.status + ("_annuity" if it.status == "claim" and it.product() == "annuity" else "")
     opening = say(
         f"life_opening.{state}", day=it.as_of, ended=it.anniversary, last=figures.last_payment
@@ -79,9 +79,10 @@ def _label(it: Situation, figures: LifeFigures, name: str, benefit: Benefit, say
     key = f"{name}_{benefit.form}"
     if key == "death_later":
         key += "_annuity" if figures.product == "annuity" else ""
+    elif name == "maturity" and it.annuity_has_begun:
+        key = "next_annuity"
     elif name == "maturity" and it.status != "paying":
-        running = it.status in ("in_payment", "claim") and benefit.form == "annuity"
-        key = "next_annuity" if running else f"{key}_premium_free"
+        key += "_premium_free"
     days = {"day": benefit.date, "today": it.as_of, "exit": figures.exit_date}
     return say(f"benefits.{key}", term_end=figures.term_end, **days)
 
@@ -126,6 +127,9 @@ def _values(figures: LifeFigures, say: Wording) -> Iterator[Block | str]:
     names = [field.name for field in fields(GuaranteedValues)]
     names = [name for name in names if any(getattr(row, name) for row in values)]
     if len(names) < 2:
+        return
+    if names == ["date", "death_benefit"] and len({row.death_benefit for row in values}) == 1:
+        yield say("values.death_only", amount=values[0].death_benefit, day=values[-1].date)
         return
     suffix = "_annuity" if figures.product == "annuity" else ""
     keys = [f"values.{name}" for name in names]

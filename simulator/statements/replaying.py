@@ -21,7 +21,8 @@ from ..history import History, standing
 from ..history.as_of import last_anniversary
 from .situation import Course, Fate, Row, Situation, year_after
 
-_DECLARED = ("declared_rate", "risk_share", "cost_share", "terminal_bonus")
+# The rates that allot nothing. A declared rate of 0 would still beat a negative interest.
+_NO_SURPLUS = {"declared_rate": -1.0, "risk_share": 0.0, "cost_share": 0.0, "terminal_bonus": 0.0}
 _Courses = Callable[[int], dict[Fate, Course]]  # by contract number
 
 
@@ -88,7 +89,7 @@ def _requests_by(
     on_the_day = (kind == "missed_premium") | ((kind != "death") & (anniversary > own["start"]))
     in_effect = (dated < anniversary) | ((dated == anniversary) & on_the_day)
     waiting = ~in_effect & ~requests["drawn"] & (dated <= pd.Timestamp(as_of))
-    return requests[in_effect], requests[waiting]
+    return requests[in_effect], requests[waiting & ~kind.isin(["missed_premium", "dynamic"])]
 
 
 def _health_courses(
@@ -133,12 +134,15 @@ def _declared_until(tariff: Tariff, year: int, stop: bool) -> Tariff:
     if not isinstance(tariff, LifeTariff) or tariff.participation is None:
         return tariff
 
-    def cut(steps: Steps) -> Steps:
+    def cut(steps: Steps, nothing: float) -> Steps:
         known = {s: v for s, v in zip(steps.starts, steps.values, strict=True) if s <= year}
-        return replace(Steps.of({**known, year + 1: 0.0} if stop else known), before=steps.before)
+        return replace(
+            Steps.of({**known, year + 1: nothing} if stop else known), before=steps.before
+        )
 
-    rates = {name: cut(getattr(tariff.participation, name)) for name in _DECLARED}
-    return replace(tariff, participation=replace(tariff.participation, **rates))
+    declared = tariff.participation
+    rates = {name: cut(getattr(declared, name), nothing) for name, nothing in _NO_SURPLUS.items()}
+    return replace(tariff, participation=replace(declared, **rates))
 
 
 def _courses(

@@ -89,5 +89,11 @@ class Situation:
         return tariff.product
 
     @property
+    def annuity_has_begun(self) -> bool:
+        """An immediate annuity has, even in the year in which its single premium is due."""
+        year = self.present_year
+        return year is not None and self.product() == "annuity" and year.year > year.term
+
+    @property
     def insured_is_dead(self) -> bool:
         return any(row.kind == "death" for row in (*self.entries, *self.pending))

@@ -7,8 +7,9 @@
 #let shade = rgb("#eef4f9")
 
 // A word too long for its place, such as an id, may break anywhere.
+#let breakable(word) = if word.len() > 24 { word.clusters().join(sym.zws) } else { word }
 #let wrapping(words) = {
-  words.split(" ").map(it => if it.len() > 28 { it.clusters().join(sym.zws) } else { it }).join(" ")
+  words.split(" ").map(word => word.split("-").map(breakable).join("-")).join(" ")
 }
 
 #let (year, month, day) = letter.as_of.split("-").map(int)

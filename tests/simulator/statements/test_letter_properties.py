@@ -1,0 +1,110 @@
+"""Random contracts of every product, with surplus, dynamics and events of every kind."""
+
+import json
+import re
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from support.letters import prose, stored
+from support.life_portfolios import random_contracts, random_requests, random_tariffs
+from zillmer.events.inputs import request_frame
+from zillmer.events.plan import Plan
+from zillmer.simulator import all_statements, explain, journal
+
+DAY = date(2023, 7, 1)  # half of the contracts have their anniversary on it
+
+
+@pytest.fixture(scope="module")
+def portfolio():
+    rng = np.random.default_rng(6)
+    tariffs = random_tariffs(rng, extras=True)
+    contracts = random_contracts(rng, tariffs, 210)
+    requests = random_requests(rng, contracts, tariffs, 3)
+    exits = pd.DataFrame({"contract": contracts["number"][::3]}).assign(
+        date=pd.Timestamp(2023, 7, 2), kind=np.resize(["death", "surrender"], len(contracts[::3]))
+    )
+    requests = pd.concat([requests.drop(columns="number"), exits.assign(drawn=False, row=0)])
+    return Plan(tariffs), contracts, request_frame(requests)
+
+
+def letters_of(store, folder):
+    all_statements(store, DAY, folder, format="json")
+    return {file.stem: json.loads(file.read_text(encoding="utf-8")) for file in folder.iterdir()}
+
+
+@pytest.fixture(scope="module")
+def store(portfolio, tmp_path_factory):
+    return stored(tmp_path_factory.mktemp("random") / "history.db", *portfolio)
+
+
+@pytest.fixture(scope="module")
+def letters(store, tmp_path_factory):
+    return letters_of(store, tmp_path_factory.mktemp("letters"))
+
+
+def printed_cents(amount):
+    return int(re.sub(r"[^\d-]", "", amount.replace("−", "-")))
+
+
+def test_every_account_adds_up_as_printed(letters):
+    assert {"paying", "paid_up", "in_payment", "claim"} <= {it["status"] for it in letters.values()}
+    for letter in letters.values():
+        (section,) = (it for it in letter["sections"] if it["key"] == "account")
+        *lines, closing = (printed_cents(amount) for _, amount in section["blocks"][0]["rows"])
+        assert sum(lines) == closing
+        assert abs(letter["figures"]["account"]["lines"].get("rounding", 0)) <= 0.04
+
+
+def test_nothing_after_the_day_changes_a_letter(portfolio, letters, tmp_path):
+    plan, contracts, requests = portfolio
+    known = requests[requests["date"] <= pd.Timestamp(DAY)]
+    assert len(known) < len(requests)
+    unaware = stored(tmp_path / "history.db", plan, contracts, known)
+    assert letters_of(unaware, tmp_path / "letters") == letters
+
+
+def test_a_letter_shows_the_stored_state_and_promises_what_is_then_paid(store, letters):
+    entries = journal(store)
+    past = entries["effective"] <= pd.Timestamp(DAY)
+    last = entries[past].groupby("contract").last()
+    assert set(letters) == set(last.index[last["status"] != "ended"])
+    following, compared = entries[~past].groupby("contract").first(), 0
+    for contract, letter in letters.items():
+        figures, then = letter["figures"], following.loc[contract]
+        assert figures["sum_insured"] == pytest.approx(
+            last["sum_insured_after"][contract], abs=0.0051
+        )
+        benefit = figures["benefits"].get(then["kind"])
+        promised = benefit and (benefit["form"], benefit["date"])
+        if promised == ("payment", f"{then['effective']:%Y-%m-%d}"):
+            assert benefit["total"] == then["paid_out"]
+            compared += 1
+        for benefit in filter(None, figures["benefits"].values()):
+            assert (
+                min(benefit["agreed"], benefit["allotted_surplus"], benefit["not_guaranteed"]) >= 0
+            )
+    assert compared > 20
+
+
+def test_a_guaranteed_death_benefit_holds_no_more_than_the_allotted_account(portfolio, letters):
+    uses = {tariff.name: tariff.participation.use for tariff in portfolio[0].tariffs}
+    compared = 0
+    for letter in letters.values():
+        figures = letter["figures"]
+        saves = uses[letter["tariff"]] == "accumulate" and figures["product"] != "annuity"
+        if saves and letter["status"] != "claim" and "Statt des Tarifs" not in prose(letter):
+            allotted = figures["benefits"]["death"]["allotted_surplus"]
+            assert allotted == pytest.approx(figures["account"]["closing"]["surplus"], abs=0.011)
+            compared += 1
+    assert compared > 10
+
+
+def test_both_views_of_explain_arrive_at_the_letters_reserve(store, letters):
+    for contract in sorted(letters)[::12]:
+        explanation = explain(store, contract, DAY)
+        reserve = letters[contract]["figures"]["account"]["closing"]["reserve"]
+        assert explanation.agrees
+        assert explanation.reserve() == pytest.approx(reserve, abs=0.0051)

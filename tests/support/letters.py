@@ -1,0 +1,84 @@
+"""Small histories to write letters from, and the text of what is written."""
+
+import html
+import re
+from dataclasses import asdict
+
+import pandas as pd
+from pypdf import PdfReader
+
+from support.scenario_files import write
+from zillmer.events.books import Keep
+from zillmer.simulator import run
+from zillmer.simulator.block import run_block
+from zillmer.simulator.results import RunInfo
+from zillmer.tables import new_history
+
+LECTURE = """
+line = "life"
+mortality = "DAV1994T"
+interest = 0.0275
+whole_lives = 100000
+"""
+ENDOWMENTS = f"""
+[tariffs.NET]
+{LECTURE}product = "endowment"
+deduction = {{ of_reserve = 0.05 }}
+
+[tariffs.KLV]
+{LECTURE}product = "endowment"
+alpha = 0.04
+beta = 0.02
+gamma = 0.002
+unit_cost = 20
+"""
+_USUAL = {"start": "2005-01-01", "entry_age": 30, "sex": "m", "term": 30, "sum_insured": 10_000}
+
+
+def history_of(folder, tariffs, contracts, *events, **options):
+    """Contracts are dicts on top of the lecture script's; events (contract, date, kind, keys)."""
+    portfolio = pd.DataFrame([{**_USUAL, "tariff": "KLV", **contract} for contract in contracts])
+    text = tariffs
+    for contract, day, kind, *keys in events:
+        lines = [f"{key} = {value!r}" for key, value in dict(*keys).items()]
+        text += "\n".join(
+            [
+                "\n[[events]]",
+                f"contract = {contract!r}",
+                f"date = {day}",
+                f"kind = {kind!r}",
+                *lines,
+            ]
+        )
+    store = folder / "history.db"
+    run(write(folder, text), db=str(store), portfolio=portfolio, **options)
+    return store
+
+
+def stored(file, plan, contracts, requests):
+    """Straight from the engine, so that refused requests do not stop it."""
+    result = run_block(plan, contracts, requests, Keep.LEDGER)
+    info = RunInfo("", {}, "", "", plan.mode, 1, 1, "full", len(contracts))
+    with new_history(file, plan, "full", replace=False) as writer:
+        all_requests = pd.concat([requests, result.drawn], ignore_index=True)
+        writer.add(contracts, all_requests, result.journal, result.ledger)
+        writer.finish(asdict(info), pd.DataFrame(), {})
+    return file
+
+
+def text_of(file):
+    """What a reader sees in a PDF or a page, with single spaces."""
+    if file.suffix == ".pdf":
+        text = " ".join(page.extract_text() for page in PdfReader(file).pages)
+    else:
+        body = file.read_text(encoding="utf-8").partition("<body>")[2]
+        text = html.unescape(re.sub(r"<[^>]*>", " ", body))
+    return " ".join(text.replace("\N{ZERO WIDTH SPACE}", "").split())
+
+
+def prose(letter):
+    """All sentences and cells of a letter."""
+    blocks = [block for section in letter["sections"] for block in section["blocks"]]
+    cells = [cell for block in blocks for row in block.get("rows", ()) for cell in row]
+    texts = [block.get("text", "") for block in blocks]
+    return " ".join(" ".join([letter["salutation"], *letter["opening"], *texts, *cells]).split())
