@@ -1,10 +1,9 @@
 """The commands that list, amend and check a stored history."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import date
-from itertools import chain
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
@@ -25,9 +24,8 @@ _JOURNAL_TABLE = """
 """.split()  # noqa: SIM905
 
 
-def _list(pieces: Iterator[Any], format: Format, readable: Sequence[str], of_one: bool) -> None:
-    first = next(pieces)  # a refusal comes now, before anything is printed
-    show(chain([first], pieces), format, readable[1:] if of_one else readable)
+def _columns(readable: Sequence[str], contract: str | None) -> Sequence[str]:
+    return readable if contract is None else readable[1:]
 
 
 @commands.command()
@@ -40,7 +38,8 @@ def ledger(
     """One row per contract and policy year. csv and json have all columns."""
     from ..history.listing import ledger_rows, pieces
 
-    _list(pieces(ledger_rows, store, contract, known_at), format, _LEDGER_TABLE, bool(contract))
+    rows = pieces(ledger_rows, store, contract, known_at)
+    show(rows, format, _columns(_LEDGER_TABLE, contract))
 
 
 @commands.command()
@@ -53,7 +52,8 @@ def journal(
     """One row per event. csv and json have all columns."""
     from ..history.listing import journal_rows, pieces
 
-    _list(pieces(journal_rows, store, contract, known_at), format, _JOURNAL_TABLE, bool(contract))
+    rows = pieces(journal_rows, store, contract, known_at)
+    show(rows, format, _columns(_JOURNAL_TABLE, contract))
 
 
 @commands.command()

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...contracts.faults import Fault, Findings, InputError
-from ...events.books import Refusal
+from ...events.books import Keep, Refusal
 from ...scenarios.listing import Listing
 from ...scenarios.reading import Source
 from ...tables.amending import amend_history
@@ -100,8 +100,8 @@ class _Booking:
         stored = stored[stored["contract"].isin(new["contract"])]
         # Drawn requests share the number -1; each needs its own for a refusal to name it.
         stored["number"] = stored["number"].mask(stored["drawn"], -2 - np.arange(len(stored)))
-        before = self.history.replay(contracts, requests=stored)
-        after = self.history.replay(contracts, requests=pd.concat([stored, new]))
+        before = self.history.replay(contracts, Keep.DETAIL, stored)
+        after = self.history.replay(contracts, Keep.DETAIL, pd.concat([stored, new]))
         self._judge_new(with_ids(new, contracts), after)
         if self.findings.faults:
             return _no_differences()
@@ -112,8 +112,8 @@ class _Booking:
         self, contracts: pd.DataFrame, new: pd.DataFrame, before: BlockResult, after: BlockResult
     ) -> pd.DataFrame:
         journal = self.history.journal(contracts["number"])
-        was = _journal_of(before), replayed_ledger(before)
-        now = _journal_of(after), replayed_ledger(after)
+        was = _journal_of(before), _ledger_of(before)
+        now = _journal_of(after), _ledger_of(after)
         self._require_sound(contracts, standing(journal), was[0])
         added = corrections(journal, now[0], self.day)
         self.writer.write("request", new)
@@ -161,6 +161,11 @@ def _refusals(replay: BlockResult) -> dict[int | None, Refusal]:
 def _journal_of(replay: BlockResult) -> pd.DataFrame:
     journal = replayed_journal(replay)
     return journal.assign(request=journal["request"].clip(lower=-1))
+
+
+def _ledger_of(replay: BlockResult) -> pd.DataFrame:
+    assert replay.ledger is not None
+    return replayed_ledger(replay).assign(bonus_paid=replay.ledger["bonus_paid"].fillna(0.0))
 
 
 def _counted(new: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:

@@ -39,7 +39,8 @@ def _flows(journal: pd.DataFrame, ledger: pd.DataFrame) -> pd.DataFrame:
     # A maturity entry pays out the last year's survival benefit.
     matured = entries["contract"][entries["kind"] == Kind.MATURITY.name.lower()]
     in_journal = ledger["contract"].isin(matured) & ~ledger.duplicated("contract", keep="last")
-    annuities = round_cents(ledger["survival_benefit"].mask(in_journal, 0.0).to_numpy())
+    benefits = ledger["survival_benefit"] + ledger["bonus_paid"]
+    annuities = round_cents(benefits.mask(in_journal, 0.0).to_numpy())
     years = ledger[["contract", "date"]]
     parts = [
         entries[["contract", "date", "paid_in", "paid_out", "funded"]],

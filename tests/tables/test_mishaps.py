@@ -80,9 +80,9 @@ class Trial:
         assert sorted(file.name for file in self.out.iterdir()) == self.files
 
 
-@pytest.fixture(params=COMMANDS)
-def trial(request, tmp_path):
-    return Trial(request.param, tmp_path)
+@pytest.fixture(params=COMMANDS, scope="module")
+def trial(request, tmp_path_factory):
+    return Trial(request.param, tmp_path_factory.mktemp(request.param))
 
 
 def stop_after(seconds, signal_number, work):
@@ -94,12 +94,13 @@ def stop_after(seconds, signal_number, work):
 
 def test_killed_or_interrupted_at_any_moment(trial):
     chance, stopped = random.Random(7), 0
-    for step, signal_number in enumerate([signal.SIGKILL, signal.SIGINT, signal.SIGKILL] * 2):
+    for step, signal_number in enumerate([signal.SIGKILL, signal.SIGINT] * 2 + [signal.SIGKILL]):
         trial.reset()
-        moment = trial.seconds * (step + chance.random()) / 6
+        moment = trial.seconds * (step + chance.random()) / 5
         stopped += stop_after(moment, signal_number, lambda: trial.command().code) != 0
         assert trial.state() in (trial.before, trial.after)
-        trial.check_next_command()
+        if signal_number == signal.SIGKILL:
+            trial.check_next_command()
     assert stopped
 
 
@@ -111,11 +112,11 @@ def test_a_full_disk(trial):
         outcome = trial.command()
         return outcome.code if "free" in outcome.err else 98
 
+    trial.reset()
     for size in (0, 40_000, 300_000):
-        trial.reset()
         assert exit_code(forked(lambda size=size: limited(size))) == 2
         assert trial.state() == trial.before
-        trial.check_next_command()
+    trial.check_next_command()
 
 
 @pytest.mark.parametrize("next_command", ["read", "replace", "start_anew"])

@@ -55,6 +55,20 @@ def test_annuities_paid_after_a_death_are_owed_back(file):
     assert difference(file, ("R", "2023-06-15", "death"))["due_to_customer"] == -3600
 
 
+def test_the_difference_is_that_of_two_projections(tmp_path):
+    text = '[run]\nportfolio = "c.csv"\n' + scenario_files.ENDOWMENT.replace("endowment", "annuity")
+    text += "participation = { declared_rate = 0.04 }"
+    rows = "id,tariff,start,entry_age,sex,term,sum_insured\nR,KLV,2022-01-01,80,m,3,1200\n"
+    scenario = scenario_files.write(tmp_path, text, c_csv=rows)
+    death = ("R", "2028-06-01", "death")
+    was, now = run(scenario, tmp_path / "out"), run(scenario, events=events(death))
+    paid = ["survival_benefits", "death_benefits", "participation_paid"]
+    lost = now.projection[paid].sum() - was.projection[paid].sum()
+    assert lost["participation_paid"] < -1000
+    row = difference(tmp_path / "out", death)
+    assert row["annuities"] + row["paid_out"] == pytest.approx(lost.sum(), abs=1e-6)
+
+
 def test_a_missed_premium_is_owed(file):
     row = difference(file, ("A", "2025-01-01", "missed_premium"))
     assert (row["premiums"], row["paid_out"]) == (-292.76, -292.76)  # set off at maturity
@@ -232,11 +246,10 @@ def random_lives(chance, count):
     return pd.concat([contracts[:1], *copies], ignore_index=True), rows
 
 
-@pytest.mark.parametrize("level", ["full", "events"])
-def test_events_applied_late_end_as_if_known_from_the_start(tmp_path, level):
-    portfolio, rows = random_lives(random.Random(level), 8)
-    known = run_into(tmp_path / "known.db", level, portfolio=portfolio, events=events(*rows))
-    late = run_into(tmp_path / "late.db", level, portfolio=portfolio, events=events(*rows[0::3]))
+def test_events_applied_late_end_as_if_known_from_the_start(tmp_path):
+    portfolio, rows = random_lives(random.Random(1), 16)
+    known = run_into(tmp_path / "known.db", "events", portfolio=portfolio, events=events(*rows))
+    late = run_into(tmp_path / "late.db", "full", portfolio=portfolio, events=events(*rows[0::3]))
     for part in (rows[1::3], rows[2::3]):
         apply(late, events(*part), booked=BOOKED)
 

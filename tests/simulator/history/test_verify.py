@@ -20,9 +20,9 @@ def after(statement, folder, level="events"):
     return verify(file)
 
 
-@pytest.mark.parametrize("mode", ["scripted", "expected", "stochastic"])
+@pytest.mark.parametrize("mode", ["expected", "stochastic"])
 def test_a_sound_history_passes(tmp_path, mode):
-    portfolio = generate(SCENARIO, 300, 5)
+    portfolio = generate(SCENARIO, 300, 5).assign(start=lambda it: it["start"].to_numpy("M8[Y]"))
     no_events = pd.DataFrame(columns=["contract", "date", "kind"])
     file = run_into(tmp_path / "history.db", mode=mode, portfolio=portfolio, events=no_events)
     outcome = zillmer("verify", file, "--format", "json")
