@@ -1,0 +1,54 @@
+"""Read figures back out of an HTML page, as a person would see them."""
+
+import re
+from html import unescape
+from pathlib import Path
+from xml.etree import ElementTree
+
+EXAMPLES = Path(__file__).parents[2] / "scenarios" / "examples"
+AWKWARD = ['<b>Ä & "O"</b>', '#read("x")', "=1+1"]
+SVG = "{http://www.w3.org/2000/svg}"
+
+
+def figure(text):
+    return 0.0 if text == "–" else float(text.replace(",", "").replace("−", "-"))
+
+
+def hover_values(svg):
+    """{x: {series: value}}; a line that gives no value, such as an event's, has None."""
+    columns = {}
+    for title in ElementTree.fromstring(svg).iter(f"{SVG}title"):
+        head, *lines = title.text.split("\n")
+        pairs = (line.rsplit(": ", 1) if ": " in line else (line, None) for line in lines)
+        columns[head.split(" · ")[0]] = dict(pairs)
+    return columns
+
+
+def _texts(tag, html):
+    return [unescape(text) for text in re.findall(rf"<{tag}(?: [^>]*)?>(.*?)</{tag}>", html, re.S)]
+
+
+class Page:
+    def __init__(self, file):
+        self.html = Path(file).read_text(encoding="utf-8")
+        self.sections, self.warnings = _texts("h2", self.html), _texts("li", self.html)
+        self.headlines = dict(
+            zip(_texts("dt", self.html), _texts("strong", self.html), strict=True)
+        )
+        blocks = re.findall(r"<figure.*?</figure>", self.html, re.S)
+        self.blocks = {_texts("h3", block)[0]: block for block in blocks}
+
+    def rows(self, title):
+        return [_texts("td", row) for row in self._block(title).split("<tr")[2:]]
+
+    def column(self, title, header):
+        """{a row's label: its figure}."""
+        place = _texts("th", self._block(title)).index(header)
+        return {row[0]: figure(row[place]) for row in self.rows(title)}
+
+    def chart(self, title):
+        return hover_values(re.search(r"<svg.*</svg>", self._block(title), re.S)[0])
+
+    def _block(self, title):
+        (block,) = [html for name, html in self.blocks.items() if name.startswith(title)]
+        return block
