@@ -68,10 +68,10 @@ def adjustment_seconds(plan, contracts, keep):
         members = contracts[first : first + BLOCK_ROWS[keep]]
         books = Books(plan, keep, len(members))
         cohort = COHORT(members.assign(slot=range(len(members)), path=0, group_base=0), books)
-        books.turn_to(12 * START, START, projecting=True)
+        books.turn_to(12 * START, START, counts_in=START)
         cohort.issue(slice(0, len(members)), books)
         cohort.open_year(books)
-        books.turn_to(12 * START + 12, START, projecting=True)
+        books.turn_to(12 * START + 12, START, counts_in=START)
         cohort.close_year(books)
         seconds += measure.timed(lambda c=cohort, b=books: c.revise(plan.revisions[0], b)).seconds
     return seconds

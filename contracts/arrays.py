@@ -1,4 +1,4 @@
-"""Names for the array types used throughout."""
+"""The array types used throughout."""
 
 from typing import Any, TypeAlias
 
@@ -15,3 +15,8 @@ Record: TypeAlias = Any
 
 # A number or an array of numbers.
 Numbers: TypeAlias = Any
+
+
+def fields(kind: str, names: str) -> list[tuple[str, str]]:
+    """Part of a structured dtype: several names of one type."""
+    return [(name, kind) for name in names.split()]

@@ -1,6 +1,7 @@
 """How rules are compiled with numba, and where the machine code is kept."""
 
 import hashlib
+import logging
 import os
 from collections.abc import Callable
 from functools import cache
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.extending import register_jitable
 from platformdirs import user_cache_dir
 
@@ -50,3 +52,20 @@ def _source_digest(line: str) -> str:
         for file in sorted(files):
             digest.update(file.read_bytes())
     return digest.hexdigest()[:16]
+
+
+class _CompilationNotice(event.Listener):
+    """Explains the pause on the first run after an installation."""
+
+    told = False
+
+    def on_start(self, event: Any) -> None:
+        if not self.told and event.data["dispatcher"].py_func.__module__.startswith("zillmer."):
+            self.told = True
+            logging.getLogger("zillmer").info("Compiling the engine. Later runs start at once.")
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompilationNotice())

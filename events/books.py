@@ -63,11 +63,11 @@ class Books:
         self.totals = self._uncounted
         self.discount = 0.0
 
-    def turn_to(self, month: int, year: int, projecting: bool) -> None:
-        """Book at `month` and count in calendar `year`, unless the projection has yet to begin."""
-        self.now, self.year, self.projecting = month, year, projecting
-        self.totals = self.years[year] if projecting else self._uncounted
-        self.discount = self._discount_factor() if projecting else 0.0
+    def turn_to(self, month: int, year: int, counts_in: int | None) -> None:
+        """Book at `month`, at the rates of `year`. Before the projection, totals count nowhere."""
+        self.now, self.year, self.projecting = month, year, counts_in is not None
+        self.totals = self._uncounted if counts_in is None else self.years[counts_in]
+        self.discount = self._discount_factor() if self.projecting else 0.0
 
     def _discount_factor(self) -> float:
         rates, start = self.plan.spot_rates, self.plan.start

@@ -18,12 +18,12 @@ class Phase(IntEnum):
 
     DEATH_NOTICES = 0
     YEAR_END = 1  # interest, deaths, survival benefits, then expected or drawn exits
-    EXITS = 2  # listed lapses, conversions, surrenders and transfers
-    REVISIONS = 3
-    CHANGES = 4
-    RENEWAL = 5  # what the contract does by itself: dynamic increases, a dormancy's end
-    CLOSING = 6  # 31 December
-    OPENING = 7  # the day on which the projection begins
+    OPENING = 2  # the projection begins, with the contracts that are in force on its first day
+    EXITS = 3  # listed lapses, conversions, surrenders and transfers
+    REVISIONS = 4
+    CHANGES = 5
+    RENEWAL = 6  # what the contract does by itself: dynamic increases, a dormancy's end
+    CLOSING = 7  # 31 December
     ISSUE = 8
     PREMIUM_NOTICES = 9
     PREMIUMS = 10

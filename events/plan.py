@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 from ..contracts.bases.mortality import Mortality
 from ..contracts.health.tariff import HealthTariff, Revision
 from ..contracts.life.tariff import LifeTariff
+from ..contracts.months import month_of
 from ..contracts.steps import Steps
 
 Tariff: TypeAlias = LifeTariff | HealthTariff
@@ -19,6 +20,11 @@ class MassLapse:
 
     date: date
     share: float
+
+    def first_month(self, start: "date | None") -> int:
+        """The year that ends on the projection's first day is over before assumptions apply."""
+        month = month_of(self.date) + (self.date.day > 1)
+        return month if start is None else max(month, month_of(start) + 1)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..contracts.arrays import Records
+from ..contracts.arrays import Records, fields
 
 
 class Kind(IntEnum):
@@ -75,10 +75,6 @@ def names_of(enum: type[IntEnum]) -> list[str]:
     return [member.name.lower() for member in enum]
 
 
-def _floats(names: str) -> list[tuple[str, str]]:
-    return [(name, "f8") for name in names.split()]
-
-
 KEEPS = ("sum_insured", "premium")
 TYPES = ("large", "small", "partial")
 
@@ -86,9 +82,9 @@ TYPES = ("large", "small", "partial")
 # position in Kind, KEEPS, TYPES or the plan's tariffs. What is not given is NaN or -1.
 REQUEST = np.dtype(
     [
-        *[(name, "i8") for name in ("number", "contract", "row", "due", "method")],
-        *[(name, "i8") for name in ("kind", "tariff", "keep", "type", "birth_year")],
-        *_floats("sum_insured premium term premium_term shift amount years conversion_months"),
+        *fields("i8", "number contract row due method"),
+        *fields("i8", "kind tariff keep type birth_year"),
+        *fields("f8", "sum_insured premium term premium_term shift amount years conversion_months"),
         ("drawn", "?"),
     ]
 )
@@ -107,14 +103,14 @@ JOURNAL = np.dtype(
         ("status", "i1"),
         ("note", "i1"),
         ("cap", "i1"),
-        *_floats("paid_in paid_out funded charges"),
-        *_floats("premium_before premium_after sum_insured_before sum_insured_after"),
-        *_floats("reserve_before reserve_after premium_due_before premium_due_after"),
-        *_floats("floor_top_up"),  # what the guaranteed value adds to the reserve
-        *_floats("collective"),  # borne by the other insured (+) or left to them (-)
-        *_floats("surplus"),  # taken from the profit participation or old-age fund
-        *_floats("arrears"),  # missed (+), paid or set off (-); `charges` holds what is recovered
-        *_floats("method shift term premium_term premium_unlimited"),
+        *fields("f8", "paid_in paid_out funded charges"),
+        *fields("f8", "premium_before premium_after sum_insured_before sum_insured_after"),
+        *fields("f8", "reserve_before reserve_after premium_due_before premium_due_after"),
+        *fields("f8", "floor_top_up"),  # what the guaranteed value adds to the reserve
+        *fields("f8", "collective"),  # borne by the other insured (+) or left to them (-)
+        *fields("f8", "surplus"),  # taken from the profit participation or old-age fund
+        *fields("f8", "arrears"),  # missed (+), paid or set off (-); those recovered are `charges`
+        *fields("f8", "method shift term premium_term premium_unlimited"),
     ],
     align=True,
 )
@@ -152,8 +148,8 @@ LEDGER = np.dtype([*_LEDGER_KEY, *((name, "f8") for name in LEDGER_AMOUNTS + DET
 # Method 3's table: the tariff-book contract for each shift of the start.
 CANDIDATE = np.dtype(
     [
-        *[(name, "i8") for name in ("contract", "request", "shift")],
-        *_floats("sum_insured premium reserve difference"),
+        *fields("i8", "contract request shift"),
+        *fields("f8", "sum_insured premium reserve difference"),
         ("chosen", "?"),
     ]
 )

@@ -233,7 +233,7 @@ class _Loader:
     def _check_mass_lapses(self, plan: Plan) -> None:
         for lapse in filter(None, (assumed.mass_lapse for assumed in plan.assumptions)):
             if plan.start and lapse.date < plan.start:
-                problem = f"The mass lapse of {lapse.date} misses the anniversaries before this day"
+                problem = f"The mass lapse of {lapse.date} is put off until the run has begun"
                 self.files.warn("run.from", problem, "Date it later")
 
     def _layers(self, chosen: str | None) -> list[Layer]:

@@ -31,8 +31,11 @@ class Clock(simpy.Environment):
         return moment
 
     def _turn_books(self, month: int, phase: Phase) -> None:
-        counts_in = month - 1 if phase <= Phase.CLOSING else month
-        self._books.turn_to(month, counts_in // YEAR, counts_in >= self.first_projected)
+        belongs_to = month - 1 if phase <= Phase.CLOSING else month
+        # What takes effect on the projection's first day has no earlier year to count in.
+        projecting = (month, phase) >= (self.first_projected, Phase.OPENING)
+        counts_in = max(belongs_to, self.first_projected) // YEAR if projecting else None
+        self._books.turn_to(month, belongs_to // YEAR, counts_in)
 
 
 class _Moment(simpy.Event):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats, Ints, Numbers, Records
+from ..arrays import Floats, Ints, Numbers, Records, fields
 from ..bases.commutation import columns, sums_onwards
 from ..bases.mortality import AGES, Mortality, scale_rates, with_whole_lives
 from ..sexes import UNSTATED
@@ -19,14 +19,14 @@ _FEW_SURVIVORS = 0.05
 
 CURVE = np.dtype(
     [
-        *((name, "f8") for name in ("q", "assumed_q", "per_p", "frail")),
+        *fields("f8", "q assumed_q per_p frail"),
         # The product's spectra in the year that begins at this age
-        *((name, "f8") for name in ("death", "survival", "premium", "cost")),
-        *((name, "f8") for name in ("D", "per_D", "N", "M", "R")),
+        *fields("f8", "death survival premium cost"),
+        *fields("f8", "D per_D N M R"),
         # Sums from this age on: the spectra weighted with C and D, and the premiums as they are
-        *((name, "f8") for name in ("benefits", "premiums", "costs", "premium_count")),
+        *fields("f8", "benefits premiums costs premium_count"),
         # Indexed by a number of years n, not by age: v^n and the annuity certain in advance
-        *((name, "f8") for name in ("discount", "certain")),
+        *fields("f8", "discount certain"),
     ]
 )
 

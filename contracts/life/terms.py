@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..arrays import Records
+from ..arrays import Records, fields
 from .tariff import LifeTariff
 
 
@@ -35,19 +35,15 @@ class Use(IntEnum):
     OFFSET = 3
 
 
-_RATES = """
-    interest discount death_factor alpha beta gamma_paying gamma_free gamma_paid_up minimum_sum
-    of_reserve of_sum_at_risk fixed_deduction least_deduction most_deduction
-    free_from_age free_last_years unit_cost dynamic
-""".split()  # noqa: SIM905
-_FLAGS = """
-    maturity fixed_date annuity lifelong custom refund gamma_on_premiums deduct_on_paid_up
-""".split()  # noqa: SIM905
 TERMS = np.dtype(
     [
-        *((name, "f8") for name in _RATES),
-        *((name, "i8") for name in ("guarantee_years", "floor", "guaranteed", "use")),
-        *((name, "?") for name in _FLAGS),
+        *fields("f8", "interest discount death_factor dynamic minimum_sum"),
+        *fields("f8", "alpha beta gamma_paying gamma_free gamma_paid_up unit_cost"),
+        *fields("f8", "of_reserve of_sum_at_risk fixed_deduction least_deduction most_deduction"),
+        *fields("f8", "free_from_age free_last_years"),
+        *fields("i8", "guarantee_years floor guaranteed use"),
+        *fields("?", "maturity fixed_date annuity lifelong custom refund"),
+        *fields("?", "gamma_on_premiums deduct_on_paid_up"),
     ],
     align=True,
 )

@@ -11,9 +11,9 @@ import numpy as np
 from ...contracts.arrays import Ints, Numbers, Records
 from ...contracts.compiled import kernel
 from ..books import Books, Keep
-from ..posting import add, spend
 from ..records import JOURNAL, Kind, Status, blank
 from ..totals import Move, Total, count_move
+from .posting import add, spend
 from .state import AMOUNTS, OUTCOME, Stage, Step, bill, is_covered
 
 if TYPE_CHECKING:

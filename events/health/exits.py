@@ -10,10 +10,10 @@ from ...contracts.arrays import Ints, Numbers, Record, Records
 from ...contracts.compiled import kernel, rule
 from ..books import Books
 from ..cohort import Event, Phase
-from ..posting import add, add_cash
 from ..records import Kind, Note
 from ..totals import Move, Total, Value, count_move
 from .booking import journalled
+from .posting import add, add_cash
 from .state import Stage, Step
 
 if TYPE_CHECKING:

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...contracts.arrays import Floats, Ints, Mask, Records
+from ...contracts.arrays import Floats, Ints, Mask, Records, fields
 from ...contracts.bases.mortality import AGES
 from ...contracts.health.tariff import HealthTariff
-from ...contracts.months import YEAR, month_of
+from ...contracts.months import YEAR
 from ..plan import Assumptions, Plan
-from ..posting import fields
 
 OUTLOOK = np.dtype(
     fields(
@@ -57,7 +56,7 @@ def outlook_for(plan: Plan, versions: dict[int, HealthTariff], year: int) -> Rec
         earned = assumed.earned_interest
         rates["earned_interest"] = tariff.interest if earned is None else earned.at(year)
         if mass := assumed.mass_lapse:
-            ends_year = (month_of(mass.date) + (mass.date.day > 1) - 1) // YEAR
+            ends_year = (mass.first_month(plan.start) - 1) // YEAR
             rates["mass_lapse"] = mass.share * (ends_year == year)
     return outlook
 

@@ -3,8 +3,8 @@
 from ...contracts.arrays import Floats, Record, Records
 from ...contracts.compiled import kernel, rule
 from ...contracts.health.premiums import carried_forward
-from ..posting import add, add_cash, spend
 from ..totals import Total, Value
+from .posting import add, add_cash, spend
 from .state import Stage, Step, bill, claims, future, invested, is_covered
 from .tallies import count_premium
 

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...contracts.arrays import Floats, Numbers, Record, Records
+from ...contracts.arrays import Floats, Numbers, Record, Records, fields
 from ...contracts.compiled import rule
 from ...contracts.health.curves import span
 from ...contracts.health.premiums import monthly_premium
 from ...contracts.money import round_cents
-from ..posting import fields
 
 
 class Stage(IntEnum):

@@ -1,8 +1,8 @@
 """What is in force on a day, and the balance sheet."""
 
 from ...contracts.compiled import kernel
-from ..posting import add
 from ..totals import Move, Total, count_move
+from .posting import add
 from .state import Stage, Step, bill, invested
 
 

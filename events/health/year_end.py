@@ -5,11 +5,11 @@ from math import isnan
 from ...contracts.arrays import Numbers, Record
 from ...contracts.compiled import kernel, rule
 from ..chance import Cause, draw
-from ..posting import add
 from ..records import Kind
 from ..totals import Total
 from .exits import leave
 from .outlook import Decrements
+from .posting import add
 from .state import Stage, Step, bill, invested
 
 

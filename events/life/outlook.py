@@ -1,5 +1,6 @@
 """Assumptions and declared rates, laid out for compiled rules."""
 
+from datetime import date
 from functools import lru_cache
 
 import numpy as np
@@ -8,7 +9,6 @@ from ...contracts.arrays import Records
 from ...contracts.bases.mortality import AGES
 from ...contracts.life.curves import Expectation
 from ...contracts.life.tariff import LifeTariff
-from ...contracts.months import month_of
 from ..plan import Assumptions, Plan
 
 _DECLARED = ("declared_rate", "risk_share", "cost_share", "terminal_bonus")
@@ -54,13 +54,14 @@ class Outlook:
             rates = np.zeros((_CENTURY, len(self._plan.tariffs)), OUTLOOK)
             for index, tariff in enumerate(self._plan.tariffs):
                 if isinstance(tariff, LifeTariff):
-                    rates[:, index] = _century(tariff, self._plan.assumptions_for(index), century)
+                    assumed = self._plan.assumptions_for(index)
+                    rates[:, index] = _century(tariff, assumed, self._plan.start, century)
             self._centuries[century] = rates
         return self._centuries[century][offset]
 
 
 @lru_cache(maxsize=1024)
-def _century(tariff: LifeTariff, assumed: Assumptions, century: int) -> Records:
+def _century(tariff: LifeTariff, assumed: Assumptions, start: date | None, century: int) -> Records:
     years = century * _CENTURY + np.arange(_CENTURY)
     rates = np.zeros(_CENTURY, OUTLOOK)
     for name in _DECLARED if tariff.participation else ():
@@ -69,7 +70,6 @@ def _century(tariff: LifeTariff, assumed: Assumptions, century: int) -> Records:
     rates["earned_interest"] = tariff.interest if earned is None else earned.at(years)
     rates["cost_factor"] = assumed.cost_factor
     if assumed.mass_lapse:
-        day = assumed.mass_lapse.date
         rates["mass_lapse"] = assumed.mass_lapse.share
-        rates["mass_lapse_month"] = month_of(day) + (day.day > 1)
+        rates["mass_lapse_month"] = assumed.mass_lapse.first_month(start)
     return rates

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...contracts.arrays import Floats, Ints, Record, Records
+from ...contracts.arrays import Floats, Ints, Record, Records, fields
 from ...contracts.compiled import pasted, rule
 from ...contracts.life.billing import instalment
 from ...contracts.life.cover import FLOOR_YEARS
@@ -35,26 +35,22 @@ class Pool(IntEnum):
 MOST_COMPANIONS = 7
 
 
-def _fields(kind: str, names: str) -> list[tuple[str, str]]:
-    return [(name, kind) for name in names.split()]
-
-
 # Holds every field of `Cover`. What the yearly step reads comes first.
 ROW = np.dtype(
     [
-        *_fields("i1", "stage floor_style sex frequency"),
-        *_fields("?", "paid_up dies companion"),
-        *_fields("u4", "tariff basis group slot"),
-        *_fields("i8", "age premium_end_age term_age end_age"),
-        *_fields("i2", "entry_age birth_year"),
+        *fields("i1", "stage floor_style sex frequency"),
+        *fields("?", "paid_up dies companion"),
+        *fields("u4", "tariff basis group slot"),
+        *fields("i8", "age premium_end_age term_age end_age"),
+        *fields("i2", "entry_age birth_year"),
         ("pools", "i4", (len(Pool),)),  # their rows, or 0
-        *_fields("f8", "weight sum_insured premium premiums_so_far cost_paying cost_free reserve"),
+        *fields("f8", "weight sum_insured premium premiums_so_far cost_paying cost_free reserve"),
         # The year that has begun: B, Γ, T, the sum at risk, E, the next reserve, what was due
-        *_fields("f8", "year_premium year_cost death_benefit at_risk survival_benefit"),
-        *_fields("f8", "reserve_end due arrears instalment_factor instalment_extra"),
+        *fields("f8", "year_premium year_cost death_benefit at_risk survival_benefit"),
+        *fields("f8", "reserve_end due arrears instalment_factor instalment_extra"),
         ("floor", "f8", (FLOOR_YEARS,)),
-        *_fields("f8", "surplus_account bonus_sum bonus_value premium_offset"),
-        *_fields("f8", "net_premium zillmer_premium"),
+        *fields("f8", "surplus_account bonus_sum bonus_value premium_offset"),
+        *fields("f8", "net_premium zillmer_premium"),
         ("former_sum", "f8"),  # before the conversion; a reinstatement restores it
         ("missed", "f8"),  # of the premium due at the age `missed_at_age`
         ("missed_at_age", "i2"),

@@ -1,6 +1,7 @@
 """Gathers the commands and turns failures into a message and an exit code."""
 
 import io
+import logging
 import os
 import sys
 from importlib import import_module
@@ -8,7 +9,7 @@ from importlib import import_module
 import typer
 
 from ...contracts.faults import InputError
-from .printing import say
+from .printing import Notices, say
 
 # Each module has a `commands = typer.Typer()` and imports heavy libraries inside its commands.
 _MODULES = ("running", "pricing", "history", "statements", "limitation", "reports")
@@ -31,6 +32,10 @@ def main() -> None:
         # A Windows-1252 console cannot show every character of a name.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    if sys.stderr.isatty():
+        log = logging.getLogger("zillmer")
+        log.setLevel(logging.INFO)
+        log.addHandler(Notices())
     try:
         app()
     except InputError as error:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import json
+import logging
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -20,6 +21,13 @@ _MOST_WARNINGS = 20
 
 def say(message: str) -> None:
     print(message, file=sys.stderr)
+
+
+class Notices(logging.Handler):
+    """Looks up standard error anew each time, since a progress bar replaces it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
 
 
 def warn(warnings: Iterable[object]) -> None:

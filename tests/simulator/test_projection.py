@@ -234,3 +234,13 @@ def test_what_chance_decided_replays_without_it():
     replayed = run_block(replace(plan, mode="scripted"), contracts, known, Keep.LEDGER)
     pd.testing.assert_frame_equal(replayed.journal, drawn.journal, check_exact=True)
     pd.testing.assert_frame_equal(replayed.ledger, drawn.ledger, check_exact=True)
+
+
+def test_what_is_dated_on_the_first_day_is_part_of_the_projection():
+    start = date(2020, 1, 1)
+    assumed = Assumptions(mortality_factor=0, mass_lapse=MassLapse(start, 0.4))
+    surrender = request_frame({"contract": [0], "date": pd.Timestamp(start), "kind": "surrender"})
+    frame = project(plan_of([LECTURE], assumed=assumed, start=start), alike(2), surrender).frame()
+    first = frame.iloc[0]
+    assert (first["year"], first["in_force_start"], first["surrenders"]) == (2020, 2, 1.4)
+    assert first["roll_start"] == pytest.approx(2 * 3835.23, abs=0.01)

@@ -1,24 +1,20 @@
-"""How compiled events add to the totals. They take the `Step` and the rows of any line."""
+"""How compiled events add to the totals."""
 
 from typing import Any
 
-from ..contracts.arrays import Record
-from ..contracts.compiled import rule
-from .totals import Total, Value
-
-
-def fields(kind: str, names: str) -> list[tuple[str, str]]:
-    """Part of a structured dtype."""
-    return [(name, kind) for name in names.split()]
+from ...contracts.arrays import Record
+from ...contracts.compiled import rule
+from ..totals import Total, Value
+from .state import Step
 
 
 @rule
-def add(step: Any, c: Record, total: Any, amount: float) -> None:
+def add(step: Step, c: Record, total: Any, amount: float) -> None:
     step.totals[c.group, total.value] += amount
 
 
 @rule
-def add_cash(step: Any, c: Record, total: Any, value: Any, amount: float) -> None:
+def add_cash(step: Step, c: Record, total: Any, value: Any, amount: float) -> None:
     """Add a cash flow to the totals and to the contract's present values."""
     add(step, c, total, amount)
     if step.discount != 0:
@@ -26,7 +22,7 @@ def add_cash(step: Any, c: Record, total: Any, value: Any, amount: float) -> Non
 
 
 @rule
-def spend(step: Any, c: Record, calculated: float) -> None:
+def spend(step: Step, c: Record, calculated: float) -> None:
     """Incur the costs that the assumptions expect where the tariff calculates these."""
     actual = calculated * step.outlook[c.tariff].cost_factor
     add_cash(step, c, Total.COSTS, Value.COSTS, actual)
