@@ -26,7 +26,8 @@ def count_premium(tally: Floats, c: Record, due: float) -> None:
 
 @rule
 def count_increase(tally: Floats, c: Record, old: float, new: float, limited: int) -> None:
-    percent = min(100 * (new - old) / max(old, 0.001) - 1e-9, _HIGHEST_CLASS)
+    # A premium on its cap may have been rounded up by half a cent.
+    percent = min(100 * (new - 0.005 - old) / max(old, 0.001) - 1e-9, _HIGHEST_CLASS)
     tally[c.age // AGE_BAND, ceil(max(percent, 0.0)), limited] += c.weight
 
 

@@ -54,10 +54,10 @@ def show(
 
 
 def _show_csv(pieces: Iterable[pd.DataFrame]) -> None:
-    from ..spreadsheet_text import as_plain_text
+    from ..spreadsheet_text import as_csv_cells
 
     for position, piece in enumerate(pieces):
-        as_plain_text(piece).to_csv(
+        as_csv_cells(piece).to_csv(
             sys.stdout, index=False, header=position == 0, lineterminator="\n"
         )
 

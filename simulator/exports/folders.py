@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet
 
-from ..spreadsheet_text import as_plain_text
+from ..spreadsheet_text import as_csv_cells
 from .contents import Pieces
 
 # What the info table's first row is called, and so how an export knows its own folder.
@@ -37,18 +37,10 @@ def _write_csv(file: Path, pieces: Pieces, encoding: str, decimal: str, **option
     rows = 0
     with file.open("w", encoding=encoding, newline="") as stream:
         for place, piece in enumerate(pieces):
-            floats = piece.select_dtypes("float")
-            numerals = {name: _numerals(floats[name], decimal) for name in floats.columns}
-            text = as_plain_text(piece).assign(**numerals)
+            text = as_csv_cells(piece, decimal)
             text.to_csv(stream, index=False, header=place == 0, **options)
             rows += len(piece)
     return rows
-
-
-def _numerals(values: pd.Series, decimal: str) -> pd.Series:
-    """With all their digits. Arrow writes them several times as fast as pandas."""
-    text = pa.array(values, from_pandas=True).cast(pa.string())
-    return pd.Series(text, values.index, "str").str.replace(".", decimal, regex=False)
 
 
 def _write_parquet(file: Path, pieces: Pieces) -> int:
