@@ -1,4 +1,4 @@
-"""A worksheet's XML, made a column at a time. Cell by cell it takes ten times as long."""
+"""A worksheet's XML, made a column at a time: cell by cell, an export takes ten times as long."""
 
 import re
 from html import escape

@@ -91,7 +91,7 @@ def _funding(rfb: pd.DataFrame | None, years: pd.DataFrame) -> Iterator[Figure]:
     if (cost := years["limitation_cost"]).any():
         series = [Series("Cost of limitation", cost, "bar", Colour.AMBER)]
         chart = Chart(years.index, series, title="What limitation costs", decimals=2)
-        yield Figure(chart, "An adjustment on 1 January is paid for at the end of the year before.")
+        yield Figure(chart, "An adjustment counts in the year before it, unless it opens the run.")
     if rfb is not None and len(rfb):
         series = [
             Series("Allocation", rfb["allocation"], "bar", Colour.BLUE),
