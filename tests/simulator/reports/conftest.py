@@ -59,7 +59,7 @@ def example(tmp_path_factory):
     def result(name, **options):
         out = root / "-".join([name.replace("/", "-"), *map(str, options.values())])
         if not out.exists():
-            run(EXAMPLES / f"{name}.toml", out, **options)
+            run(EXAMPLES / f"{name}.toml", out, history="none", **options)
         return out
 
     return result

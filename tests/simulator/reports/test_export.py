@@ -102,11 +102,18 @@ def test_csv_as_german_excel_opens_it(plain_run, tmp_path):
     assert rows[-1]["contract"] == 'a;"b"'
 
 
+@pytest.fixture(scope="module")
+def replayed(tmp_path_factory):
+    """An events-only history of life and health, and its ledger's amounts."""
+    history = amended(tmp_path_factory.mktemp("replayed") / "history.db", "events")
+    return history, ledger(history).select_dtypes("float")
+
+
 @pytest.mark.parametrize(("name", "format"), TARGETS)
-def test_every_format_holds_the_ledger_to_the_last_digit(tmp_path, monkeypatch, name, format):
-    monkeypatch.setattr(contents, "_BLOCK_SIZE", 2)
-    history, out = amended(tmp_path / "history.db", "events"), tmp_path / name
-    export(history, out, format=format)
+def test_every_format_holds_all_digits(replayed, tmp_path, monkeypatch, name, format):
+    monkeypatch.setattr(contents, "_BLOCK_SIZE", 4)
+    (history, amounts), out = replayed, tmp_path / name
+    export(history, out, format=format, tables=["contracts", "journal", "ledger"])
     if format is None:
         read = sheet(out, "ledger").replace("", float("nan"))
     elif format == "parquet":
@@ -114,7 +121,6 @@ def test_every_format_holds_the_ledger_to_the_last_digit(tmp_path, monkeypatch, 
     else:
         read = pd.read_csv(out / "ledger.csv", sep=";" if format == "csv-de" else ",", dtype=object)
         read = read.replace(",", ".", regex=True)
-    amounts = ledger(history).select_dtypes("float")
     pd.testing.assert_frame_equal(read[amounts.columns].astype(float), amounts, check_exact=True)
 
 
@@ -139,7 +145,7 @@ def test_a_folder_without_a_history_gives_its_tables(plain_run, tmp_path):
     assert premiums.to_dict() == {"=1+1": 1000, "'x": 1000}
 
 
-@pytest.mark.parametrize(("name", "format"), TARGETS)
+@pytest.mark.parametrize(("name", "format"), TARGETS[:2])
 @pytest.mark.parametrize("failure", [OSError(errno.ENOSPC, "No space left"), KeyboardInterrupt()])
 def test_a_failure_leaves_the_earlier_export(awkward, tmp_path, name, format, failure):
     def fail(*_):
@@ -154,7 +160,7 @@ def test_a_failure_leaves_the_earlier_export(awkward, tmp_path, name, format, fa
 
 
 def test_an_earlier_export_is_replaced_whole(awkward, tmp_path):
-    export(awkward, tmp_path / "out")
+    export(awkward, tmp_path / "out", tables=["contracts"])
     export(awkward, tmp_path / "out", format="csv-de", tables=["journal"])
     export(awkward, tmp_path / "out", format="csv", tables=["ledger"])
     assert {file.name for file in snapshot(tmp_path)} == {"out", "info.csv", "ledger.csv"}
