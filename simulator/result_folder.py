@@ -85,7 +85,6 @@ def read_results(folder: Path) -> Results | None:
             dtype={"tariff": "str"},
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
         )
         for name in manifest["tables"]
     }

@@ -8,7 +8,7 @@ from typing import Any
 
 from babel import Locale
 from babel.dates import format_date
-from babel.numbers import format_percent
+from babel.numbers import format_percent, parse_pattern
 
 from ..charts.model import Language
 
@@ -23,6 +23,9 @@ class Wording:
     def __init__(self, language: Language) -> None:
         self.language: Language = language
         self._locale = Locale.parse(_LOCALES[language])
+        self._euros = parse_pattern(
+            self._locale.currency_formats["standard"].pattern.replace("¤", "€")
+        )
         # Dates and sums recur from line to line and from letter to letter.
         self.cell = lru_cache(maxsize=4096, typed=True)(self._cell)
         source = TEMPLATES / f"{language}.toml"
@@ -37,8 +40,7 @@ class Wording:
 
     def _cell(self, value: Any) -> str:
         if isinstance(value, float):
-            pattern = self._locale.currency_formats["standard"]
-            return pattern.apply(value + 0.0, self._locale, currency="EUR").replace("-", "−")
+            return self._euros.apply(value + 0.0, self._locale).replace("-", "−")
         if isinstance(value, date):
             return format_date(value, locale=self._locale).replace(" ", "\N{NO-BREAK SPACE}")
         return str(value)

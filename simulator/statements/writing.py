@@ -18,7 +18,7 @@ from .rendering import FORMATS, Render, UnprintableError, renderer
 from .replaying import in_force, situations
 from .wording import LANGUAGES, Wording, wording
 
-_BATCH = 1024
+_BATCH = 512  # contracts replayed at once; more are hardly quicker and take more memory
 
 
 def statement(

@@ -3,13 +3,14 @@
 import html
 import re
 from dataclasses import asdict
+from datetime import date
 
 import pandas as pd
 from pypdf import PdfReader
 
 from support.scenario_files import write
 from zillmer.events.books import Keep
-from zillmer.simulator import run
+from zillmer.simulator import run, statement
 from zillmer.simulator.block import run_block
 from zillmer.simulator.results import RunInfo
 from zillmer.tables import new_history
@@ -66,6 +67,10 @@ def stored(file, plan, contracts, requests):
     return file
 
 
+def letter(store, contract, day, **options):
+    return statement(store, contract, date.fromisoformat(day), **options)
+
+
 def text_of(file):
     """What a reader sees in a PDF or a page, with single spaces."""
     if file.suffix == ".pdf":
@@ -76,9 +81,9 @@ def text_of(file):
     return " ".join(text.replace("\N{ZERO WIDTH SPACE}", "").split())
 
 
-def prose(letter):
+def prose(made):
     """All sentences and cells of a letter."""
-    blocks = [block for section in letter["sections"] for block in section["blocks"]]
+    blocks = [block for section in made["sections"] for block in section["blocks"]]
     cells = [cell for block in blocks for row in block.get("rows", ()) for cell in row]
     texts = [block.get("text", "") for block in blocks]
-    return " ".join(" ".join([letter["salutation"], *letter["opening"], *texts, *cells]).split())
+    return " ".join(" ".join([made["salutation"], *made["opening"], *texts, *cells]).split())

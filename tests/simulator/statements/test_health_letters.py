@@ -1,12 +1,11 @@
 import shutil
-from datetime import date
 from pathlib import Path
 
 import pytest
 
-from support.letters import history_of, prose, text_of
+from support.letters import history_of, letter, prose, text_of
 from zillmer.scenarios import examples
-from zillmer.simulator import journal, statement
+from zillmer.simulator import journal
 
 FIVE_AGES = """
 line = "health"
@@ -58,10 +57,6 @@ def store(tmp_path_factory):
     return history_of(folder, TARIFFS, CONTRACTS, *EVENTS)
 
 
-def letter(store, contract, day, **options):
-    return statement(store, contract, date.fromisoformat(day), **options)
-
-
 @pytest.mark.parametrize("suffix", ["pdf", "html"])
 def test_the_notice_has_the_scripts_figures(store, tmp_path, suffix):
     out = tmp_path / f"notice.{suffix}"
@@ -72,7 +67,7 @@ def test_the_notice_has_the_scripts_figures(store, tmp_path, suffix):
         "steigt Ihr Monatsbeitrag von 2,35 € auf 2,85 €",
         "liegen um 30 % über den bisher kalkulierten",
         "ohne Begrenzung 3,10 €",
-        "Dauerhafter Nachlass −0,25 €",
+        "Nachlass durch die Begrenzung −0,25 €",
         "einmalig 6,62 €",
         "Kalkulierte Leistungen in Ihrem Alter 1,63 €",  # 1.3 times 15, a month
         "Alterungsrückstellung am 01.01.2028 24,33 €",  # 17.7124 and what the insurer funded

@@ -3,8 +3,8 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from support.letters import ENDOWMENTS, LECTURE, history_of, prose, text_of
-from zillmer.simulator import apply, statement
+from support.letters import ENDOWMENTS, LECTURE, history_of, letter, prose, text_of
+from zillmer.simulator import apply
 
 TARIFFS = f"""
 [run]
@@ -55,10 +55,6 @@ EVENTS = [
 @pytest.fixture(scope="module")
 def store(tmp_path_factory):
     return history_of(tmp_path_factory.mktemp("life"), TARIFFS, CONTRACTS, *EVENTS)
-
-
-def letter(store, contract, day, **options):
-    return statement(store, contract, date.fromisoformat(day), **options)
 
 
 def guaranteed(made):
