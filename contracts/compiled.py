@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import config, event
 from numba.extending import register_jitable
 from platformdirs import user_cache_dir
 
@@ -32,14 +32,14 @@ def pasted(function: Function) -> Function:
 
 def kernel(function: Function) -> Function:
     """A compiled, cached loop over rows. It releases the GIL, so blocks run on threads."""
-    config: Any = numba.config
-    users_folder = config.CACHE_DIR
+    settings: Any = config  # numba adds them when it is imported
+    users_folder = settings.CACHE_DIR
     folder = os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("zillmer")
-    config.CACHE_DIR = str(Path(folder, _source_digest(function.__module__.split(".")[2])))
+    settings.CACHE_DIR = str(Path(folder, _source_digest(function.__module__.split(".")[2])))
     try:
         return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     finally:
-        config.CACHE_DIR = users_folder
+        settings.CACHE_DIR = users_folder
 
 
 @cache

@@ -86,7 +86,7 @@ class Books:
 
     def add_value(self, value: Value, slots: Ints, amounts: Floats) -> None:
         if self.discount:
-            np.add.at(self.values, (slots, value), amounts * self.discount)
+            np.add.at(self.values[:, value], slots, amounts * self.discount)
 
     def note_drawn(self, kind: Kind | Ints, contracts: Ints, amount: Numbers = np.nan) -> None:
         """Keep what chance decided now as requests, so that a replay needs no random numbers."""
@@ -105,8 +105,8 @@ class Books:
         )
 
     def refuse_objected(self, requests: Records, objections: Objections) -> None:
-        for row, *reason in objections.raised:
-            self.refuse(requests[row : row + 1], *reason)
+        for row, field, problem, remedy in objections.raised:
+            self.refuse(requests[row : row + 1], field, problem, remedy)
 
     def warn(self, problem: str, remedy: str = "") -> None:
         if Fault(problem, remedy) not in self.warnings:

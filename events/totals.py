@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..contracts.arrays import Floats
+from ..contracts.arrays import Floats, Numbers
 from ..contracts.compiled import rule
 
 
@@ -75,7 +75,7 @@ VALUES = np.dtype([(value.name.lower(), "f8") for value in Value])
 
 
 @rule
-def move_column(move: int, paid_up: int) -> int:
+def move_column(move: int, paid_up: Numbers) -> Numbers:
     """The column of a move's count; its sum insured stands in the next."""
     return _FIRST_MOVE + 4 * move + 2 * paid_up
 

@@ -1,5 +1,6 @@
 """Turn a block's bookings into DataFrames with dates and names."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -48,7 +49,7 @@ def _joined(batches: list[Records], dtype: np.dtype) -> Records:
 
 
 def _frame(
-    batches: list[Records], dtype: np.dtype, books: Books, left_out: list[str] | None = None
+    batches: list[Records], dtype: np.dtype, books: Books, left_out: Sequence[str] = ()
 ) -> pd.DataFrame:
     rows = _joined(batches, dtype)
     batches.clear()
@@ -71,5 +72,5 @@ def _frame(
             return first_days(values).astype("datetime64[s]")
         return values.astype(np.int64) if values.dtype.kind == "i" else values
 
-    names = [name for name in dtype.names or () if name not in (left_out or ())]
+    names = [name for name in dtype.names or () if name not in left_out]
     return pd.DataFrame({name: column(name) for name in names}, copy=False)

@@ -46,7 +46,9 @@ def quote_life(tariff: LifeTariff, applicants: pd.DataFrame, values: bool) -> pd
             "premium_due": round_cents(each * payer.frequency),
         }
     )
-    return book.assign(character=character(bases, cover)) if tariff.annuity_mortality else book
+    if tariff.annuity_mortality:
+        book["character"] = character(bases, cover)
+    return book
 
 
 def _guaranteed_values(tariff: LifeTariff, applicants: pd.DataFrame) -> pd.DataFrame:

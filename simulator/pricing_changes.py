@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..contracts.faults import Fault, Findings, InputError
@@ -54,7 +55,10 @@ def what_if(
     copies = pd.concat([contracts.assign(number=method) for method in METHODS])
     trials = [
         asked.assign(
-            contract=method, number=number, method=method, shift=asked["shift"].where([method == 3])
+            contract=method,
+            number=number,
+            method=method,
+            shift=asked["shift"] if method == 3 else np.nan,
         )
         for method in METHODS
     ]

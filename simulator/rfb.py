@@ -25,10 +25,9 @@ def rfb_account(
     }
     short = closing[closing < -0.005]
     if len(short):
-        year = int(short.index[0])
         problem = (
-            f"The RfB runs out at the end of {year}: it lacks {-short.iloc[0]:,.2f} "
-            f"for the limitation on 1 January {year + 1}"
+            f"The RfB runs out in {short.index[0]}: it lacks {-short.iloc[0]:,.2f} "
+            "for the limitation that is booked in that year"
         )
         remedy = (
             "Raise the allocation or the caps; `zillmer limitation --budget` finds caps that fit"

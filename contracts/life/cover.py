@@ -38,7 +38,7 @@ class Cover(NamedTuple):
     floor: Floats  # [contract, years from now]: acquisition costs not yet spread
 
     def take(self, rows: Ints | Mask) -> "Cover":
-        return Cover(*(column[rows] for column in self))
+        return Cover._make(column[rows] for column in self)
 
     def where(self, condition: Mask, other: "Cover") -> "Cover":
         """These contracts where the condition holds, else the others."""

@@ -78,8 +78,8 @@ class LifeBases:
     def at_entry_age(self, basis: Ints, entry_age: Ints) -> Ints:
         """The same bases for another entry age."""
         *life, _ = np.unravel_index(np.array(list(self._known))[basis], self._key_shape)
-        life.append(entry_age * self._by_entry[life[0]])
-        return self._lookup(np.ravel_multi_index(tuple(life), self._key_shape))
+        key = (*life, entry_age * self._by_entry[life[0]])
+        return self._lookup(np.ravel_multi_index(key, self._key_shape))
 
     def _lookup(self, keys: Numbers) -> Ints:
         positions, distinct = pd.factorize(keys)

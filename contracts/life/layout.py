@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Numbers
 from ..bases.mortality import AGES
 from ..objections import Objections
 from ..sexes import UNSTATED
@@ -99,7 +99,7 @@ def _on_table(
 
 def _end_ages(
     bases: LifeBases, application: Application, last_age: Ints, objections: Objections
-) -> tuple[Floats, Floats, Floats]:
+) -> tuple[Numbers, Numbers, Numbers]:
     tariff, _, _, entry_age, term, premium_term = application
     annuity, lifelong = bases.terms["annuity"][tariff], bases.terms["lifelong"][tariff]
     whole_life, years_left = lifelong & ~annuity, last_age + 1 - entry_age

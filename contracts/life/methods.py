@@ -146,7 +146,7 @@ def shifted_start(bases: LifeBases, wish: Wish, objections: Objections) -> Chang
         book.plus(part)._replace(entry_age=wish.new.entry_age),
         np.maximum(0.0, difference),
         surplus - part.reserve,
-        Candidates(*(column[shown] for column in candidates)),
+        Candidates._make(column[shown] for column in candidates),
     )
 
 

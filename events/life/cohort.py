@@ -53,9 +53,9 @@ class LifeCohort:
         rows["weight"], rows["slot"] = contracts["count"].to_numpy(), contracts["slot"].to_numpy()
         rows["frequency"] = self._payer.frequency
         self.store(slice(self._size), priced.cover)
-        for row, *reason in objections.raised:
+        for row, field, problem, remedy in objections.raised:
             rows["stage"][row] = Stage.ENDED
-            books.refusals.append(Refusal(int(self.numbers[row]), None, *reason))
+            books.refusals.append(Refusal(int(self.numbers[row]), None, field, problem, remedy))
         self._any_dynamic = self.bases.terms["dynamic"].any() or (self.dynamic_rates > 0).any()
 
     # The way through a year
@@ -174,7 +174,7 @@ class LifeCohort:
         return Cover(*(c.astype(np.int64) if c.dtype.kind == "i" else c for c in columns))
 
     def store(self, rows: Ints | slice, cover: Cover) -> None:
-        payer = Payer(*(column[rows] for column in self._payer))
+        payer = Payer._make(column[rows] for column in self._payer)
         factor, extra = instalment_terms(self.bases, cover, payer)
         derived = {"instalment_factor": factor, "instalment_extra": extra}
         derived["group"] = self._group_base[rows] + cover.tariff

@@ -120,7 +120,7 @@ def what_if(
         show(priced.shifts if shifts else priced.methods, format)
         return
     possible = priced.methods["refused"].isna()
-    columns = [name for name in priced.methods if not str(name).endswith("_before")]
+    columns = [name for name in priced.methods.columns if not name.endswith("_before")]
     show(priced.methods[possible], format, columns)
     for method, reason in priced.methods.loc[~possible, ["method", "refused"]].to_numpy():
         print(f"Not by method {method}: {reason}.")

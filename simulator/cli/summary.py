@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..reports.measures import BENEFITS
 from ..result_folder import HISTORY, REPORT
 from ..running import Run
 from .options import Format
@@ -12,7 +13,6 @@ if TYPE_CHECKING:
     from ..demonstration import Demo
 
 _COUNTS = ["new", "deaths", "lapses", "surrenders", "maturities"]
-_BENEFITS = ["death_benefits", "survival_benefits", "surrender_benefits", "claims"]
 _LEVELS = {"full": "every event and year", "events": "every event; years are replayed"}
 
 
@@ -29,7 +29,7 @@ def summarise(run: Run) -> None:
     print(f"{contracts}, {first} to {last} ({how}). Totals in euros:\n")
     opening = projection["in_force_start"].where(projection["year"] == first, 0)
     totals = projection[["tariff", *_COUNTS, "premiums"]].assign(
-        benefits=projection[_BENEFITS].sum(axis=1), costs=projection["costs"]
+        benefits=projection[list(BENEFITS)].sum(axis=1), costs=projection["costs"]
     )
     totals.insert(1, "in_force", opening)
     totals = totals.groupby("tariff", sort=False).sum()

@@ -182,7 +182,7 @@ def test_the_rfb_warns_of_the_year_in_which_it_runs_out(tmp_path):
     assert account.loc[2027].tolist() == approx(
         [1000, 500, account["use"].sum(), 1500 - account["use"].sum()]
     )
-    assert ["runs out at the end of 2027" in warning for warning in result.info.warnings] == [True]
+    assert ["runs out in 2027" in warning for warning in result.info.warnings] == [True]
 
 
 def test_limitation_shows_what_the_run_books(tmp_path):
