@@ -84,6 +84,5 @@ def _completed(
 
 def codes(column: pd.Series, names: list[str] | tuple[str, ...]) -> np.ndarray:
     """Each value's position in `names`; -1 where it is missing."""
-    values = column.astype("category").cat
-    positions = pd.Index(names).get_indexer(values.categories)
-    return np.append(positions, -1)[values.codes.to_numpy()]
+    values, known = pd.Categorical(column.array), {name: i for i, name in enumerate(names)}
+    return np.array([*(known.get(name, -1) for name in values.categories), -1])[values.codes]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -16,17 +16,10 @@ from .execution import Block, carry_out, cut
 from .present_values import PresentValues
 from .projection import Projection
 
+if TYPE_CHECKING:
+    from ..tables.writing import RunWriter
+
 Progress = Callable[[int, int | None], None]
-
-
-class Recorder(Protocol):
-    def add(
-        self,
-        contracts: pd.DataFrame,
-        requests: pd.DataFrame,
-        journal: pd.DataFrame,
-        ledger: pd.DataFrame | None,
-    ) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -48,7 +41,9 @@ class Simulation:
         self._scenario, self._plan, self._keep = scenario, plan, keep
         self._findings = scenario.findings
 
-    def run(self, machines: Machines, recorder: Recorder | None, progress: Progress | None) -> None:
+    def run(
+        self, machines: Machines, recorder: "RunWriter | None", progress: Progress | None
+    ) -> None:
         """After a first fault the rest is only checked, so that all are reported together."""
         total = self._scenario.estimated_contracts * self._scenario.paths if progress else None
         blocks, done = self._blocks(machines.block_size), 0
@@ -77,7 +72,7 @@ class Simulation:
             return False
         return any(not r.ended for r in impossible_requests(self._plan, contracts, requests))
 
-    def _take(self, block: Block, result: BlockResult, recorder: Recorder | None) -> None:
+    def _take(self, block: Block, result: BlockResult, recorder: "RunWriter | None") -> None:
         if block.paths.start == 0:
             by_chance = self._plan.mode == "stochastic"
             frames = block.contracts, block.requests

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
@@ -14,13 +15,13 @@ from . import database, formats, loading
 from .location import Location, Store, locate
 from .locking import beside, locked_file, sole_writer, unfinished
 from .models import TABLES
-from .writing import Load, RunWriter
+from .writing import RunWriter
 
 if TYPE_CHECKING:
     from ..events.plan import Plan
 
 # How rows are loaded, and what makes them the history.
-_Destination = tuple[Load, Callable[[], None]]
+_Destination = tuple[loading.Load, Callable[[], None]]
 
 # They are built after the rows are in, which is several times as fast.
 _INDEXES = [index for table in TABLES.values() for index in table.indexes]
@@ -36,8 +37,14 @@ def new_history(target: Store, plan: "Plan", level: str, replace: bool) -> Itera
         destination = _in_postgres(location, replace)
     else:
         destination = _in_new_file(location, location.path, replace)
-    with destination as (load, publish):
-        yield RunWriter(load, publish, plan, level)
+    with destination as (load, publish), ThreadPoolExecutor(1) as thread:
+        loader = loading.Background(thread, load)
+
+        def finish() -> None:
+            loader.wait()
+            publish()
+
+        yield RunWriter(loader, finish, plan, level)
 
 
 @contextmanager

@@ -1,12 +1,35 @@
 """The ways in which rows get into a table."""
 
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.csv
 import sqlalchemy as sa
 
+Load = Callable[[str, pa.Table], None]
+
 _BATCH_ROWS = 50_000
+_MOST_WAITING = 4  # the tables of one block
+
+
+class Background:
+    """A `Load` on its own thread, so that the next rows are made ready meanwhile."""
+
+    def __init__(self, thread: Executor, load: Load) -> None:
+        self._thread, self._load = thread, load
+        self._waiting: deque[Future[None]] = deque()
+
+    def __call__(self, table: str, rows: pa.Table) -> None:
+        self._waiting.append(self._thread.submit(self._load, table, rows))
+        self.wait(_MOST_WAITING)
+
+    def wait(self, until_left: int = 0) -> None:
+        """Raises what a load has raised."""
+        while len(self._waiting) > until_left:
+            self._waiting.popleft().result()
 
 
 def load(connection: sa.Connection, table: str, rows: pa.Table) -> None:

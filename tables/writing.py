@@ -7,16 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from .conversion import to_arrow
+from .loading import Load
 from .models import RUN_BOOKING, TABLES
 from .seals import Seals
 
 if TYPE_CHECKING:
     from ..events.plan import Plan
-
-Load = Callable[[str, pa.Table], None]
 
 
 class BookingWriter:

@@ -176,7 +176,7 @@ class LifeCohort:
     def store(self, rows: Ints | slice, cover: Cover) -> None:
         payer = Payer._make(column[rows] for column in self._payer)
         factor, extra = instalment_terms(self.bases, cover, payer)
-        derived = {"instalment_factor": factor, "instalment_extra": extra}
+        derived = {"instalment_factor": factor, "instalment_extra": extra, "billed": np.nan}
         derived["group"] = self._group_base[rows] + cover.tariff
         for name, values in {**cover._asdict(), **derived}.items():
             self.rows[name][rows] = values

@@ -1,5 +1,7 @@
 """A policy year begins: the premium is collected and the reserve rolled to the year's end."""
 
+import numpy as np
+
 from ...contracts.arrays import Record
 from ...contracts.compiled import kernel, rule
 from ...contracts.life.terms import Use
@@ -42,7 +44,10 @@ def open_year(step: Step) -> None:
 def _collect_premium(life: Life) -> None:
     c, terms = life.c, life.terms
     premium = technical_premium(life)
-    due = premium_due(c, premium)
+    # Rounding is slow, and most years bill what the last one did.
+    if premium != c.year_premium or np.isnan(c.billed):
+        c.billed = premium_due(c, premium)
+    due = c.billed
     running = c.cost_paying if c.age < c.premium_end_age else c.cost_free
     listed = c.sum_insured * life.curve[c.age].cost
     c.year_premium, c.year_cost, c.due = premium, running + listed + terms.beta * premium, due

@@ -40,20 +40,22 @@ ROW = np.dtype(
     [
         *fields("i1", "stage floor_style sex frequency"),
         *fields("?", "paid_up dies companion"),
-        *fields("u4", "tariff basis group slot"),
+        ("tariff", "u2"),
+        ("missed_at_age", "i2"),
+        *fields("u4", "basis group slot"),
         *fields("i8", "age premium_end_age term_age end_age"),
         *fields("i2", "entry_age birth_year"),
         ("pools", "i4", (len(Pool),)),  # their rows, or 0
         *fields("f8", "weight sum_insured premium premiums_so_far cost_paying cost_free reserve"),
         # The year that has begun: B, Γ, T, the sum at risk, E, the next reserve, what was due
         *fields("f8", "year_premium year_cost death_benefit at_risk survival_benefit"),
-        *fields("f8", "reserve_end due arrears instalment_factor instalment_extra"),
+        *fields("f8", "reserve_end due arrears"),
+        ("billed", "f8"),  # `premium_due` for `year_premium`; NaN once the terms have changed
         ("floor", "f8", (FLOOR_YEARS,)),
         *fields("f8", "surplus_account bonus_sum bonus_value premium_offset"),
-        *fields("f8", "net_premium zillmer_premium"),
+        *fields("f8", "instalment_factor instalment_extra net_premium zillmer_premium"),
         ("former_sum", "f8"),  # before the conversion; a reinstatement restores it
         ("missed", "f8"),  # of the premium due at the age `missed_at_age`
-        ("missed_at_age", "i2"),
     ],
     align=True,
 )

@@ -56,6 +56,8 @@ class Numerals:
         return self._fitting[mark]
 
     def _fit(self, mark: str) -> Mask:
+        if not self._others:  # bare digits need no grammar
+            return pc.binary_length(self._digits).to_numpy() > 0
         fitting = matches(self._digits, _grammar(mark, _OTHER[mark]))
         if self.euro.any() or self.power.any():
             doubt = self.marked & matches(self._digits, r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$")

@@ -1,5 +1,7 @@
 """Gathers the commands and turns failures into a message and an exit code."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -28,6 +30,9 @@ BAD_INPUT = 2
 
 
 def main() -> None:
+    # Collecting garbage among the libraries' objects would take a fifth of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # A Windows-1252 console cannot show every character of a name.
         if isinstance(stream, io.TextIOWrapper):

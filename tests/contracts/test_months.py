@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 from hypothesis import given
@@ -17,3 +17,10 @@ def test_a_month_stands_for_its_first_day_for_dates_and_arrays_alike(day, unit):
     months = months_of(np.array([day], f"datetime64[{unit}]"))
     assert months.tolist() == [month_of(day)]
     assert first_day(month_of(day)) == first_days(months)[0].item() == day.replace(day=1)
+
+
+def test_many_days_give_the_months_that_the_calendar_gives():
+    days = [date(1969, 11, 20) + timedelta(n % 500) for n in range(3000)]
+    months = months_of(np.array(days, "datetime64[s]"))
+    assert months.tolist() == [12 * day.year + day.month - 1 for day in days]
+    assert first_days(months).tolist() == [day.replace(day=1) for day in days]
