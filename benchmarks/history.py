@@ -27,7 +27,6 @@ from zillmer.simulator.execution import carry_out, cut
 from zillmer.simulator.history import open_history
 from zillmer.tables import new_history
 
-CHUNK = 250_000
 PLAN = Plan(
     (LifeTariff("KLV", "endowment", published("DAV1994T"), 0.0275, alpha=0.04, beta=0.02),),
     assumptions=(Assumptions(paid_up=Steps.of(0.02), surrender=Steps.of(0.03)),),
@@ -35,8 +34,8 @@ PLAN = Plan(
 )
 
 
-def portfolio(first, stop):
-    numbers, random = np.arange(first, stop), np.random.default_rng(first)
+def portfolio(size):
+    numbers, random = np.arange(size), np.random.default_rng(1)
     months = np.datetime64("2005-01") + random.integers(0, 240, len(numbers))
     columns = {
         "number": numbers,
@@ -53,23 +52,27 @@ def portfolio(first, stop):
 
 def write(target, size, level):
     keep = Keep.LEDGER if level == "full" else Keep.JOURNAL
-    timings, rows = [], np.zeros(3, int)
-    with new_history(target, PLAN, level, replace=True) as writer:
-        for first in range(0, size, CHUNK):
-            blocks = cut(PLAN, portfolio(first, min(first + CHUNK, size)), request_frame(), keep)
-            for block in blocks:
-                ((_, result),) = carry_out(PLAN, [block], workers=1)
-                frames = block.contracts, result.drawn, result.journal, result.ledger
-                timings.append(measure.timed(lambda frames=frames: writer.add(*frames)))
-                rows += [0 if frame is None else len(frame) for frame in frames[1:]]
-        timings.append(measure.timed(lambda: writer.finish({}, pd.DataFrame(), {})))
-    seconds = sum(timing.seconds for timing in timings)
+    blocks = cut(PLAN, portfolio(size), request_frame(), keep)
+    # The store works beside the engine, so it can only be timed alone once the engine is done.
+    batches = [
+        (block.contracts, result.drawn, result.journal, result.ledger)
+        for block, result in carry_out(PLAN, blocks)
+    ]
+    rows = np.sum([[0 if it is None else len(it) for it in batch[1:]] for batch in batches], axis=0)
+
+    def store():
+        with new_history(target, PLAN, level, replace=True) as writer:
+            for batch in batches:
+                writer.add(*batch)
+            writer.finish({}, pd.DataFrame(), {})
+
+    seconds, cpu_seconds, _ = measure.timed(store)
     return {
         "level": level,
         "contracts": size,
         **dict(zip(("requests", "journal rows", "ledger rows"), rows.tolist(), strict=True)),
         "seconds": seconds,
-        "CPU seconds": sum(timing.cpu_seconds for timing in timings),
+        "CPU seconds": cpu_seconds,
         "ledger rows a second": rows[2] / seconds if rows[2] else np.nan,
     }
 

@@ -3,8 +3,9 @@
     python benchmarks/peers.py [--contracts 1000000] [--python PATH]
 
 Every model goes from arrays in memory to totals by year, pricing included, warm, in a process of
-its own. The peers get their best batch size and contracts sorted by term. They are installed once
-into a virtual environment in the user's cache folder. Exits with 1 if any totals disagree.
+its own. The peers run on all contracts at once, and again in their best batches, sorted by term.
+They are installed once into a virtual environment in the user's cache folder. Exits with 1 if any
+totals disagree.
 """
 
 import argparse
@@ -67,7 +68,7 @@ def time_model(python, name, *arguments, settings=None):
     print(f"Timing {name} ...", file=sys.stderr)
     command = [python, HERE / "time_model.py", name, *arguments]
     usage = measure.run_command(command, env=os.environ | (settings or {}))
-    return json.loads(usage.output.splitlines()[-1]) | {"name": name}
+    return json.loads(usage.output.splitlines()[-1])
 
 
 def disagreements(run, reference, contracts):
@@ -85,16 +86,14 @@ def disagreements(run, reference, contracts):
 
 
 def print_report(runs, contract_years):
-    peers = [run for run in runs if run["name"] in PEERS]
-    fastest = min(run["seconds"] for run in peers)
+    own = min(run["seconds"] for run in runs if run["name"] == "zillmer")
     speeds = [
         {
             "Model": run["model"],
             "Seconds": run["seconds"],
             "CPU seconds": run["cpu_seconds"],
             "Million contract-years a second": contract_years / run["seconds"] / 1e6,
-            **{f"× {peer['name']}": peer["seconds"] / run["seconds"] for peer in peers},
-            "× fastest peer": fastest / run["seconds"],
+            "Zillmer's speed against it": run["seconds"] / own,
         }
         for run in runs
     ]
@@ -132,9 +131,9 @@ def main():
         inputs = Path(folder, "inputs.npz")
         np.savez(inputs, q=men.table()["q"].to_numpy(), **contracts)
         shared = (inputs, arguments.repeats)
-        threads = sorted({os.cpu_count() or 1, 1})
-        runs = [time_model(sys.executable, "zillmer", *shared, count) for count in threads]
-        runs += [time_model(python, name, *shared, settings=PEER_SETTINGS) for name in PEERS]
+        runs = time_model(sys.executable, "zillmer", *shared)
+        for name in PEERS:
+            runs += time_model(python, name, *shared, settings=PEER_SETTINGS)
 
     years = int(contracts["term"].sum())
     print(f"{arguments.contracts:,} contracts, {years:,} contract-years; {measure.machine()}\n")

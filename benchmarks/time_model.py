@@ -1,6 +1,7 @@
 """Time one model of peer_models/ and print the result as JSON. peers.py starts this script."""
 
 import json
+import os
 import sys
 from functools import partial
 from importlib import import_module
@@ -32,27 +33,32 @@ def fastest_batches(project, contracts):
     return min(runs.items(), key=lambda run: measure.best_of(run[1], 2).seconds)
 
 
-def main(name, inputs, repeats, workers=None):
+def main(name, inputs, repeats):
     sys.path.insert(0, str(Path(__file__).parent / "peer_models"))
     with np.load(inputs) as stored:
         contracts = dict(stored)
     project = import_module(f"with_{name}").prepare(contracts.pop("q"))
     one_contract = np.sum(project(ONE_CONTRACT), axis=1)
-    if workers:
-        setting = "1 thread" if workers == "1" else f"{workers} threads"
-        work = partial(project, contracts, int(workers))
-        work()
+    if name == "zillmer":
+        threads = sorted({1, os.cpu_count() or 1})
+        settings = {f"{count} thread(s)": partial(project, contracts, count) for count in threads}
     else:
-        setting, work = fastest_batches(project, contracts)
-    seconds, cpu_seconds, totals = measure.best_of(work, int(repeats))
-    report = {
-        "model": f"{name} {version(name)}, {setting}",
-        "seconds": seconds,
-        "cpu_seconds": cpu_seconds,
-        "one_contract": one_contract.tolist(),
-        "totals": totals.tolist(),
-    }
-    print(json.dumps(report))
+        at_once = {"all at once": partial(project, contracts)}
+        settings = at_once | dict([fastest_batches(project, contracts)])
+    reports = []
+    for setting, work in settings.items():
+        seconds, cpu_seconds, totals = measure.best_of(work, int(repeats))
+        reports.append(
+            {
+                "name": name,
+                "model": f"{name} {version(name)}, {setting}",
+                "seconds": seconds,
+                "cpu_seconds": cpu_seconds,
+                "one_contract": one_contract.tolist(),
+                "totals": np.array(totals).tolist(),
+            }
+        )
+    print(json.dumps(reports))
 
 
 if __name__ == "__main__":

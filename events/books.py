@@ -84,10 +84,6 @@ class Books:
         self.add(column, groups, count)
         self.add(column + 1, groups, count * sums)
 
-    def add_value(self, value: Value, slots: Ints, amounts: Floats) -> None:
-        if self.discount:
-            np.add.at(self.values[:, value], slots, amounts * self.discount)
-
     def note_drawn(self, kind: Kind | Ints, contracts: Ints, amount: Numbers = np.nan) -> None:
         """Keep what chance decided now as requests, so that a replay needs no random numbers."""
         if self.keep >= Keep.JOURNAL and len(contracts):

@@ -22,7 +22,7 @@ _COLUMNS = """
 
 
 def generate(
-    scenario_path: str | Path, contracts: int, seed: int = 1, out: str | Path | None = None
+    scenario: str | Path, contracts: int, seed: int = 1, out: str | Path | None = None
 ) -> pd.DataFrame:
     """Invent `contracts` contracts, spread evenly over the tariffs, and return them.
 
@@ -33,10 +33,10 @@ def generate(
         raise InputError(Fault(f"This must be from 1 to {MOST_CONTRACTS:,}", field="contracts"))
     if seed < 0:
         raise InputError(Fault("This must be 0 or more", field="seed"))
-    scenario = load_without_contracts(scenario_path)
-    plan = scenario.plan
+    loaded = load_without_contracts(scenario)
+    plan = loaded.plan
     tariffs = range(len(plan.tariffs))
-    chunks = invented_portfolio(scenario, tariffs, contracts, seed)
+    chunks = invented_portfolio(loaded, tariffs, contracts, seed)
     if out is None:
         return pd.concat(chunks, ignore_index=True)
     write_portfolio(chunks, contracts, Path(out))

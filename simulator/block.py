@@ -70,12 +70,12 @@ def run_block(
     )
 
 
-def unpriceable(plan: Plan, contracts: pd.DataFrame) -> list[Refusal]:
-    """The contracts that could not be issued, without running any."""
+def price_only(plan: Plan, contracts: pd.DataFrame) -> Books:
+    """The refusals and warnings that issuing these contracts would bring, without running any."""
     books = Books(plan, Keep.TOTALS, len(contracts))
     for line, members in _cohorts(plan, contracts, range(1)):
         cohort_type(line)(members, books)
-    return books.refusals
+    return books
 
 
 def _simulate(

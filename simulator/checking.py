@@ -1,15 +1,16 @@
 """Find everything that is wrong with a scenario, without running it."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, fields, replace
 from pathlib import Path
 
 import pandas as pd
 
 from ..contracts.faults import MOST_LISTED, Fault, Findings, InputError
-from ..events.books import Refusal
+from ..events.books import Books, Refusal
 from ..events.plan import Plan
 from ..scenarios import Scenario, load_scenario
-from .block import unpriceable
+from .block import BlockResult, price_only
 from .execution import carry_out, cut
 from .revisions import plan_with_revisions
 
@@ -35,33 +36,42 @@ def examine(path: Path | str, portfolio: Rows = None, events: Rows = None) -> Fi
         findings = scenario.findings
         plan = plan_with_revisions(scenario)
         for contracts, requests in scenario.chunks(findings) if scenario.has_portfolio else ():
-            refusals = refusals_without_chance(plan, contracts, requests)
-            report(refusals, scenario, contracts, requests, findings)
+            try_out(scenario, plan, contracts, requests, findings)
     except InputError as error:
         findings.absorb(error)
     return findings
 
 
-def refusals_without_chance(
+def try_out(
+    scenario: Scenario,
+    plan: Plan,
+    contracts: pd.DataFrame,
+    requests: pd.DataFrame,
+    findings: Findings,
+) -> None:
+    """Price every contract, and carry out the listed events with nothing left to chance."""
+    refusals: list[Refusal] = []
+
+    def note(outcomes: Iterable[Books | BlockResult]) -> None:
+        for outcome in outcomes:
+            refusals.extend(outcome.refusals)
+            for warning in outcome.warnings:
+                findings.warn(warning)
+
+    note(price_only(plan, block.contracts) for block in cut(plan, contracts, requests[:0]))
+    issued = ~contracts["number"].isin({refusal.contract for refusal in refusals})
+    note(scripted_trial(plan, contracts[issued], requests))
+    report(refusals, scenario, contracts, requests, findings)
+
+
+def scripted_trial(
     plan: Plan, contracts: pd.DataFrame, requests: pd.DataFrame
-) -> list[Refusal]:
-    """Price every contract, and try out the listed events."""
-    refusals = [
-        refusal
-        for block in cut(plan, contracts, requests[:0])
-        for refusal in unpriceable(plan, block.contracts)
-    ]
-    return refusals + impossible_requests(plan, contracts, requests, {r.contract for r in refusals})
-
-
-def impossible_requests(
-    plan: Plan, contracts: pd.DataFrame, requests: pd.DataFrame, left_out: set[int] | None = None
-) -> list[Refusal]:
-    numbers = contracts["number"]
-    concerned = contracts[numbers.isin(requests["contract"]) & ~numbers.isin(left_out or ())]
+) -> Iterator[BlockResult]:
+    """Of those contracts that have listed events."""
+    concerned = contracts[contracts["number"].isin(requests["contract"])]
     scripted = replace(plan, mode="scripted")
     results = carry_out(scripted, cut(scripted, concerned, requests)) if len(concerned) else ()
-    return [refusal for _, result in results for refusal in result.refusals]
+    return (result for _, result in results)
 
 
 def report(

@@ -11,7 +11,7 @@ from ..events.books import Keep
 from ..events.plan import Plan
 from ..scenarios import Scenario
 from .block import BlockResult
-from .checking import impossible_requests, refusals_without_chance, report
+from .checking import report, scripted_trial, try_out
 from .execution import Block, carry_out, cut
 from .present_values import PresentValues
 from .projection import Projection
@@ -58,8 +58,7 @@ class Simulation:
         scenario, plan, findings = self._scenario, self._plan, self._findings
         for contracts, requests in scenario.chunks(findings):
             if findings.faults or self._hides_faults(contracts, requests):
-                refusals = refusals_without_chance(plan, contracts, requests)
-                report(refusals, scenario, contracts, requests, findings)
+                try_out(scenario, plan, contracts, requests, findings)
             elif len(contracts):
                 self.contracts += len(contracts)
                 if plan.spot_rates:
@@ -70,7 +69,8 @@ class Simulation:
         """A stochastic run cannot tell a wrong request from one that chance has overtaken."""
         if self._plan.mode != "stochastic":
             return False
-        return any(not r.ended for r in impossible_requests(self._plan, contracts, requests))
+        results = scripted_trial(self._plan, contracts, requests)
+        return any(not refusal.ended for result in results for refusal in result.refusals)
 
     def _take(self, block: Block, result: BlockResult, recorder: "RunWriter | None") -> None:
         if block.paths.start == 0:

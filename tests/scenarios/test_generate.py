@@ -7,7 +7,7 @@ from zillmer.scenarios import generate as generating
 from zillmer.scenarios import load_scenario
 from zillmer.scenarios.examples import copy_examples
 from zillmer.scenarios.generate import generate
-from zillmer.simulator.block import unpriceable
+from zillmer.simulator.block import price_only
 
 PRODUCTS = {
     "endowment": "interest = 0.0275\nalpha = 0.04",
@@ -28,7 +28,7 @@ def assert_sound(path, **options):
     """Returns the contracts, if the reader has no warning about them and the engine no refusal."""
     contracts, _, warnings = read(path, **options)
     assert [str(warning) for warning in warnings if warning.field] == []
-    assert unpriceable(load_scenario(path).plan, contracts) == []
+    assert price_only(load_scenario(path).plan, contracts).refusals == []
     return contracts
 
 
