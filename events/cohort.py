@@ -26,7 +26,8 @@ class Phase(IntEnum):
     CLOSING = 7  # 31 December
     ISSUE = 8
     PREMIUM_NOTICES = 9
-    PREMIUMS = 10
+    LATE_PREMIUMS = 10  # of the year that begins; like its instalments they count in advance
+    PREMIUMS = 11
 
 
 class Cohort(Protocol):

@@ -25,8 +25,8 @@ _SEXES = {
 }
 _FREQUENCIES = {
     "1": ("jährlich", "yearly", "annual", "annually"),
-    "2": ("halbjährlich", "half-yearly", "semiannual"),
-    "4": ("vierteljährlich", "quartalsweise", "quarterly"),
+    "2": ("halbjährlich", "half-yearly", "semiannual", "1/2-jährlich"),
+    "4": ("vierteljährlich", "quartalsweise", "quarterly", "1/4-jährlich"),
     "12": ("monatlich", "monthly"),
 }
 _KINDS = {
@@ -34,7 +34,7 @@ _KINDS = {
     "lapse": ("Storno", "Nichtzahlung"),
     "tariff_change": ("Tarifwechsel",),
     "paid_up": ("Beitragsfreistellung", "beitragsfrei", "Prämienfreistellung"),
-    "surrender": ("Rückkauf",),
+    "surrender": ("Rückkauf", "Kündigung"),
     "missed_premium": ("Beitragsrückstand", "Beitragsausfall"),
     "arrears_payment": ("Nachzahlung",),
     "reinstatement": ("Wiederinkraftsetzung",),
@@ -68,7 +68,14 @@ _BIRTH_DATE = Column(
 )
 _TERMS = (
     _years("term", "Laufzeit", "Versicherungsdauer", "Aufschubzeit"),
-    _years("premium_term", "Beitragszahlungsdauer", "Zahlungsdauer", "Beitragsdauer", least=1),
+    _years(
+        "premium_term",
+        "Beitragszahlungsdauer",
+        "Zahlungsdauer",
+        "Zahldauer",
+        "Beitragsdauer",
+        least=1,
+    ),
     _amount("sum_insured", "Versicherungssumme", "VS"),
     _amount("premium", "Beitrag", "Jahresbeitrag", "Tarifbeitrag", "Prämie", "Jahresprämie"),
 )
@@ -84,7 +91,13 @@ def contract_columns(tariff_names: Sequence[str]) -> list[Column]:
         _BIRTH_DATE,
         Column("sex", "choice", ("Geschlecht", "gender"), choices=_SEXES),
         *_TERMS,
-        Column("frequency", "choice", ("Zahlweise", "Zahlungsweise"), choices=_FREQUENCIES),
+        Column(
+            "frequency",
+            "choice",
+            ("Zahlweise", "Zahlungsweise"),
+            choices=_FREQUENCIES,
+            hint="; a single premium has the premium_term 1",
+        ),
         Column("count", "number", ("Anzahl", "Stückzahl"), minimum=0, maximum=1e9),
         Column("surcharge_of_sum", "rate", ("Summenzuschlag",), minimum=0, maximum=0.2),
         Column("surcharge_of_premium", "rate", ("Beitragszuschlag",), minimum=0, maximum=4),

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, PlainValidator, StrictBool, StrictSt
 from ..contracts.bases.mortality import AGES
 from ..contracts.steps import Steps
 from .limits import FIRST_YEAR, LAST_YEAR, MOST_AMOUNT
-from .reading import parse_date, parse_number
+from .reading import parse_amount, parse_date, parse_number
 
 
 class Unfit(ValueError):
@@ -57,9 +57,9 @@ class Section(BaseModel):
         return {name: getattr(self, name) for name in self.model_fields_set}
 
 
-def _as_number(given: Any) -> float:
+def _as_number(given: Any, parse: Callable[[str], float] = parse_number) -> float:
     if isinstance(given, str):
-        return parse_number(given)
+        return parse(given)
     if isinstance(given, bool) or not isinstance(given, int | float):
         raise Unfit("This must be a number")
     if not abs(given) < 1e300 or math.isnan(given):
@@ -67,9 +67,11 @@ def _as_number(given: Any) -> float:
     return float(given)
 
 
-def number(least: float, most: float) -> PlainValidator:
+def number(
+    least: float, most: float, parse: Callable[[str], float] = parse_number
+) -> PlainValidator:
     def validate(given: Any) -> float:
-        if not least <= (value := _as_number(given)) <= most:
+        if not least <= (value := _as_number(given, parse)) <= most:
             raise Unfit(f"This must be between {least:,.15g} and {most:,.15g}")
         return value
 
@@ -146,7 +148,7 @@ def short_for(key: str) -> Callable[[Any], Any]:
 
 INTEREST = rate(-0.2, 0.2)
 SHARE = rate(0, 1)
-AMOUNT = number(0, MOST_AMOUNT)
+AMOUNT = number(0, MOST_AMOUNT, parse_amount)
 
 Text: TypeAlias = StrictStr
 Flag: TypeAlias = StrictBool

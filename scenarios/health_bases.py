@@ -35,7 +35,7 @@ _COLUMNS = [
     _column("q", "Sterblichkeit", "Sterbewahrscheinlichkeit"),
     _column("w", "Storno", "Stornowahrscheinlichkeit"),
     _column("l", "Ausscheideordnung"),
-    _column("K", "Kopfschaden", "claims"),
+    _column("K", "Kopfschaden", "Kopfschäden", "claims"),
     _column("k", "Profil", "profile"),
     _column("insured", "Versicherte", "Bestand"),
     _column("maternity", "Mutterschaft"),
@@ -106,12 +106,7 @@ def build_bases(
     model: BasesModel, base_claim: float | None, mortality: Mortality | None, key: str, files: Files
 ) -> tuple[Bases, Bases]:
     """Of men and of women. `mortality` stands in for the files' q."""
-    references = (model.male, model.female)
-    if model.file:
-        references = (
-            BasesFile.model_construct(**{n: getattr(model, n) for n in BasesFile.model_fields}),
-        ) * 2
-    tables = [ref and _Table(ref, key, files) for ref in references]
+    tables = _tables(model, key, files)
     men, women = (
         table.bases(base_claim, mortality.rates(sex) if mortality else None) if table else NO_BASES
         for table, sex in zip(tables, (MALE, FEMALE), strict=True)
@@ -130,6 +125,22 @@ def build_bases(
     if model.share_of_men is not None:
         men = women = _blended(men, women, model.share_of_men.at(men.ages))
     return men, women
+
+
+def _tables(model: BasesModel, key: str, files: Files) -> list["_Table | None"]:
+    references = (model.male, model.female)
+    if model.file:
+        references = (
+            BasesFile.model_construct(**{n: getattr(model, n) for n in BasesFile.model_fields}),
+        ) * 2
+    return [ref and _Table(ref, key, files) for ref in references]
+
+
+def check_profile(model: BasesModel, key: str, files: Files) -> None:
+    """A new base claim moves the claims only where the bases give them as a profile."""
+    if any(table and "k" not in table.frame for table in _tables(model, key, files)):
+        problem = "The bases give the claims K in euros, so a base claim would change nothing"
+        raise InputError(files.fault(f"{key}.base_claim", problem, "Give claims_factor instead"))
 
 
 def _span(bases: Bases) -> str:

@@ -45,7 +45,7 @@ from .fields import (
     whole,
 )
 from .files import Files
-from .health_bases import BasesModel, Positive, build_bases
+from .health_bases import BasesModel, Positive, build_bases, check_profile
 from .mortality_model import MortalityEntry, build_mortality
 
 # KVAV § 10 (4): children are those under 16, youths those under 21.
@@ -302,6 +302,8 @@ def _adjustment(
         update = {name: getattr(model, name) for name in new_bases}
         stated[model.tariff] = stated[model.tariff].model_copy(update=update)
         changes |= _bases(stated[model.tariff], key, files)
+    if "base_claim" in new_bases and "bases" not in new_bases:
+        check_profile(stated[model.tariff].bases, key, files)
     return Adjustment(
         model.tariff, day, model.claims_factor, limit, changes, new_bases == {"mortality"}
     )

@@ -1,7 +1,6 @@
 """The exact premiums of dormant cover across a portfolio, and the flat shares that follow."""
 
 from dataclasses import replace
-from datetime import date as Date
 from datetime import timedelta
 from pathlib import Path
 
@@ -15,6 +14,7 @@ from ..events.books import Keep
 from ..events.inputs import request_frame
 from ..events.plan import Plan
 from ..scenarios import load_scenario
+from .arguments import Day, as_day
 from .checking import Rows, report
 from .execution import carry_out, cut
 from .revisions import plan_with_revisions
@@ -23,7 +23,7 @@ _TRIAL = 2**62  # the first number of the requests made here; listed ones count 
 
 
 def dormancy(
-    scenario: Path | str, date: Date, years: int, *, portfolio: Rows = None, events: Rows = None
+    scenario: Path | str, date: Day, years: int, *, portfolio: Rows = None, events: Rows = None
 ) -> pd.DataFrame:
     """Let every adult's cover rest from `date` for `years`, once of each type, at exact prices.
 
@@ -32,7 +32,7 @@ def dormancy(
     """
     loaded, day = (
         load_scenario(scenario, portfolio=portfolio, events=events),
-        anniversary_from(date),
+        anniversary_from(as_day(date, "date")),
     )
     plan = replace(
         _exactly_priced(plan_with_revisions(loaded)), mode="scripted", until=day - timedelta(1)

@@ -23,6 +23,7 @@ from ..events.health.adjustment import ITEMISED
 from ..events.health.tallies import AGE_BAND
 from ..events.plan import Plan
 from ..scenarios import Scenario, load_scenario
+from .arguments import Day, as_amount, as_day
 from .checking import Rows, report
 from .execution import carry_out, cut
 from .reports.limitation_page import limitation_page
@@ -57,9 +58,9 @@ class Limitation:
 
 def limitation(
     scenario: Path | str,
-    date: Date,
+    date: Day,
     *,
-    budget: float | None = None,
+    budget: float | str | None = None,
     tariff: str | None = None,
     portfolio: Rows = None,
     events: Rows = None,
@@ -70,11 +71,12 @@ def limitation(
     With a `budget`, all their caps are scaled by one factor, the smallest that it pays for.
     With `out`, the result is also written as an HTML page.
     """
+    day, budget = as_day(date, "date"), None if budget is None else as_amount(budget, "budget")
     if budget is not None and not 0 <= budget < math.inf:
         raise InputError(Fault("This must be an amount of 0 or more", field="budget"))
     loaded = load_scenario(scenario, portfolio=portfolio, events=events)
     plan = plan_with_revisions(loaded)
-    chosen = _revisions_on(plan, date, tariff, str(scenario))
+    chosen = _revisions_on(plan, day, tariff, str(scenario))
     items = _increases(loaded, plan, chosen)
     limits = {revision.tariff.name: revision.limit for revision in chosen}
     if budget is not None:

@@ -1,7 +1,7 @@
 """Price one technical change by every method, without storing anything."""
 
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from ..events.plan import Plan
 from ..scenarios import load_scenario
 from ..scenarios.event_files import EventList
 from ..scenarios.listing import Listing
+from .arguments import Day
 from .block import BlockResult, run_block
 from .quotes import without_place
 
@@ -30,10 +31,11 @@ _KINDS = ("change", "tariff_change", "reinstatement", "top_up", "withdrawal")
 class WhatIf:
     methods: pd.DataFrame  # one row for each; `refused` says why one cannot do the change
     shifts: pd.DataFrame  # method 3's candidates
+    warnings: tuple[Fault, ...]
 
 
 def what_if(
-    source: Path | str, contract: str, date: date, kind: str = "change", **change: Any
+    source: Path | str, contract: str, date: Day, kind: str = "change", **change: Any
 ) -> WhatIf:
     """`source` is a scenario file or a stored history; `change` holds an event's keys."""
     plan, contracts, requests = _contract_in(source, str(contract))
@@ -84,7 +86,7 @@ def _side_by_side(result: BlockResult, number: int) -> WhatIf:
     methods["refused"] = pd.Series({r.contract: r.problem for r in refusals}, dtype="str")
     shifts = result.candidates[result.candidates["request"] == number]
     shifts = shifts.drop(columns=["contract", "request"]).reset_index(drop=True)
-    return WhatIf(methods.reset_index(), shifts)
+    return WhatIf(methods.reset_index(), shifts, tuple(result.warnings))
 
 
 def _contract_in(source: Path | str, contract: str) -> tuple[Plan, pd.DataFrame, pd.DataFrame]:

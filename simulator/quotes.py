@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from datetime import date
-from numbers import Integral
 from pathlib import Path
 
 import pandas as pd
@@ -14,12 +13,13 @@ from ..scenarios.fields import suggestion
 from ..scenarios.listing import Listing
 from ..scenarios.loading import load_without_contracts
 from ..scenarios.portfolio import Portfolio
+from .arguments import Day, as_ages
 
 
 def quote(
     scenario: Path | str,
     tariff: str,
-    entry_age: int | Iterable[int],
+    entry_age: int | str | Iterable[int],
     *,
     sex: str | None = None,
     term: int | None = None,
@@ -27,7 +27,7 @@ def quote(
     sum_insured: float | None = None,
     premium: float | None = None,
     frequency: int = 1,
-    start: date | None = None,
+    start: Day | None = None,
     values: bool = False,
 ) -> pd.DataFrame:
     """One row for each entry age, or with `values` one for each policy year.
@@ -43,7 +43,7 @@ def quote(
             Fault("There is no such tariff", remedy, str(scenario), None, "tariff", tariff)
         )
         findings.raise_faults()
-    ages = [entry_age] if isinstance(entry_age, Integral) else list(entry_age)  # pyright: ignore[reportArgumentType]
+    ages = as_ages(entry_age, "entry_age")
     start = start or plan.start or date.today()
     rows = {
         "id": [str(position) for position in range(len(ages))],

@@ -42,6 +42,11 @@ def schedule(
     books.refuse(
         records[phase < 0], "kind", f"A {line} contract has no such event", f"Use one of {kinds}"
     )
+    if ((phase == Phase.PREMIUM_NOTICES) & (days < first_days(records["due"]))).any():
+        books.warn(
+            "A missed premium dated between anniversaries counts against the next policy year",
+            "For an instalment of the running year, give that year's first day and the amount",
+        )
     in_time = records["due"] <= last_month + (phase <= Phase.CLOSING)
     order = np.lexsort(
         (records["number"], days, ~records["drawn"], records["row"], phase, records["due"])
@@ -51,11 +56,13 @@ def schedule(
 
 
 def _due_months(days: np.ndarray, starts: Ints, phase: Ints) -> Ints:
-    """A death counts at the end of its policy year, all else on the next anniversary."""
+    """A death counts at the end of its policy year, a late premium at that year's start, and all
+    else on the next anniversary."""
     months = months_of(days)
     year_end = (months - starts) // YEAR + 1
     on_anniversary = ((months - starts) % YEAR == 0) & (days == first_days(months))
-    years = year_end - (on_anniversary & (phase != Phase.DEATH_NOTICES))
+    at_start = (on_anniversary & (phase != Phase.DEATH_NOTICES)) | (phase == Phase.LATE_PREMIUMS)
+    years = year_end - at_start
     # The day of issue closes no policy year; only its premium can be missed.
     return starts + YEAR * np.maximum(years, phase < Phase.ISSUE)
 

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _UNISEX_FROM = 2013 * YEAR
 _LIFE_ONLY = ("term", "premium_term", "sum_insured", "dynamic", "surcharge_of_sum")
+_LEAST_OF_BOOK, _MOST_OF_BOOK = 0.2, 1.25
 
 
 def register(cohort: HealthCohort, books: Books) -> Ints:
@@ -124,6 +125,24 @@ def begin(cohort: HealthCohort, rows: Ints, books: Books) -> None:
             Note.MIGRATED * migrated,
         )
     books.move(Move.NEW, c.group, 0, c.weight, 0.0)
+    if migrated.any():
+        _warn_of_odd_premiums(cohort, rows[migrated], given[migrated], books)
+
+
+def _warn_of_odd_premiums(cohort: HealthCohort, rows: Ints, given: Floats, books: Books) -> None:
+    """The reserve follows from a migrated premium, so a slip in it is worth many premiums."""
+    c = cohort.view(rows)
+    too_low = given < _LEAST_OF_BOOK * cohort.years(c, c.entry_age).book_premium
+    too_high = given > _MOST_OF_BOOK * cohort.years(c).book_premium
+    for odd, how in (
+        (too_low, f"below {_LEAST_OF_BOOK:.0%} of the book premium at their entry age"),
+        (too_high, f"above {_MOST_OF_BOOK:.0%} of the new-business premium"),
+    ):
+        for index in np.unique(c.tariff[odd]).tolist():
+            books.warn(
+                f"Migrated contracts in {cohort.versions[index].name} have a premium {how}",
+                "Their reserves follow from it. Check that it is yearly and without surcharges",
+            )
 
 
 def _group_start(cohort: HealthCohort, c: Records) -> Ints:

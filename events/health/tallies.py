@@ -48,7 +48,7 @@ class Tallies:
             keys = {"tariff": self._names[tariff], "entry_age": band * AGE_BAND, "age": age}
             sums = _frame(keys, self.premiums[cells], ["contracts", "monthly_premiums"])
             books.tallies["health_premiums"].append(sums)
-        if self.increases:
+        if any(counts.any() for counts in self.increases.values()):
             counts = np.array(list(self.increases.values()))
             revision, band, percent = cells = np.nonzero(counts.any(axis=-1))
             tariff, year = np.array(list(self.increases))[revision].T

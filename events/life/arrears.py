@@ -74,4 +74,4 @@ def _up_to(most: Floats, what: str, requests: Records, books: Books) -> tuple[Re
 
 
 MISSED_PREMIUM = Event(Kind.MISSED_PREMIUM, Phase.PREMIUM_NOTICES, _miss_premium, ("amount",))
-ARREARS_PAYMENT = Event(Kind.ARREARS_PAYMENT, Phase.CHANGES, _pay_arrears, ("amount",))
+ARREARS_PAYMENT = Event(Kind.ARREARS_PAYMENT, Phase.LATE_PREMIUMS, _pay_arrears, ("amount",))

@@ -66,6 +66,8 @@ def _change_by(method: int, cohort: LifeCohort, requests: Records, books: Books)
     books.refuse_objected(requests, objections)
 
     done, shift = objections.accepted, np.full(len(rows), np.nan)
+    if method == 2:
+        _warn_of_payouts(cohort, rows[done], -changed.payment[done], books)
     if changed.candidates:
         table = changed.candidates
         shift[table.row[table.chosen]] = table.shift[table.chosen]
@@ -154,17 +156,32 @@ def _fill_cash_values(step: Step, rows: Ints, values: Floats) -> None:
         values[i] = cash if may_leave(life, Kind.SURRENDER.value) else 0.0
 
 
+def _cash_values(cohort: LifeCohort, rows: Ints, books: Books) -> Floats:
+    values = np.empty(len(rows))
+    _fill_cash_values(cohort.step(books), rows.copy(), values)
+    return round_cents(values)
+
+
 def _limit_withdrawal(
     cohort: LifeCohort, rows: Ints, amount: Floats, books: Books, objections: Objections
 ) -> None:
-    values = np.empty(len(rows))
-    _fill_cash_values(cohort.step(books), rows.copy(), values)
+    values = _cash_values(cohort, rows, books)
     objections.add(
-        amount > round_cents(values),
+        amount > values,
         "amount",
-        lambda i: f"This is more than the surrender value of {round_cents(values[i]):,.2f}",
+        lambda i: f"This is more than the surrender value of {values[i]:,.2f}",
         "Withdraw less, or surrender the contract",
     )
+
+
+def _warn_of_payouts(cohort: LifeCohort, rows: Ints, payouts: Floats, books: Books) -> None:
+    """No refusal: the payout is right where it refunds premiums, as for a wrong birth date."""
+    excessive = round_cents(payouts) > _cash_values(cohort, rows, books)
+    for tariff in np.unique(cohort.rows["tariff"][rows[excessive]]).tolist():
+        books.warn(
+            f"Method 2 pays out more than the surrender value in {books.plan.tariff_names[tariff]}",
+            "Method 4 keeps the reserve in the contract",
+        )
 
 
 def _note_candidates(candidates: Candidates, requests: Records, done: Mask, books: Books) -> None:

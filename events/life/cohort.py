@@ -56,6 +56,7 @@ class LifeCohort:
         for row, field, problem, remedy in objections.raised:
             rows["stage"][row] = Stage.ENDED
             books.refusals.append(Refusal(int(self.numbers[row]), None, field, problem, remedy))
+        issue.warn_of_odd_premiums(priced, objections.accepted, books)
         self._any_dynamic = self.bases.terms["dynamic"].any() or (self.dynamic_rates > 0).any()
 
     # The way through a year

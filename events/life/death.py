@@ -46,6 +46,7 @@ def die(step: Step, life: Life, weight: float, whole: bool) -> None:
     surplus = 0.0
     if terms.use != Use.NONE.value:
         surplus = c.surplus_account + bonus_on_death(life) + terminal_bonus(life, released)
+        surplus = as_paid(c, whole, surplus)
         life.totals.participation_paid += paid_out(life, weight * surplus)
     paid = as_paid(c, whole, max(0.0, cash - set_off) + surplus)
 

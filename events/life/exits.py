@@ -72,6 +72,7 @@ def leave(step: Step, life: Life, kind: int, weight: float, whole: bool) -> None
     ends, surplus = deal.paid_up_sum == 0, 0.0
     if ends and terms.use != Use.NONE.value:
         surplus = c.surplus_account + c.bonus_value + terminal_bonus(life, c.reserve)
+        surplus = as_paid(c, whole, surplus)
         life.totals.participation_paid += paid_out(life, weight * surplus)
     paid = as_paid(c, whole, deal.cash + surplus)
     kept_by_insurer = c.reserve - deal.cash - deal.reserve - deal.set_off

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...contracts.arrays import Floats
+from ...contracts.arrays import Floats, Mask
 from ...contracts.compiled import kernel
 from ...contracts.life.billing import Payer
 from ...contracts.life.curves import LifeBases
@@ -14,6 +14,7 @@ from ...contracts.life.pricing import Priced, new_business
 from ...contracts.money import round_cents
 from ...contracts.months import YEAR, months_of
 from ...contracts.objections import Objections
+from ..books import Books
 from ..inputs import codes
 from ..records import Kind, Note
 from ..totals import Move
@@ -28,6 +29,8 @@ from .state import (
     paid_out,
     spend,
 )
+
+_USUAL_OF_BOOK = 0.6, 2.0
 
 
 class Offer(NamedTuple):
@@ -73,6 +76,19 @@ def price(bases: LifeBases, contracts: pd.DataFrame, tariff_names: list[str]) ->
         "Change the term, or check the tariff's product and table",
     )
     return Offer(priced, Payer(*map(column, Payer._fields)), objections)
+
+
+def warn_of_odd_premiums(priced: Priced, accepted: Mask, books: Books) -> None:
+    """A migrated contract's reserve follows from its premium, so an instalment there is costly."""
+    cover, (least, most) = priced.cover, _USUAL_OF_BOOK
+    book = cover.sum_insured * priced.factors.rate
+    odd = (cover.premium > 0) & ((cover.premium < least * book) | (cover.premium > most * book))
+    for tariff in np.unique(cover.tariff[odd & accepted]).tolist():
+        books.warn(
+            f"Contracts in {books.plan.tariff_names[tariff]} give a premium below {least:.0%} "
+            f"or above {most:.0%} of the tariff's for their sum",
+            "Their reserves follow from it. Check that it is the yearly premium, or leave it out",
+        )
 
 
 @kernel

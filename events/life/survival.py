@@ -30,7 +30,7 @@ def survive(step: Step, life: Life) -> None:
     if alive and life.terms.use != Use.NONE.value:
         surplus = reward_survivor(life)
         if matures:
-            surplus += c.surplus_account + terminal_bonus(life, benefit)
+            surplus = as_paid(c, True, surplus + c.surplus_account + terminal_bonus(life, benefit))
     if benefit == 0 and not matures:
         return
     set_off = min(c.arrears, benefit)

@@ -2,9 +2,18 @@
 
 from .dates import parse_date
 from .decoding import read_text
-from .numerals import parse_number
+from .numerals import parse_amount, parse_number
 from .rows import read_rows
 from .source import Column, Source
 from .tables import read_table
 
-__all__ = ["Column", "Source", "parse_date", "parse_number", "read_rows", "read_table", "read_text"]
+__all__ = [
+    "Column",
+    "Source",
+    "parse_amount",
+    "parse_date",
+    "parse_number",
+    "read_rows",
+    "read_table",
+    "read_text",
+]

@@ -155,7 +155,7 @@ class Headers:
         problem = "There is no column " + " or ".join(f'"{name}"' for name in wanted)
         if texts:
             problem += f". The headers are {', '.join(texts[:20])}{', ...' * (len(texts) > 20)}"
-        guess = next(filter(None, (nearest(name, texts) for name in wanted)), "...")
+        guess = next(filter(None, (nearest(name, texts, 0.6) for name in wanted)), "...")
         return Fault(problem, f"Add it, or set {self._setting(column, guess)}", self.file, self.row)
 
     def report_unknown(self, places: Sequence[Place], findings: Findings) -> None:

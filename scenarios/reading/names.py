@@ -53,7 +53,7 @@ def folded(name: str) -> str:
     return squeezed(name).casefold()
 
 
-def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
+def nearest(name: str, known: Iterable[str], likeness: float = 0.75) -> str | None:
     by_folded = {folded(candidate): candidate for candidate in known}
     close = get_close_matches(folded(name), by_folded, n=1, cutoff=likeness)
     return by_folded[close[0]] if close else None
@@ -61,7 +61,7 @@ def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> str | Non
 
 def slip_for(name: str, known: Iterable[str]) -> str | None:
     """The known name of which this is a slip of the pen, or a slightly shortened form."""
-    if (meant := nearest(name, known, 0.75)) is None:
+    if (meant := nearest(name, known)) is None:
         return None
     # A long common start proves little: Versicherungsart is not Versicherungsdauer.
     short, long = sorted((folded(name), folded(meant)), key=len)

@@ -134,3 +134,10 @@ def parse_number(text: str) -> float:
             f"This could mean {small:.15g} or {large:.15g}. Write one of these, without quotes"
         )
     return readings[0]
+
+
+def parse_amount(text: str) -> float:
+    """Like `parse_number`, for euros."""
+    if Numerals(trimmed(pa.array([text], pa.string()))).power[0]:
+        raise ValueError("This must be an amount in euros, not a percentage")
+    return parse_number(text)

@@ -23,6 +23,7 @@ class Column:
     choices: Mapping[str, Sequence[str]] | None = None
     minimum: float | None = None
     maximum: float | None = None
+    hint: str = ""  # follows the list of choices in a remedy
 
     @property
     def names(self) -> tuple[str, ...]:

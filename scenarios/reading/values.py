@@ -150,6 +150,8 @@ def _choice(cells: pa.Array, place: Place, conventions: Conventions, verdicts: V
     loose: dict[str, set[int]] = {}
     for spelling, code in spellings.items():
         loose.setdefault(folded(spelling), set()).add(code)
+    names = (f"{name} ({others[0]})" if others else name for name, others in choices.items())
+    listed = f"Use one of {', '.join(names)}{place.column.hint}"
     codes = np.full(len(cells), -1, dtype=np.int32)
     for index, cell in enumerate(cells.to_pylist()):
         fitting = loose.get(folded(cell)) or loose.get(re.sub(r"(?<=\d)[.,]00?$", "", cell), set())
@@ -157,7 +159,7 @@ def _choice(cells: pa.Array, place: Place, conventions: Conventions, verdicts: V
             codes[index] = exact[cell] if cell in exact else min(fitting)
             continue
         guess = len(verdicts.complaints) < _MOST_SUGGESTIONS and nearest(cell[:100], spellings)
-        remedy = f'Did you mean "{guess}"?' if guess else f"Use one of {', '.join(choices)}"
+        remedy = f'Did you mean "{guess}"?' if guess else listed
         verdicts.add_at(index, f"This is not a known {place.column.name}", remedy)
     return pd.Categorical.from_codes(codes, categories=pd.Index(list(choices), dtype="str"))
 

@@ -6,12 +6,13 @@ from typing import Annotated
 
 import typer
 
-from .options import Format, OutputFormat, ScenarioFile, date_option
-from .printing import say, show, warn
+from .options import Format, OutputFormat, ScenarioFile, date_option, euro_option
+from .printing import say, show, warn, with_whole_counts
 from .reports import PageFile
 
 commands = typer.Typer()
 
+_COUNTS = ("contracts", "capped")
 _BY_AGE = """
     tariff age contracts capped cost
     unlimited_median unlimited_p90 unlimited_highest limited_median limited_p90 limited_highest
@@ -31,7 +32,7 @@ def limitation(
     scenario: ScenarioFile,
     date: Annotated[date, date_option("The day of the adjustment.")],
     budget: Annotated[
-        float | None, typer.Option(metavar="EUR", help="Find the tightest caps that this pays for.")
+        float | None, euro_option("Find the tightest caps that this pays for.")
     ] = None,
     tariff: Annotated[str | None, typer.Option(help="Only this tariff.")] = None,
     part: Annotated[
@@ -49,11 +50,11 @@ def limitation(
         show(getattr(result, part or Part.SUMMARY), format)
         return
     say(f"Limitation on {result.date} costs {result.cost:,.2f} euros. Mean monthly premiums:\n")
-    show(result.summary, format, _SUMMARY)
+    show(with_whole_counts(result.summary, _COUNTS), format, _SUMMARY)
     say("\nThe caps:\n" if budget is None else f"\nThe tightest caps for {budget:,.2f} euros:\n")
     show(result.caps.assign(percent=result.caps["percent"].map("{:.2%}".format, "ignore")), format)
     say("\nIncreases in per cent, before and after limitation:\n")
-    show(result.by_age, format, _BY_AGE)
+    show(with_whole_counts(result.by_age, _COUNTS), format, _BY_AGE)
 
 
 @commands.command()

@@ -1,11 +1,15 @@
 """Arguments and options that several commands share."""
 
-from datetime import date, datetime
+from collections.abc import Callable
+from datetime import date
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+from ...contracts.faults import InputError
+from ..arguments import as_amount, as_day
 
 
 class Format(StrEnum):
@@ -14,17 +18,22 @@ class Format(StrEnum):
     JSON = "json"
 
 
-def _day(text: str) -> date:
-    for form in ("%Y-%m-%d", "%d.%m.%Y"):
+def read_with(convert: Callable[[str], Any], metavar: str, help: str, *flags: str) -> Any:
+    def parse(text: str) -> Any:
         try:
-            return datetime.strptime(text.strip(), form).date()
-        except ValueError:
-            continue
-    raise typer.BadParameter(f'"{text}" is not a date. Write 2026-07-01 or 01.07.2026.')
+            return convert(text)
+        except InputError as error:
+            raise typer.BadParameter(str(error)) from None
+
+    return typer.Option(*flags, parser=parse, metavar=metavar, help=help)
 
 
 def date_option(help: str, *flags: str) -> Any:
-    return typer.Option(*flags, parser=_day, metavar="DATE", help=help)
+    return read_with(as_day, "DATE", help, *flags)
+
+
+def euro_option(help: str) -> Any:
+    return read_with(as_amount, "EUR", help)
 
 
 ScenarioFile = Annotated[Path, typer.Argument(help="The scenario file (TOML).")]

@@ -1,42 +1,20 @@
 """The commands that price without storing anything."""
 
-import re
 from datetime import date
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from .options import Contract, Format, OutputFormat, ScenarioFile, date_option
-from .printing import show
+from .options import Contract, Format, OutputFormat, ScenarioFile, date_option, euro_option
+from .printing import show, warn
 
 commands = typer.Typer()
 
 
-def _ages(text: str) -> range:
-    match = re.fullmatch(r"\s*(\d{1,3})\s*(?:-\s*(\d{1,3})\s*)?", text)
-    ages = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
-    if not ages:
-        raise typer.BadParameter(f'"{text}" is no age. Write 30, or 21-75 for a tariff book.')
-    return ages
-
-
-def _amount(text: str) -> float:
-    from ...scenarios.reading import parse_number
-
-    try:
-        return parse_number(text)
-    except ValueError as error:
-        raise typer.BadParameter(str(error)) from None
-
-
-def _euros(help: str) -> Any:
-    return typer.Option(parser=_amount, metavar="EUR", help=help)
-
-
 Term = Annotated[int | None, typer.Option(help="Years from the start; an annuity's deferral.")]
 PremiumTerm = Annotated[int | None, typer.Option(help="Years from the start; 1: single premium.")]
-SumInsured = Annotated[float | None, _euros("For an annuity the yearly amount.")]
-Premium = Annotated[float | None, _euros("Yearly, without unit cost and loadings.")]
+SumInsured = Annotated[float | None, euro_option("For an annuity the yearly amount.")]
+Premium = Annotated[float | None, euro_option("Yearly, without unit cost and loadings.")]
 
 _VALUES_SHOWN = """
     year age premium_due death_benefit claims survival_benefit reserve_end surrender_value
@@ -48,7 +26,7 @@ _VALUES_SHOWN = """
 def quote(
     scenario: ScenarioFile,
     tariff: Annotated[str, typer.Option(help="Its name in the scenario.")],
-    entry_age: Annotated[range, typer.Option(parser=_ages, metavar="AGE", help="30, or 21-75.")],
+    entry_age: Annotated[str, typer.Option(metavar="AGE", help="30, or 21-75.")],
     sex: Annotated[str | None, typer.Option(help="m, f or d.")] = None,
     term: Term = None,
     premium_term: PremiumTerm = None,
@@ -93,7 +71,7 @@ def what_if(
     birth_date: Annotated[date | None, date_option("The corrected one.")] = None,
     tariff: Annotated[str | None, typer.Option(help="The new tariff.")] = None,
     keep: Annotated[str | None, typer.Option(help="sum_insured or premium.")] = None,
-    amount: Annotated[float | None, _euros("Of a top-up or withdrawal.")] = None,
+    amount: Annotated[float | None, euro_option("Of a top-up or withdrawal.")] = None,
     shift: Annotated[int | None, typer.Option(help="Method 3's; default: the best.")] = None,
     shifts: Annotated[bool, typer.Option("--shifts", help="Only method 3's table.")] = False,
     format: OutputFormat = Format.TABLE,
@@ -116,6 +94,7 @@ def what_if(
         amount=amount,
         shift=shift,
     )
+    warn(priced.warnings)
     if shifts or format is not Format.TABLE:
         show(priced.shifts if shifts else priced.methods, format)
         return

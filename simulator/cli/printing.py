@@ -53,6 +53,12 @@ def show(
     (_show_csv if format is Format.CSV else _show_json)(pieces)
 
 
+def with_whole_counts(frame: pd.DataFrame, counts: Sequence[str]) -> pd.DataFrame:
+    """Counts are weights, which need decimals only in expected mode and for model points."""
+    are_whole = (frame[list(counts)] % 1 == 0).all(axis=None)
+    return frame.astype(dict.fromkeys(counts, int)) if are_whole else frame
+
+
 def _show_csv(pieces: Iterable[pd.DataFrame]) -> None:
     from ..spreadsheet_text import as_csv_cells
 

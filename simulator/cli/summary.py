@@ -7,7 +7,7 @@ from ..reports.measures import BENEFITS
 from ..result_folder import HISTORY, REPORT
 from ..running import Run
 from .options import Format
-from .printing import show
+from .printing import show, with_whole_counts
 
 if TYPE_CHECKING:
     from ..demonstration import Demo
@@ -35,10 +35,7 @@ def summarise(run: Run) -> None:
     totals = totals.groupby("tariff", sort=False).sum()
     if len(totals) > 1:
         totals.loc["(all)"] = totals.sum()
-    counts = totals.columns[: len(_COUNTS) + 1]
-    if (totals[counts] % 1 == 0).all(axis=None):
-        totals = totals.astype(dict.fromkeys(counts, int))
-    show(totals.reset_index(), Format.TABLE)
+    show(with_whole_counts(totals.reset_index(), ["in_force", *_COUNTS]), Format.TABLE)
     print()
 
 

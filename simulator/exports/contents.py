@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import date
 from typing import TypeAlias
 
 import pandas as pd
@@ -11,6 +10,7 @@ import pandas as pd
 from ...contracts.sexes import SEXES
 from ...events.inputs import contract_frame
 from ...tables.location import Store
+from ..arguments import Day
 from ..history import History, open_history
 from ..history.listing import Listing, journal_rows, ledger_rows
 from ..reports.stores import results_without_history
@@ -31,7 +31,7 @@ class Contents:
 
 @contextmanager
 def contents_of(
-    store: Store, contract: str | None, known_at: date | None, progress: Progress | None
+    store: Store, contract: str | None, known_at: Day | None, progress: Progress | None
 ) -> Iterator[Contents]:
     if contract is None and (results := results_without_history(store)):
         note = "The folder holds no history, so contracts, journal and ledger are not included."

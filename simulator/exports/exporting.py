@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from datetime import date
 from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,6 +12,7 @@ import pandas as pd
 
 from ...contracts.faults import Fault, InputError
 from ...tables.location import Store, without_password
+from ..arguments import Day, as_day
 from ..reports.run_report import run_facts
 from ..result_folder import made_folder
 from ..simulation import Progress
@@ -37,7 +37,7 @@ def export(
     format: Format | None = None,
     tables: Sequence[str] = (),
     contract: str | None = None,
-    known_at: date | None = None,
+    known_at: Day | None = None,
     progress: Progress | None = None,
 ) -> Export:
     """Write a store's tables, or those named, to a workbook or to a folder of files.
@@ -124,13 +124,13 @@ def _about_row_limit(written: pd.DataFrame, kind: str) -> Iterator[str]:
 
 
 def _info(
-    store: Store, contents: Contents, result: Export, contract: str | None, known_at: date | None
+    store: Store, contents: Contents, result: Export, contract: str | None, known_at: Day | None
 ) -> pd.DataFrame:
     rows = [
         (folders.SIGNATURE, f"Zillmer {version('zillmer')}"),
         ("Store", without_password(store)),
         ("Contract", "all" if contract is None else str(contract)),
-        ("Known at", "the latest booking" if known_at is None else str(known_at)),
+        ("Known at", "the latest booking" if known_at is None else str(as_day(known_at))),
         *(("Note", note) for note in result.notes),
         *((f"Rows in {place}", str(count)) for _, place, count in result.written.to_numpy()),
         *run_facts(contents.info).items(),

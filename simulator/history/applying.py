@@ -15,6 +15,7 @@ from ...scenarios.reading import Source
 from ...tables.amending import amend_history
 from ...tables.location import Store
 from ...tables.writing import BookingWriter
+from ..arguments import Day, as_day
 from ..block import BlockResult
 from .comparing import first_differences
 from .late_events import event_listing, not_yet_stored, read_requests
@@ -40,14 +41,14 @@ def apply(
     store: Store,
     events: str | Path | pd.DataFrame,
     *,
-    booked: date | None = None,
+    booked: Day | None = None,
     sheet: str | None = None,
     decimal: Literal[",", "."] | None = None,
     date_order: Literal["dmy", "mdy"] | None = None,
     encoding: str | None = None,
 ) -> Applied:
     """Book the events on the day `booked` (default: today): all of them, or none."""
-    day = date.today() if booked is None else pd.Timestamp(booked).date()
+    day = date.today() if booked is None else as_day(booked, "booked")
     settings = Source(
         Path(), sheet=sheet, decimal=decimal, date_order=date_order, encoding=encoding
     )
@@ -139,6 +140,9 @@ class _Booking:
     def _warn_of_stored(
         self, stored: pd.DataFrame, before: BlockResult, after: BlockResult
     ) -> None:
+        for warning in after.warnings:
+            if warning not in before.warnings:
+                self.findings.warn(warning)
         was, now = _refusals(before), _refusals(after)
         changed = stored[stored["number"].isin(was.keys() ^ now.keys())]
         for number, name, kind, day in changed[["number", "contract", "kind", "date"]].to_numpy():

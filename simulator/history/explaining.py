@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...events.books import Keep
 from ...tables.location import Store
+from ..arguments import Day, as_day
 from ..reports.explanation_page import explanation_page
 from ..reports.page import write_page
 from . import explain_views as views
@@ -49,15 +50,16 @@ class Explanation:
 def explain(
     store: Store,
     contract: str,
-    as_of: date,
+    as_of: Day,
     *,
-    known_at: date | None = None,
+    known_at: Day | None = None,
     out: Path | str | None = None,
 ) -> Explanation:
     """The prospective and the retrospective view of one contract, from the history alone.
 
     With `out`, the explanation is also written as an HTML page.
     """
+    as_of = as_day(as_of, "as_of")
     with open_history(store, known_at) as history:
         refuse_after_run(history, as_of)
         contracts = history.contracts([str(contract)])

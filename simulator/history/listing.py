@@ -1,12 +1,12 @@
 """The ledger and the journal as users get them."""
 
 from collections.abc import Callable, Iterator, Sequence
-from datetime import date
 
 import pandas as pd
 
 from ...events.inputs import contract_frame
 from ...tables.location import Store
+from ..arguments import Day
 from .stored import History, open_history
 
 _LEDGER_FIRST = """
@@ -24,21 +24,21 @@ Listing = Callable[[History, pd.DataFrame], pd.DataFrame]
 
 
 def ledger(
-    store: Store, contract: str | None = None, *, known_at: date | None = None
+    store: Store, contract: str | None = None, *, known_at: Day | None = None
 ) -> pd.DataFrame:
     """One row per contract and policy year, of one contract or of all."""
     return pd.concat(pieces(ledger_rows, store, contract, known_at), ignore_index=True)
 
 
 def journal(
-    store: Store, contract: str | None = None, *, known_at: date | None = None
+    store: Store, contract: str | None = None, *, known_at: Day | None = None
 ) -> pd.DataFrame:
     """One row per event, of one contract or of all."""
     return pd.concat(pieces(journal_rows, store, contract, known_at), ignore_index=True)
 
 
 def pieces(
-    listing: Listing, store: Store, contract: str | None, known_at: date | None
+    listing: Listing, store: Store, contract: str | None, known_at: Day | None
 ) -> Iterator[pd.DataFrame]:
     """A listing block by block; at least one piece, so that there are columns."""
     with open_history(store, known_at) as history:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +15,7 @@ from ...tables.location import Store
 from ...tables.models import RUN_BOOKING, TABLES
 from ...tables.reading import Reader, read_history
 from ...tables.writing import as_booked_by_run
+from ..arguments import Day, as_day
 from ..results import Results, RunInfo
 
 if TYPE_CHECKING:
@@ -115,9 +115,10 @@ class History:
 
 
 @contextmanager
-def open_history(store: Store, known_at: date | None = None) -> Iterator[History]:
+def open_history(store: Store, known_at: Day | None = None) -> Iterator[History]:
     """Open a result folder, file or URL, leaving out what `apply` booked after `known_at`."""
-    with read_history(store, known_at) as reader:
+    day = None if known_at is None else as_day(known_at, "known_at")
+    with read_history(store, day) as reader:
         yield History(reader)
 
 

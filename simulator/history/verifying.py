@@ -1,7 +1,6 @@
 """Check a stored history against its seals, its replay and the identities."""
 
 from collections.abc import Callable, Iterator
-from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ from ...contracts.months import YEAR, months_of
 from ...events.books import Keep
 from ...tables.location import Store
 from ...tables.models import RUN_BOOKING
+from ..arguments import Day
 from . import identities
 from .comparing import NO_ROW, agree, first_differences, positions
 from .listing import with_ids
@@ -26,7 +26,7 @@ Found = Iterator[pd.DataFrame]
 def verify(
     store: Store,
     *,
-    known_at: date | None = None,
+    known_at: Day | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> pd.DataFrame:
     """The differences found, at most 1,000; none means that the history is sound.

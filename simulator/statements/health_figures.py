@@ -40,8 +40,27 @@ class Cause:
 
 
 @dataclass(frozen=True)
+class Step:
+    """One of the things that moved the tariff premium on an anniversary."""
+
+    reason: str
+    tariff: str
+    amount: float
+
+
+@dataclass(frozen=True)
+class AgeGroup:
+    """A child has moved up, to the book premium of that day."""
+
+    premium_before: float
+    cause: Cause | None  # of an adjustment on the same day
+
+
+@dataclass(frozen=True)
 class Adjustment:
     date: date
+    tariff: str
+    steps: list[Step]  # from last year's tariff premium to this year's
     cause: Cause | None  # None: another tariff that the contract saves for was adjusted
     last_year: Premium
     premium_before: float  # the tariff premium, like the next three
@@ -60,6 +79,7 @@ class HealthFigures:
     premium: Premium | None
     make_up: MakeUp | None
     adjustment: Adjustment | None  # of the present year
+    age_group: AgeGroup | None  # likewise
     ageing_reserve: float
     old_age_fund: float
     exit_date: date
@@ -77,6 +97,7 @@ def health_figures(it: Situation) -> HealthFigures:
         premium=premiums[-1] if year else None,
         make_up=year and _make_up(year),
         adjustment=_adjustment(it, premiums),
+        age_group=_age_group(it, premiums),
         ageing_reserve=cents(year.reserve_start) if year else 0.0,
         old_age_fund=cents(_fund(it)) if year else 0.0,
         exit_date=it.exit_day,
@@ -118,7 +139,7 @@ def _fund(it: Situation) -> float:
 
 
 def _adjustment(it: Situation, premiums: list[Premium]) -> Adjustment | None:
-    today = (entry for entry in it.entries if entry.effective == it.anniversary)
+    today = [entry for entry in it.entries if entry.effective == it.anniversary]
     entries = [entry for entry in today if entry.kind == "premium_adjustment"]
     if not entries or it.present_year is None or len(premiums) < 2:
         return None
@@ -126,6 +147,8 @@ def _adjustment(it: Situation, premiums: list[Premium]) -> Adjustment | None:
     rebate = _monthly(sum(entry.premium_unlimited - entry.premium_after for entry in entries))
     return Adjustment(
         date=it.anniversary,
+        tariff=entries[-1].tariff,
+        steps=[step for step in map(_step, today) if step.amount],
         cause=_cause(it, entries[-1].tariff),
         last_year=premiums[-2],
         premium_before=_monthly(entries[0].premium_before),
@@ -136,6 +159,17 @@ def _adjustment(it: Situation, premiums: list[Premium]) -> Adjustment | None:
         funded=cents(sum(entry.funded for entry in entries)),
         from_old_age_fund=cents(sum(max(0.0, entry.surplus) for entry in entries)),
     )
+
+
+def _step(entry: Row) -> Step:
+    amount = cents(_monthly(entry.premium_after) - _monthly(entry.premium_before))
+    return Step(_reason(entry), entry.tariff, amount)
+
+
+def _age_group(it: Situation, premiums: list[Premium]) -> AgeGroup | None:
+    if it.present_year is None or len(premiums) < 2 or "age_group" not in premiums[-1].reasons:
+        return None
+    return AgeGroup(premiums[-2].total, _cause(it, premiums[-2].tariff))
 
 
 def _cause(it: Situation, tariff: str) -> Cause | None:

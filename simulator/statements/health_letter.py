@@ -25,23 +25,28 @@ def health_body(it: Situation, say: Wording) -> Body:
     adjustment, premium = figures.adjustment, figures.premium
     notice = []
     if adjustment and premium:
+        cause = list(_cause(adjustment.cause, say))
+        if adjustment.tariff != premium.tariff:
+            cause.insert(0, say("cause.former_tariff", tariff=adjustment.tariff))
         notice = [
-            section("adjustment", say("adjustment.title"), _old_and_new(adjustment, premium, say)),
-            section("cause", say("cause.title"), " ".join(_cause(adjustment.cause, say))),
+            section("adjustment", say("adjustment.title"), *_new_premium(adjustment, premium, say)),
+            section("cause", say("cause.title"), " ".join(cause)),
             section("limitation", say("limitation.title"), *_limitation(adjustment, say)),
         ]
     sections = [
         *notice,
+        section("age_group", say("age_group.title"), *_age_group(it, figures, say)),
         section("make_up", say("make_up.title"), *_make_up(figures, say)),
         section("provision", say("provision.title"), *_provision(it, figures, say)),
         section("premium_history", say("history.title"), *_history(it, figures, say)),
         section("rights", say("rights.title"), *_rights(figures, say)),
     ]
     fact = ("premium_12", premium.total) if premium else ("ended", it.anniversary)
+    credit = [say("health_opening.credit")] if premium and premium.total < 0 else []
     return Body(
         title=say("health.notice" if notice else "health.title", day=it.anniversary),
         facts=[(say(f"facts.{fact[0]}"), say.cell(fact[1]))],
-        opening=[_opening(it, figures, say), *pending_sentences(it, say)],
+        opening=[_opening(it, figures, say), *credit, *pending_sentences(it, say)],
         sections=sections,
         figures=figures,
     )
@@ -60,20 +65,44 @@ def _opening(it: Situation, figures: HealthFigures, say: Wording) -> str:
     return say(f"health_opening.{key}", day=it.anniversary, before=before, after=after)
 
 
-def _old_and_new(adjustment: Adjustment, new: Premium, say: Wording) -> Block:
+def _new_premium(adjustment: Adjustment, new: Premium, say: Wording) -> Iterator[Block | str]:
     rows = []
     for name in ("tariff_premium", *_SURCHARGES, "total"):
         before, after = getattr(adjustment.last_year, name), getattr(new, name)
         if before or after or name not in _SURCHARGES:
             rows.append((say(f"premium.{name}"), before, after, cents(after - before)))
     head = ["", say("adjustment.before"), say("adjustment.after", day=new.date)]
-    return table(say, [*head, say("adjustment.difference")], rows, strong_rows=(-1,))
+    yield table(say, [*head, say("adjustment.difference")], rows, strong_rows=(-1,))
+    if any(step.reason != "premium_adjustment" for step in adjustment.steps):
+        steps = [(say(f"reasons.{s.reason}", tariff=s.tariff), s.amount) for s in adjustment.steps]
+        old = (say("adjustment.steps_from"), adjustment.last_year.tariff_premium)
+        yield say("adjustment.steps")
+        yield table(
+            say,
+            [],
+            [old, *steps, (say("adjustment.steps_to"), new.tariff_premium)],
+            strong_rows=(-1,),
+        )
+
+
+def _age_group(it: Situation, figures: HealthFigures, say: Wording) -> Iterator[str]:
+    group, premium = figures.age_group, figures.premium
+    if group and premium:
+        amounts = {"before": group.premium_before, "after": premium.total}
+        yield say("age_group.moved", day=it.anniversary, **amounts)
+        if group.cause:
+            yield " ".join([say("age_group.adjusted"), *_reasons(group.cause, say)])
 
 
 def _cause(cause: Cause | None, say: Wording) -> Iterator[str]:
     if cause is None:
         yield say("cause.other_tariff")
-        return
+    else:
+        yield from _reasons(cause, say)
+        yield say("cause.law")
+
+
+def _reasons(cause: Cause, say: Wording) -> Iterator[str]:
     if cause.kind == "review":
         yield say("cause.review", threshold=say.percent(cause.threshold))
     reasons = []
@@ -88,7 +117,6 @@ def _cause(cause: Cause | None, say: Wording) -> Iterator[str]:
     if _COSTS.intersection(cause.changed):
         reasons.append(say("cause.costs"))
     yield from reasons or [say("cause.recalculated")]
-    yield say("cause.law")
 
 
 def _limitation(adjustment: Adjustment, say: Wording) -> Iterator[Block | str]:
@@ -179,6 +207,10 @@ def _rights(figures: HealthFigures, say: Wording) -> Iterator[str]:
     yield say("rights.tariff_change")
     if figures.age >= _TOLD_OF_CHEAPER_TARIFFS_FROM:
         yield say("rights.from_60")
-    adjustment = figures.adjustment
+    adjustment, group = figures.adjustment, figures.age_group
     if adjustment and adjustment.premium_after > adjustment.premium_before:
-        yield say("rights.cancellation")
+        has_left = adjustment.tariff != figures.premium.tariff
+        if not has_left or figures.premium.total > adjustment.last_year.total:
+            yield say("rights.cancellation")
+    if group and figures.premium.total > group.premium_before:
+        yield say("rights.age_group")

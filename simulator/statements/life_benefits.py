@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple, TypeAlias
 
+from .life_account import allotted_surplus
 from .situation import Course, Fate, Row, Situation, cents, year_after
 
 # payment: one amount; annuity: a yearly one; later: the sum of payments on fixed dates after a
@@ -40,6 +41,8 @@ def benefits(it: Situation) -> dict[str, Benefit | None]:
     }
     return {
         name: _benefit(it, outcome(it, it.guaranteed[fate]), outcome(it, it.projected[fate]))
+        if fate == Fate.DEATH or not it.death_is_pending
+        else None
         for name, (fate, outcome) in ways.items()
     }
 
@@ -56,10 +59,9 @@ def _benefit(it: Situation, least: _Outcome | None, likely: _Outcome | None) -> 
     surplus = least.surplus
     if surplus and least.date == it.as_of == it.exit_day and least.form in ("payment", "payout"):
         # An exit on this very day gets the past year's terminal bonus, which is not guaranteed.
-        surplus -= it.past_years[-1].terminal_bonus
-    # An account that pays premiums in whole cents may be overdrawn by part of one.
-    agreed, guaranteed = cents(least.agreed + min(surplus, 0.0)), cents(least.agreed + surplus)
-    total = cents(likely.agreed + likely.surplus)
+        surplus = allotted_surplus(it.past_years[-1])
+    agreed, guaranteed = cents(least.agreed), cents(cents(least.agreed) + cents(surplus))
+    total = cents(cents(likely.agreed) + cents(likely.surplus))
     allotted, uncertain = cents(guaranteed - agreed), cents(total - guaranteed)
     return Benefit(least.date, least.form, agreed, allotted, guaranteed, uncertain, total)
 

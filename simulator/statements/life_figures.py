@@ -78,7 +78,7 @@ def _premiums_paid(it: Situation) -> float:
 
 
 def _guaranteed_values(it: Situation) -> list[GuaranteedValues]:
-    if it.status in ("ended", "claim") or it.annuity_has_begun:
+    if it.status in ("ended", "claim") or it.annuity_has_begun or it.death_is_pending:
         return []
     paying = it.status == "paying"
     return [

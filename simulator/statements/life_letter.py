@@ -8,7 +8,7 @@ from .life_benefits import Benefit
 from .life_changes import changes
 from .life_chart import life_chart
 from .life_figures import GuaranteedValues, LifeFigures, life_figures
-from .situation import Situation
+from .situation import Situation, cents
 from .wording import Wording
 
 _PARTS = ("agreed", "allotted_surplus", "guaranteed", "not_guaranteed", "total")
@@ -18,10 +18,11 @@ def life_body(it: Situation, say: Wording) -> Body:
     figures = life_figures(it)
     participates = it.status != "claim" and getattr(it.tariff, "participation", None) is not None
     state = it.status + ("_annuity" if it.status == "claim" and it.product() == "annuity" else "")
+    state = "deceased" if it.death_is_pending else state
     opening = say(
         f"life_opening.{state}", day=it.as_of, ended=it.anniversary, last=figures.last_payment
     )
-    chart = life_chart(it, say)
+    chart = None if it.death_is_pending else life_chart(it, say)
     sections = [
         section("benefits", say("benefits.title"), *_benefits(it, figures, participates, say)),
         section("premiums", say("premiums.title"), *_premiums(it, figures, say)),
@@ -68,6 +69,14 @@ def _benefits(
     yield table(say, head, rows, strong_column=1 + parts.index("guaranteed"))
     if participates:
         yield note(say("benefits.guarantee"))
+    if (
+        participates
+        and figures.product == "annuity"
+        and "later" in {b.form for b in given.values()}
+    ):
+        yield note(say("benefits.surplus_at_once"))
+    if it.death_is_pending:
+        return
     if left := figures.sum_left_after_surrender:
         key = "annuity_left" if figures.product == "annuity" else "sum_left"
         yield note(say(f"benefits.{key}", amount=left))
@@ -90,9 +99,10 @@ def _label(it: Situation, figures: LifeFigures, name: str, benefit: Benefit, say
 def _premiums(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[str]:
     key = "paid_in_all" if it.status in ("ended", "claim") else "paid"
     sentences = [say(f"premiums.{key}", amount=figures.premiums_paid, day=it.as_of)]
+    left = cents(figures.instalment * figures.frequency - figures.premium_offset)
     for name in ("paid_in", "premium_offset", "arrears"):
         if amount := getattr(figures, name):
-            sentences.append(say(f"premiums.{name}", amount=amount))
+            sentences.append(say(f"premiums.{name}", amount=amount, left=left))
     yield " ".join(sentences)
 
 
@@ -134,13 +144,13 @@ def _values(figures: LifeFigures, say: Wording) -> Iterator[Block | str]:
     suffix = "_annuity" if figures.product == "annuity" else ""
     keys = [f"values.{name}" for name in names]
     head = [say(key + suffix if key + suffix in say.sentences else key) for key in keys]
-    yield say("values.introduction")
+    yield say("values.introduction") + f" {say('values.arrears')}" * bool(figures.arrears)
     rows = ([getattr(row, name) or "–" for name in names] for row in values)
     yield table(say, head, rows, wide_column=None)
 
 
 def _notes(it: Situation, participates: bool, say: Wording) -> Iterator[str]:
-    if it.status in ("ended", "claim"):
+    if it.status in ("ended", "claim") or it.death_is_pending:
         return
     if it.status == "paying":
         yield say("notes.unchanged")

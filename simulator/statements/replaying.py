@@ -23,6 +23,8 @@ from .situation import Course, Fate, Row, Situation, year_after
 
 # The rates that allot nothing. A declared rate of 0 would still beat a negative interest.
 _NO_SURPLUS = {"declared_rate": -1.0, "risk_share": 0.0, "cost_share": 0.0, "terminal_bonus": 0.0}
+# It is booked on the anniversary before it, but a letter knows of it only from its own date.
+_LATE_PREMIUM = "arrears_payment"
 _Courses = Callable[[int], dict[Fate, Course]]  # by contract number
 
 
@@ -68,8 +70,10 @@ def _with_days(history: History, contracts: pd.DataFrame, as_of: date) -> pd.Dat
     """An exit comes before its day's other events, so after one of those it waits a year."""
     journal = standing(history.journal(contracts["number"]))
     # A health customer may still leave on the day of a new premium (VVG § 205 (4)).
-    journal = journal[~journal["kind"].isin(["premium_adjustment", "repricing"])]
+    journal = journal[~journal["kind"].isin(["premium_adjustment", "repricing", _LATE_PREMIUM])]
     busy = set(journal["contract"][journal["effective"] == pd.Timestamp(as_of)])
+    late = history.requests(contracts["number"]).query("kind == @_LATE_PREMIUM")
+    busy |= set(late["contract"][late["date"] == pd.Timestamp(as_of)])
     last = [last_anniversary(start, as_of) for start in contracts["start"]]
     exits = [
         day if day == as_of and number not in busy else year_after(day)
@@ -88,6 +92,7 @@ def _requests_by(
     # A death on an anniversary belongs to the coming year, and the day of issue closes no year.
     on_the_day = (kind == "missed_premium") | ((kind != "death") & (anniversary > own["start"]))
     in_effect = (dated < anniversary) | ((dated == anniversary) & on_the_day)
+    in_effect |= (kind == _LATE_PREMIUM) & (dated <= pd.Timestamp(as_of))
     waiting = ~in_effect & ~requests["drawn"] & (dated <= pd.Timestamp(as_of))
     return requests[in_effect], requests[waiting & ~kind.isin(["missed_premium", "dynamic"])]
 

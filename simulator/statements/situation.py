@@ -95,5 +95,9 @@ class Situation:
         return year is not None and self.product() == "annuity" and year.year > year.term
 
     @property
+    def death_is_pending(self) -> bool:
+        return any(request.kind == "death" for request in self.pending)
+
+    @property
     def insured_is_dead(self) -> bool:
-        return any(row.kind == "death" for row in (*self.entries, *self.pending))
+        return self.death_is_pending or any(entry.kind == "death" for entry in self.entries)

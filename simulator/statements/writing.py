@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ...contracts.faults import Fault, Findings, InputError
 from ...tables.location import Store
+from ..arguments import Day, as_day
 from ..charts.model import Language
 from ..history import History, open_history, standing
 from ..history.as_of import refuse_after_run, refuse_before_issue
@@ -24,16 +25,16 @@ _BATCH = 512  # contracts replayed at once; more are hardly quicker and take mor
 def statement(
     store: Store,
     contract: str,
-    as_of: date,
+    as_of: Day,
     out: Path | str | None = None,
     *,
     lang: Language = "de",
-    known_at: date | None = None,
+    known_at: Day | None = None,
     insurer: str | None = None,
     template: Path | str | None = None,
 ) -> Letter:
     """A contract's figures and sentences. They are also written to `out`: .pdf, .html or .json."""
-    say = _wording(lang)
+    say, as_of = _wording(lang), as_day(as_of, "as_of")
     render = None if out is None else _renderer(Path(out).suffix[1:].lower(), template, out)
     with open_history(store, known_at) as history:
         refuse_after_run(history, as_of)
@@ -50,12 +51,12 @@ def statement(
 
 def all_statements(
     store: Store,
-    as_of: date,
+    as_of: Day,
     out: Path | str,
     *,
     format: str = "pdf",
     lang: Language = "de",
-    known_at: date | None = None,
+    known_at: Day | None = None,
     insurer: str | None = None,
     template: Path | str | None = None,
     workers: int | None = None,
@@ -63,7 +64,7 @@ def all_statements(
 ) -> int:
     """Write a file for each contract in force into the folder `out`. Returns how many."""
     say, render, folder = _wording(lang), _renderer(format, template, out), Path(out)
-    findings, written = Findings(), 0
+    as_of, findings, written = as_day(as_of, "as_of"), Findings(), 0
     with open_history(store, known_at) as history, made_folder(folder):
         refuse_after_run(history, as_of)
         insurer = history.info.insurer if insurer is None else insurer

@@ -59,8 +59,9 @@ class TestUses:
     def test_surrender(self, use):
         account, bonus, _ = by_hand(use, 15)
         journal = live_through(participating(use), ("2020-01-01", "surrender")).journal
-        wanted = 1.02 * C.value(15, SPECTRA) + account + bonus * cover_price(15)
-        assert journal["paid_out"].iloc[-1] == round(wanted, 2)
+        value = C.value(15, SPECTRA)
+        surplus = 0.02 * value + account + bonus * cover_price(15)
+        assert journal["paid_out"].iloc[-1] == round(round(value, 2) + round(surplus, 2), 2)
 
     def test_the_guaranteed_figures_stay_as_they_are(self, use):
         figures = ["sum_insured", "premium", "reserve_end", "surrender_value", "paid_up_sum"]

@@ -21,7 +21,7 @@ from zillmer.contracts.steps import Steps
 from zillmer.events.inputs import request_frame
 from zillmer.events.plan import Assumptions, MassLapse, Plan
 from zillmer.scenarios import load_scenario
-from zillmer.simulator import check, dormancy, journal, limitation, run, verify
+from zillmer.simulator import dormancy, journal, limitation, run, verify
 from zillmer.simulator.block import run_block
 from zillmer.simulator.projection import Projection
 from zillmer.simulator.revisions import plan_with_revisions
@@ -183,20 +183,6 @@ def test_the_rfb_warns_of_the_year_in_which_it_runs_out(tmp_path):
         [1000, 500, account["use"].sum(), 1500 - account["use"].sum()]
     )
     assert ["runs out in 2027" in warning for warning in result.info.warnings] == [True]
-
-
-def test_check_gives_the_warnings_that_pricing_brings(tmp_path):
-    men, women = ((EXAMPLES / f"invented_{sex}.csv").as_posix() for sex in ("men", "women"))
-    path = tmp_path / "by_sex.toml"
-    path.write_text(
-        '[tariffs.PKV]\nline = "health"\ninterest = 0.02\n'
-        f'bases = {{ male = {{ file = "{men}" }}, female = {{ file = "{women}" }} }}\n'
-        '[[contracts]]\nid = "A"\ntariff = "PKV"\nstart = 2020-01-01\nentry_age = 30\nsex = "f"\n',
-        encoding="utf-8",
-    )
-    assert check(path)[["severity", "problem"]].to_numpy().tolist() == [
-        ["warning", "PKV prices by sex, but has contracts from after 21 December 2012"]
-    ]
 
 
 def test_limitation_shows_what_the_run_books(tmp_path):

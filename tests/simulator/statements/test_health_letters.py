@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from support.letters import history_of, letter, prose, text_of
+from support.scenario_files import HEALTH
 from zillmer.scenarios import examples
 from zillmer.simulator import journal
 
@@ -35,6 +36,13 @@ tariff = "PKV"
 date = 2040-01-01
 claims_factor = 1.05
 interest = 0.02
+"""
+ADJUSTMENT = """
+[[adjustments]]
+tariff = "PKV"
+date = 2028-01-01
+claims_factor = 1.3
+limit = { absolute = 20 }
 """
 NO_LIFE = {"tariff": "PKV", "start": "2026-01-01", "term": None, "sum_insured": None}
 CONTRACTS = [
@@ -121,3 +129,32 @@ def test_dormant_cover_has_no_claims(store):
     made = letter(store, "rests", "2031-02-01")
     assert made["figures"]["make_up"]["claims"] == 0
     assert "Der Versicherungsschutz ruht" in prose(made)
+
+
+def test_a_notice_shows_each_step_of_its_day(tmp_path):
+    # The unit cost falls by 141 a year at 65: 141 / (1 - 0.06) / 12 = 12.50 a month.
+    tariffs = HEALTH + "unit_cost = { 0 = 800, 65 = 659 }\n" + ADJUSTMENT
+    store = history_of(tmp_path, tariffs, [{**NO_LIFE, "id": "A", "entry_age": 63}])
+    made = letter(store, "A", "2028-01-01")
+    steps = made["figures"]["adjustment"]["steps"]
+    assert [(it["reason"], it["amount"]) for it in steps] == [
+        ("cost_step", -12.5),
+        ("premium_adjustment", 20),
+    ]
+    assert "ab diesem Alter −12,50 € Beitragsanpassung 20,00 €" in prose(made)
+
+
+def test_a_child_who_moves_up_is_told_why_and_of_the_right_to_cancel(tmp_path):
+    bases = "".join(f"{age},0.002,0.01,{1128 if age < 16 else 2256}\n" for age in range(91))
+    (tmp_path / "young.csv").write_text("age,q,w,K\n" + bases, encoding="utf-8")
+    tariffs = HEALTH.replace("bases.csv", "young.csv") + ADJUSTMENT
+    store = history_of(tmp_path, tariffs, [{**NO_LIFE, "id": "A", "entry_age": 14}])
+    text = prose(letter(store, "A", "2028-01-01"))
+    for words in ("von 100,00 € auf 260,00 €", "um 30 % über", "§ 205 Abs. 3"):
+        assert words in text
+
+
+def test_an_adjustment_that_finds_every_contract_dormant(tmp_path):
+    resting = ("A", "2027-01-01", "dormancy", {"type": "large", "years": 5})
+    store = history_of(tmp_path, HEALTH + ADJUSTMENT, [{**NO_LIFE, "id": "A"}], resting)
+    assert letter(store, "A", "2028-01-01")["status"] == "dormant"

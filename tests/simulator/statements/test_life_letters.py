@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from support.letters import ENDOWMENTS, LECTURE, history_of, letter, prose, text_of
-from zillmer.simulator import apply
+from zillmer.simulator import apply, journal, verify
 
 TARIFFS = f"""
 [run]
@@ -202,3 +202,30 @@ def test_the_maturity_is_shown_though_the_run_ended_before_it(tmp_path):
     scenario = "[run]\nuntil = 2025-06-30\n" + ENDOWMENTS
     store = history_of(tmp_path, scenario, [{"id": "A"}], history="events")
     assert guaranteed(letter(store, "A", "2025-06-30"))["maturity"] == 10_000
+
+
+def test_arrears_paid_before_a_death_are_not_deducted(tmp_path):
+    events = [
+        ("A", "2020-01-01", "missed_premium"),
+        ("A", "2020-06-01", "arrears_payment"),
+        ("A", "2020-09-01", "death"),
+    ]
+    store = history_of(tmp_path, ENDOWMENTS, [{"id": "A"}], *events)
+    assert journal(store).set_index("kind").loc["death", "paid_out"] == 10_000
+    assert verify(store).empty
+    owing, settled = letter(store, "A", "2020-05-31"), letter(store, "A", "2020-06-01")
+    assert (owing["figures"]["arrears"], settled["figures"]["arrears"]) == (292.76, 0)
+    assert (guaranteed(owing)["death"], guaranteed(settled)["death"]) == (9707.24, 10_000)
+
+
+def test_after_a_reported_death_only_the_death_benefit_is_given(store):
+    made = letter(store, "pension", "2038-06-01")
+    assert [name for name, amount in guaranteed(made).items() if amount] == ["death"]
+    assert "lebenslang" not in prose(made)
+
+
+@pytest.mark.parametrize("year", range(2006, 2012))
+def test_the_allotted_surplus_is_one_figure_throughout_the_letter(store, year):
+    figures = letter(store, "share", f"{year}-03-01")["figures"]
+    shown = {figures["benefits"][name]["allotted_surplus"] for name in ("death", "surrender")}
+    assert len(shown) == 1 and shown != {0}
