@@ -1,6 +1,7 @@
 """The columns in which contracts and requests reach the engine and are stored."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -61,7 +62,12 @@ def contract_frame(given: Mapping[str, Any] | pd.DataFrame) -> pd.DataFrame:
 
 def request_frame(given: Mapping[str, Any] | pd.DataFrame | None = None) -> pd.DataFrame:
     """All of REQUEST_COLUMNS from those given; requests without a number count from 0."""
-    return _completed({} if given is None else given, REQUEST_COLUMNS)
+    return _no_requests().copy() if given is None else _completed(given, REQUEST_COLUMNS)
+
+
+@cache
+def _no_requests() -> pd.DataFrame:
+    return _completed({}, REQUEST_COLUMNS)
 
 
 def _completed(
@@ -73,7 +79,7 @@ def _completed(
 
     def column(name: str, dtype: Any, default: Any) -> pd.Series:
         if name in frame:
-            return frame[name].astype(dtype)
+            return frame[name] if frame[name].dtype == dtype else frame[name].astype(dtype)
         if dtype == "category":
             missing = np.full(len(frame), -1, np.int8)
             return pd.Series(pd.Categorical.from_codes(missing, pd.Index([], dtype="str")))

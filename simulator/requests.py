@@ -24,9 +24,10 @@ def schedule(
 
     Within a phase a contract's drawn requests come first, then the listed ones by date and number.
     """
-    if requests.empty:
+    numbers = contracts["number"].to_numpy()
+    if not np.isin(requests["contract"].to_numpy(), numbers).any():
         return
-    rows = pd.DataFrame({"contract": contracts["number"].to_numpy(), "at": range(len(contracts))})
+    rows = pd.DataFrame({"contract": numbers, "at": range(len(contracts))})
     requests = requests.merge(rows, on="contract")
     records = _as_records(requests, books)
     events = events_of(line)

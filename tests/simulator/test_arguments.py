@@ -20,17 +20,9 @@ from zillmer.simulator import (
     quote,
     statement,
 )
+from zillmer.simulator.arguments import as_day
 
 LIMITED = EXAMPLES / "limitation.toml"
-SPELLINGS = [
-    lambda day: day,
-    date.isoformat,
-    "{:%d.%m.%Y}".format,
-    pd.Timestamp,
-    np.datetime64,
-    lambda day: np.datetime64(day, "ns"),
-    lambda day: datetime(day.year, day.month, day.day, 23, 30),
-]
 
 
 @pytest.fixture(scope="module")
@@ -41,8 +33,23 @@ def store(tmp_path_factory):
     return store
 
 
-@pytest.mark.parametrize("spelt", SPELLINGS)
-def test_every_call_takes_every_form_of_a_day(store, tmp_path, spelt):
+@pytest.mark.parametrize(
+    "given",
+    [
+        "2026-12-01",
+        " 1.12.2026",
+        np.datetime64("2026-12-01"),
+        np.datetime64("2026-12-01", "ns"),
+        datetime(2026, 12, 1, 23, 30),
+        pd.Timestamp("2026-12-01 00:30", tz="Europe/Berlin"),
+    ],
+)
+def test_the_forms_of_a_day(given):
+    assert as_day(given) == date(2026, 12, 1)
+
+
+@pytest.mark.parametrize("spelt", ["{:%d.%m.%Y}".format, pd.Timestamp])
+def test_every_call_takes_other_forms_of_a_day(store, tmp_path, spelt):
     def knows_of_the_death(day):
         return "death" in set(journal(store, "A", known_at=spelt(day))["kind"])
 
