@@ -108,7 +108,7 @@ def _cohorts(
     """Each cohort's line and contracts, once for every path."""
     keys = cohort_keys(plan, contracts)
     by_start = _by_start(plan, contracts)
-    for key in np.unique(keys):
+    for key in np.flatnonzero(np.bincount(keys)):
         slots = np.repeat(by_start[keys[by_start] == key], len(paths))
         path = np.tile(np.arange(len(paths)), len(slots) // len(paths))
         members = contracts.take(slots).assign(
