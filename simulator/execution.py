@@ -13,6 +13,7 @@ import pandas as pd
 
 from ..contracts.arrays import Ints
 from ..events.books import Keep
+from ..events.lines import warm_up
 from ..events.plan import Plan
 from .block import BlockResult, cohort_keys, run_block
 
@@ -21,7 +22,7 @@ BLOCK_ROWS = {Keep.TOTALS: 32_768, Keep.JOURNAL: 32_768, Keep.LEDGER: 2048, Keep
 # Each path and tariff of a block has its own totals for every year.
 _MOST_GROUPS = 512
 
-# Starts `run_block` with these arguments and returns a future.
+# Starts a function with these arguments and returns a future.
 Submit: TypeAlias = Callable[..., Any]
 
 
@@ -86,6 +87,8 @@ def carry_out(
     Only a few blocks are under way at a time, which bounds the memory.
     """
     with _pool(workers, scheduler) as (submit, ahead):
+        if not scheduler:  # while the first rows are being read
+            submit(warm_up, {tariff.line for tariff in plan.tariffs})
         under_way: deque[tuple[Block, Any]] = deque()
         for block in blocks:
             future = submit(
