@@ -41,7 +41,7 @@ def main(name, inputs, repeats):
     one_contract = np.sum(project(ONE_CONTRACT), axis=1)
     if name == "zillmer":
         threads = sorted({1, os.cpu_count() or 1})
-        settings = {f"{count} thread(s)": partial(project, contracts, count) for count in threads}
+        settings = {f"{n} thread{'s' * (n > 1)}": partial(project, contracts, n) for n in threads}
     else:
         at_once = {"all at once": partial(project, contracts)}
         settings = at_once | dict([fastest_batches(project, contracts)])
