@@ -27,7 +27,7 @@ _FREQUENCIES = {
     "1": ("jährlich", "yearly", "annual", "annually"),
     "2": ("halbjährlich", "half-yearly", "semiannual", "1/2-jährlich"),
     "4": ("vierteljährlich", "quartalsweise", "quarterly", "1/4-jährlich"),
-    "12": ("monatlich", "monthly"),
+    "12": ("monatlich", "mtl.", "monthly"),
 }
 _KINDS = {
     "death": ("Tod", "Todesfall"),
