@@ -104,6 +104,12 @@ class Books:
         for row, field, problem, remedy in objections.raised:
             self.refuse(requests[row : row + 1], field, problem, remedy)
 
+    def refuse_contracts(self, numbers: Ints, objections: Objections) -> None:
+        self.refusals.extend(
+            Refusal(int(numbers[row]), None, field, problem, remedy)
+            for row, field, problem, remedy in objections.raised
+        )
+
     def warn(self, problem: str, remedy: str = "") -> None:
         if Fault(problem, remedy) not in self.warnings:
             self.warnings.append(Fault(problem, remedy))

@@ -79,7 +79,7 @@ def _completed(
 
     def column(name: str, dtype: Any, default: Any) -> pd.Series:
         if name in frame:
-            return frame[name] if frame[name].dtype == dtype else frame[name].astype(dtype)
+            return frame[name].astype(dtype)
         if dtype == "category":
             missing = np.full(len(frame), -1, np.int8)
             return pd.Series(pd.Categorical.from_codes(missing, pd.Index([], dtype="str")))

@@ -13,7 +13,7 @@ from ...contracts.health.old_age import TRANSFERABLE_FROM
 from ...contracts.months import YEAR, months_of
 from ...contracts.objections import Objections
 from ...contracts.sexes import UNSTATED
-from ..books import Books, Refusal
+from ..books import Books
 from ..inputs import CONTRACT_COLUMNS, codes
 from ..records import Kind, Note
 from ..totals import Move
@@ -48,8 +48,7 @@ def register(cohort: HealthCohort, books: Books) -> Ints:
     cohort.move_to(np.arange(len(rows)), codes(contracts["tariff"], plan.tariff_names))
 
     objections = _objections(cohort, migrated)
-    for row, field, problem, remedy in objections.raised:
-        books.refusals.append(Refusal(int(cohort.numbers[row]), None, field, problem, remedy))
+    books.refuse_contracts(cohort.numbers, objections)
     rows["stage"][~objections.accepted] = Stage.ENDED
     for index in np.unique(rows["tariff"][starts >= _UNISEX_FROM]).tolist():
         tariff = cohort.versions[index]

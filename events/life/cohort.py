@@ -11,7 +11,7 @@ from ...contracts.life.billing import Payer, instalment_terms
 from ...contracts.life.cover import Cover
 from ...contracts.life.curves import LifeBases
 from ...contracts.months import YEAR
-from ..books import Books, Keep, Refusal
+from ..books import Books, Keep
 from ..chance import fate_keys
 from ..records import JOURNAL, LEDGER, Kind, Status, blank
 from ..totals import TOTALS, VALUES
@@ -53,9 +53,8 @@ class LifeCohort:
         rows["weight"], rows["slot"] = contracts["count"].to_numpy(), contracts["slot"].to_numpy()
         rows["frequency"] = self._payer.frequency
         self.store(slice(self._size), priced.cover)
-        for row, field, problem, remedy in objections.raised:
-            rows["stage"][row] = Stage.ENDED
-            books.refusals.append(Refusal(int(self.numbers[row]), None, field, problem, remedy))
+        books.refuse_contracts(self.numbers, objections)
+        rows["stage"][~objections.accepted] = Stage.ENDED
         issue.warn_of_odd_premiums(priced, objections.accepted, books)
         self._any_dynamic = self.bases.terms["dynamic"].any() or (self.dynamic_rates > 0).any()
 

@@ -106,6 +106,9 @@ class _Booking:
         self._judge_new(with_ids(new, contracts), after)
         if self.findings.faults:
             return _no_differences()
+        for warning in after.warnings:
+            if warning not in before.warnings:
+                self.findings.warn(warning)
         self._warn_of_stored(with_ids(stored, contracts), before, after)
         return self._write(contracts, new, before, after)
 
@@ -140,9 +143,6 @@ class _Booking:
     def _warn_of_stored(
         self, stored: pd.DataFrame, before: BlockResult, after: BlockResult
     ) -> None:
-        for warning in after.warnings:
-            if warning not in before.warnings:
-                self.findings.warn(warning)
         was, now = _refusals(before), _refusals(after)
         changed = stored[stored["number"].isin(was.keys() ^ now.keys())]
         for number, name, kind, day in changed[["number", "contract", "kind", "date"]].to_numpy():

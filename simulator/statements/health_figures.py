@@ -135,11 +135,11 @@ def _make_up(year: Row) -> MakeUp:
 def _fund(it: Situation) -> float:
     """After the anniversary's events, which may have drawn on it."""
     held = it.past_years[-1].old_age_fund if it.past_years else it.contract.old_age_fund
-    return held - sum(entry.surplus for entry in it.entries if entry.effective == it.anniversary)
+    return held - sum(entry.surplus for entry in it.anniversary_entries)
 
 
 def _adjustment(it: Situation, premiums: list[Premium]) -> Adjustment | None:
-    today = [entry for entry in it.entries if entry.effective == it.anniversary]
+    today = it.anniversary_entries
     entries = [entry for entry in today if entry.kind == "premium_adjustment"]
     if not entries or it.present_year is None or len(premiums) < 2:
         return None

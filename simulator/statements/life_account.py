@@ -37,7 +37,7 @@ def account(it: Situation) -> Account | None:
         return None
     *earlier, year = it.past_years
     before = earlier[-1] if earlier else None
-    entries = [entry for entry in it.entries if entry.effective == it.anniversary]
+    entries = it.anniversary_entries
     surplus_before = allotted_surplus(before) if before and year.status != "claim" else 0.0
     surplus_after = 0.0 if it.status in ("claim", "ended") else allotted_surplus(year)
     opening = _value(year.date, year.reserve_start if before else 0.0, surplus_before)

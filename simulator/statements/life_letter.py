@@ -69,12 +69,9 @@ def _benefits(
     yield table(say, head, rows, strong_column=1 + parts.index("guaranteed"))
     if participates:
         yield note(say("benefits.guarantee"))
-    if (
-        participates
-        and figures.product == "annuity"
-        and "later" in {b.form for b in given.values()}
-    ):
-        yield note(say("benefits.surplus_at_once"))
+        death = given.get("death")
+        if figures.product == "annuity" and death and death.form == "later":
+            yield note(say("benefits.surplus_at_once"))
     if it.death_is_pending:
         return
     if left := figures.sum_left_after_surrender:
@@ -144,7 +141,8 @@ def _values(figures: LifeFigures, say: Wording) -> Iterator[Block | str]:
     suffix = "_annuity" if figures.product == "annuity" else ""
     keys = [f"values.{name}" for name in names]
     head = [say(key + suffix if key + suffix in say.sentences else key) for key in keys]
-    yield say("values.introduction") + f" {say('values.arrears')}" * bool(figures.arrears)
+    arrears = [say("values.arrears")] if figures.arrears else []
+    yield " ".join([say("values.introduction"), *arrears])
     rows = ([getattr(row, name) or "–" for name in names] for row in values)
     yield table(say, head, rows, wide_column=None)
 

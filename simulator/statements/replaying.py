@@ -39,8 +39,9 @@ def in_force(history: History, contracts: pd.DataFrame, as_of: date) -> pd.DataF
 def situations(history: History, contracts: pd.DataFrame, as_of: date) -> Iterator[Situation]:
     """The contracts must have begun."""
     plan = history.plan
-    contracts = _with_days(history, contracts, as_of)
-    requests, pending = _requests_by(history, contracts, as_of)
+    stored = history.requests(contracts["number"])
+    contracts = _with_days(history, contracts, stored, as_of)
+    requests, pending = _requests_by(stored, contracts, as_of)
     carried_out, waiting = _by_contract(requests), _by_contract(pending)
     stated = _by_contract(contracts, "number")
     is_life = contracts["tariff"].isin([it.name for it in plan.tariffs if it.line == "life"])
@@ -66,13 +67,15 @@ def situations(history: History, contracts: pd.DataFrame, as_of: date) -> Iterat
             )
 
 
-def _with_days(history: History, contracts: pd.DataFrame, as_of: date) -> pd.DataFrame:
+def _with_days(
+    history: History, contracts: pd.DataFrame, requests: pd.DataFrame, as_of: date
+) -> pd.DataFrame:
     """An exit comes before its day's other events, so after one of those it waits a year."""
     journal = standing(history.journal(contracts["number"]))
     # A health customer may still leave on the day of a new premium (VVG § 205 (4)).
     journal = journal[~journal["kind"].isin(["premium_adjustment", "repricing", _LATE_PREMIUM])]
     busy = set(journal["contract"][journal["effective"] == pd.Timestamp(as_of)])
-    late = history.requests(contracts["number"]).query("kind == @_LATE_PREMIUM")
+    late = requests[requests["kind"] == _LATE_PREMIUM]
     busy |= set(late["contract"][late["date"] == pd.Timestamp(as_of)])
     last = [last_anniversary(start, as_of) for start in contracts["start"]]
     exits = [
@@ -83,10 +86,9 @@ def _with_days(history: History, contracts: pd.DataFrame, as_of: date) -> pd.Dat
 
 
 def _requests_by(
-    history: History, contracts: pd.DataFrame, as_of: date
+    requests: pd.DataFrame, contracts: pd.DataFrame, as_of: date
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Those that have taken effect, and the listed ones that are dated by now but have not."""
-    requests = history.requests(contracts["number"])
     own = contracts.set_index("number").loc[requests["contract"]].set_index(requests.index)
     kind, dated, anniversary = requests["kind"], requests["date"], own["anniversary"]
     # A death on an anniversary belongs to the coming year, and the day of issue closes no year.

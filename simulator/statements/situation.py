@@ -63,6 +63,10 @@ class Situation:
         return last_anniversary(self.contract.start, self.as_of)
 
     @cached_property
+    def anniversary_entries(self) -> list[Row]:
+        return [entry for entry in self.entries if entry.effective == self.anniversary]
+
+    @cached_property
     def past_years(self) -> list[Row]:
         return [year for year in self.course.years if year.date < self.anniversary]
 
