@@ -3,7 +3,7 @@
 import numpy as np
 
 from .arrays import Numbers
-from .compiled import rule
+from .compiler.compiled import rule
 
 
 @rule

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..contracts.arrays import Numbers
-from ..contracts.compiled import rule
+from ..contracts.compiler.compiled import rule
 
 
 class Cause(IntEnum):

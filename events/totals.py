@@ -3,7 +3,7 @@
 from enum import IntEnum
 
 from ..contracts.arrays import Numbers
-from ..contracts.compiled import rule
+from ..contracts.compiler.compiled import rule
 
 
 class Total(IntEnum):

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..arrays import Numbers, Record
-from ..compiled import rule
+from ..compiler.compiled import rule
 from .premiums import net_premium, zillmer_amount
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Numbers, Record, Records, fields
 from ..bases.commutation import sums_onwards
 from ..bases.mortality import AGES
-from ..compiled import rule
+from ..compiler.compiled import rule
 from ..law.health import SURCHARGE, SURCHARGE_AGES
 from ..sexes import SEXES
 from . import premiums

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Numbers
 from ..bases.mortality import AGES
-from ..compiled import rule
+from ..compiler.compiled import rule
 from ..money import round_cents
 from ..sexes import SEXES
 from .changes import value_of_discount

@@ -5,7 +5,7 @@ Premiums are yearly unless they are called monthly.
 """
 
 from ..arrays import Numbers
-from ..compiled import rule
+from ..compiler.compiled import rule
 from ..money import round_cents
 
 

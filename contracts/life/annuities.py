@@ -8,7 +8,7 @@ So one in advance on an anniversary closes the year before, as every survival be
 from typing import NamedTuple
 
 from ..arrays import Numbers, Record, Records
-from ..compiled import rule
+from ..compiler.compiled import rule
 from ..months import YEAR
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask, Numbers
-from ..compiled import rule
+from ..compiler.compiled import rule
 from ..money import round_cents
 from ..objections import Objections
 from .cover import Cover

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Ints, Mask, Records
-from ..compiled import kernel, rule
+from ..compiler.compiled import kernel, rule
 from ..law.life import MAXIMA, PREMIUM_SUM_CAPS_FROM, breaches
 from ..months import YEAR
 from .billing import pays_once

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask, Numbers, Records
-from ..compiled import kernel
+from ..compiler.compiled import kernel
 from ..law.life import FLOOR_YEARS
 from .curves import LifeBases
 from .values import Future, Units, future, units_at

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Numbers, Record
-from ..columns import Row
-from ..compiled import rule
+from ..compiler.columns import Row
+from ..compiler.compiled import rule
 from ..law.life import LEAST_SHARE_OF_NET_RESERVE
 from ..months import YEAR
 from .recursion import Course

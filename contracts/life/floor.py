@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats, Ints, Records
-from ..compiled import kernel, rule
+from ..compiler.compiled import kernel, rule
 from ..law.life import FLOOR_YEARS
 from .cover import Cover
 from .curves import LifeBases

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..arrays import Record
-from ..compiled import rule
+from ..compiler.compiled import rule
 from .day_values import Day, Standing
 from .terms import Values
 

@@ -6,8 +6,8 @@
 from typing import NamedTuple
 
 from ..arrays import Record
-from ..columns import Row
-from ..compiled import rule
+from ..compiler.columns import Row
+from ..compiler.compiled import rule
 from ..money import round_cents
 from .day_values import Day, blend
 from .recursion import Course

@@ -7,7 +7,7 @@ arithmetic on a contract's amounts, and the same for all products.
 import numpy as np
 
 from ..arrays import Record, Records, fields
-from ..compiled import rule
+from ..compiler.compiled import rule
 from .annuities import payments_within
 from .cover import AMOUNTS, Cover
 from .terms import Floor

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints, Numbers, Record, Records
-from ..compiled import kernel, rule
+from ..compiler.compiled import kernel, rule
 from ..law.life import FLOOR_YEARS
 from .cover import Cover, future_of, no_amounts, unit_columns, units_of
 from .curves import LifeBases

@@ -7,8 +7,8 @@ its POLICY_YEAR.
 from typing import NamedTuple
 
 from ..arrays import Record
-from ..columns import Row
-from ..compiled import rule
+from ..compiler.columns import Row
+from ..compiler.compiled import rule
 from ..money import round_cents
 from .billing import instalment
 from .values import future, next_reserve

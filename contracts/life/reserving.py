@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Ints, Numbers, Record, Records
-from ..compiled import rule
+from ..compiler.compiled import rule
 from ..law.life import REFERENCE_YEARS
 from ..objections import Objections
 from ..steps import Steps

@@ -8,7 +8,7 @@ after that day's survival benefit and before its premium. `curve` is the contrac
 from typing import NamedTuple
 
 from ..arrays import Numbers, Record, Records
-from ..compiled import rule
+from ..compiler.compiled import rule
 from .annuities import annuity_value, guarantee_value, instalment_at_year_end
 
 

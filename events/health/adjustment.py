@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...contracts.arrays import Ints, Mask
-from ...contracts.compiled import column_pass
+from ...contracts.compiler.compiled import column_pass
 from ...contracts.money import round_cents
 from ...contracts.sexes import SEXES
 from ..books import Books

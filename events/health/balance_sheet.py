@@ -1,8 +1,8 @@
 """What is in force when the projection begins or a year ends, and what is held for it."""
 
 from ...contracts.arrays import Numbers
-from ...contracts.columns import Row, add
-from ...contracts.compiled import column_pass, rule
+from ...contracts.compiler.columns import Row, add
+from ...contracts.compiler.compiled import column_pass, rule
 from ...contracts.months import YEAR
 from ..books import Books
 from ..totals import Move, Total, move_column

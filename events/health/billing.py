@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from ...contracts.arrays import Numbers
-from ...contracts.columns import Row
-from ...contracts.compiled import rule
+from ...contracts.compiler.columns import Row
+from ...contracts.compiler.compiled import rule
 from ...contracts.health.premiums import monthly_premium
 from ...contracts.money import round_cents
 from .state import is_covered

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from ...contracts.arrays import Floats, Numbers, Records
-from ...contracts.compiled import column_pass
+from ...contracts.compiler.compiled import column_pass
 from ...contracts.months import YEAR
 from ..books import Books, Keep
 from ..records import JOURNAL, Kind, blank

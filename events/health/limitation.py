@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...contracts.arrays import Floats, Ints, Mask
-from ...contracts.columns import Row
-from ...contracts.compiled import column_pass, rule
+from ...contracts.compiler.columns import Row
+from ...contracts.compiler.compiled import column_pass, rule
 from ...contracts.health.curves import temporary_annuity
 from ...contracts.health.limitation import cap_table, percent_cap_binds, rebate, single_premium
 from ...contracts.health.person_caps import person_rebates

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...contracts.arrays import Floats, Ints, Mask
 from ...contracts.bases.mortality import AGES
-from ...contracts.columns import Columns
+from ...contracts.compiler.columns import Columns
 from ...contracts.months import YEAR
 from ...contracts.sexes import SEXES
 from ..plan import Assumptions, Plan

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...contracts.arrays import Floats, Ints, Records, fields
 from ...contracts.bases.mortality import AGES
-from ...contracts.columns import Row
-from ...contracts.compiled import column_pass, rule
+from ...contracts.compiler.columns import Row
+from ...contracts.compiler.compiled import column_pass, rule
 from ..books import Books
 from .outlook import rates_at
 from .state import Rows, row_at

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...contracts.arrays import Floats, Numbers
-from ...contracts.columns import Row, add
-from ...contracts.compiled import column_pass, rule
+from ...contracts.compiler.columns import Row, add
+from ...contracts.compiler.compiled import column_pass, rule
 from ...contracts.health.old_age import excess_interest
 from ...contracts.health.premiums import ageing_reserve
 from ...contracts.months import YEAR, month_of

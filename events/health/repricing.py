@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from ...contracts.arrays import Numbers
-from ...contracts.columns import Row
-from ...contracts.compiled import column_pass, rule
+from ...contracts.compiler.columns import Row
+from ...contracts.compiler.compiled import column_pass, rule
 from ...contracts.health.changes import reprice, value_of_discount
 from ...contracts.health.curves import gross_at, net_at, reserve_at
 from ...contracts.law.health import FUND_PAYS_INCREASES_FROM, NO_CONVERSION_COST_FROM

@@ -8,8 +8,8 @@ import pandas as pd
 
 from ...contracts.arrays import Floats, Ints, Mask, Numbers, Records
 from ...contracts.bases.mortality import AGES
-from ...contracts.columns import Columns, Row
-from ...contracts.compiled import rule
+from ...contracts.compiler.columns import Columns, Row
+from ...contracts.compiler.compiled import rule
 from ...contracts.health.curves import PER_UNIT
 from ...contracts.months import YEAR, months_of
 from ...contracts.sexes import SEXES

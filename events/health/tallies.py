@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...contracts.arrays import Floats
 from ...contracts.bases.mortality import AGES
-from ...contracts.compiled import column_pass, rule
+from ...contracts.compiler.compiled import column_pass, rule
 from ...contracts.months import YEAR
 from ..books import Books
 from .passes import Step, step_for

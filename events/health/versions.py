@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...contracts.arrays import Floats, Ints, Numbers
-from ...contracts.columns import Columns
+from ...contracts.compiler.columns import Columns
 from ...contracts.health.curves import CURVE, curves_of
 from ...contracts.health.tariff import HealthTariff, Revision
 from ...contracts.months import month_of

@@ -4,8 +4,8 @@ import numpy as np
 
 from ...contracts.arrays import Numbers
 from ...contracts.bases.mortality import AGES
-from ...contracts.columns import Row, add
-from ...contracts.compiled import column_pass, rule
+from ...contracts.compiler.columns import Row, add
+from ...contracts.compiler.compiled import column_pass, rule
 from ...contracts.months import YEAR
 from ..chance import Cause, draw
 from ..records import Kind

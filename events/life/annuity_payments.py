@@ -7,8 +7,8 @@ from enum import IntEnum
 import numpy as np
 
 from ...contracts.arrays import Ints, Mask, Record
-from ...contracts.columns import Row, add
-from ...contracts.compiled import column_pass, rule
+from ...contracts.compiler.columns import Row, add
+from ...contracts.compiler.compiled import column_pass, rule
 from ...contracts.life.day_values import instalment_share, instalments_paid
 from ...contracts.months import YEAR, month_of
 from ..books import Books

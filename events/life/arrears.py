@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...contracts.arrays import Floats, Records
-from ...contracts.compiled import kernel
+from ...contracts.compiler.compiled import kernel
 from ...contracts.life.participation import premium_offset
 from ...contracts.life.recursion import premium_due
 from ...contracts.money import round_cents

@@ -1,8 +1,8 @@
 """What is in force on a day, and the balance sheet (Bilanzdeckungsrückstellung)."""
 
 from ...contracts.arrays import Floats, Records
-from ...contracts.columns import Row, add
-from ...contracts.compiled import column_pass, kernel, rule
+from ...contracts.compiler.columns import Row, add
+from ...contracts.compiler.compiled import column_pass, kernel, rule
 from ...contracts.life.day_values import blend, day_of, standing_on
 from ...contracts.life.guaranteed import balance_sheet_reserve, zillmer_receivable
 from ...contracts.life.participation import allotment, participates, surplus_on

@@ -1,7 +1,7 @@
 """How a pass adds to the totals and to a contract's present values. Amounts are weighted."""
 
-from ...contracts.columns import Row, add
-from ...contracts.compiled import rule
+from ...contracts.compiler.columns import Row, add
+from ...contracts.compiler.compiled import rule
 from ...contracts.life.recursion import Course
 from ...contracts.money import round_cents
 from ..totals import Move, Total, move_column

@@ -10,8 +10,8 @@ from contextlib import contextmanager
 import numpy as np
 
 from ...contracts.arrays import Floats, Ints
-from ...contracts.columns import Row, add
-from ...contracts.compiled import kernel, rule
+from ...contracts.compiler.columns import Row, add
+from ...contracts.compiler.compiled import kernel, rule
 from ...contracts.life.day_values import Day, day_of, standing_on
 from ...contracts.life.participation import allotment, participates, surplus_on
 from ...contracts.life.recursion import (

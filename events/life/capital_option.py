@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...contracts.arrays import Floats, Ints, Records
-from ...contracts.columns import add
-from ...contracts.compiled import kernel
+from ...contracts.compiler.columns import add
+from ...contracts.compiler.compiled import kernel
 from ...contracts.life.participation import participates, terminal_bonus
 from ...contracts.months import YEAR
 from ...contracts.objections import Objections

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...contracts.arrays import Floats, Ints, Mask, Records
-from ...contracts.compiled import kernel
+from ...contracts.compiler.compiled import kernel
 from ...contracts.life.billing import object_to_free_cover
 from ...contracts.life.cautions import cautions_of_change
 from ...contracts.life.cover import Cover, units_of

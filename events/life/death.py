@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...contracts.arrays import Floats, Ints, Records
-from ...contracts.columns import Row, add
-from ...contracts.compiled import kernel, rule
+from ...contracts.compiler.columns import Row, add
+from ...contracts.compiler.compiled import kernel, rule
 from ...contracts.life.day_values import day_of, instalments_paid
 from ...contracts.life.death_benefits import DeathBenefit, after_arrears, death_units
 from ...contracts.life.participation import allotment, net_surplus, participates, terminal_bonus

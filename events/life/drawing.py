@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...contracts.arrays import Ints, Numbers, Record, Records
-from ...contracts.compiled import kernel, rule
+from ...contracts.compiler.compiled import kernel, rule
 from ...contracts.life.day_values import day_of, standing_of
 from ...contracts.months import YEAR
 from ..books import Books

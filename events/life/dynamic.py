@@ -6,8 +6,8 @@ Each is new business at the attained age. Methods 1 and 4 give the same for such
 import numpy as np
 
 from ...contracts.arrays import Floats, Ints, Records, fields
-from ...contracts.columns import add
-from ...contracts.compiled import kernel
+from ...contracts.compiler.columns import add
+from ...contracts.compiler.compiled import kernel
 from ...contracts.life.billing import object_to_free_cover
 from ...contracts.life.pricing import unit_part
 from ...contracts.life.values import Units

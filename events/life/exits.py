@@ -3,8 +3,9 @@
 import numpy as np
 
 from ...contracts.arrays import Ints, Mask, Record, Records
-from ...contracts.columns import Row, add
-from ...contracts.compiled import column_pass, kernel, pasted, rule
+from ...contracts.compiler.columns import Row, add
+from ...contracts.compiler.compiled import column_pass, kernel, pasted, rule
+from ...contracts.compiler.tiles import tiles_on
 from ...contracts.life.day_values import Day, Standing, blend, day_of, standing_of
 from ...contracts.life.guaranteed import (
     floor_top_up,
@@ -15,7 +16,6 @@ from ...contracts.life.guaranteed import (
 from ...contracts.life.participation import net_surplus, participates, terminal_bonus
 from ...contracts.life.terms import Values
 from ...contracts.months import YEAR
-from ...contracts.tiles import tiles_on
 from ..books import Books, Keep
 from ..cohort import Event, Phase
 from ..records import Kind, Note

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...contracts.arrays import Floats, Ints, Numbers
-from ...contracts.columns import add
-from ...contracts.compiled import column_pass
+from ...contracts.compiler.columns import add
+from ...contracts.compiler.compiled import column_pass
 from ...contracts.life.billing import Payer
 from ...contracts.life.cautions import cautions
 from ...contracts.life.offers import offer

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...contracts.arrays import Ints, Record, Records
-from ...contracts.columns import Row
-from ...contracts.compiled import kernel, rule
+from ...contracts.compiler.columns import Row
+from ...contracts.compiler.compiled import kernel, rule
 from ...contracts.life.recursion import premium_due
 from ..books import Books, Keep
 from ..records import JOURNAL, Kind, Status, blank

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...contracts.arrays import Floats, Ints, Record, Records
-from ...contracts.columns import Row
-from ...contracts.compiled import kernel, rule
+from ...contracts.compiler.columns import Row
+from ...contracts.compiler.compiled import kernel, rule
 from ...contracts.life.day_values import Day, Standing, blend, day_of, share_due, standing_on
 from ...contracts.life.death_benefits import death_units
 from ...contracts.life.guaranteed import deduction, may_convert, may_surrender, settlement

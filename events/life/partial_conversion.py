@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...contracts.arrays import Floats, Records
-from ...contracts.compiled import kernel
+from ...contracts.compiler.compiled import kernel
 from ...contracts.life.cover import AMOUNTS, Cover
 from ...contracts.life.day_values import day_of, standing_of
 from ...contracts.life.guaranteed import floor_top_up, guaranteed_value, may_convert, paid_up_sum

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ...contracts.arrays import Floats, Ints, Mask, Numbers, Records
+from ...contracts.compiler.tiled_records import record_table
 from ...contracts.life.day_values import share_due
 from ...contracts.life.policy_year import POLICY_YEAR
 from ...contracts.months import YEAR
-from ...contracts.tiled_records import record_table
 from ..books import Books
 from ..chance import fate_keys
 from ..plan import Plan

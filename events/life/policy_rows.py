@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...contracts.arrays import Floats, Ints, Mask, Numbers, Records
+from ...contracts.compiler.tiles import TILE, TiledRows
 from ...contracts.life.billing import Payer, instalment_terms
 from ...contracts.life.cover import AMOUNTS, Cover
 from ...contracts.life.curves import LifeBases
@@ -11,7 +12,6 @@ from ...contracts.life.death_benefits import leaves_claims
 from ...contracts.life.policy_year import LAID_OUT, LAYOUT, POLICY_YEAR
 from ...contracts.life.terms import Values
 from ...contracts.life.values import claim_end_age
-from ...contracts.tiles import TILE, TiledRows
 from ..plan import Plan
 from ..totals import Value
 from .outlook import behaviour_rates, expectations

@@ -1,9 +1,9 @@
 """Those who leave a row for another state join the row that holds that state's means."""
 
-from ...contracts.columns import Row
-from ...contracts.compiled import rule
+from ...contracts.compiler.columns import Row
+from ...contracts.compiler.compiled import rule
+from ...contracts.compiler.tiles import TILE
 from ...contracts.life.day_values import blend
-from ...contracts.tiles import TILE
 from .state import Run, Step
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...contracts.arrays import Record
-from ...contracts.columns import Row, add
-from ...contracts.compiled import column_pass, rule
+from ...contracts.compiler.columns import Row, add
+from ...contracts.compiler.compiled import column_pass, rule
 from ...contracts.life.day_values import Day, share_due
 from ...contracts.life.participation import premium_offset
 from ...contracts.life.recursion import course_of, premium_due, reserve_at_end

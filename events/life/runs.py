@@ -3,11 +3,11 @@
 import numpy as np
 
 from ...contracts.arrays import Floats, Ints, Records
-from ...contracts.columns import local
-from ...contracts.compiled import kernel, rule
+from ...contracts.compiler.columns import local
+from ...contracts.compiler.compiled import kernel, rule
+from ...contracts.compiler.tiled_records import ALL_WORDS, LINE, differences, put_record, record_for
+from ...contracts.compiler.tiles import TILE
 from ...contracts.life.policy_year import look_up
-from ...contracts.tiled_records import ALL_WORDS, LINE, differences, put_record, record_for
-from ...contracts.tiles import TILE
 from .state import Pools, Stage, rows_in
 
 # It is quicker to carry so many ended rows along, without weight, than to begin a new run.

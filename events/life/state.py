@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...contracts.arrays import Floats, Ints, Numbers, Record, Records
-from ...contracts.columns import Row, local
-from ...contracts.compiled import pasted
+from ...contracts.compiler.columns import Row, local
+from ...contracts.compiler.compiled import pasted
+from ...contracts.compiler.tiled_records import record_beside, record_for
+from ...contracts.compiler.tiles import TiledColumns
 from ...contracts.law.life import FLOOR_YEARS
-from ...contracts.tiled_records import record_beside, record_for
-from ...contracts.tiles import TiledColumns
 
 FLOORS = tuple(f"floor_{years}" for years in range(FLOOR_YEARS))
 ROW = TiledColumns(

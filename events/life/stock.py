@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...contracts.arrays import Floats, Ints, Records, fields
-from ...contracts.compiled import kernel
+from ...contracts.compiler.compiled import kernel
 from ...contracts.life.day_values import day_of, standing_on
 from ...contracts.life.guaranteed import balance_sheet_reserve, surrender_value, zillmer_receivable
 from ...contracts.life.participation import allotment, participates, surplus_on

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...contracts.arrays import Ints, Records
-from ...contracts.columns import Row, add
-from ...contracts.compiled import column_pass, kernel, rule
+from ...contracts.compiler.columns import Row, add
+from ...contracts.compiler.compiled import column_pass, kernel, rule
 from ...contracts.life.participation import (
     Surplus,
     net_surplus,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...contracts.arrays import Floats, Ints, Mask
-from ...contracts.compiled import kernel
+from ...contracts.compiler.compiled import kernel
 from ...contracts.life.day_values import blend, day_of, share_due, standing_on
 from ...contracts.life.recursion import course_of
 from ...contracts.money import round_cents

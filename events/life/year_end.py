@@ -1,11 +1,11 @@
 """A policy year ends: interest and surplus are earned, and the expected share of lives dies."""
 
-from ...contracts.columns import Row, add
-from ...contracts.compiled import column_pass, rule
+from ...contracts.compiler.columns import Row, add
+from ...contracts.compiler.compiled import column_pass, rule
+from ...contracts.compiler.tiles import tiles_on
 from ...contracts.life.death_benefits import after_arrears, leaves_claims
 from ...contracts.life.participation import allotment, net_surplus, participates, terminal_bonus
 from ...contracts.life.recursion import course_of
-from ...contracts.tiles import tiles_on
 from ..totals import Total
 from .booking import earn, pay
 from .death import book_deaths

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from zillmer.contracts.columns import add, local
-from zillmer.contracts.compiled import column_pass
-from zillmer.contracts.tiles import TILE, TiledColumns
+from zillmer.contracts.compiler.columns import add, local
+from zillmer.contracts.compiler.compiled import column_pass
+from zillmer.contracts.compiler.tiles import TILE, TiledColumns
 
 ROW = TiledColumns(["reserve", "premium", "weight"])
 rows_in = ROW.rows_in

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 PROGRAM = """
-from zillmer.contracts.compiled import kernel
+from zillmer.contracts.compiler.compiled import kernel
 
 @kernel
 def doubled(amount):

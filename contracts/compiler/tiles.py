@@ -13,7 +13,7 @@ from numba.core import cgutils, types
 from numba.core.imputils import RefType, iternext_impl
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
-from .arrays import Floats, Ints, Numbers
+from ..arrays import Floats, Ints, Numbers
 from .columns import RowType
 
 TILE = 512  # rows

@@ -22,7 +22,7 @@ from numba.extending import (
     register_model,
 )
 
-from .arrays import Floats, Numbers
+from ..arrays import Floats, Numbers
 
 # One row of a table in compiled code, or a `Rows` in Python. Its attributes are the fields.
 Row: TypeAlias = Any

@@ -12,7 +12,7 @@ from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
 
-from .arrays import Ints
+from ..arrays import Ints
 from .tiles import STRIDE, TILE
 
 ALL_WORDS = -1

@@ -1,0 +1,1 @@
+"""How rules become machine code. Only this room knows numba; README.md is its guide."""
