@@ -2,16 +2,21 @@
 
 import hashlib
 import os
+import pickle
 import re
+import uuid
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numba
+from numba.core import serialize
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from platformdirs import user_cache_dir
 
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 _RELATIVE_IMPORT = re.compile(r"^ *from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
@@ -44,17 +49,50 @@ class _InPlace(CompileResultCacheImpl):
     _locator_classes = (_Place,)  # pyright: ignore[reportAssignmentType]
 
 
+class _CheckedFiles:
+    """One file for each form of a kernel, behind its checksum.
+
+    numba's own store numbers its files, so that two processes can swap them, and would hand
+    damaged machine code to the processor.
+    """
+
+    def __init__(self, folder: str, kernel: str) -> None:
+        self._folder, self._kernel = Path(folder), kernel
+
+    def _path(self, key: Any) -> Path:
+        form = hashlib.sha256(repr((numba.__version__, key)).encode()).hexdigest()[:16]
+        return self._folder / f"{self._kernel}.{form}.nbc"
+
+    def load(self, key: Any) -> Any:
+        content = self._path(key).read_bytes()
+        checksum, pickled = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+        if hashlib.sha256(pickled).digest() != checksum:
+            return None
+        stored_key, code = pickle.loads(pickled)
+        return code if stored_key == key else None
+
+    def save(self, key: Any, code: Any) -> None:
+        pickled = serialize.dumps((key, code))
+        draft = self._folder / f"{uuid.uuid4().hex}.part"
+        try:
+            draft.write_bytes(hashlib.sha256(pickled).digest() + pickled)
+            draft.replace(self._path(key))
+        finally:
+            draft.unlink(missing_ok=True)
+
+
 class MachineCode(FunctionCache):
     _impl_class = _InPlace
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file = _CheckedFiles(self._cache_path, self._impl.filename_base)
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
+        # A file may be missing, or name a class that is gone: unpickling can raise anything.
+        with suppress(Exception):
             # numba would first import all that it can compile, which loading has no need of.
             return self._load_overload(sig, target_context)
-        except Exception:  # unpickling a damaged file can raise anything
-            with suppress(OSError):
-                self.flush()
-            return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError):
