@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ..events.plan import Plan
 
 # Of the rules. Raise it with each release that corrects one, and say what in docs/history.md.
-EDITION = 2
+EDITION = 3
 _SLICE_ROWS = 10_000
 
 
