@@ -14,12 +14,12 @@ if TYPE_CHECKING:
     from .calls.stock import stock
     from .calls.triggers import triggers
     from .exports.exporting import export
-    from .history.applying import apply
+    from .history.booking.apply import apply
+    from .history.booking.revoke import revoke
+    from .history.booking.update import update
     from .history.booking_list import bookings
     from .history.ledger_and_journal import journal, ledger
-    from .history.revoking import revoke
-    from .history.updating import update
-    from .history.verifying import verify
+    from .history.verifying.verify import verify
     from .pricing.dormancy import dormancy
     from .pricing.quotes import quote
     from .pricing.what_if import what_if
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "all_statements": "statements.writing",
-    "apply": "history.applying",
+    "apply": "history.booking.apply",
     "bookings": "history.booking_list",
     "check": "calls.check",
     "compare": "calls.compare",
@@ -41,15 +41,15 @@ _MODULES = {
     "ledger": "history.ledger_and_journal",
     "limitation": "calls.limitation",
     "quote": "pricing.quotes",
-    "revoke": "history.revoking",
+    "revoke": "history.booking.revoke",
     "run": "calls.run",
     "serve": "web.server",
     "statement": "statements.writing",
     "stock": "calls.stock",
     "tables": "calls.catalogue",
     "triggers": "calls.triggers",
-    "update": "history.updating",
-    "verify": "history.verifying",
+    "update": "history.booking.update",
+    "verify": "history.verifying.verify",
     "what_if": "pricing.what_if",
 }
 

@@ -12,7 +12,7 @@ import sqlalchemy as sa
 
 from . import format_1
 from .models import TABLES
-from .queries import Condition, Reader, among
+from .reader import Condition, Reader, among
 from .seals import USUAL
 
 _FIRST, _LATER = "contract", "contract_version"

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ...tables.location import Store
 from ..arguments import Day, as_day
-from ..history.explaining import Explanation, explanation
+from ..history.explaining.explanation import Explanation, explanation
 from ..history.stored import open_history
 
 

@@ -15,8 +15,8 @@ from ...scenarios.portfolio.extracts import read_extract
 from ...tables.location import Store
 from ..arguments import Day, as_amount, as_day
 from ..history import open_history
-from ..history.stock import Stock, month_valued, stock_of
-from ..history.stock_comparison import compared_columns, differences
+from ..history.stock.against_extract import compared_columns, differences
+from ..history.stock.in_force import Stock, month_valued, stock_of
 from ..projection.checking import Rows
 from ..spreadsheet_text import csv_text
 

@@ -21,8 +21,8 @@ Booked = Annotated[date | None, date_option("The day of booking. Default: today.
 _MOST_LISTED = 40
 
 
-@commands.command()
-def apply(
+@commands.command("apply")
+def apply_command(
     store: Store,
     events: Annotated[Path, typer.Argument(help="CSV, Excel, Parquet, or TOML with [[events]].")],
     booked: Booked = None,
@@ -35,9 +35,9 @@ def apply(
     format: OutputFormat = Format.TABLE,
 ) -> None:
     """Add events to a history, backdated ones too, and show what they change in money."""
-    from ..history import applying
+    from ..history.booking.apply import apply
 
-    applied = applying.apply(
+    applied = apply(
         store,
         events,
         booked=booked,
@@ -55,8 +55,8 @@ def apply(
     say(f"{done}. The history already had {known}." if applied.already_stored else f"{done}.")
 
 
-@commands.command()
-def update(
+@commands.command("update")
+def update_command(
     store: Store,
     scenario: ScenarioFile,
     booked: Booked = None,
@@ -67,9 +67,9 @@ def update(
     format: OutputFormat = Format.TABLE,
 ) -> None:
     """Book what a scenario has and the history lacks, and show what that changes in money."""
-    from ..history import updating
+    from ..history.booking.update import update
 
-    updated = updating.update(store, scenario, booked=booked, dry_run=dry_run, correct=correct)
+    updated = update(store, scenario, booked=booked, dry_run=dry_run, correct=correct)
     if format is not Format.TABLE:
         for what, count, detail in updated.changes.itertuples(index=False):
             say(f"{what}: {count:,} {detail}" if count > 1 or not detail else f"{what}: {detail}")
@@ -86,8 +86,8 @@ def update(
         say(f"Booked on {updated.booked} as booking {updated.booking}.")
 
 
-@commands.command()
-def revoke(
+@commands.command("revoke")
+def revoke_command(
     store: Store,
     contract: Annotated[
         str | None, typer.Option(metavar="ID", help="The event's contract.")
@@ -99,9 +99,9 @@ def revoke(
     format: OutputFormat = Format.TABLE,
 ) -> None:
     """Take back an event or a whole booking by reversal, and show what that changes in money."""
-    from ..history import revoking
+    from ..history.booking.revoke import revoke
 
-    revoked = revoking.revoke(store, contract, day, kind, booking=booking, booked=booked)
+    revoked = revoke(store, contract, day, kind, booking=booking, booked=booked)
     _show_money(revoked.differences, format)
     warn(revoked.warnings)
     if revoked.booking is None:

@@ -9,7 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ...contracts.money import round_cents
-from ..history.explaining import Explanation, is_dated
+from ..history.explaining.explanation import Explanation, is_dated
 from .options import Format
 from .printing import show
 

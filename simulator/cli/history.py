@@ -56,13 +56,15 @@ def journal(
     show(rows, format, _columns(_JOURNAL_TABLE, contract))
 
 
-@commands.command()
-def verify(store: Store, known_at: KnownAt = None, format: OutputFormat = Format.TABLE) -> None:
+@commands.command("verify")
+def verify_command(
+    store: Store, known_at: KnownAt = None, format: OutputFormat = Format.TABLE
+) -> None:
     """Replay a history and check every identity. Exit 1 if anything differs."""
-    from ..history import verifying
+    from ..history.verifying.verify import verify
 
     with progress("Verifying") as advance:
-        differences = verifying.verify(store, known_at=known_at, progress=advance)
+        differences = verify(store, known_at=known_at, progress=advance)
     if len(differences) or format is not Format.TABLE:
         show(differences, format)
     warn(outdated := differences.attrs["warnings"])

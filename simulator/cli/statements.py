@@ -40,7 +40,7 @@ def explain(
 ) -> None:
     """A contract's reserve from its future and from its past, side by side."""
     from ..calls.explain import explain
-    from ..history.explaining import DISAGREE
+    from ..history.explaining.explanation import DISAGREE
     from .explanation import print_explanation
 
     explanation = explain(store, contract, as_of, known_at=known_at, out=out)

@@ -5,8 +5,8 @@ import sqlalchemy as sa
 
 from ...tables.location import Store
 from ...tables.models import TABLES
-from ...tables.queries import Reader
-from ...tables.saving import taken_back
+from ...tables.reader import Reader
+from ...tables.saved_bookings import taken_back
 from ..arguments import Day
 from .stored import open_history
 

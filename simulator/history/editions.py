@@ -6,8 +6,8 @@ import pandas as pd
 from ...contracts.arrays import Ints
 from ...contracts.faults import Fault
 from ...tables.models import RUN_BOOKING
-from ...tables.writing import EDITION
-from .comparing import differing
+from ...tables.writers import EDITION
+from .row_differences import differing
 from .stored import History, replayed_journal, replayed_ledger, standing
 
 _MOST_NAMED = 20

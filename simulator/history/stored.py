@@ -11,12 +11,12 @@ import pandas as pd
 
 from ...contracts.faults import Fault, InputError
 from ...events.inputs import contract_frame, request_frame
-from ...tables.conversion import as_stored
+from ...tables.column_values import as_stored
 from ...tables.location import Store
 from ...tables.models import RUN_BOOKING, TABLES
 from ...tables.portfolio import StoredPortfolio
-from ...tables.queries import Reader, among, read_history
-from ...tables.writing import as_booked_by_run
+from ...tables.reader import Reader, among, read_history
+from ...tables.writers import as_booked_by_run
 from ..arguments import Day, as_day
 from ..projection.results import Results, RunInfo
 

@@ -22,7 +22,7 @@ from .takeovers import Takeovers
 from .totals import Projection
 
 if TYPE_CHECKING:
-    from ...tables.writing import RunWriter
+    from ...tables.writers import RunWriter
 
 Progress = Callable[[int, int | None], None]
 

@@ -17,7 +17,7 @@ from ...events.plan import Plan
 
 if TYPE_CHECKING:
     from ...tables.location import Location
-    from ...tables.queries import Reader
+    from ...tables.reader import Reader
 
 _CHUNK_SIZE = 65_536
 
@@ -79,14 +79,14 @@ class Book:
 
     @contextmanager
     def _opened(self) -> Iterator["Reader"]:
-        from ...tables.queries import read_history
+        from ...tables.reader import read_history
 
         with read_history(self.store) as reader:
             yield reader.after(self.last_booking)
 
 
 def read_book(store: str, start: date) -> Book:
-    from ...tables.queries import read_history  # a scenario without a history needs no database
+    from ...tables.reader import read_history
 
     with read_history(store) as reader:
         plan, info = reader.plan(), reader.info()

@@ -7,7 +7,7 @@ import pandas as pd
 from ...contracts.money import round_cents
 from ..charts import Chart, Colour, Mark, Series
 from ..charts.scales import number
-from ..history.explaining import DISAGREE, Explanation, is_dated
+from ..history.explaining.explanation import DISAGREE, Explanation, is_dated
 from .page import Figure, Headline, Page, Section, Table, cell, cells, long_date
 
 JOURNAL_AMOUNTS = {

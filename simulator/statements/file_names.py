@@ -4,7 +4,7 @@ import re
 
 import sqlalchemy as sa
 
-from ...tables.queries import Reader
+from ...tables.reader import Reader
 from ..history import History
 
 _PLAIN = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]*")

@@ -12,7 +12,7 @@ from ...contracts.money import round_cents
 from ...events.lines import events_of
 from ...events.plan import Plan
 from ...scenarios.reading import parse_amount
-from ..history.explaining import Explanation
+from ..history.explaining.explanation import Explanation
 from ..pricing.what_if import WhatIf, what_if
 from ..spreadsheet_text import GERMAN, PLAIN, csv_record
 from .visit import Visit

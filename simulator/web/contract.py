@@ -14,10 +14,10 @@ from ...contracts.sexes import SEXES, UNSTATED
 from ...events.plan import Plan
 from ..charts import Mark
 from ..history import History, open_history, standing
-from ..history.explain_words import Words
-from ..history.explaining import Explanation, explanation
+from ..history.explaining.explanation import Explanation, explanation
+from ..history.explaining.words import Words
 from ..history.ledger_and_journal import journal_rows
-from ..history.stock import values_in
+from ..history.stock.in_force import values_in
 from ..reports.explanation_page import explanation_page
 from ..reports.page import Figure, Headline, Section
 from . import changes, entries

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ...contracts.health.premiums import monthly_premium
-from ..history.explain_words import Words
-from ..history.explaining import Explanation
+from ..history.explaining.explanation import Explanation
+from ..history.explaining.words import Words
 from ..reports.explanation_page import JOURNAL_AMOUNTS, LEDGER_AMOUNTS
 from ..reports.page import Table
 from .wording import Wording

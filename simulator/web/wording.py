@@ -22,7 +22,7 @@ from ...events.records import Kind, names_of
 from ..charts import Chart
 from ..charts.model import Language
 from ..charts.scales import in_language, number
-from ..history.explain_words import Words
+from ..history.explaining.words import Words
 from ..reports.page import NOTHING, Block, Figure, Headline, Section, Table
 
 _KINDS = set(names_of(Kind))

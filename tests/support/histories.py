@@ -20,7 +20,7 @@ from support import scenario_files
 from zillmer.simulator import apply, run, verify
 from zillmer.simulator.history import open_history, standing
 from zillmer.simulator.history.ledger_and_journal import with_ids
-from zillmer.tables import inserting
+from zillmer.tables import bulk_loading
 from zillmer.tables.database import connect
 from zillmer.tables.format_1 import COLUMNS
 from zillmer.tables.location import locate
@@ -238,6 +238,6 @@ def of_format_1(store):
         for name in COLUMNS:
             rows = pd.read_sql(f"SELECT * FROM {name}", source, dtype_backend="pyarrow")
             rows = rows.drop(columns="serial", errors="ignore")
-            inserting.load(target, name, pa.Table.from_pandas(rows))
+            bulk_loading.load(target, name, pa.Table.from_pandas(rows))
         target.commit()
     return store

@@ -17,7 +17,7 @@ from zillmer.events.plan import Plan
 from zillmer.simulator import apply, journal, ledger, run, verify
 from zillmer.simulator.history import open_history
 from zillmer.tables import database, new_history, without_password
-from zillmer.tables.amending import amend_history
+from zillmer.tables.storing_a_booking import amend_history
 
 NO_PLAN = Plan(())
 

@@ -13,7 +13,7 @@ from zillmer.scenarios import load_scenario
 from zillmer.simulator import run
 from zillmer.simulator.engine.revisions import plan_with_revisions
 from zillmer.simulator.history import open_history
-from zillmer.tables import documents, formats, writing
+from zillmer.tables import formats, json_documents, writers
 from zillmer.tables.database import connect
 from zillmer.tables.location import locate
 from zillmer.tables.models import METADATA, TABLES
@@ -65,7 +65,7 @@ def test_plain_sql_finds_names_dates_and_whole_cents(store):
 
 
 def test_plan_and_results_come_back_exactly(store, monkeypatch):
-    monkeypatch.setattr(writing, "_SLICE_ROWS", 20)
+    monkeypatch.setattr(writers, "_SLICE_ROWS", 20)
     monkeypatch.setattr(documents, "_VERSIONS_AT_ONCE", 2)
     made = run(SCENARIO, db=store, mode="stochastic", paths=3)
     plan = plan_with_revisions(load_scenario(SCENARIO, mode="stochastic"))
@@ -92,7 +92,7 @@ def test_a_result_table_keeps_every_type():
             "flag": [True, False],
         }
     )
-    restored = documents.table_from_json(documents.table_as_json(table))
+    restored = json_documents.table_from_json(json_documents.table_as_json(table))
     pd.testing.assert_frame_equal(restored, table, check_exact=True)
 
 

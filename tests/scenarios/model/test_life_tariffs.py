@@ -5,7 +5,7 @@ from support.products_scenarios import scenario
 from support.scenario_files import the_fault
 from zillmer.contracts.life.tariff import Annuity, Falling
 from zillmer.scenarios import load_scenario
-from zillmer.tables.documents import plan_from, settings_of, tariff_versions
+from zillmer.tables.json_documents import plan_from, settings_of, tariff_versions
 
 ANNUITY, TERM = {"product": '"annuity"'}, {"product": '"term"'}
 

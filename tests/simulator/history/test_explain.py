@@ -11,7 +11,7 @@ from support.letters import ENDOWMENTS, history_of
 from zillmer.events.records import Kind, Note, names_of
 from zillmer.scenarios import examples
 from zillmer.simulator import apply, explain, run
-from zillmer.simulator.history.explain_words import Words
+from zillmer.simulator.history.explaining.words import Words
 
 CHANGED = date(2020, 1, 1)
 

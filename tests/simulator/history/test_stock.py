@@ -8,7 +8,7 @@ from support.command import zillmer
 from support.scenario_files import HEALTH, write
 from zillmer.contracts import InputError
 from zillmer.simulator import apply, ledger, run, stock
-from zillmer.simulator.history import stock as stock_module
+from zillmer.simulator.history.stock import in_force
 
 TARIFFS = f"""
 [tariffs.KLV]
@@ -93,7 +93,7 @@ def test_a_takeover_from_it_goes_on_as_the_original(book, tmp_path, file):
 
 def test_pieces_with_different_columns_make_one_table(book, monkeypatch):
     whole = stock(book[0], "2021-06-30")
-    monkeypatch.setattr(stock_module, "_CONTRACTS_AT_ONCE", 1)
+    monkeypatch.setattr(in_force, "_CONTRACTS_AT_ONCE", 1)
     pd.testing.assert_frame_equal(stock(book[0], "2021-06-30"), whole)
 
 
@@ -102,7 +102,7 @@ def test_a_name_stays_text_in_csv(book):
 
 
 def test_nobody_in_force_gives_the_columns_alone(book):
-    assert list(stock(book[0], "1999-12-31")) == stock_module.FIRST_COLUMNS
+    assert list(stock(book[0], "1999-12-31")) == in_force.FIRST_COLUMNS
     assert zillmer("stock", book[0], "--as-of", "1999-12-31").code == 0
 
 

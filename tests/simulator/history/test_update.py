@@ -16,7 +16,9 @@ from support.histories import (
 )
 from zillmer.contracts import InputError
 from zillmer.simulator import apply, bookings, journal, ledger, run, update, verify
-from zillmer.simulator.history import booking, course, open_history
+from zillmer.simulator.history import open_history
+from zillmer.simulator.history.booking import book as book_module
+from zillmer.simulator.history.booking import replay
 
 DAY = "2027-01-15"
 
@@ -137,13 +139,13 @@ def test_an_adjustment_that_others_build_on_needs_them_listed(book):
 
 
 def test_only_what_is_new_is_replayed(book, monkeypatch):
-    store, replayed, run_block = book.stored(), set(), course.run_block
+    store, replayed, run_block = book.stored(), set(), replay.run_block
 
     def noting(plan, contracts, *more):
         replayed.update(contracts["id"])
         return run_block(plan, contracts, *more)
 
-    monkeypatch.setattr(course, "run_block", noting)
+    monkeypatch.setattr(replay, "run_block", noting)
     book.contracts.insert(0, life("N", "2027-02-01"))
     book.contracts[1]["name"] = "Erika Beispiel"
     update(store, book.file, booked=DAY)
@@ -163,7 +165,7 @@ def test_premiums_that_are_billed_as_ever_are_not_to_be_settled(book):
 
 
 def test_a_persons_contracts_are_replayed_together(book, store, monkeypatch):
-    monkeypatch.setattr(booking, "_BLOCK_SIZE", 1)
+    monkeypatch.setattr(book_module, "_BLOCK_SIZE", 1)
     book.contracts = [health("A", person="P"), life("L"), health("B", person="Q")]
     book.adjustments = {"2028-01-01": 1.2}
     book.more = "[[person_limits]]\ndate = 2028-01-01\nabsolute = 50\n"
@@ -216,7 +218,7 @@ def test_the_command_prints_what_it_books(book):
 
 def test_verify_notices_a_contract_that_an_update_passed_over(book, monkeypatch):
     store, book.declared[2028] = book.stored(), 0.03
-    monkeypatch.setattr("zillmer.simulator.history.updating.exposed_to", lambda *_: [0])
+    monkeypatch.setattr("zillmer.simulator.history.booking.update.affected_by", lambda *_: [0])
     update(store, book.file, booked=DAY)
     assert set(verify(store)["contract"]) == {"M"}
 

@@ -6,10 +6,10 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ...contracts.money import round_cents
-from ...contracts.months import YEAR
-from ...events.records import JOURNAL_SUMMANDS
-from .explain_words import Words
+from ....contracts.money import round_cents
+from ....contracts.months import YEAR
+from ....events.records import JOURNAL_SUMMANDS
+from .words import Words
 
 Row: TypeAlias = dict[str, Any]
 

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from ...contracts.faults import Fault, Findings, InputError
-from ...contracts.health.tariff import PersonLimit, Revision
-from ...contracts.life.tariff import LifeTariff, Participation
-from ...contracts.steps import Steps
-from ...events.plan import Assumptions, Plan, Tariff
-from ...scenarios.model.health_adjustments import Adjustment
-from ..engine.revisions import revised
-from .differences import Difference, completed, differences
-from .exposure import Usage
-from .stored import History
+from ....contracts.faults import Fault, Findings, InputError
+from ....contracts.health.tariff import PersonLimit, Revision
+from ....contracts.life.tariff import LifeTariff, Participation
+from ....contracts.steps import Steps
+from ....events.plan import Assumptions, Plan, Tariff
+from ....scenarios.model.health_adjustments import Adjustment
+from ...engine.revisions import revised
+from ..stored import History
+from .affected_contracts import Usage
+from .tariff_differences import Difference, completed, differences
 
 _DECLARED = [it.name for it in fields(Participation) if it.name != "use"]
 _YEARS = np.arange(1800, 2400)

@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ...contracts.faults import MOST_LISTED, Fault, Findings
-from ...contracts.sexes import SEXES
-from ...events.books import Refusal
-from ...events.inputs import (
+from ....contracts.faults import MOST_LISTED, Fault, Findings
+from ....contracts.sexes import SEXES
+from ....events.books import Refusal
+from ....events.inputs import (
     ADDRESS_COLUMNS,
     CONTRACT_COLUMNS,
     OPTIONAL_COLUMNS,
@@ -18,10 +18,10 @@ from ...events.inputs import (
     request_frame,
     stated,
 )
-from ...tables.portfolio import StoredPortfolio
-from . import late_events
-from .amendment import PERSONAL_COLUMNS, Amendment, revocations_of
-from .stored import History
+from ....tables.portfolio import StoredPortfolio
+from ..stored import History
+from . import known_events
+from .new_facts import PERSONAL_COLUMNS, NewFacts, revocations_of
 
 # Finds the file and row of a refusal, in the contracts and requests as they were given.
 FaultOf: TypeAlias = Callable[[Refusal, pd.DataFrame, pd.DataFrame], Fault]
@@ -86,14 +86,14 @@ class ContractChanges:
                 renumbered = requests["contract"].map(own.set_index("given")["number"])
                 self._sort_out(requests.assign(contract=renumbered), contracts, requests)
 
-    def fill(self, amendment: Amendment) -> None:
+    def fill(self, facts: NewFacts) -> None:
         added, restated = _joined(self._added), _joined(self._restated)
         requests = pd.concat(self._requests or [request_frame()], ignore_index=True)
-        amendment.added, amendment.restated = added, restated.assign(withdrawn=False)
-        amendment.altered = restated["number"][restated["altered"]].to_numpy()
-        amendment.requests = requests = late_events.numbered_on(requests, self.history)
+        facts.added, facts.restated = added, restated.assign(withdrawn=False)
+        facts.altered = restated["number"][restated["altered"]].to_numpy()
+        facts.requests = requests = known_events.numbered_on(requests, self.history)
         if self._replaced:
-            amendment.revocations = revocations_of(pd.concat(self._replaced))
+            facts.revocations = revocations_of(pd.concat(self._replaced))
 
         def locate(refusal: Refusal, name: str) -> Fault:
             own = pd.concat([it[it["number"] == refusal.contract] for it in (added, restated)])
@@ -104,7 +104,7 @@ class ContractChanges:
             as_given = replace(refusal, contract=given, request=number)
             return self.fault_of(as_given, contract, request.assign(number=request["given"]))
 
-        amendment.locate = locate
+        facts.locate = locate
 
     def _compare(self, stored: pd.DataFrame, own: pd.DataFrame, as_given: pd.DataFrame) -> None:
         stored, own = stored.reset_index(drop=True), own.reset_index(drop=True)
@@ -138,14 +138,14 @@ class ContractChanges:
         history = self.history
         stored = history.reader.requests(listed["contract"])
         holding = stored[(stored["revoked_by"] < 0) & ~stored["drawn"]]
-        new = listed[~late_events.are_among(listed, holding)]
-        revoked = late_events.are_among(new, late_events.revoked_by_command(history, stored))
+        new = listed[~known_events.are_among(listed, holding)]
+        revoked = known_events.are_among(new, known_events.revoked_by_command(history, stored))
         self.passed_over += int(revoked.sum())
         self._requests.append(new := new[~revoked])
 
         # An event that the scenario has edited would otherwise be booked a second time.
         commands = history.reader.bookings["command"]
-        lacking = holding[~late_events.are_among(holding, listed)]
+        lacking = holding[~known_events.are_among(holding, listed)]
         lacking = lacking[lacking["booking"].isin(commands.index[commands != "apply"])]
         edited = lacking.reset_index().merge(
             new[[*_EVENT, "number"]].astype({"kind": "str"}), on=_EVENT

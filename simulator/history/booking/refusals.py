@@ -5,25 +5,25 @@ from functools import cache
 
 import pandas as pd
 
-from ...contracts.faults import MOST_LISTED, Fault, Findings
-from ...events.books import Refusal, Remark
-from ...events.plan import Plan
-from ..engine.block import BlockResult, run_block
-from .amendment import Amendment
-from .course import Course
+from ....contracts.faults import MOST_LISTED, Fault, Findings
+from ....events.books import Refusal, Remark
+from ....events.plan import Plan
+from ...engine.block import BlockResult, run_block
+from .new_facts import NewFacts
+from .replay import Replay
 
 
-class Objections:
+class Refusals:
     """What is new must be possible. What is stored may become void, which is a warning."""
 
-    def __init__(self, amendment: Amendment, plan: Plan, store: str, findings: Findings) -> None:
-        self._amendment, self._until, self._store = amendment, plan.until, store
+    def __init__(self, facts: NewFacts, plan: Plan, store: str, findings: Findings) -> None:
+        self._facts, self._until, self._store = facts, plan.until, store
         self._findings = findings
-        self._new_requests = set(amendment.requests["number"])
-        self._stated = {*amendment.added["number"], *amendment.altered.tolist()}
+        self._new_requests = set(facts.requests["number"])
+        self._stated = {*facts.added["number"], *facts.altered.tolist()}
         self._remarks: dict[Remark, tuple[Fault, int]] = {}
 
-    def judge(self, before: Course, after: Course, contracts: pd.DataFrame) -> None:
+    def judge(self, before: Replay, after: Replay, contracts: pd.DataFrame) -> None:
         ids = dict(zip(contracts["number"], contracts["id"], strict=True))
         unissued = [refusal for refusal in after.result.refusals if refusal.request is None]
         for refusal in unissued:
@@ -61,7 +61,7 @@ class Objections:
         for number, contract, kind in unbooked[["number", "contract", "kind"]].to_numpy():
             if refusal := refused.get(number):
                 # A run too only warns of a scenario's event after the contract's end.
-                if refusal.ended and self._amendment.command == "update":
+                if refusal.ended and self._facts.command == "update":
                     self._findings.warn(self._told(replace(refusal, remedy="It is void"), ids))
                 else:
                     self._findings.add(self._told(refusal, ids))
@@ -95,7 +95,7 @@ class Objections:
         name = ids[refusal.contract]
         of_contract = refusal.request is None and refusal.contract in self._stated
         if of_contract or refusal.request in self._new_requests:
-            return self._amendment.locate(refusal, name)
+            return self._facts.locate(refusal, name)
         return Fault(f'Contract "{name}": {refusal.problem}', refusal.remedy, self._store)
 
 

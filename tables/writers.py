@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .conversion import to_arrow
-from .inserting import Load
+from .bulk_loading import Load
+from .column_values import to_arrow
 from .models import RUN_BOOKING, TABLES
 from .seals import Seals
 
@@ -37,13 +37,13 @@ class BookingWriter:
             self._load(table, rows)
 
     def write_settings(self, plan: "Plan", level: str, info: Mapping[str, Any]) -> None:
-        from .documents import settings_of
+        from .json_documents import settings_of
 
         row = {"level": level, "info": json.dumps(dict(info)), "settings": settings_of(plan)}
         self.write("run", pd.DataFrame([{"number": self.booking + 1, **row}]))
 
     def write_tariffs(self, plan: "Plan", first_number: int = 0) -> None:
-        from .documents import tariff_versions
+        from .json_documents import tariff_versions
 
         for rows in tariff_versions(plan, first_number):
             self.write("tariff_version", rows)
@@ -91,7 +91,7 @@ class RunWriter:
         self, info: Mapping[str, Any], projection: pd.DataFrame, tables: Mapping[str, pd.DataFrame]
     ) -> None:
         """Only now does the history exist, and take the place of an earlier one."""
-        from . import documents
+        from . import json_documents
 
         write = self._booking.write
         self._booking.write_settings(self._plan, self._level, info)
@@ -100,7 +100,7 @@ class RunWriter:
             write("projection", rows.reindex(columns=TABLES["projection"].c.keys()))
         for name, table in {"projection": projection, **tables}.items():
             for part, rows in enumerate(_slices(table), 1):
-                content = documents.table_as_json(rows)
+                content = json_documents.table_as_json(rows)
                 key = name if part == 1 else f"{name}/{part}"
                 write("result_table", pd.DataFrame({"name": [key], "content": [content]}))
         self._booking.seal("run", None, str(info.get("scenario", "")))

@@ -5,10 +5,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from ...contracts.arrays import Floats, Ints, Mask
-from ...contracts.money import round_cents
-from ...contracts.months import month_of, months_of
-from ...events.records import Kind
+from ....contracts.arrays import Floats, Ints, Mask
+from ....contracts.money import round_cents
+from ....contracts.months import month_of, months_of
+from ....events.records import Kind
 
 FLOWS = ["premiums", "annuities", "paid_in", "paid_out", "funded"]
 SETTLEMENT_COLUMNS = [*FLOWS, "due_to_customer"]

@@ -5,10 +5,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from ...contracts.arrays import Ints
-from ...events.records import JOURNAL_SUMMANDS, Kind, Note
-from .comparing import first_differences, positions
-from .stored import of_contracts, standing
+from ....contracts.arrays import Ints
+from ....events.records import JOURNAL_SUMMANDS, Kind, Note
+from ..row_differences import first_differences, positions
+from ..stored import of_contracts, standing
 
 REVERSAL = Kind.REVERSAL.name.lower()
 RULES_CORRECTED = Note.RULES_CORRECTED.name.lower()

@@ -18,7 +18,7 @@ from ..contracts.faults import Fault, InputError
 from ..contracts.whole_files import drafts
 from .models import RUN_BOOKING, TABLES
 from .portfolio import StoredPortfolio
-from .queries import Reader
+from .reader import Reader
 
 if TYPE_CHECKING:
     from ..events.plan import Plan
@@ -155,7 +155,7 @@ def _saved(
 
 
 def _as_toml(saved: SavedBooking) -> bytes:
-    from .documents import dumped, table_as_json
+    from .json_documents import dumped, table_as_json
 
     parts = {"plan": dumped(saved.plan), "info": json.dumps(saved.info)}
     parts |= {name: table_as_json(getattr(saved, name)) for name in _FRAMES}
@@ -168,7 +168,7 @@ def _as_toml(saved: SavedBooking) -> bytes:
 def read_saved(path: Path) -> SavedBooking | None:
     """None for any other file."""
     from ..events.plan import Plan
-    from .documents import parsed, table_from_json
+    from .json_documents import parsed, table_from_json
 
     if not path.is_file():
         return None

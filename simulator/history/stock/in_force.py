@@ -12,16 +12,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...contracts.faults import Fault, Findings
-from ...contracts.months import first_day, month_of
-from ...contracts.sexes import SEXES, UNSTATED
-from ...events.inputs import CONTRACT_COLUMNS, OPTIONAL_COLUMNS, STOCK_VALUES, codes
-from ..engine.cohorts import first_months
-from ..engine.execution import Block, carry_out, cut
-from ..projection.totals import shows_ageing_reserves
-from .as_of import refuse_after_run
-from .editions import of_older_edition
-from .stored import History
+from ....contracts.faults import Fault, Findings
+from ....contracts.months import first_day, month_of
+from ....contracts.sexes import SEXES, UNSTATED
+from ....events.inputs import CONTRACT_COLUMNS, OPTIONAL_COLUMNS, STOCK_VALUES, codes
+from ...engine.cohorts import first_months
+from ...engine.execution import Block, carry_out, cut
+from ...projection.totals import shows_ageing_reserves
+from ..as_of import refuse_after_run
+from ..editions import of_older_edition
+from ..stored import History
 
 # Every stock has these, in this order. The others follow where some contract has a value.
 FIRST_COLUMNS = """

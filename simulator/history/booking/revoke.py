@@ -6,21 +6,21 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from ...contracts.faults import Fault, Findings, InputError
-from ...events.inputs import contract_frame
-from ...scenarios.portfolio.columns import event_columns
-from ...scenarios.reading.choices import Choices
-from ...tables.amending import amend_history
-from ...tables.location import Store
-from ...tables.models import RUN_BOOKING, TABLES
-from ...tables.portfolio import StoredPortfolio
-from ...tables.saving import taken_back
-from ..arguments import Day, as_day
-from .amendment import Amendment, booking_day, revocations_of
-from .booking import book
+from ....contracts.faults import Fault, Findings, InputError
+from ....events.inputs import contract_frame
+from ....scenarios.portfolio.columns import event_columns
+from ....scenarios.reading.choices import Choices
+from ....tables.location import Store
+from ....tables.models import RUN_BOOKING, TABLES
+from ....tables.portfolio import StoredPortfolio
+from ....tables.saved_bookings import taken_back
+from ....tables.storing_a_booking import amend_history
+from ...arguments import Day, as_day
+from ..stored import History
+from .affected_contracts import affected_by, tariffs_in_use
+from .book import book
 from .contract_changes import differing_cells, in_substance
-from .exposure import exposed_to, tariffs_in_use
-from .stored import History
+from .new_facts import NewFacts, booking_day, revocations_of
 
 _MOST_NAMED = 10
 
@@ -52,16 +52,16 @@ def revoke(
     with amend_history(store) as (reader, writer):
         history = History(reader)
         if booking is not None:
-            amendment = _of_booking(history, booking, day)
+            facts = _of_booking(history, booking, day)
         else:
             assert date is not None
-            amendment = _of_event(history, str(contract), as_day(date, "date"), str(kind), day)
-        differences = book(history, writer, amendment, findings)
+            facts = _of_event(history, str(contract), as_day(date, "date"), str(kind), day)
+        differences = book(history, writer, facts, findings)
     number = writer.booking if writer.is_sealed else None
     return Revoked(day, number, differences, tuple(findings.warnings))
 
 
-def _of_event(history: History, contract: str, dated: date, kind: str, day: date) -> Amendment:
+def _of_event(history: History, contract: str, dated: date, kind: str, day: date) -> NewFacts:
     """Of equal events, all are taken back."""
     kind = _as_stored(kind)
     stored = history.reader.requests(history.contracts([contract])["number"])
@@ -78,7 +78,7 @@ def _of_event(history: History, contract: str, dated: date, kind: str, day: date
         raise InputError(Fault(problem, remedy, history.name))
     source = f"{kind} of {dated}, contract {contract}"
     revocations = revocations_of(named[named["revoked_by"] < 0])
-    return Amendment("revoke", source, day, revocations=revocations)
+    return NewFacts("revoke", source, day, revocations=revocations)
 
 
 def _as_stored(kind: str) -> str:
@@ -88,7 +88,7 @@ def _as_stored(kind: str) -> str:
     return kind if number is None else list(column.choices or ())[number]
 
 
-def _of_booking(history: History, number: int, day: date) -> Amendment:
+def _of_booking(history: History, number: int, day: date) -> NewFacts:
     reader = history.reader
     if isinstance(number, bool) or number == RUN_BOOKING or number not in reader.bookings.index:
         problem = (
@@ -96,15 +96,15 @@ def _of_booking(history: History, number: int, day: date) -> Amendment:
         )
         remedy = "`zillmer bookings` lists the later ones"
         raise InputError(Fault(problem, remedy, history.name, field="--booking", value=str(number)))
-    amendment = Amendment("revoke", f"booking {number}", day)
+    facts = NewFacts("revoke", f"booking {number}", day)
     if number in taken_back(reader):
-        return amendment
-    amendment.takes_back = int(number)
-    amendment.revocations = _undone_requests(history, number)
-    _undo_contracts(history, number, amendment)
+        return facts
+    facts.takes_back = int(number)
+    facts.revocations = _undone_requests(history, number)
+    _undo_contracts(history, number, facts)
     if number in reader.wrote_to("run"):
-        _undo_plan(history, number, amendment)
-    return amendment
+        _undo_plan(history, number, facts)
+    return facts
 
 
 def _undone_requests(history: History, number: int) -> pd.DataFrame:
@@ -122,7 +122,7 @@ def _undone_requests(history: History, number: int) -> pd.DataFrame:
     return pd.concat([*map(revocations_of, brought), again], ignore_index=True)
 
 
-def _undo_contracts(history: History, number: int, amendment: Amendment) -> None:
+def _undo_contracts(history: History, number: int, facts: NewFacts) -> None:
     reader, numbers = history.reader, history.portfolio.written_by(number)
     if not len(numbers):
         return
@@ -142,26 +142,26 @@ def _undo_contracts(history: History, number: int, amendment: Amendment) -> None
         raise _built_upon(history, number, f'has an event for its contract "{name}"')
     former = pd.concat([now[is_new].assign(withdrawn=True), before[~before["withdrawn"]]])
     former = former.sort_values("number", ignore_index=True)
-    amendment.restated = contract_frame(former).assign(withdrawn=former["withdrawn"])
+    facts.restated = contract_frame(former).assign(withdrawn=former["withdrawn"])
     altered = in_substance(differing_cells(now, former)) | (now["withdrawn"] != former["withdrawn"])
-    amendment.altered = now["number"][altered].to_numpy()
+    facts.altered = now["number"][altered].to_numpy()
 
 
-def _undo_plan(history: History, number: int, amendment: Amendment) -> None:
+def _undo_plan(history: History, number: int, facts: NewFacts) -> None:
     reader = history.reader
     before, written = reader.after(number - 1), reader.after(number)
     if written.info() != before.info() and reader.info() == written.info():
-        amendment.info = before.info()
+        facts.info = before.info()
     if written.plan() == before.plan():
         return
     if reader.plan() != written.plan():
         raise _built_upon(history, number, "has changed tariffs, rates or `until` again")
     for name in sorted(set(written.plan().tariff_names) - set(before.plan().tariff_names)):
-        users = np.setdiff1d(tariffs_in_use(history, [name]), amendment.named)
+        users = np.setdiff1d(tariffs_in_use(history, [name]), facts.named)
         if len(history.portfolio.numbered(users)):
             raise _built_upon(history, number, f"uses its tariff {name}")
-    amendment.plan = before.plan()
-    amendment.exposed = exposed_to(history, amendment.plan)
+    facts.plan = before.plan()
+    facts.affected = affected_by(history, facts.plan)
 
 
 def _built_upon(history: History, number: int, how: str) -> InputError:

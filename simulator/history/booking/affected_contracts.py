@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ...contracts.arrays import Ints
-from ...contracts.health.tariff import HealthTariff
-from ...contracts.months import YEAR, month_of, months_of
-from ...events.inputs import CONTINUATION_TEXTS, contract_frame
-from ...events.plan import Plan, Tariff
-from ...tables.models import TABLES
-from ..engine.cohorts import first_months
-from .stored import History
+from ....contracts.arrays import Ints
+from ....contracts.health.tariff import HealthTariff
+from ....contracts.months import YEAR, month_of, months_of
+from ....events.inputs import CONTINUATION_TEXTS, contract_frame
+from ....events.plan import Plan, Tariff
+from ....tables.models import TABLES
+from ...engine.cohorts import first_months
+from ..stored import History
 
 _AT_ONCE = 65_536
 
@@ -88,7 +88,7 @@ class Usage:
         return np.arange((first.min() - 1) // YEAR, (last.max() - 1) // YEAR + 1)
 
 
-def exposed_to(history: History, plan: Plan) -> Ints:
+def affected_by(history: History, plan: Plan) -> Ints:
     """The contracts whose journal or ledger may be another under this plan."""
     stored = history.plan
     if (plan.until, plan.timing) != (stored.until, stored.timing):

@@ -8,18 +8,18 @@ from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
-from ...contracts.faults import Fault, Findings, InputError
-from ...events.books import Refusal
-from ...scenarios.portfolio.event_files import event_listings
-from ...scenarios.portfolio.events import EventList
-from ...scenarios.reading import Source
-from ...tables.amending import amend_history
-from ...tables.location import Store
-from ..arguments import Day
-from . import late_events
-from .amendment import Amendment, booking_day
-from .booking import book
-from .stored import History
+from ....contracts.faults import Fault, Findings, InputError
+from ....events.books import Refusal
+from ....scenarios.portfolio.event_files import event_listings
+from ....scenarios.portfolio.events import EventList
+from ....scenarios.reading import Source
+from ....tables.location import Store
+from ....tables.storing_a_booking import amend_history
+from ...arguments import Day
+from ..stored import History
+from . import known_events
+from .book import book
+from .new_facts import NewFacts, booking_day
 
 Events: TypeAlias = str | Path | pd.DataFrame | Sequence[Mapping[str, Any] | str | Path]
 
@@ -63,16 +63,16 @@ def apply(
         listed = EventList(listings, list(lines), findings, timing)
         given = listed.take_for(history.find(listed.requests["id"]), lines)
         listed.refuse_rest()
-        new = late_events.numbered_on(_not_yet_stored(given, history, source, findings), history)
+        new = known_events.numbered_on(_not_yet_stored(given, history, source, findings), history)
 
         def locate(refusal: Refusal, contract: str) -> Fault:
             number, row = new.loc[new["number"] == refusal.request, ["given", "row"]].iloc[0]
             problem = f'Contract "{contract}": {refusal.problem}'
             return listed.listing_of(number).fault(int(row), refusal.field, problem, refusal.remedy)
 
-        amendment = Amendment("apply", source, day, requests=new, locate=locate)
-        differences = book(history, writer, amendment, findings)
-        warnings = (*findings.warnings, *late_events.forecast_notice(history))
+        facts = NewFacts("apply", source, day, requests=new, locate=locate)
+        differences = book(history, writer, facts, findings)
+        warnings = (*findings.warnings, *known_events.forecast_notice(history))
     return Applied(day, differences, len(given) - len(new), warnings)
 
 
@@ -94,15 +94,15 @@ def _not_yet_stored(
 ) -> pd.DataFrame:
     """A file that grows may be applied again, and must not bring back what was revoked from it."""
     stored = history.reader.requests(given["contract"])
-    new = given[~late_events.are_among(given, stored[stored["revoked_by"] < 0])]
+    new = given[~known_events.are_among(given, stored[stored["revoked_by"] < 0])]
     sources = history.reader.bookings["source"]
-    revoked = late_events.revoked_by_command(history, stored)
+    revoked = known_events.revoked_by_command(history, stored)
     from_this_file = revoked[revoked["booking"].isin(sources.index[sources == source])]
-    passed_over = late_events.are_among(new, from_this_file)
-    for warning in late_events.revoked_notice(int(passed_over.sum()), source):
+    passed_over = known_events.are_among(new, from_this_file)
+    for warning in known_events.revoked_notice(int(passed_over.sum()), source):
         findings.warn(warning)
     new = new[~passed_over]
-    if again := int(late_events.are_among(new, revoked).sum()):
+    if again := int(known_events.are_among(new, revoked).sum()):
         findings.warn(
             Fault(f"{again:,} of these events had been revoked, and now hold again", file=source)
         )

@@ -10,22 +10,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ... import scenarios
-from ...contracts.faults import Fault, Findings, InputError
-from ...events.books import Refusal
-from ...events.inputs import contract_frame, request_frame
-from ...tables.amending import amend_history
-from ...tables.location import Store
-from ...tables.saving import RENEWED_INFO, SavedBooking, read_saved
-from ..arguments import Day
-from ..projection.stored_book import read_book
-from . import editions, late_events
-from .amendment import Amendment, booking_day, revocations_of
-from .booking import book
+from .... import scenarios
+from ....contracts.faults import Fault, Findings, InputError
+from ....events.books import Refusal
+from ....events.inputs import contract_frame, request_frame
+from ....tables.location import Store
+from ....tables.saved_bookings import RENEWED_INFO, SavedBooking, read_saved
+from ....tables.storing_a_booking import amend_history
+from ...arguments import Day
+from ...projection.stored_book import read_book
+from .. import editions
+from ..stored import History
+from . import known_events
+from .affected_contracts import affected_by, all_contracts
+from .book import book
 from .contract_changes import ContractChanges, FaultOf
-from .exposure import all_contracts, exposed_to
+from .new_facts import NewFacts, booking_day, revocations_of
 from .plan_changes import PlanChanges, Proposal
-from .stored import History
 
 Chunks = Iterator[tuple[pd.DataFrame, pd.DataFrame]]
 
@@ -67,7 +68,7 @@ def update(
     offer = _saved(path, saved) if (saved := read_saved(path)) else _scenario(path)
     findings, alterations = offer.findings, Findings()
     with amend_history(store, dry_run) as (reader, writer):
-        history, amendment = History(reader), Amendment("update", path.name, day)
+        history, facts = History(reader), NewFacts("update", path.name, day)
         of_plan = PlanChanges(history, offer.proposal, day, alterations)
         of_contracts = ContractChanges(history, offer.fault_of, alterations)
         of_contracts.gather(offer.chunks(history))
@@ -76,25 +77,25 @@ def update(
             problem = "The scenario alters the past, so nothing was booked"
             remedy = "Undo these differences, or add --correct to book them by reversal"
             raise InputError([*alterations.faults, Fault(problem, remedy)], alterations.unlisted)
-        of_contracts.fill(amendment)
+        of_contracts.fill(facts)
         if offer.revoked is not None:
-            amendment.revocations = _revocations(history, offer.revoked, amendment)
+            facts.revocations = _revocations(history, offer.revoked, facts)
         if of_plan.plan != reader.plan():
-            amendment.plan, amendment.exposed = of_plan.plan, exposed_to(history, of_plan.plan)
+            facts.plan, facts.affected = of_plan.plan, affected_by(history, of_plan.plan)
         if of_plan.stored != reader.plan():
-            amendment.former_plan = replace(of_plan.stored, mode="scripted")
+            facts.former_plan = replace(of_plan.stored, mode="scripted")
         if editions.needs_review(history):
-            amendment.exposed = all_contracts(history)
+            facts.affected = all_contracts(history)
         renewed = _renewed(reader.info(), offer.info)
-        amendment.info = reader.info() | renewed if renewed else None
-        differences = book(history, writer, amendment, findings)
+        facts.info = reader.info() | renewed if renewed else None
+        differences = book(history, writer, facts, findings)
         warnings = (
             *findings.warnings,
-            *late_events.revoked_notice(of_contracts.passed_over, str(path)),
-            *late_events.forecast_notice(history),
+            *known_events.revoked_notice(of_contracts.passed_over, str(path)),
+            *known_events.forecast_notice(history),
         )
     news = [*of_plan.news, *(("setting", name) for name in renewed)]
-    changes = _changes(amendment, news, alterations)
+    changes = _changes(facts, news, alterations)
     return Updated(
         day, writer.booking if writer.is_sealed else None, changes, differences, warnings
     )
@@ -140,14 +141,14 @@ def _saved(path: Path, saved: SavedBooking) -> _Offer:
     return _Offer(proposal, saved.info, findings, chunks, fault_of, saved.revoked)
 
 
-def _revocations(history: History, events: pd.DataFrame, amendment: Amendment) -> pd.DataFrame:
+def _revocations(history: History, events: pd.DataFrame, facts: NewFacts) -> pd.DataFrame:
     contracts = history.find(events["id"]).set_index("id")["number"]
     events = events[events["id"].isin(contracts.index)]
     stored = history.reader.requests(contracts)
     stored = stored[stored["revoked_by"] < 0]
     listed = request_frame(events.assign(contract=events["id"].map(contracts)))
-    found = revocations_of(stored[late_events.are_among(stored, listed)])
-    return pd.concat([amendment.revocations, found]).drop_duplicates()
+    found = revocations_of(stored[known_events.are_among(stored, listed)])
+    return pd.concat([facts.revocations, found]).drop_duplicates()
 
 
 def _renewed(stored: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
@@ -160,20 +161,18 @@ def _renewed(stored: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in given.items() if value != stored.get(name)}
 
 
-def _changes(
-    amendment: Amendment, news: list[tuple[str, str]], alterations: Findings
-) -> pd.DataFrame:
-    added, requests = amendment.added, amendment.requests
+def _changes(facts: NewFacts, news: list[tuple[str, str]], alterations: Findings) -> pd.DataFrame:
+    added, requests = facts.added, facts.requests
     taken_over = int(added["in_force_on"].notna().sum()) if "in_force_on" in added else 0
-    comes_back = amendment.restated["comes_back"].sum()
+    comes_back = facts.restated["comes_back"].sum()
     kinds = requests["kind"].astype("str").value_counts().sort_index()
     rows = [
         *((what, 1, detail) for what, detail in news),
         ("new business", len(added) - taken_over + comes_back, ""),
         ("takeover", taken_over, ""),
-        ("name or address", int(np.sum(~amendment.restated["altered"])), ""),
+        ("name or address", int(np.sum(~facts.restated["altered"])), ""),
         *(("event", count, kind) for kind, count in kinds.items()),
-        ("revoked event", len(amendment.revocations), ""),
+        ("revoked event", len(facts.revocations), ""),
         *(("correction", 1, f"{it.field}: {it.problem}".lstrip(": ")) for it in alterations.faults),
         ("correction", alterations.unlisted, "further ones"),
     ]

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ...contracts.faults import Fault, InputError
-from ...contracts.money import round_cents
+from ....contracts.faults import Fault, InputError
+from ....contracts.money import round_cents
 
 LANGUAGES = ("en", "de")
 _GERMAN_SEPARATORS = str.maketrans(",.", ".,")

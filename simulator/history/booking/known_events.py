@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from ...contracts.arrays import Mask
-from ...contracts.faults import Fault
-from ...events.inputs import REQUEST_COLUMNS
-from ...tables.models import TABLES
-from .stored import History
+from ....contracts.arrays import Mask
+from ....contracts.faults import Fault
+from ....events.inputs import REQUEST_COLUMNS
+from ....tables.models import TABLES
+from ..stored import History
 
 _CONTENT = [name for name in REQUEST_COLUMNS if name not in ("number", "row")]
 

@@ -6,15 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from ...contracts.faults import Fault
-from ...contracts.months import month_of, months_of
-from ...events.books import Keep
-from . import explain_views as views
-from .as_of import entries_by, refuse_after_run, refuse_before_issue, value_day, year_began
-from .editions import older_rules
-from .explain_words import Words
-from .ledger_and_journal import with_ids
-from .stored import History, standing
+from ....contracts.faults import Fault
+from ....contracts.months import month_of, months_of
+from ....events.books import Keep
+from ..as_of import entries_by, refuse_after_run, refuse_before_issue, value_day, year_began
+from ..editions import older_rules
+from ..ledger_and_journal import with_ids
+from ..stored import History, standing
+from . import views
+from .words import Words
 
 DISAGREE = "The two views differ, so the history is not sound. `zillmer verify` says where."
 _HALF_A_CENT = 0.005

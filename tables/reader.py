@@ -14,7 +14,7 @@ import sqlalchemy as sa
 
 from ..contracts.faults import InputError
 from . import database, format_1, formats
-from .conversion import as_written, rows_to_arrow, stored_columns, to_frame, travelling
+from .column_values import as_written, rows_to_arrow, stored_columns, to_frame, travelling
 from .location import Location, Store, locate, require_file
 from .models import RUN_BOOKING, TABLES
 from .seals import Seals, checksum
@@ -96,7 +96,7 @@ class Reader:
             return json.loads(self.run["info"])
 
     def plan(self) -> "Plan":
-        from .documents import plan_from
+        from .json_documents import plan_from
 
         settings, versions = self.run["settings"], self._latest("tariff_version")
         with self._parsing("tariff_version"):
@@ -110,7 +110,7 @@ class Reader:
         return rows
 
     def result_tables(self) -> dict[str, pd.DataFrame]:
-        from .documents import tables_from_parts
+        from .json_documents import tables_from_parts
 
         rows = self.table("result_table")
         with self._parsing("result_table"):

@@ -11,16 +11,16 @@ import pandas as pd
 import pyarrow as pa
 import sqlalchemy as sa
 
-from . import formats, inserting
-from .conversion import stored_columns, to_arrow
+from . import bulk_loading, formats
+from .column_values import stored_columns, to_arrow
 from .location import Store, locate, require_file
 from .locking import sole_writer, unfinished
 from .models import RUN_BOOKING, TABLES
-from .queries import Reader, read_history
+from .reader import Reader, read_history
 from .seals import Seals
-from .writing import BookingWriter
+from .writers import BookingWriter
 
-_Destination = tuple[inserting.Load, Callable[[], None]]
+_Destination = tuple[bulk_loading.Load, Callable[[], None]]
 
 
 @contextmanager
@@ -49,7 +49,7 @@ def _into_postgres(reader: Reader) -> _Destination:
 
     def load(table: str, rows: pa.Table) -> None:
         migrate_once()
-        inserting.load(reader.connection, table, rows)
+        bulk_loading.load(reader.connection, table, rows)
 
     return load, reader.connection.commit
 
@@ -57,7 +57,9 @@ def _into_postgres(reader: Reader) -> _Destination:
 def _into_sqlite(reader: Reader, part: Path, loading: ExitStack) -> _Destination:
     """The rows gather in a file of their own, so readers wait only while they are copied in."""
     connection = reader.connection
-    staging = cache(lambda: loading.enter_context(inserting.into_file(part, formats.create_tables)))
+    staging = cache(
+        lambda: loading.enter_context(bulk_loading.into_file(part, formats.create_tables))
+    )
 
     def commit() -> None:
         loading.close()
@@ -83,7 +85,7 @@ def _migration(reader: Reader) -> Callable[[], None]:
     def migrate() -> None:
         formats.migrate(reader.connection)
         reader.connection.execute(sa.delete(TABLES["seal"]))
-        inserting.load(reader.connection, "seal", seals)
+        bulk_loading.load(reader.connection, "seal", seals)
 
     return migrate
 

@@ -1,4 +1,4 @@
-"""Book an amendment: replay what it concerns, reverse what differs, and settle the money."""
+"""Book new facts: replay what it concerns, reverse what differs, and settle the money."""
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -8,37 +8,37 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from ...contracts.arrays import Ints
-from ...contracts.faults import Fault, Findings, InputError
-from ...events.inputs import request_frame, with_persons
-from ...tables.writing import BookingWriter
-from . import editions, identities
-from .amendment import Amendment
-from .comparing import differing
-from .course import Course, due_to_customers
-from .ledger_and_journal import with_ids
-from .objections import Objections
-from .rebooking import corrections
+from ....contracts.arrays import Ints
+from ....contracts.faults import Fault, Findings, InputError
+from ....events.inputs import request_frame, with_persons
+from ....tables.writers import BookingWriter
+from .. import editions, identities
+from ..ledger_and_journal import with_ids
+from ..row_differences import differing
+from ..stored import History, of_contracts, standing
+from .new_facts import NewFacts
+from .refusals import Refusals
+from .replay import Replay, due_to_customers
+from .reversals import corrections
 from .settlement import PAYMENTS, SETTLEMENT_COLUMNS, flows, in_cents, received_by
-from .stored import History, of_contracts, standing
 
 _BLOCK_SIZE = 2048  # two ledgers of them are held at a time
 _COUNTS = ["events", "reversed", "entered"]
 
 
 def book(
-    history: History, writer: BookingWriter, amendment: Amendment, findings: Findings
+    history: History, writer: BookingWriter, facts: NewFacts, findings: Findings
 ) -> pd.DataFrame:
     """A row for each contract that is booked anew. With any fault, nothing is booked."""
-    booking = _Booking(history, writer, amendment, findings)
-    parts = [booking.add(*block) for block in amendment.blocks(history, _BLOCK_SIZE)]
+    booking = _Booking(history, writer, facts, findings)
+    parts = [booking.add(*block) for block in facts.blocks(history, _BLOCK_SIZE)]
     findings.raise_faults()
-    booking.objections.hand_over()
+    booking.refusals.hand_over()
     differences = pd.concat([_no_differences(), *parts], ignore_index=True)
-    if amendment.has_facts or len(differences):
-        _check_order(history, amendment.day)
-        amendment.write(history, writer)
-        writer.seal(amendment.command, amendment.day, amendment.source, amendment.takes_back)
+    if facts.has_facts or len(differences):
+        _check_order(history, facts.day)
+        facts.write(history, writer)
+        writer.seal(facts.command, facts.day, facts.source, facts.takes_back)
     for warning in editions.rebooking_notice(booking.corrected):
         findings.warn(warning)
     return differences
@@ -60,28 +60,28 @@ def _no_differences() -> pd.DataFrame:
 
 class _Booking:
     def __init__(
-        self, history: History, writer: BookingWriter, amendment: Amendment, findings: Findings
+        self, history: History, writer: BookingWriter, facts: NewFacts, findings: Findings
     ) -> None:
-        self._history, self._writer, self._amendment = history, writer, amendment
-        self._findings, self._named = findings, amendment.named
-        self._plan = replace(amendment.plan or history.plan, mode="scripted")
-        news = pd.concat([amendment.requests["number"], amendment.revocations["number"]])
+        self._history, self._writer, self._facts = history, writer, facts
+        self._findings, self._named = findings, facts.named
+        self._plan = replace(facts.plan or history.plan, mode="scripted")
+        news = pd.concat([facts.requests["number"], facts.revocations["number"]])
         self._learnt_now = news[news >= 0]
-        self.objections = Objections(amendment, self._plan, history.name, findings)
+        self.refusals = Refusals(facts, self._plan, history.name, findings)
         self.corrected: list[str] = []
 
     def add(self, were: pd.DataFrame, are: pd.DataFrame) -> pd.DataFrame:
-        history, amendment = self._history, self._amendment
+        history, facts = self._history, self._facts
         contracts = pd.concat([were[["number", "id"]], are[["number", "id"]]])
         contracts = contracts.drop_duplicates("number")
         numbers = np.union1d(were["number"], are["number"])
         stored = history.reader.requests(contracts["number"])
         had = _told_apart(stored[stored["revoked_by"] < 0], stored)
-        requests = _told_apart(amendment.requests_after(stored, are["number"]), stored)
-        plans = amendment.former_plan or history.plan, self._plan
+        requests = _told_apart(facts.requests_after(stored, are["number"]), stored)
+        plans = facts.former_plan or history.plan, self._plan
         with ThreadPoolExecutor(2) as threads:
-            before, after = threads.map(Course, plans, (were, are), (had, requests))
-        self.objections.judge(before, after, contracts)
+            before, after = threads.map(Replay, plans, (were, are), (had, requests))
+        self.refusals.judge(before, after, contracts)
         if self._findings.faults:
             return _no_differences()
 
@@ -89,9 +89,7 @@ class _Booking:
         outdated, was_booked = self._as_booked(before, were, standing(journal))
         if self._findings.faults:
             return _no_differences()
-        added = corrections(
-            journal, after.journal, amendment.day, outdated, history.last_of_format_1
-        )
+        added = corrections(journal, after.journal, facts.day, outdated, history.last_of_format_1)
         changed = np.union1d(np.intersect1d(self._named, numbers), added["contract"])
         rest = np.setdiff1d(numbers, changed)
         changed = np.union1d(changed, differing(before.years_of(rest), after.years_of(rest)))
@@ -107,7 +105,7 @@ class _Booking:
         return with_ids(differences, contracts)
 
     def _as_booked(
-        self, replay: Course, contracts: pd.DataFrame, entries: pd.DataFrame
+        self, replay: Replay, contracts: pd.DataFrame, entries: pd.DataFrame
     ) -> tuple[Ints, tuple[pd.DataFrame, ...]]:
         """The contracts that older rules booked otherwise, and if there are any, what is stored.
 
@@ -115,7 +113,7 @@ class _Booking:
         """
         history, numbers = self._history, contracts["number"]
         older = editions.of_older_edition(history, contracts)
-        older = numbers.to_numpy() if self._amendment.former_plan else older
+        older = numbers.to_numpy() if self._facts.former_plan else older
         found = differing(entries, replay.journal, history.last_of_format_1)
         years = replay.ledger
         if len(older) and history.has_ledger:
@@ -133,17 +131,17 @@ class _Booking:
         return outdated, (entries, years) if len(outdated) else ()
 
     def _money(
-        self, before: Course, after: Course, was_booked: tuple[pd.DataFrame, ...]
+        self, before: Replay, after: Replay, was_booked: tuple[pd.DataFrame, ...]
     ) -> pd.DataFrame:
         """The premiums of new business and of a longer history were billed as ever, and so are
         nothing to settle."""
-        day, usual = self._amendment.day, [before]
+        day, usual = self._facts.day, [before]
         if after.plan.until != before.plan.until:
             usual = [replace(before, plan=replace(before.plan, until=after.plan.until))]
         new = after.contracts[~after.contracts["number"].isin(before.contracts["number"])]
         eventful = new["number"].isin(after.requests["contract"])
         if eventful.any():
-            usual.append(Course(after.plan, with_persons(new, eventful), request_frame()))
+            usual.append(Replay(after.plan, with_persons(new, eventful), request_frame()))
         due = due_to_customers(after, usual, day, self._learnt_now, new["number"][~eventful])
         was = before.journal, before.payments
         if was_booked:
@@ -159,8 +157,8 @@ class _Booking:
         return in_cents(sums.assign(due_to_customer=due))
 
     def _counted(self, numbers: Ints, added: pd.DataFrame) -> pd.DataFrame:
-        reversal, amendment = added["reverses"].notna(), self._amendment
-        events = pd.concat([amendment.requests["contract"], amendment.revocations["contract"]])
+        reversal, facts = added["reverses"].notna(), self._facts
+        events = pd.concat([facts.requests["contract"], facts.revocations["contract"]])
         rows = events, added["contract"][reversal], added["contract"][~reversal]
         counts = [it.value_counts().reindex(numbers, fill_value=0) for it in rows]
         return pd.concat(counts, axis=1, keys=_COUNTS)

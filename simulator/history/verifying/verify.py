@@ -6,19 +6,19 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from ...contracts.arrays import Ints
-from ...contracts.faults import MOST_LISTED
-from ...contracts.months import YEAR, months_of
-from ...events.books import Keep
-from ...events.inputs import contract_frame
-from ...tables.location import Store
-from ...tables.models import RUN_BOOKING, TABLES
-from ..arguments import Day
-from . import editions, identities
-from .comparing import NO_ROW, agree, differing, first_differences, positions
-from .ledger_and_journal import with_ids
-from .rebooking import REVERSAL, RULES_CORRECTED, reversals_of
-from .stored import (
+from ....contracts.arrays import Ints
+from ....contracts.faults import MOST_LISTED
+from ....contracts.months import YEAR, months_of
+from ....events.books import Keep
+from ....events.inputs import contract_frame
+from ....tables.location import Store
+from ....tables.models import RUN_BOOKING, TABLES
+from ...arguments import Day
+from .. import editions, identities
+from ..booking.reversals import REVERSAL, RULES_CORRECTED, reversals_of
+from ..ledger_and_journal import with_ids
+from ..row_differences import NO_ROW, agree, differing, first_differences, positions
+from ..stored import (
     History,
     holding,
     of_contracts,

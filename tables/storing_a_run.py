@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING
 import sqlalchemy as sa
 
 from ..contracts.whole_files import move_into_place
-from . import database, formats, inserting
+from . import bulk_loading, database, formats
 from .location import Location, Store, locate
 from .locking import beside, locked_file, sole_writer, unfinished
 from .models import TABLES
-from .queries import Reader
-from .saving import Saving, save_bookings
-from .writing import RunWriter
+from .reader import Reader
+from .saved_bookings import Saving, save_bookings
+from .writers import RunWriter
 
 if TYPE_CHECKING:
     from ..events.plan import Plan
 
 # How rows are loaded, and what makes them the history.
-_Destination = tuple[inserting.Load, Callable[[], None]]
+_Destination = tuple[bulk_loading.Load, Callable[[], None]]
 
 
 @contextmanager
@@ -108,14 +108,14 @@ def _in_new_file(
 
         def publish() -> None:
             loading.close()
-            with inserting.unfinished_file(part) as connection:
+            with bulk_loading.unfinished_file(part) as connection:
                 for index in formats.INDEXES:
                     index.create(connection)
                 for _, _, sql in _users_objects(location, path, replace):
                     connection.exec_driver_sql(sql)
             _move_into_place(location, part, path)
 
-        yield loading.enter_context(inserting.into_file(part, formats.create_tables)), publish
+        yield loading.enter_context(bulk_loading.into_file(part, formats.create_tables)), publish
 
 
 def _move_into_place(location: Location, part: Path, path: Path) -> None:
@@ -149,5 +149,5 @@ def _in_postgres(location: Location, replace: bool, saving: Saving) -> Iterator[
             connection.exec_driver_sql(f"ANALYZE {', '.join(TABLES)}")
             connection.commit()
 
-        load = partial(inserting.load, connection)
-        yield loading.enter_context(inserting.in_background(load)), publish
+        load = partial(bulk_loading.load, connection)
+        yield loading.enter_context(bulk_loading.in_background(load)), publish

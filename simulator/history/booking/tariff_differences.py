@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import fields, is_dataclass, replace
 from typing import Any, NamedTuple
 
-from ...contracts.faults import Fault
-from ...contracts.steps import Steps
+from ....contracts.faults import Fault
+from ....contracts.steps import Steps
 
 _NEW_IN_FORMAT_2 = ("insured", "share_of_men", "dated")
 _LONGEST_SHOWN = 80

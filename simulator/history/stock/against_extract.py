@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pandas as pd
 
-from ...contracts.money import round_cents
-from ...contracts.months import months_of
-from ...events.inputs import contract_frame, stated
-from .stock import Stock, values_in
-from .stored import History
+from ....contracts.money import round_cents
+from ....contracts.months import months_of
+from ....events.inputs import contract_frame, stated
+from ..stored import History
+from .in_force import Stock, values_in
 
 _TEXTS = ("tariff", "status")
 _AMOUNTS = """

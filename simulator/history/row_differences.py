@@ -5,7 +5,7 @@ import pandas as pd
 
 from ...contracts.arrays import Ints, Mask
 from ...tables import format_1
-from ...tables.conversion import name_in_frames
+from ...tables.column_values import name_in_frames
 
 # What a replay cannot know of a row.
 _BOOKKEEPING = ("booking", "booked", "entry", "reverses")

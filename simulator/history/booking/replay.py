@@ -8,20 +8,20 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ...contracts.arrays import Ints
-from ...contracts.months import first_day, month_of
-from ...events.books import Keep
-from ...events.inputs import with_persons
-from ...events.plan import Plan
-from ...tables.conversion import as_stored
-from ...tables.models import RUN_BOOKING, TABLES
-from ..engine.block import run_block
+from ....contracts.arrays import Ints
+from ....contracts.months import first_day, month_of
+from ....events.books import Keep
+from ....events.inputs import with_persons
+from ....events.plan import Plan
+from ....tables.column_values import as_stored
+from ....tables.models import RUN_BOOKING, TABLES
+from ...engine.block import run_block
+from ..stored import of_contracts, replayed_journal
 from .settlement import PAYMENTS, is_running, received_by
-from .stored import of_contracts, replayed_journal
 
 
 @dataclass
-class Course:
+class Replay:
     """How some contracts fare under one plan with some requests."""
 
     plan: Plan
@@ -77,14 +77,14 @@ class Course:
 
 
 def due_to_customers(
-    course: Course, usual: Sequence[Course], day: date, learnt_now: pd.Series, plain: pd.Series
+    replay: Replay, usual: Sequence[Replay], day: date, learnt_now: pd.Series, plain: pd.Series
 ) -> pd.Series:
-    """By contract number: what the customer got up to that day, beyond the `usual` courses.
+    """By contract number: what the customer got up to that day, beyond the `usual` replays.
 
     The `plain` contracts have none, since theirs is the usual one. A running year that is the same
     in both needs no closer look.
     """
-    running = pd.concat([it.payments[is_running(it.payments, day)] for it in (course, *usual)])
+    running = pd.concat([it.payments[is_running(it.payments, day)] for it in (replay, *usual)])
     differing = np.setdiff1d(running.drop_duplicates(keep=False)["contract"], plain)
-    ours, *theirs = (it.received_by(day, learnt_now, differing) for it in (course, *usual))
+    ours, *theirs = (it.received_by(day, learnt_now, differing) for it in (replay, *usual))
     return ours.sub(pd.concat(theirs), fill_value=0.0).drop(list(plain), errors="ignore")

@@ -8,15 +8,15 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ...contracts.arrays import Ints
-from ...contracts.faults import Fault
-from ...events.books import Refusal
-from ...events.inputs import ADDRESS_COLUMNS, contract_frame, request_frame, stated
-from ...events.plan import Plan
-from ...tables.queries import REQUEST_KEY
-from ...tables.writing import BookingWriter
-from ..arguments import Day, as_day
-from .stored import History, of_contracts
+from ....contracts.arrays import Ints
+from ....contracts.faults import Fault
+from ....events.books import Refusal
+from ....events.inputs import ADDRESS_COLUMNS, contract_frame, request_frame, stated
+from ....events.plan import Plan
+from ....tables.reader import REQUEST_KEY
+from ....tables.writers import BookingWriter
+from ...arguments import Day, as_day
+from ..stored import History, of_contracts
 
 # No figure depends on these.
 PERSONAL_COLUMNS = ("name", "second_name", *ADDRESS_COLUMNS)
@@ -42,7 +42,7 @@ def _nowhere(refusal: Refusal, contract: str) -> Fault:
 
 
 @dataclass
-class Amendment:
+class NewFacts:
     command: str
     source: str
     day: date
@@ -56,7 +56,7 @@ class Amendment:
     # Stored contracts that are restated in more than PERSONAL_COLUMNS, and those that may feel
     # the new plan or corrected rules. Those with a request or revocation need not be named.
     altered: Ints = field(default_factory=_none)
-    exposed: Ints = field(default_factory=_none)
+    affected: Ints = field(default_factory=_none)
     takes_back: int | None = None
     locate: Locate = _nowhere
 
@@ -88,7 +88,7 @@ class Amendment:
 
     def blocks(self, history: History, size: int) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
         """The contracts to replay, as they were and as they are, with their persons' others."""
-        pending = np.union1d(self.named, self.exposed)
+        pending = np.union1d(self.named, self.affected)
         given = pd.concat([self.restated, self.added.assign(withdrawn=False)], ignore_index=True)
         while len(pending):
             numbers, joining = _none(), pending[:size]

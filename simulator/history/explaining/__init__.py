@@ -1,0 +1,1 @@
+"""Why a stored contract has the reserve that it has."""

@@ -1,0 +1,1 @@
+"""Check a stored history against its seals, its replay and the identities."""
