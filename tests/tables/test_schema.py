@@ -66,7 +66,7 @@ def test_plain_sql_finds_names_dates_and_whole_cents(store):
 
 def test_plan_and_results_come_back_exactly(store, monkeypatch):
     monkeypatch.setattr(writers, "_SLICE_ROWS", 20)
-    monkeypatch.setattr(documents, "_VERSIONS_AT_ONCE", 2)
+    monkeypatch.setattr(json_documents, "_VERSIONS_AT_ONCE", 2)
     made = run(SCENARIO, db=store, mode="stochastic", paths=3)
     plan = plan_with_revisions(load_scenario(SCENARIO, mode="stochastic"))
     with open_history(store) as history:
