@@ -1,5 +1,7 @@
-"""Uses each library that the demo in the given folder does not: workbooks, bookings, the web."""
+"""Uses each library that the demo in the given folder does not: workbooks, bookings, the web,
+PostgreSQL and Dask."""
 
+import os
 import queue
 import sys
 import threading
@@ -7,9 +9,11 @@ from http.cookiejar import CookieJar
 from pathlib import Path
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
+import psycopg
 import xlsxwriter
+from distributed import LocalCluster
 
-from zillmer.simulator import apply, export
+from zillmer.simulator import apply, export, run, verify
 from zillmer.simulator.web.server import serve
 
 folder = Path(sys.argv[1])
@@ -32,3 +36,12 @@ threading.Thread(target=serve, args=[results], kwargs=options, daemon=True).star
 address = announced.get(timeout=60).replace("/?", "/contracts/L-MUSTER?")
 with build_opener(HTTPCookieProcessor(CookieJar()), ProxyHandler({})).open(address) as page:
     assert b"Top up" in page.read()
+
+server, scenario = os.environ["ZILLMER_TEST_POSTGRES"], folder / "life" / "changes.toml"
+with psycopg.connect(server, autocommit=True) as connection:
+    connection.execute("CREATE DATABASE lowest")
+database = f"{server.rpartition('/')[0]}/lowest"
+on_loopback = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+with LocalCluster(n_workers=1, processes=False, **on_loopback) as cluster:
+    run(scenario, db=database, scheduler=cluster.scheduler_address)
+assert verify(database).empty

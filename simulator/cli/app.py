@@ -1,12 +1,14 @@
 """Gathers the commands and turns failures into a message and an exit code."""
 
 import atexit
+import errno
 import gc
 import io
 import logging
 import os
 import sys
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
@@ -39,6 +41,29 @@ for _module in _MODULES:
 BAD_INPUT = 2
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"zillmer {version('zillmer')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows calls it an invalid argument, as it does a file's name that it cannot take."""
+    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    return isinstance(error, BrokenPipeError) or (on_windows and not sys.stdout.isatty())
+
+
 def main() -> None:
     # Collecting garbage among the libraries' objects would take a fifth of a short run.
     gc.set_threshold(100_000)
@@ -54,13 +79,17 @@ def main() -> None:
         log.setLevel(logging.INFO)
         log.addHandler(Notices())
     try:
-        app()
+        try:
+            app()
+        finally:
+            sys.stdout.flush()  # else a closed pipe would show only as Python exits
     except InputError as error:
         say(str(error))
         sys.exit(BAD_INPUT)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
+        if _is_closed_pipe(error):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return
         place = f"{error.filename}: " if error.filename else ""
         say(f"{place}{error.strerror or error}. Check the path, its rights and the free space.")
         sys.exit(BAD_INPUT)

@@ -1,6 +1,5 @@
 """Serve a history to the browser on this machine."""
 
-import os
 import secrets
 import socket
 import threading
@@ -60,8 +59,9 @@ def _listener(port: int) -> socket.socket:
     try:
         return socket.create_server((HOST, port))
     except (OSError, OverflowError) as error:
-        number = getattr(error, "errno", None)
-        reason = os.strerror(number) if number else "it must be from 0 to 65535"
+        # The error's own text: os.strerror does not know the numbers of Windows' sockets.
+        reason = getattr(error, "strerror", None) or "it must be from 0 to 65535"
+        reason = reason.partition(" (while attempting")[0].rstrip(".")
         remedy = "Name another, or leave it out to get a free one"
         fault = Fault(f"This port cannot be used: {reason}", remedy, field="port", value=str(port))
         raise InputError(fault) from None
