@@ -61,10 +61,10 @@ def write(target, size, level):
     rows = np.sum([[0 if it is None else len(it) for it in batch[1:]] for batch in batches], axis=0)
 
     def store():
-        with new_history(target, PLAN, level, replace=True) as writer:
+        with new_history(target, level, replace=True) as writer:
             for batch in batches:
                 writer.add(*batch)
-            writer.finish({}, pd.DataFrame(), {})
+            writer.finish(PLAN, {}, pd.DataFrame(), {})
 
     seconds, cpu_seconds, _ = measure.timed(store)
     return {

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import sqlalchemy as sa
 
@@ -17,16 +16,13 @@ from .reader import Reader
 from .saved_bookings import Saving, save_bookings
 from .writers import RunWriter
 
-if TYPE_CHECKING:
-    from ..events.plan import Plan
-
 # How rows are loaded, and what makes them the history.
 _Destination = tuple[bulk_loading.Load, Callable[[], None]]
 
 
 @contextmanager
 def new_history(
-    target: Store, plan: "Plan", level: str, replace: bool, saving: Saving | None = None
+    target: Store, level: str, replace: bool, saving: Saving | None = None
 ) -> Iterator[RunWriter]:
     """`level` is "full" or "events". Left without `finish`, the target stays as it was."""
     location, saving = locate(target), saving or Saving()
@@ -35,7 +31,7 @@ def new_history(
     else:
         destination = _in_new_file(location, location.path, replace, saving)
     with destination as (load, publish):
-        yield RunWriter(load, publish, plan, level)
+        yield RunWriter(load, publish, level)
 
 
 @contextmanager

@@ -65,10 +65,9 @@ class BookingWriter:
 
 
 class RunWriter:
-    def __init__(self, load: Load, publish: Callable[[], None], plan: "Plan", level: str) -> None:
+    def __init__(self, load: Load, publish: Callable[[], None], level: str) -> None:
         self._booking = BookingWriter(load, RUN_BOOKING)
         self._publish = publish
-        self._plan = plan
         self._level = level
 
     def add(
@@ -88,14 +87,18 @@ class RunWriter:
             self._booking.write("ledger", ledger)
 
     def finish(
-        self, info: Mapping[str, Any], projection: pd.DataFrame, tables: Mapping[str, pd.DataFrame]
+        self,
+        plan: "Plan",
+        info: Mapping[str, Any],
+        projection: pd.DataFrame,
+        tables: Mapping[str, pd.DataFrame],
     ) -> None:
         """Only now does the history exist, and take the place of an earlier one."""
         from . import json_documents
 
         write = self._booking.write
-        self._booking.write_settings(self._plan, self._level, info)
-        self._booking.write_tariffs(self._plan)
+        self._booking.write_settings(plan, self._level, info)
+        self._booking.write_tariffs(plan)
         for rows in _slices(projection):
             write("projection", rows.reindex(columns=TABLES["projection"].c.keys()))
         for name, table in {"projection": projection, **tables}.items():

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...contracts.faults import Fault, Findings, InputError
 from ...events.books import Keep
-from ..engine.revisions import plan_with_revisions
+from ..engine.revisions import RevisedPlan
 from ..projection.checking import Rows
 from ..projection.simulation import Machines, Simulation
 from ..projection.stored_book import load_scenario
@@ -30,9 +30,9 @@ def examine(path: Path | str, portfolio: Rows = None, events: Rows = None) -> Fi
     findings = Findings()
     try:
         scenario = replace(load_scenario(path, portfolio=portfolio, events=events), paths=1)
-        findings, plan = scenario.findings, plan_with_revisions(scenario)
+        findings, revised = scenario.findings, RevisedPlan(scenario)
         if scenario.has_portfolio:
-            simulation = Simulation(scenario, plan, Keep.TOTALS)
+            simulation = Simulation(scenario, revised, Keep.TOTALS)
             simulation.carry_out(Machines())
             if not findings.faults:
                 simulation.results("none")

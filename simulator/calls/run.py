@@ -11,9 +11,9 @@ from typing import Any, Literal, TypeAlias
 from ...contracts.faults import Fault, InputError
 from ...contracts.whole_files import Drafts, drafts
 from ...events.books import Keep
-from ...events.plan import Mode, Plan
+from ...events.plan import Mode
 from ...scenarios import Scenario
-from ..engine.revisions import plan_with_revisions
+from ..engine.revisions import RevisedPlan
 from ..projection.checking import Rows
 from ..projection.result_folder import HISTORY, REPORT, VARIANTS, ResultFolder
 from ..projection.results import Run
@@ -120,16 +120,18 @@ class _Job:
         self, scenario: Scenario, target: _Target, files: Drafts, stack: ExitStack
     ) -> None:
         self._scenario, self._level = scenario, target.level
-        self._plan = plan_with_revisions(scenario)
+        self._revised = RevisedPlan(scenario)
         self._folder = target.folder and ResultFolder(target.folder, files)
         if target.folder:
             files.make_folder(target.folder)
         self._notes: list[Fault] = []
-        self._writer, self._drop_old_history = _open_history(stack, target, self._plan, self._notes)
+        self._writer, self._drop_old_history = _open_history(stack, target, self._notes)
 
     def simulate(self, machines: Machines, progress: Progress | None) -> Run:
         folder, keep = self._folder, _KEEPS[self._level]
-        simulation = Simulation(self._scenario, self._plan, keep, folder.stage if folder else None)
+        simulation = Simulation(
+            self._scenario, self._revised, keep, folder.stage if folder else None
+        )
         simulation.run(machines, self._writer, progress)
         result = simulation.results(self._level)
         if folder:
@@ -140,14 +142,15 @@ class _Job:
     def finish_history(self, result: Run) -> Run:
         """Where the old history's bookings were saved is told first, and is not stored."""
         if self._writer:
-            self._writer.finish(asdict(result.info), result.projection, result.tables)
+            plan, info = self._revised.plan, asdict(result.info)
+            self._writer.finish(plan, info, result.projection, result.tables)
         self._drop_old_history()
         warnings = (*map(str, self._notes), *result.info.warnings)
         return with_changes(result, info=with_changes(result.info, warnings=warnings))
 
 
 def _open_history(
-    stack: ExitStack, target: _Target, plan: Plan, notes: list[Fault]
+    stack: ExitStack, target: _Target, notes: list[Fault]
 ) -> tuple[Any, Callable[[], None]]:
     """The writer, if any, and what removes a folder's history that this run does not replace."""
     file = target.folder / HISTORY if target.folder else None
@@ -159,7 +162,7 @@ def _open_history(
 
     options = {"replace": target.replace, "saving": Saving(target.folder, notes.append)}
     drop = stack.enter_context(no_history(file, **options)) if file and is_outdated else None
-    writer = place and stack.enter_context(new_history(place, plan, target.level, **options))
+    writer = place and stack.enter_context(new_history(place, target.level, **options))
     return writer, drop or (lambda: None)
 
 

@@ -1,9 +1,7 @@
-"""Cut a portfolio into blocks and run them on threads or on a Dask cluster."""
+"""Cut a portfolio into blocks and run them on this machine or on a Dask cluster."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import groupby
@@ -20,6 +18,7 @@ from ...events.lines import warm_up
 from ...events.plan import Plan
 from .block import BlockResult, run_block
 from .cohorts import KEYS, Places, ordered_by
+from .workers import Workers
 
 # Rows in a block, paths included. A ledger has a line for each year, so its blocks are smaller.
 BLOCK_ROWS = {keep: 32_768 if keep < Keep.LEDGER else 2048 for keep in Keep}
@@ -29,6 +28,8 @@ _ROWS_OF_MANY_PATHS = 98_304
 _MOST_GROUPS = 512
 # Each cohort of a block lays out the terms and rates of all the block's tariffs.
 _TARIFFS_IN_A_BAND = 128
+# With fewer rows, the work is done before a further process has paid for its start.
+_ROWS_FOR_A_PROCESS = 200_000
 
 # Starts a function with these arguments and returns a future.
 Submit: TypeAlias = Callable[..., Any]
@@ -36,6 +37,7 @@ Submit: TypeAlias = Callable[..., Any]
 
 @dataclass(frozen=True)
 class Block:
+    plan: Plan
     contracts: pd.DataFrame
     requests: pd.DataFrame
     positions: Ints  # of its contracts in the frame they were cut from
@@ -72,7 +74,7 @@ def cut(
                 else requests
             )
             for first in range(0, len(span), at_once):
-                yield Block(members, theirs, positions, level, span[first : first + at_once])
+                yield Block(plan, members, theirs, positions, level, span[first : first + at_once])
 
 
 def _in_cohorts(plan: Plan, contracts: pd.DataFrame) -> tuple[list[tuple[int, Ints]], Ints | None]:
@@ -120,19 +122,27 @@ def _split(positions: Ints, leaders: Ints | None, most: int) -> list[Ints]:
 
 
 def carry_out(
-    plan: Plan, blocks: Iterable[Block], workers: int | None = None, scheduler: str | None = None
+    plan: Plan,
+    blocks: Iterable[Block],
+    workers: int | None = None,
+    scheduler: str | None = None,
+    expected_rows: int = 0,
 ) -> Iterator[tuple[Block, BlockResult]]:
     """Results come in the blocks' order, so sums do not depend on who finishes first.
 
-    Only a few blocks are under way at a time, which bounds the memory.
+    Only a few blocks are under way at a time, which bounds the memory. `expected_rows` lets
+    further processes start while the first rows are being read.
     """
-    with _pool(workers, scheduler) as (submit, ahead):
-        if not scheduler:  # while the first rows are being read
-            submit(warm_up, {tariff.line for tariff in plan.tariffs})
+    lines = {tariff.line for tariff in plan.tariffs}
+    with _pool(workers, scheduler, lines) as (submit, ahead, enlist):
+        enlist(expected_rows // _ROWS_FOR_A_PROCESS)
         under_way: deque[tuple[Block, Any]] = deque()
+        rows = 0
         for block in blocks:
+            rows += len(block.contracts) * len(block.paths)
+            enlist(rows // _ROWS_FOR_A_PROCESS)
             future = submit(
-                run_block, plan, block.contracts, block.requests, block.keep, block.paths
+                run_block, block.plan, block.contracts, block.requests, block.keep, block.paths
             )
             under_way.append((block, future))
             # Unrecorded blocks are small enough to queue while the next rows are being read.
@@ -145,16 +155,16 @@ def carry_out(
 
 
 @contextmanager
-def _pool(workers: int | None, scheduler: str | None) -> Iterator[tuple[Submit, int]]:
+def _pool(
+    workers: int | None, scheduler: str | None, lines: set[str]
+) -> Iterator[tuple[Submit, int, Callable[[int], None]]]:
+    """What submits a task, how many to keep under way, and what asks for further processes."""
     if scheduler:
         from .cluster import cluster
 
-        with cluster(scheduler) as connected:
-            yield connected
+        with cluster(scheduler) as (submit, ahead):
+            yield submit, ahead, lambda processes: None
         return
-    workers = workers or os.cpu_count() or 1
-    threads = ThreadPoolExecutor(workers)
-    try:
-        yield threads.submit, workers
-    finally:
-        threads.shutdown(cancel_futures=True)
+    with Workers(workers) as pool:
+        pool.submit(warm_up, lines)  # while the first rows are being read
+        yield pool.submit, pool.count, lambda processes: pool.enlist(processes, warm_up, lines)

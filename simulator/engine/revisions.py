@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import fields, replace
 from datetime import date
 
+import pandas as pd
 import simpy
 
 from ...contracts.faults import Fault, Findings, InputError
@@ -28,16 +29,47 @@ from .clock import Process
 _OBSERVED = (-4, -3, -2)
 
 
+class RevisedPlan:
+    """A scenario's plan with its revisions. What is worth a warning goes to its findings.
+
+    Without an `until`, the yearly review goes on for as long as the contracts met so far can live.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, plan = scenario, scenario.plan
+        self._health = _health_tariffs(plan)
+        reviewed = any(_is_reviewed(plan.assumptions_for(index)) for index in self._health)
+        self.is_open_ended = reviewed and not plan.until
+        _refuse_overtaken(scenario)
+        limited = (day.year for day in scenario.person_limits)
+        self._review_to(plan.until.year + 1 if plan.until else max(limited, default=0))
+        for field, problem, remedy in _oversights(self.plan, scenario.person_limits):
+            scenario.findings.warn(Fault(problem, remedy, str(scenario.path), field=field))
+
+    def reaching(self, contracts: pd.DataFrame) -> Plan:
+        """The plan up to the year in which the youngest of these reaches the end of any table."""
+        tariffs = self._health.values()
+        if self.is_open_ended:
+            reviewed = contracts["tariff"].isin([tariff.name for tariff in tariffs])
+            births = contracts["start"][reviewed].dt.year - contracts["entry_age"][reviewed]
+            oldest = max(t.bases(sex).ages[-1] for t in tariffs for sex in t.sexes)
+            if len(births) and (year := int(births.max()) + oldest) > self._last_review:
+                self._review_to(year)
+        return self.plan
+
+    def _review_to(self, year: int) -> None:
+        scenario, self._last_review = self._scenario, year
+        self.plan = revised(scenario.plan, scenario.adjustments or (), year, scenario.person_limits)
+
+
 def plan_with_revisions(scenario: Scenario) -> Plan:
-    """What is worth a warning goes to the scenario's findings."""
-    plan = scenario.plan
-    reviewed = any(_is_reviewed(plan.assumptions_for(index)) for index in _health_tariffs(plan))
-    last_review = _last_year(scenario) if reviewed else 0
-    _refuse_overtaken(scenario)
-    plan = revised(plan, scenario.adjustments or (), last_review, scenario.person_limits)
-    for field, problem, remedy in _oversights(plan, scenario.person_limits):
-        scenario.findings.warn(Fault(problem, remedy, str(scenario.path), field=field))
-    return plan
+    """For the scenario's whole portfolio at once, which may take a reading of it."""
+    revising = RevisedPlan(scenario)
+    # Whoever runs the portfolio reports what is wrong with it.
+    with suppress(InputError):
+        for contracts, _ in scenario.chunks(Findings()) if revising.is_open_ended else ():
+            revising.reaching(contracts)
+    return revising.plan
 
 
 def _refuse_overtaken(scenario: Scenario) -> None:
@@ -232,20 +264,3 @@ def _changed(former: HealthTariff, new: HealthTariff) -> Iterator[str]:
     ):
         if getattr(former, name) != getattr(new, name):
             yield name
-
-
-def _last_year(scenario: Scenario) -> int:
-    """The run's last year, or that in which its youngest contract reaches the end of any table."""
-    plan = scenario.plan
-    if plan.until:
-        return plan.until.year + 1
-    health = {t.name: t for t in plan.tariffs if isinstance(t, HealthTariff)}
-    births: list[int] = []
-    # The run itself reports what is wrong with the portfolio.
-    with suppress(InputError):
-        for contracts, _ in scenario.chunks(Findings()):
-            chosen = contracts[contracts["tariff"].isin(list(health))]
-            if len(chosen):
-                births.append(int((chosen["start"].dt.year - chosen["entry_age"]).max()))
-    oldest = max(t.bases(sex).ages[-1] for t in health.values() for sex in t.sexes)
-    return max(births, default=plan.start.year if plan.start else 0) + oldest

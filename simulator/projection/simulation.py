@@ -13,6 +13,7 @@ from ...events.plan import Plan
 from ...scenarios import Scenario
 from ..engine.block import BlockResult
 from ..engine.execution import Block, carry_out, cut
+from ..engine.revisions import RevisedPlan
 from .by_contract import Stage
 from .checking import Remarks, report, scripted_trial, try_out
 from .present_values import PresentValues
@@ -38,15 +39,19 @@ class Machines:
 
 class Simulation:
     def __init__(
-        self, scenario: Scenario, plan: Plan, keep: Keep, stage: Stage | None = None
+        self, scenario: Scenario, revised: RevisedPlan, keep: Keep, stage: Stage | None = None
     ) -> None:
-        self._scenario, self._plan, self._keep = scenario, plan, keep
+        self._scenario, self._revised, self._keep, plan = scenario, revised, keep, scenario.plan
         self._findings, self._contracts = scenario.findings, 0
         self._remarks = Remarks(scenario)
         self._projection = Projection(plan.tariff_names, scenario.paths)
         self._takeovers = Takeovers(scenario, self._findings, stage)
         self._values = PresentValues(plan.tariff_names, scenario.paths, stage)
         self._by_contract = [self._takeovers, *([self._values] if plan.spot_rates else [])]
+
+    @property
+    def _plan(self) -> Plan:
+        return self._revised.plan
 
     def run(
         self, machines: Machines, recorder: "RunWriter | None", progress: Progress | None
@@ -61,13 +66,14 @@ class Simulation:
         progress: Progress | None = None,
     ) -> None:
         """After a first fault the rest is only checked, so that all are reported together."""
-        total = self._scenario.estimated_contracts * self._scenario.paths if progress else None
+        total = self._scenario.estimated_contracts * self._scenario.paths
         blocks, done = self._blocks(machines.block_size), 0
-        for block, result in carry_out(self._plan, blocks, machines.workers, machines.scheduler):
+        results = carry_out(self._plan, blocks, machines.workers, machines.scheduler, total)
+        for block, result in results:
             self._take(block, result, recorder)
             done += len(block.contracts) * len(block.paths)
             if progress:
-                progress(done, max(done, total or 0))
+                progress(done, max(done, total))
         self._remarks.hand_over(self._findings)
 
     def results(self, level: str) -> Run:
@@ -104,8 +110,9 @@ class Simulation:
         return Run(info, projection, tables, values, takeover=takeover)
 
     def _blocks(self, block_size: int | None) -> Iterator[Block]:
-        scenario, plan, findings = self._scenario, self._plan, self._findings
+        scenario, findings = self._scenario, self._findings
         for contracts, requests in scenario.chunks(findings):
+            plan = self._revised.reaching(contracts)
             if findings.faults or self._hides_faults(contracts, requests):
                 try_out(scenario, plan, contracts, requests, findings)
             elif len(contracts):

@@ -60,10 +60,10 @@ def stored(file, plan, contracts, requests):
     """Straight from the engine, so that refused requests do not stop it."""
     result = run_block(plan, contracts, requests, Keep.LEDGER)
     info = RunInfo("", {}, "", "", plan.mode, 1, 1, "full", len(contracts))
-    with new_history(file, plan, "full", replace=False) as writer:
+    with new_history(file, "full", replace=False) as writer:
         all_requests = pd.concat([requests, result.drawn], ignore_index=True)
         writer.add(contracts, all_requests, result.journal, result.ledger)
-        writer.finish(asdict(info), pd.DataFrame(), {})
+        writer.finish(plan, asdict(info), pd.DataFrame(), {})
     return file
 
 

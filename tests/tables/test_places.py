@@ -13,13 +13,10 @@ import sqlalchemy as sa
 from support.command import zillmer
 from support.histories import BOOKED, LATE, SCENARIO, amended, contents, run_into, sample, sql
 from zillmer.contracts import InputError
-from zillmer.events.plan import Plan
 from zillmer.simulator import apply, journal, ledger, run, verify
 from zillmer.simulator.history import open_history
 from zillmer.tables import database, new_history, without_password
 from zillmer.tables.storing_a_booking import amend_history
-
-NO_PLAN = Plan(())
 
 
 def files_in(folder):
@@ -33,7 +30,7 @@ def impatient(monkeypatch):
 
 def test_a_history_is_only_replaced_when_asked(store):
     before = contents(amended(store))
-    with pytest.raises(InputError, match="--replace"), new_history(store, NO_PLAN, "full", False):
+    with pytest.raises(InputError, match="--replace"), new_history(store, "full", False):
         pytest.fail("it must be refused before any work is done")
     assert contents(store) == before
     run_into(store, "events", replace=True)
@@ -43,7 +40,7 @@ def test_a_history_is_only_replaced_when_asked(store):
 
 
 def test_an_unfinished_run_leaves_nothing(store, tmp_path):
-    with new_history(store, NO_PLAN, "full", False):
+    with new_history(store, "full", False):
         pass
     with pytest.raises(InputError, match="no history"):
         journal(store)
@@ -184,7 +181,7 @@ def test_readers_go_on_while_a_large_booking_gathers(store, impatient):
 
 def test_a_second_writer_is_told_and_readers_go_on(store, impatient):
     before = journal(sample(store))
-    for first in (new_history(store, NO_PLAN, "full", True), amend_history(store)):
+    for first in (new_history(store, "full", True), amend_history(store)):
         with first:
             for second in (lambda: apply(store, LATE), lambda: run_into(store, replace=True)):
                 with pytest.raises(InputError, match="Another program"):
