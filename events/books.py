@@ -71,7 +71,8 @@ class Books:
         self.refusals: list[Refusal] = []
         self.takeovers: list[dict[str, np.ndarray]] = []
         self.stock: list[pd.DataFrame] = []
-        self._remarks: dict[Remark, Remark] = {}
+        # Each warning with the numbers of all the contracts, or requests, that it concerns
+        self._remarks: dict[Remark, tuple[Remark, list[Ints]]] = {}
         # Named tables for reports, indexed by their keys; equal keys are added up over all blocks.
         self.tallies: defaultdict[str, list[pd.DataFrame]] = defaultdict(list)
         self._uncounted = np.zeros((paths * len(plan.tariffs), WIDTH))
@@ -141,10 +142,10 @@ class Books:
     ) -> None:
         """`contracts` are the numbers of those concerned; with none there is no warning."""
         if contracts is None:
-            self._remark(Remark(problem, remedy, field=field))
+            self._remark(Remark(problem, remedy, field=field), np.zeros(0, np.int64))
         elif len(contracts):
-            first, count = int(contracts.min()), len(np.unique(contracts))
-            self._remark(Remark(problem, remedy, field=field, contract=first, count=count))
+            first = int(contracts.min())
+            self._remark(Remark(problem, remedy, field=field, contract=first), contracts)
 
     def warn_of(self, requests: Records, field: str, problem: str, remedy: str = "") -> None:
         """Of requests that are carried out all the same. Drawn ones are nobody's slip."""
@@ -152,12 +153,16 @@ class Books:
             first = listed[np.lexsort((listed["number"], listed["contract"]))[0]]
             contract, request = int(first["contract"]), int(first["number"])
             remark = Remark(problem, remedy, field=field, contract=contract, request=request)
-            self._remark(dataclasses.replace(remark, count=len(np.unique(listed["number"]))))
+            self._remark(remark, listed["number"])
 
-    def _remark(self, remark: Remark) -> None:
-        known = self._remarks.get(remark)
-        self._remarks[remark] = remark if known is None else known.joined(remark)
+    def _remark(self, remark: Remark, numbers: Ints) -> None:
+        known, concerned = self._remarks.get(remark, (remark, []))
+        self._remarks[remark] = known.joined(remark), [*concerned, numbers]
 
     @property
     def warnings(self) -> list[Remark]:
-        return list(self._remarks.values())
+        """A contract counts once, in however many years or paths it gives cause."""
+        return [
+            dataclasses.replace(remark, count=len(np.unique(np.concatenate(concerned))))
+            for remark, concerned in self._remarks.values()
+        ]

@@ -87,6 +87,9 @@ REQUEST_COLUMNS: dict[str, tuple[str, Any]] = {
     "share": ("float64", np.nan),
     "increase": ("float64", np.nan),  # of the sum insured
 }
+# A frame of requests may have this column too: 1 for a change that its file calls an increase.
+# It only decides on a warning, so no history stores it.
+CALLED_INCREASE = "called_increase"
 
 
 def contract_frame(given: Mapping[str, Any] | pd.DataFrame) -> pd.DataFrame:
@@ -146,7 +149,10 @@ def with_persons(contracts: pd.DataFrame, chosen: pd.Series) -> pd.DataFrame:
 
 def request_frame(given: Mapping[str, Any] | pd.DataFrame | None = None) -> pd.DataFrame:
     """All of REQUEST_COLUMNS from those given; requests without a number count from 0."""
-    return _no_requests().copy() if given is None else _completed(given, REQUEST_COLUMNS)
+    if given is None:
+        return _no_requests().copy()
+    optional = {CALLED_INCREASE: ("float64", np.nan)} if CALLED_INCREASE in given else {}
+    return _completed(given, REQUEST_COLUMNS | optional)
 
 
 @cache

@@ -94,7 +94,7 @@ REQUEST = np.dtype(
         *fields("i8", "number contract row due method"),
         *fields("i8", "kind tariff keep type birth_year"),
         *fields("f8", "sum_insured premium term premium_term shift amount years conversion_months"),
-        *fields("f8", "share increase"),
+        *fields("f8", "share increase called_increase"),
         ("birth_date", "M8[D]"),
         ("drawn", "?"),
     ]

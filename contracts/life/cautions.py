@@ -19,6 +19,14 @@ from .values import benefit_value, premium_annuity
 _USUAL_OF_BOOK = 0.6, 2.0
 # Where fewer than this share of the lives reach a table's end, it hardly moves a result.
 _MANY_SURVIVORS = 0.1
+# Those who outlive the tariff's table lose all their further years, so fewer of them matter.
+_MANY_OUTLIVING = 0.02
+# The problem and the remedy, where premiums stop in a tariff without guaranteed values
+FORFEITED = (
+    "The tariff has no guaranteed values, so the cover ends and its reserve is forfeited. "
+    "VVG § 165 gives the customer paid-up cover",
+    'Set guaranteed_values = "paid_up" in the tariff',
+)
 
 
 class Caution(NamedTuple):
@@ -174,18 +182,40 @@ def _of_tables(bases: LifeBases, offer: Offer) -> Iterator[_Concern]:
         (offer.assumed_from, last_assumed),
         "The end of the assumed mortality table, not its rates, decides the projection of {tariff}",
     )
+    outliving = _share_surviving(
+        bases.curves["assumed_q"],
+        cover,
+        (cover.end_age > last_age) & (last_assumed > last_age),
+        (offer.assumed_from, last_age + 1),
+    )
+    yield _Concern(
+        outliving >= _MANY_OUTLIVING,
+        "tariff",
+        "The tariff's mortality table ends before the assumed one, "
+        "and its end decides the projection of {tariff}",
+        lambda row: (
+            f"All are taken to die before age {last_age[row] + 1}, where the assumed table has "
+            f"{outliving[row] * 100:.1f} % still alive. Extend the tariff's table"
+        ),
+    )
+
+
+def _share_surviving(q: Floats, cover: Cover, chosen: Mask, ages: tuple[Ints, Ints]) -> Floats:
+    """From the first of the `ages` to the second, for the chosen layouts; 0 for the others."""
+    rows, share = np.flatnonzero(chosen & (ages[0] < cover.end_age)), np.zeros(len(chosen))
+    if len(rows):
+        hazard = -np.log1p(-np.where(q < 1, q, 0.0))
+        before = np.pad(np.cumsum(hazard, axis=1), ((0, 0), (1, 0)))
+        first, last = (before[cover.basis[rows], age[rows]] for age in ages)
+        share[rows] = np.exp(first - last)
+    return share
 
 
 def _of_table_end(
     q: Floats, cover: Cover, reaching: Mask, ages: tuple[Ints, Ints], problem: str
 ) -> _Concern:
     """`ages` are those from which the lives are counted, and the one added to close the table."""
-    rows, share = np.flatnonzero(reaching & (ages[0] < cover.end_age)), np.zeros(len(reaching))
-    if len(rows):
-        hazard = -np.log1p(-np.where(q < 1, q, 0.0))
-        before = np.cumsum(hazard, axis=1) - hazard
-        first, last = (before[cover.basis[rows], age[rows]] for age in ages)
-        share[rows] = np.exp(first - last)
+    share = _share_surviving(q, cover, reaching, ages)
     return _Concern(
         share >= _MANY_SURVIVORS,
         "term",

@@ -68,6 +68,7 @@ def _change_by(method: int, policies: Policies, requests: Records, books: Books)
     old, new = wish.old.take(done), changed.cover.take(done)
     for concerned, *caution in cautions_of_change(policies.bases, old, new, books.now):
         books.warn_of(requests[done][concerned], *caution)
+    _warn_of_lowering(requests[done], old, new, books)
     if changed.candidates:
         table = changed.candidates
         shift[table.row[table.chosen]] = table.shift[table.chosen]
@@ -196,6 +197,18 @@ def _warn_of_payouts(policies: Policies, requests: Records, payouts: Floats, boo
             f"Method 2 pays out more than the surrender value in {books.plan.tariff_names[tariff]}",
             "Method 4 keeps the reserve in the contract",
         )
+
+
+def _warn_of_lowering(requests: Records, old: Cover, new: Cover, books: Books) -> None:
+    """A file that says "Erhöhung" may well give the amount of the increase as the sum."""
+    lower = round_cents(new.sum_insured) < round_cents(old.sum_insured)
+    lower |= round_cents(new.premium) < round_cents(old.premium)
+    books.warn_of(
+        requests[lower & (requests["called_increase"] == 1)],
+        "kind",
+        "This is called an increase, but it lowers the sum insured or the premium",
+        "sum_insured and premium are the new amounts. Give what is added to the sum as `increase`",
+    )
 
 
 def _note_candidates(candidates: Candidates, requests: Records, done: Mask, books: Books) -> None:

@@ -6,6 +6,7 @@ from ...contracts.arrays import Ints, Mask, Record, Records
 from ...contracts.compiler.columns import Row, add
 from ...contracts.compiler.compiled import column_pass, kernel, pasted, rule
 from ...contracts.compiler.tiles import tiles_on
+from ...contracts.life.cautions import FORFEITED
 from ...contracts.life.day_values import Day, Standing, blend, day_of, standing_of
 from ...contracts.life.guaranteed import (
     floor_top_up,
@@ -222,9 +223,7 @@ def _stop_paying(policies: Policies, requests: Records, books: Books) -> None:
     books.warn_of(
         requests[(guaranteed == Values.NONE) & (policies.rows(rows).reserve >= 0.005)],
         "kind",
-        "The tariff has no guaranteed values, so the cover ends and its reserve is forfeited. "
-        "VVG § 165 gives the customer paid-up cover",
-        'Set guaranteed_values = "paid_up" in the tariff',
+        *FORFEITED,
     )
     partial = (requests["kind"] == Kind.PAID_UP) & (np.nan_to_num(requests["share"], nan=1) != 1)
     if partial.any():

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from ...contracts.arrays import Floats, Ints, Numbers
+from ...contracts.arrays import Floats, Ints, Mask, Numbers
 from ...contracts.compiler.columns import add
 from ...contracts.compiler.compiled import column_pass
 from ...contracts.life.billing import Payer
-from ...contracts.life.cautions import cautions
-from ...contracts.life.offers import offer
+from ...contracts.life.cautions import FORFEITED, cautions
+from ...contracts.life.offers import Offer, offer
+from ...contracts.life.terms import Values
 from ...contracts.money import round_cents
 from ...contracts.months import month_of
 from ..books import Books
@@ -53,6 +54,22 @@ def price(policies: Policies, books: Books) -> None:
         policies.bases, offered, issued, on_record(contracts)
     ):
         books.warn(problem, remedy, policies.numbers[rows], field)
+    _warn_of_assumed_forfeits(policies, offered, on_record(contracts), books)
+
+
+def _warn_of_assumed_forfeits(
+    policies: Policies, offered: Offer, paying: Mask | bool, books: Books
+) -> None:
+    cover = offered.layouts
+    converting = policies.behaviour["paid_up"].any(axis=1) & (books.plan.mode != "scripted")
+    forfeiting = converting & (policies.bases.terms["guaranteed"] == Values.NONE)
+    if (
+        layouts := forfeiting[cover.tariff] & (offered.assumed_from + 1 < cover.premium_end_age)
+    ).any():
+        rows = np.flatnonzero(layouts[offered.layout_of] & paying & offered.objections.accepted)
+        problem, remedy = FORFEITED
+        problem = f"Conversions are assumed. {problem}"
+        books.warn(problem, remedy, policies.numbers[rows], "tariff")
 
 
 def issue(policies: Policies, rows: Ints, books: Books) -> None:

@@ -9,7 +9,7 @@ from ...contracts.arrays import Numbers
 from ...contracts.faults import Findings
 from ...contracts.months import YEAR, first_days, months_of
 from ...events.cohort import Event, Phase
-from ...events.inputs import REQUEST_COLUMNS, codes, request_frame
+from ...events.inputs import CALLED_INCREASE, REQUEST_COLUMNS, codes, request_frame
 from ...events.lines import events_of
 from ...events.plan import Timing
 from ..limits import MOST_EVENTS
@@ -20,6 +20,8 @@ from .seen_ids import positions_in
 
 _LINES = ("life", "health")
 _DETAILS = [c.name for c in event_columns(()) if not c.required and c.name in REQUEST_COLUMNS]
+# The kind that a cancellation (Kündigung) is: VVG § 168 for life, and § 205 for health.
+_CANCELLATION = {"life": "surrender", "health": "lapse"}
 # The phases whose events wait for an anniversary.
 _WAITING = {"anniversary": (Phase.EXITS, Phase.CHANGES), "monthly": (Phase.CHANGES,)}
 
@@ -93,6 +95,7 @@ class EventList:
         kinds = [
             event.kind.name.lower() for event in events if event.phase in _WAITING[self._timing]
         ]
+        kinds += ["cancellation"] * (_CANCELLATION["life"] in kinds)
         self._warn(
             requests[late & requests["kind"].isin(kinds).to_numpy()],
             "date",
@@ -110,6 +113,7 @@ class EventList:
     def _screened(self, requests: pd.DataFrame, line: str) -> Iterator[pd.DataFrame]:
         """Those that give what their kind needs in this line, and nothing else."""
         for listing, rows in self._by_listing(requests):
+            rows = _renamed(rows, "cancellation", _CANCELLATION[line])
             screening = Screening(rows, listing, self._findings)
             for event in events_of(line).values():
                 _screen_details(rows, event, screening)
@@ -120,6 +124,8 @@ class EventList:
             yield self._listings[index], requests[requests["listing"] == index]
 
     def _checked(self, chunk: pd.DataFrame, listing: Listing) -> pd.DataFrame:
+        if (called := chunk["kind"] == "increase").any():
+            chunk = _renamed(chunk, "increase", "change").assign(**{CALLED_INCREASE: 1.0 * called})
         chunk = _without_fillers(chunk)
         screening = Screening(chunk, listing, self._findings)
         for name in chunk.columns.intersection(["sum_insured", "amount", "share", "increase"]):
@@ -129,6 +135,10 @@ class EventList:
         if "remaining_share" in chunk:
             chunk = chunk.assign(share=_shares(chunk, screening))
         return screening.passed(chunk)
+
+
+def _renamed(events: pd.DataFrame, word: str, kind: str) -> pd.DataFrame:
+    return events.assign(kind=events["kind"].mask(events["kind"] == word, kind))
 
 
 def _without_fillers(chunk: pd.DataFrame) -> pd.DataFrame:

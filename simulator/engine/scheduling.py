@@ -10,7 +10,7 @@ from ...contracts.arrays import Ints, Records
 from ...contracts.months import YEAR, first_days, months_of
 from ...events.books import Books
 from ...events.cohort import Cohort, Event, Phase
-from ...events.inputs import codes, with_persons
+from ...events.inputs import codes, stated, with_persons
 from ...events.lines import events_of
 from ...events.records import KEEPS, REQUEST, TYPES, Kind, blank, names_of
 from ...scenarios.portfolio.age_rules import entry_ages
@@ -38,8 +38,16 @@ def schedule(
     days = requests["date"].to_numpy("datetime64[D]")
     starts = months_of(contracts["start"].to_numpy())[records["row"]]
 
-    early = days < first_days(starts)
+    # Cover begins on the stated day, though the contract is booked from the first of its month.
+    uncovered = days < stated(contracts, "stated_start").to_numpy()[records["row"]]
+    early = (days < first_days(starts)) | (uncovered & (records["kind"] == Kind.DEATH))
     books.refuse(records[early], "date", "This is before the contract's start", "Correct the date")
+    books.warn_of(
+        records[uncovered & ~early & (phase < Phase.ISSUE)],
+        "date",
+        "This is before the contract's stated start, and is carried out as if dated on it",
+        "Check the date",
+    )
     begins = contracts["begins"].to_numpy()[records["row"]]
     past = ~early & (records["due"] < begins + (phase < Phase.TAKEOVER))
     books.refuse(
@@ -97,7 +105,7 @@ def _batches(records: Records, phase: Ints, events: dict[Kind, Event]) -> Iterat
 
 def _as_records(requests: pd.DataFrame, books: Books) -> Records:
     records = blank(REQUEST, len(requests))
-    for name in REQUEST.names or ():
+    for name in filter(requests.__contains__, REQUEST.names or ()):
         if REQUEST[name].kind in "fbM" or name in ("number", "contract"):
             records[name] = requests[name].to_numpy()
     records["row"] = requests["at"].to_numpy()

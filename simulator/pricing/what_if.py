@@ -29,7 +29,7 @@ _FIGURES = """
     premium_due_after reserve_before reserve_after paid_in paid_out charges shift
 """.split()  # noqa: SIM905
 _KINDS = {
-    "life": ("change", "tariff_change", "reinstatement", "top_up", "withdrawal"),
+    "life": ("change", "increase", "tariff_change", "reinstatement", "top_up", "withdrawal"),
     "health": ("change", "tariff_change"),
 }
 

@@ -133,7 +133,9 @@ def _scheduled(
     plan, numbers = history.plan, contracts["number"].to_numpy()
     today, last_day = np.array([as_of, last_effective_day(plan, as_of)], "datetime64[D]")
     stored = history.requests(numbers.tolist())
-    stored = stored[stored["date"].to_numpy() <= last_day]
+    # These two can be booked on an anniversary that lies some days before their date.
+    may_be_sooner = np.isin(stored["kind"], ["death", "capital_option"])
+    stored = stored[(stored["date"].to_numpy() <= last_day) | may_be_sooner]
     # An exit comes before its day's other events, so after one of those it is dated a day later.
     exit_asked = np.repeat([last_day, last_day + 1], len(numbers)).astype("datetime64[s]")
     exits = trial_requests(

@@ -54,3 +54,30 @@ def test_a_change_cannot_reach_a_free_policy(tmp_path):
 def test_a_second_life_without_an_age_is_told(tmp_path):
     (warning,) = ran(tmp_path, contract={"second_name": '"Eva"'}).info.warnings
     assert "priced on one life" in warning
+
+
+def test_those_who_outlive_the_tariffs_table_are_told(tmp_path):
+    files = {"q_csv": rates_file(range(95, 121), 0.3)}
+    contract = {"entry_age": 95, "term": 0, "sum_insured": 1000}
+    path = scenario(tmp_path, contract, ASSUMING, files, product='"annuity"')
+    (warning,) = run(path).info.warnings
+    assert f"before age 102, where the assumed table has {0.7**7 * 100:.1f} %" in warning
+    assert not run(path, mode="scripted").info.warnings
+
+
+@pytest.mark.parametrize("mode", ["expected", "stochastic"])
+def test_assumed_conversions_that_forfeit_the_reserve_are_told(tmp_path, mode):
+    given = {
+        "product": '"term"',
+        "more": f'[run]\nmode = "{mode}"\n[assumptions]\npaid_up = 0.03\n',
+    }
+    (warning,) = ran(tmp_path, **given).info.warnings
+    assert "VVG § 165" in warning and "guaranteed_values" in warning
+    assert not ran(tmp_path, **given, guaranteed_values='"paid_up"').info.warnings
+    assert not ran(tmp_path, **given, contract={"premium_term": 1}).info.warnings
+
+
+def test_a_contract_counts_once_in_a_warning_that_comes_every_year(tmp_path):
+    keys = {"sum_rebate": "{ 260000 = 0.05 }", "dynamic": "{ rate = 0.05 }"}
+    (warning,) = ran(tmp_path, **keys).info.warnings
+    assert "whose rebate takes all" in warning and "also for" not in warning
