@@ -103,7 +103,7 @@ def _paid(entry: Row, form: Form = "payment", later: float = 0.0) -> _Outcome:
 
 
 def _on_death(it: Situation, course: Course) -> _Outcome | None:
-    if (entry := course.tried) is None:
+    if it.has_ended or (entry := course.tried) is None:
         return None
     later = sum(part.survival_benefit for part in course.parts if part.status == "claim")
     if it.plan.timing == "monthly" and it.product() == "annuity":
