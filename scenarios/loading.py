@@ -15,6 +15,7 @@ from ..contracts.health.tariff import PersonLimit
 from ..contracts.steps import Steps
 from ..events.plan import Assumptions, Mode, Plan
 from .model.assumptions import assumption_layers, stack
+from .model.curves import Curve
 from .model.health_adjustments import Adjustment, AdjustmentModel, build_adjustments
 from .model.health_limits import PersonLimitModel, RfbModel, build_person_limits
 from .model.parsing import Parser
@@ -52,9 +53,10 @@ def load_scenario(
     """
     loader = _Loader(Path(path), read_history)
     scenario = loader.load(variant, {"mode": mode, "seed": seed, "paths": paths}, portfolio, events)
-    if scenario.plan.start is not None:
-        return scenario
-    return replace(scenario, plan=replace(scenario.plan, start=loader.usual_start(scenario.plan)))
+    start = scenario.plan.start or loader.usual_start(scenario.plan)
+    if doubt := loader.curve and loader.curve.doubt(start, loader.files):
+        scenario.findings.warn(loader.document.located(doubt))
+    return replace(scenario, plan=replace(scenario.plan, start=start))
 
 
 def load_without_contracts(path: str | Path, read_history: ReadHistory | None = None) -> Scenario:
@@ -65,6 +67,7 @@ def load_without_contracts(path: str | Path, read_history: ReadHistory | None = 
 
 class _Loader(Parser):
     business: Business
+    curve: Curve | None
 
     def __init__(self, path: Path, read_history: ReadHistory | None) -> None:
         super().__init__(path)
@@ -197,6 +200,7 @@ class _Loader(Parser):
     def _plan(self, run: RunModel, variant: str | None) -> Plan:
         lines = self.tariffs.lines
         layers = assumption_layers(self.given, variant, lines, self)
+        self.curve = next((layer.curve for layer in reversed(layers) if layer.curve), None)
         assumes = self.given.assumptions is not None or bool(self.given.variants)
         return Plan(
             tariffs=tuple(self.tariffs.built.values()),
@@ -208,7 +212,7 @@ class _Loader(Parser):
             seed=run.seed,
             timing=self.stored.timing,
             reference_rate=self._reference_rate(),
-            spot_rates=next((x.spot_rates for x in reversed(layers) if x.spot_rates), ()),
+            spot_rates=self.curve.spot_rates if self.curve else (),
         )
 
     def _earnings(self) -> list[Assumptions]:

@@ -109,11 +109,12 @@ def _whole(array: Any) -> pa.Array:
 
 
 def _numerals(numbers: Any, decimal: str) -> pa.Array:
-    sizes, missing = np.abs(numbers), np.isnan(numbers)
-    if ((sizes < 2**53) & (numbers == np.floor(numbers)) | missing).all():
-        return pa.array(np.where(missing, 0, numbers).astype(np.int64), mask=missing).cast("string")
-    texts = pa.array(numbers + 0.0, mask=missing).cast(pa.string())
+    """A whole number keeps its mark, so that the type of a column does not depend on its values."""
+    sizes = np.abs(numbers)
+    texts = pa.array(numbers + 0.0, mask=np.isnan(numbers)).cast(pa.string())
     if (extreme := (sizes >= _PLAIN_BELOW) | (sizes < _PLAIN_FROM) & (sizes > 0)).any():
         plain = [np.format_float_positional(number, trim="-") for number in numbers[extreme]]
         texts = _compute.replace_with_mask(texts, extreme, pa.array(plain, pa.string()))
+    if (whole := (numbers == np.floor(numbers)) & np.isfinite(numbers)).any():
+        texts = _compute.binary_join_element_wise(texts, _compute.if_else(whole, ".0", ""), "")
     return texts if decimal == "." else _compute.replace_substring(texts, ".", decimal)

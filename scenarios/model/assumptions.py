@@ -6,25 +6,23 @@ from dataclasses import fields, replace
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field, PlainValidator
+from pydantic import Field
 
 from ...contracts.bases.mortality import AGES
 from ...events.plan import Assumptions, MassLapse
-from ..reading import Column, read_table
+from .curves import DiscountEntry, build_curve
+from .exit_rates import EXITS, ExitRatesEntry, ExitRatesModel, build_exit_rates
 from .fields import (
-    INTEREST,
     Day,
     Factor,
     Flag,
     Section,
     Share,
-    ShareSteps,
-    Text,
     YearlyInterest,
     rate,
     suggestion,
 )
-from .files import FileReference, Files
+from .files import Files
 from .mortality import MortalityEntry, build_mortality
 from .parsing import Parser
 from .run import ScenarioModel
@@ -36,15 +34,6 @@ _ONLY_FOR = {
     "health": ("claims_factor", "claims_inflation", "review", "excess_interest_share"),
     "life": ("paid_up", "surrender", "dynamic_acceptance", "capital_option"),
 }
-_TERM = Column("term", "whole", ("Laufzeit", "Restlaufzeit", "maturity"), minimum=0, maximum=1000)
-_SPOT_RATE = Column(
-    "rate",
-    "rate",
-    ("spot", "spot_rate", "interest", "Zins", "Zinssatz", "Kassazins"),
-    required=True,
-    minimum=-0.2,
-    maximum=0.2,
-)
 
 
 class MassLapseModel(Section):
@@ -61,17 +50,12 @@ class ScaleModel(Section):
     claims: Factor | None = None
 
 
-class CurveModel(FileReference):
-    term: Text | None = None
-    rate: Text | None = None
-
-
 class TariffAssumptionsModel(Section):
     mortality: MortalityEntry | None = None
     mortality_factor: Factor | None = None
-    lapse: ShareSteps | None = None
-    paid_up: ShareSteps | None = None
-    surrender: ShareSteps | None = None
+    lapse: ExitRatesEntry | None = None
+    paid_up: ExitRatesEntry | None = None
+    surrender: ExitRatesEntry | None = None
     lapse_factor: Factor | None = None
     mass_lapse: MassLapseModel | None = None
     dynamic_acceptance: Share | None = None
@@ -85,15 +69,8 @@ class TariffAssumptionsModel(Section):
     scale: ScaleModel | None = None
 
 
-def _discount(given: Any) -> float | CurveModel:
-    if isinstance(given, str) and given[-1:].isalpha():
-        given = {"file": given}
-    flat: Any = INTEREST.func
-    return CurveModel.model_validate(given) if isinstance(given, Mapping) else flat(given)
-
-
 class AssumptionsModel(TariffAssumptionsModel):
-    discount: Annotated[float | CurveModel, PlainValidator(_discount)] | None = None
+    discount: DiscountEntry | None = None
     tariffs: dict[str, TariffAssumptionsModel] = Field(default_factory=dict)
 
 
@@ -104,7 +81,8 @@ class Layer:
         self, model: AssumptionsModel, key: str, lines: Mapping[str, str | None], files: Files
     ) -> None:
         self.key = key
-        self.spot_rates = _spot_rates(model.discount, f"{key}.discount", files)
+        discount = model.discount
+        self.curve = None if discount is None else build_curve(discount, f"{key}.discount", files)
         self.general = _values(model, key, files)
         self.by_tariff = {
             name: _values(own, f"{key}.tariffs.{name}", files)
@@ -136,6 +114,9 @@ def _values(model: TariffAssumptionsModel, key: str, files: Files) -> dict[str, 
     values = {name: value for name, value in model.stated().items() if name in known}
     if model.mortality:
         values["mortality"] = build_mortality(model.mortality, f"{key}.mortality", files)
+    for name in EXITS:
+        if isinstance(rates := values.get(name), ExitRatesModel):
+            values[name] = build_exit_rates(rates, name, f"{key}.{name}", files)
     if model.mass_lapse:
         values["mass_lapse"] = MassLapse(**model.mass_lapse.stated())
     if (earned := model.earned_interest) is not None and earned.values:
@@ -193,13 +174,3 @@ def stack(
             remedy = "Lower them or lapse_factor: together they can be 100 % at most"
             files.findings.add(files.fault(layers[-1].key, problem, remedy))
     return tuple(stacked)
-
-
-def _spot_rates(discount: float | CurveModel | None, key: str, files: Files) -> tuple[float, ...]:
-    """For terms of 1, 2, … years; linear between those that a file gives, flat before them."""
-    if not isinstance(discount, CurveModel):
-        return () if discount is None else (discount,)
-    source = files.source(discount, key, {"term": discount.term, "rate": discount.rate})
-    curve = read_table(source, _TERM, [_SPOT_RATE], gaps=True, findings=files.findings)
-    terms = np.arange(1, max(curve["term"].max(), 1) + 1)
-    return tuple(np.interp(terms, curve["term"], curve["rate"]).tolist())

@@ -17,6 +17,10 @@ def _cell(given: Any) -> Any:
     return given
 
 
+def _code(given: Any) -> Any:
+    return str(given).lower() if isinstance(given, bool) else _cell(given)
+
+
 def _as_list(given: Any) -> Any:
     return given if isinstance(given, list) else [given]
 
@@ -35,8 +39,9 @@ def _reserve_date(given: Any) -> date | str:
 
 
 _Cell: TypeAlias = Annotated[Any, PlainValidator(_cell)]
+_Code: TypeAlias = Annotated[Any, PlainValidator(_code)]
 _Headers: TypeAlias = Annotated[list[Text], BeforeValidator(_as_list), Field(min_length=1)]
-_Codes: TypeAlias = Annotated[list[_Cell], BeforeValidator(_as_list), Field(min_length=1)]
+_Codes: TypeAlias = Annotated[list[_Code], BeforeValidator(_as_list), Field(min_length=1)]
 
 
 class ListingModel(FileReference):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...contracts.bases.mortality import AGES
-from ...contracts.faults import Findings
+from ...contracts.faults import Findings, InputError
 from ...contracts.health.curves import curves_of
 from ...contracts.health.tariff import HealthTariff
 from ...contracts.law.health import OBSERVED_YEARS
@@ -15,12 +15,16 @@ from ...contracts.sexes import SEXES, UNSTATED
 from ...events.inputs import codes
 from ..limits import FIRST_YEAR, LAST_YEAR, MOST_EVENTS
 from ..reading import Column
+from ..reading.cells import shown
+from ..reading.choices import Choices
 from .columns import contract_columns
 from .listing import Listing
 from .screening import Screening
 
 ADULTS, CHILDREN = "adults", "children"
 _MOST_CLAIMS = 1e13
+_MOST_NAMED = 8
+CLAIMS_COLUMNS = ("tariff", "year", "age", "sex", "insured", "claims")
 _KEYS = ["tariff", "year", "age", "sex"]
 
 
@@ -33,7 +37,7 @@ def units_of(tariff: HealthTariff) -> list[str]:
 
 def _columns(tariffs: list[str]) -> list[Column]:
     sex = next(column for column in contract_columns(tariffs) if column.name == "sex")
-    tariff = Column("tariff", "choice", ("Tarif",), True, dict.fromkeys(tariffs, ()))
+    tariff = Column("tariff", "text", ("Tarif",), required=True)
     years = ("Jahr", "Beobachtungsjahr", "Kalenderjahr", "Schadenjahr")
     heads = ("Versicherte", "Bestand", "Anzahl", "Personen", "count", "exposure")
     claims = ("Schaden", "Schäden", "Leistungen", "Versicherungsleistungen", "Schadensumme")
@@ -43,7 +47,8 @@ def _columns(tariffs: list[str]) -> list[Column]:
         Column("age", "whole", ("Alter", "x"), required=True, minimum=0, maximum=AGES - 1),
         sex,
         Column("insured", "number", heads, required=True, minimum=0, maximum=1e9),
-        Column("claims", "number", claims, required=True, minimum=0, maximum=_MOST_CLAIMS),
+        # Refunds can outweigh the claims of a row.
+        Column("claims", "number", claims, True, minimum=-_MOST_CLAIMS, maximum=_MOST_CLAIMS),
     ]
 
 
@@ -59,7 +64,7 @@ class Observed:
             findings.add(listing.fault(None, "", "There are no observed claims", "Add their rows"))
         findings.raise_faults()
         rows = pd.concat(chunks, ignore_index=True)
-        rows["tariff"] = rows["tariff"].astype("str").fillna(next(iter(tariffs)))
+        rows = self._of_known(rows.fillna({"tariff": next(iter(tariffs))}), list(tariffs))
         sexes = codes(rows["sex"], SEXES) if "sex" in rows else np.full(len(rows), -1)
         rows = rows.astype({"year": int, "age": int}).assign(
             sex=np.where(sexes < 0, UNSTATED, sexes)
@@ -71,10 +76,25 @@ class Observed:
         }
         findings.raise_faults()
         if unobserved := [name for name, own in self._rows.items() if own.empty]:
-            self._warn(None, "tariff", f"There are no claims of {', '.join(unobserved)}")
+            self.warn(None, "tariff", f"There are no claims of {', '.join(unobserved)}")
 
     def of(self, tariff: str) -> pd.DataFrame:
         return self._rows[tariff]
+
+    def _of_known(self, rows: pd.DataFrame, tariffs: list[str]) -> pd.DataFrame:
+        """An export often has all of an insurer's tariffs."""
+        choices = Choices(Column("tariff", "choice", choices=dict.fromkeys(tariffs, ())))
+        numbers = {name: choices.number(name) for name in rows["tariff"].unique()}
+        known = rows["tariff"].map({n: tariffs[at] for n, at in numbers.items() if at is not None})
+        if len(others := rows[known.isna()]):
+            names = [f'"{shown(name)}"' for name in others["tariff"].unique()]
+            listed = ", ".join(names[:_MOST_NAMED]) + ", ..." * (len(names) > _MOST_NAMED)
+            row, problem = int(others["row"].iat[0]), f"The scenario has no health tariff {listed}"
+            if len(others) == len(rows):
+                remedy = choices.remedy(others["tariff"].iat[0])
+                raise InputError(self._listing.fault(row, "tariff", problem, remedy))
+            self.warn(row, "tariff", problem, f"Such rows are passed over: {len(others):,}")
+        return rows.assign(tariff=known).dropna(subset="tariff")
 
     def _checked(self, tariff: HealthTariff, rows: pd.DataFrame) -> pd.DataFrame:
         if rows.empty:
@@ -92,14 +112,14 @@ class Observed:
                 counted = rows["year"][own & (rows["insured"] * claims > 0)]
                 self._check_years(f"{tariff.name} ({unit})", rows[own], set(counted), years)
             else:
-                self._warn(None, "", f"There are no claims of {tariff.name} ({unit})")
+                self.warn(None, "", f"There are no claims of {tariff.name} ({unit})")
         self._warn_of_oddities(tariff.name, rows)
         return rows
 
     def _are_insured(self, tariff: HealthTariff, rows: pd.DataFrame) -> bool:
         sex, age = rows["sex"].to_numpy(), rows["age"].to_numpy()
-        shown = rows.assign(sex=pd.Series(np.array(SEXES)[sex]).where(sex != UNSTATED))
-        screening = Screening(shown, self._listing, self._findings)
+        as_read = rows.assign(sex=pd.Series(np.array(SEXES)[sex]).where(sex != UNSTATED))
+        screening = Screening(as_read, self._listing, self._findings)
         inside = curves_of(tariff)["inside"]
         known = inside.any(axis=1)[sex]
         remedy = f"Give {' or '.join(SEXES[it] for it in tariff.sexes)}"
@@ -135,16 +155,16 @@ class Observed:
                 "Such rows are added up",
             ),
             "insured": (
-                (rows["insured"] == 0) & (rows["claims"] > 0),
+                (rows["insured"] == 0) & (rows["claims"] != 0),
                 "There are claims, but nobody is insured",
                 "They count towards the factor",
             ),
         }
         for field, (odd, problem, remedy) in oddities.items():
             if odd.any():
-                self._warn(int(rows["row"][odd].iloc[0]), field, problem, remedy)
+                self.warn(int(rows["row"][odd].iloc[0]), field, problem, remedy)
 
-    def _warn(
+    def warn(
         self, row: int | None, field: str, problem: str, remedy: str = "No factor is given for them"
     ) -> None:
         self._findings.warn(self._listing.fault(row, field, problem, remedy))

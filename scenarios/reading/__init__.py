@@ -7,6 +7,7 @@ from .numerals import parse_amount, parse_number
 from .rows import read_rows
 from .source import Column, Source
 from .tables import read_table
+from .workbooks import sheet_named
 
 __all__ = [
     "Column",
@@ -17,5 +18,6 @@ __all__ = [
     "read_rows",
     "read_table",
     "read_text",
+    "sheet_named",
     "unit_of",
 ]

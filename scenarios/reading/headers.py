@@ -10,8 +10,10 @@ from .cells import shown, trim
 from .names import (
     Header,
     folded,
+    is_currency,
     letter,
     nearest,
+    part_of_a_year,
     position_of,
     slip_for,
     split_header,
@@ -54,7 +56,7 @@ class Headers:
         width: int,
         columns: Sequence[Column],
         source: Source,
-        setting: str = "{}",
+        setting: str = '{0} = "{1}"',
     ) -> None:
         """`setting` is how a scenario writes the mapping of a column for this kind of file."""
         self._form = setting
@@ -92,6 +94,8 @@ class Headers:
             and (likeness := cell.likeness(column.names))
             and likeness >= max((cell.likeness(rival.names) for rival in rivals), default=0)
         ]
+        if column.is_curve and not cells:
+            cells = [c for c in self._cells if not c.parts.name and is_currency(c.parts.unit)]
         # In a symbol such as K_x the letter case has a meaning.
         symbols = [name for name in column.names if len(squeezed(name)) <= 2]
         if exact := [cell for cell in cells if cell.likeness(symbols) == 2]:
@@ -144,11 +148,16 @@ class Headers:
         header = shown(own.text) if own else f"column {letter(position)}"
         if not column.is_numeric:
             return Place(column, position, header)
+        if column.is_curve:
+            cells = [cell for cell in cells if not is_currency(cell.parts.unit)]
+            own = own if own in cells else None
         # Another row's unit counts if it suits the column: above an age there may be a title.
         suiting = [c for c in cells if c.parts.unit and column.kind in c.parts.unit.kinds]
         others = [cell for cell in cells if not cell.parts.name] or suiting
         bearer = own if own and own.parts.unit else others[-1] if others else own
         unit = bearer.parts.unit if bearer else None
+        if column.kind == "whole" and cells and not unit:  # these count years
+            unit = part_of_a_year((own or cells[-1]).text)
         if unit and column.kind not in unit.kinds and not self._is_named(column, bearer):
             problem = f'{column.name} cannot be given in "{unit.text.removeprefix("in ")}"'
             remedy = "Convert the values, and take the unit out of the header"
@@ -185,7 +194,7 @@ class Headers:
         return Fault(f'"{wanted}" could be column {options}', remedy, self.file, self.row)
 
     def _setting(self, column: Column, header: str) -> str:
-        return self._form.format(f'{column.name} = "{header}"')
+        return self._form.format(column.name, header)
 
     def described(self, position: int) -> str:
         stack = self._stack(position)

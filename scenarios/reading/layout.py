@@ -74,7 +74,7 @@ def find_layout(
     skip = index + 1 + any(map(_holds_units, top[index + 1 : index + 2]))
     rows = dict(enumerate(top[index:skip], grid.first_row + index))
     width = max(map(len, top[index:]))
-    headers = Headers(grid.name, rows, width, columns, source, "columns = {{ {} }}")
+    headers = Headers(grid.name, rows, width, columns, source, source.naming)
     if choose:
         headers.columns = columns = _with_settings(choose(headers.candidates()), source)
     places = [_with_codes(p, source, headers, findings) for p in _places(headers, findings)]

@@ -40,6 +40,12 @@ _UNITS: dict[str, tuple[int, tuple[Kind, ...]]] = {
     r"jahren?|years?": (0, ("whole", "number")),
     r"t?dm|dem|usd|\$|chf|gbp|£|monaten?|months|tagen?|days": (0, ()),
 }
+_CURRENCY = re.compile(rf"(?:in )?(?:{_EURO}|usd|\$|chf|gbp|£)", re.IGNORECASE)
+_PART_OF_A_YEAR = re.compile(
+    r"(?:^|[\W_])(monat(?:en?)?|mon|mte|months?|mths?|quartal(?:en?)?|quarters?|wochen?|weeks?"
+    r"|tag(?:en?)?|days?)[.)\]]*$",
+    re.IGNORECASE,
+)
 _BRACKETS = re.compile(r"(.*?) ?[(\[]([^()\[\]]*)[)\]]")
 _TIMES_1000 = re.compile(r"1[.,]?000 ?[*·×]? ?(q.*)|(q.*?) ?[*·×] ?1[.,]?000")
 
@@ -78,6 +84,16 @@ def unit_of(text: str) -> Unit | None:
         if re.fullmatch(pattern, bare):
             return Unit(text, power, kinds)
     return None
+
+
+def is_currency(unit: Unit | None) -> bool:
+    return bool(unit and _CURRENCY.fullmatch(unit.text))
+
+
+def part_of_a_year(header: str) -> Unit | None:
+    """The last word, if it is like "Monat". Above an amount that is a period, and no unit."""
+    word = _PART_OF_A_YEAR.search(header[:_LONGEST])
+    return Unit(word[1], 0, ()) if word else None
 
 
 class Header(NamedTuple):

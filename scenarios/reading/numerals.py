@@ -12,6 +12,8 @@ _PERCENT = r"(?:%|v\. ?H\.)"
 _PER_MILLE = r"(?:‰|%o|o/oo|v\. ?T\.)"
 _SPACE = r"[ \x{a0}\x{2009}\x{202f}]"
 _SIGNS = rf"^{_EURO}{_SPACE}*|{_SPACE}*(?:{_EURO}|{_PERCENT}|{_PER_MILLE})$"
+# SAP and mainframes write 2.100,50-. After a mark, as in 10,-, the dash stands for no cents.
+_MINUS_BEHIND = rf"^([^-+−–]*[^-+−–,. ]){_SPACE}?-([^-\d]*)$"
 _OTHER = {".": ",", ",": "."}
 _EXPONENT = r"(?:[eE][+-]?\d{1,3})?"
 
@@ -40,6 +42,8 @@ class Numerals:
     def _take_off_signs(self, signs: bytes) -> None:
         self.stored = mask(pc.starts_with(self._digits, STORED))
         self._digits = pc.utf8_ltrim(self._digits, STORED)
+        if b"-" in signs and pc.max(pc.find_substring(self._digits, "-")).as_py() > 0:
+            self._digits = pc.replace_substring_regex(self._digits, _MINUS_BEHIND, r"-\1\2")
         if signs.translate(None, STORED.encode() + "+-€%‰ \xa0".encode()):
             for power, unit in ((3, THOUSANDS), (6, MILLIONS)):
                 pattern = rf"(?i)(\d){_SPACE}*(?:{unit})$"

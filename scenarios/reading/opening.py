@@ -10,7 +10,7 @@ from .delimited import Delimited
 from .frames import Frame, Parquet
 from .grid import Grid, check_size, refusal
 from .source import Source
-from .workbooks import sheets
+from .workbooks import ZIP_START, sheets
 
 Found = TypeVar("Found")
 
@@ -34,7 +34,7 @@ def _grids(source: Source) -> Iterator[tuple[str, Grid]]:
             if start.lstrip(b"\xef\xbb\xbf \r\n").startswith(starts):
                 remedy = "Save the table as CSV, xlsx or Parquet"
                 raise refusal(str(path), f"This is {what}, not a table", remedy)
-        if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        if start.startswith((ZIP_START, b"\xd0\xcf\x11\xe0")):
             yield from sheets(path, source.sheet, zipped=start.startswith(b"PK"))
         elif start.startswith(b"PAR1\x15"):
             yield "", Parquet(path)

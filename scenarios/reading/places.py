@@ -8,15 +8,18 @@ from typing import Any
 
 import pyarrow as pa
 
-from .cells import cell_text, pc, trim, trimmed
+from .cells import STORED, cell_text, pc, trim, trimmed
 from .source import Column
 
 JOINED = " + "
+_TRUTHS = {"true": "true", "wahr": "true", "false": "false", "falsch": "false"}
 
 
 def code_of(value: Any) -> str:
-    """A code without what spreadsheets change: 01, 1 and 1,00 are one code."""
-    return re.sub(r"^0*(\d+)(?:[.,]00?)?$", r"\1", trim(cell_text(value)))
+    """A code without what spreadsheets change: 01, 1 and 1,00 are one, as are TRUE and WAHR."""
+    text = trim(cell_text(value))
+    truth = _TRUTHS.get(text.removeprefix(STORED).casefold())
+    return truth or re.sub(r"^0*(\d+)(?:[.,]00?)?$", r"\1", text)
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,9 @@ class Column:
     A `lenient` column was once unknown and ignored, so whatever is wrong with it is only a warning.
     It is strict where the settings name it. A `later` one is strict, but an unknown header is never
     refused as a slip for it. One that is `passed_over` is known, and not read.
+
+    The rates of a yield curve (`is_curve`) may be headed by their currency, and may stand below
+    labelled rows of parameters.
     """
 
     name: str
@@ -34,6 +37,7 @@ class Column:
     lenient: bool = False
     later: bool = False
     passed_over: bool = False
+    is_curve: bool = False
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -70,6 +74,8 @@ class Source:
     unit: str | None = None  # of the rates, where their headers have none
     elsewhere: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # another listing's codes
     frame: pd.DataFrame | None = field(default=None, compare=False, repr=False)
+    # How the user gives a list's column (0) its header (1), for remedies.
+    naming: str = 'columns = {{ {0} = "{1}" }}'
 
     def headers_of(self, name: str) -> tuple[str, ...]:
         headers = self.columns.get(name, ())

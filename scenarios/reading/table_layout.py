@@ -1,20 +1,26 @@
 """Finds the header rows of a table by age or year, and its columns among unrelated ones."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
+import pyarrow as pa
 
 from ...contracts.faults import Fault, Findings
-from .cells import Mask, trim
+from .cells import Mask, matches, trim, trimmed
 from .grid import MOST_HEADER_ROWS, Grid, filled_top
 from .headers import Headers, check_titles
 from .names import folded, letter, split_header
 from .numerals import are_numbers
 from .places import Place
 from .source import Column, Source
+from .years_in_words import IN_WORDS
 
 _MOST_NAMED = 12
+# A label such as UFR. A single letter may be a slip for a digit, and "6M" is meant as a term.
+_PARAMETER = re.compile(r"[^\W\d]{2}\D*")
 
 
 @dataclass
@@ -38,11 +44,15 @@ def find_table(
     width, findings = max(map(len, top), default=0), Findings()
     top = [record + [""] * (width - len(record)) for record in top]
     numeric = are_numbers([cell for record in top for cell in record]).reshape(len(top), width)
+    in_words = _years_in_words(top, width)
+    numeric |= in_words
     skip = _first_data_row(top, numeric, key, source)
     above = dict(enumerate(top[:skip], grid.first_row))
     headers = Headers(grid.name, above, width, [key, *values, *filter(None, [by])], source)
     places = [place for column in values if (place := headers.place(column, findings))]
     keys = [at for at in headers.positions(key) if at not in {p.position for p in places}]
+    if not keys and key.name not in source.columns:
+        keys = np.flatnonzero(in_words[skip:].any(axis=0)).tolist()
     if not keys:
         findings.add(headers.missing(key))
     if not places and not findings.faults:
@@ -55,9 +65,19 @@ def find_table(
         at = max((at for at in keys if at < place.position), default=keys[0])
         blocks.setdefault(at, [headers.place_at(key, at, findings)]).append(place)
     findings.raise_faults()
-    with_numbers = [int(at) for at in np.flatnonzero(numeric[skip:].any(axis=0))]
+    if any(column.is_curve for column in values):
+        labels = (record[next(iter(blocks))] for record in top[skip:])
+        skip += sum(1 for _ in takewhile(_PARAMETER.fullmatch, map(trim, labels)))
+    with_numbers = [at for at in range(width) if numeric[skip:, at].any() and at not in blocks]
     warnings = list(_choices_made(headers, places, headers.unclaimed(with_numbers), mixed))
     return TableLayout(grid, skip, blocks, group, warnings)
+
+
+def _years_in_words(top: list[list[str]], width: int) -> Mask:
+    """Cells like "2 Jahre" in a column of such. One alone may be a header."""
+    cells = trimmed(pa.array([cell for record in top for cell in record], pa.string()))
+    found = matches(cells, IN_WORDS).reshape(len(top), width)
+    return found & (found.sum(axis=0) > 1)
 
 
 def _first_data_row(top: list[list[str]], numeric: Mask, key: Column, source: Source) -> int:

@@ -21,6 +21,7 @@ from .source import Column, Source
 from .table_layout import TableLayout, find_table
 from .totals_and_notes import TOTAL
 from .values import Converted, convert
+from .years_in_words import bare_years
 
 
 def read_table(
@@ -88,7 +89,8 @@ class _Reader:
 
     def block(self, cells: pa.Table, block: Sequence[Place], gaps: bool) -> pd.DataFrame:
         body = cells.filter(_body(cells, block))
-        key, *columns = (convert(place.cells(body), place, self._conventions) for place in block)
+        key = convert(bare_years(block[0].cells(body)), block[0], self._conventions)
+        columns = [convert(place.cells(body), place, self._conventions) for place in block[1:]]
         _check_key(key, body[ROW].to_pylist(), gaps or bool(self._findings.faults))
         for converted in columns:
             _check_filled(converted)
@@ -126,7 +128,7 @@ def _cells(layout: TableLayout, places: Sequence[Place], findings: Findings) -> 
 
 def _body(cells: pa.Table, block: Sequence[Place]) -> Mask:
     """The rows with a number in the block's columns: no footnotes, and no totals."""
-    texts = [trimmed(place.cells(cells)) for place in block]
+    texts = [bare_years(block[0].cells(cells)), *(trimmed(it.cells(cells)) for it in block[1:])]
     numbers = np.any([Numerals(text).valid for text in texts], axis=0)
     errors = np.any([matches(text, r"^#\S+$") for text in texts], axis=0)
     return (numbers | errors) & ~matches(texts[0], TOTAL)

@@ -1,7 +1,7 @@
 """Excel workbooks. calamine reads xlsx and xlsm; xlrd reads xls, as it tells errors from blanks."""
 
 import io
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -14,11 +14,13 @@ import pyarrow as pa
 from ...contracts.faults import Fault, Findings, InputError
 from ..limits import MOST_WORKBOOK_BYTES
 from .cells import cell_text, trim
+from .decoding import readable
 from .grid import MOST_HEADER_ROWS, block_of_records, check_size, check_width, refusal
 from .names import folded, letter
 from .number_formats import NumberFormat
 from .xlsx_survey import SAVE_AS_CSV, Package
 
+ZIP_START = b"PK\x03\x04"
 _BLOCK_ROWS = 16_384
 _FIRST_OWN_FORMAT = 164  # the currency of a built-in one is the reader's
 
@@ -29,8 +31,10 @@ Records: TypeAlias = Callable[[Show], Iterator[list[str]]]
 
 @dataclass
 class Sheet:
+    path: Path
     name: str
     records: Records
+    stale_formulas: Mapping[int, int]  # as in `Survey`
     first_row: int = 1
 
     def top(self, count: int) -> list[list[str]]:
@@ -39,6 +43,9 @@ class Sheet:
     def blocks(
         self, skip: int, positions: Sequence[int], findings: Findings, texts: Collection[int] = ()
     ) -> Iterator[pa.Table]:
+        if any(self.stale_formulas.get(at, -1) >= skip for at in positions):
+            problem = "The workbook asks to be recalculated, so its formulas' values may be stale"
+            findings.warn(Fault(problem, "Open it in Excel and save it", str(self.path)))
         unremarked = set(positions)
 
         def show(row: int, at: int, cell: str, number_format: NumberFormat) -> str:
@@ -65,9 +72,20 @@ def sheets(path: Path, wanted: str | None, *, zipped: bool) -> Iterator[tuple[st
         book = _Xlsx(path) if zipped else _Xls(path)
         for name in _chosen(path, book.visible, wanted):
             label = f'{path}, sheet "{name}"' if len(book.visible) > 1 else str(path)
-            sheet = Sheet(label, book.load(name, label))
+            sheet = Sheet(path, label, *book.load(name, label))
             if wanted or any(trim(cell) for row in sheet.top(MOST_HEADER_ROWS) for cell in row):
                 yield name, sheet
+
+
+def sheet_named(path: Path, name: str) -> Sheet | None:
+    """None unless the file is an xlsx workbook with such a sheet."""
+    with readable(path), path.open("rb") as file:
+        if file.read(len(ZIP_START)) != ZIP_START:
+            return None
+    with _undamaged(path):
+        if folded(name) not in map(folded, Package(path).sheet_names()):
+            return None
+    return next(sheets(path, name, zipped=True))[1]
 
 
 def _chosen(path: Path, visible: dict[str, bool], wanted: str | None) -> list[str]:
@@ -125,7 +143,7 @@ class _Xlsx:
             if sheet.typ == SheetTypeEnum.WorkSheet
         }
 
-    def load(self, name: str, label: str) -> Records:
+    def load(self, name: str, label: str) -> tuple[Records, Mapping[int, int]]:
         survey = self._package.survey(name, label)
         sheet = self._book.get_sheet_by_name(name)
         margin = [""] * (sheet.start[1] if sheet.start else 0)
@@ -143,7 +161,7 @@ class _Xlsx:
 
         merged = sheet.merged_cell_ranges or ()
         spans = {(top, left): bottom for (top, left), (bottom, _) in merged if bottom > top}
-        return lambda show: _unmerged(records(show), spans)
+        return lambda show: _unmerged(records(show), spans), survey.stale_formulas
 
 
 class _Xls:
@@ -161,7 +179,7 @@ class _Xls:
         }
         self._formats = [NumberFormat(codes.get(xf.format_key) or "") for xf in self._book.xf_list]
 
-    def load(self, name: str, label: str) -> Records:
+    def load(self, name: str, label: str) -> tuple[Records, Mapping[int, int]]:
         sheet = self._book.sheet_by_name(name)
         check_width(label, sheet.ncols)
 
@@ -170,7 +188,7 @@ class _Xls:
                 yield [self._text(cell, partial(show, row, at)) for at, cell in enumerate(cells)]
 
         spans = {(top, left): end - 1 for top, end, left, _ in sheet.merged_cells if end > top + 1}
-        return lambda show: _unmerged(records(show), spans)
+        return lambda show: _unmerged(records(show), spans), {}
 
     def _text(self, cell: Any, show: Callable[[str, NumberFormat], str]) -> str:
         import xlrd

@@ -32,6 +32,7 @@ _COLUMNS = re.compile(rb'<c r="([A-Z]+)\d+"[^>/]*>(?!</c>)')
 _ROWS = re.compile(rb'<c r="[A-Z]+(\d+)"[^>/]*>(?!</c>)')
 _FORMULA = rb"<f(?:[^>]*/>|[^>]*>[^<]*</f>)\s*"
 _ERROR = re.compile(_FILLED + rb'[^>]* t="e"[^>/]*>\s*(?:' + _FORMULA + rb")?(?:<v>([^<]*))?")
+_ANY_FORMULA = re.compile(_FILLED + rb"[^>/]*>\s*<f[\s/>]")
 _ZERO_VALUE = re.compile(_FILLED + rb"[^>/]*>\s*" + _FORMULA + rb"<v>0</v>")
 _NO_VALUE = re.compile(
     _FILLED + rb'(?![^>]* t="str")[^>/]*>\s*' + _FORMULA + rb"(?:<v\s*/>|<v></v>)?\s*</c>"
@@ -49,6 +50,8 @@ class Survey:
     formats: dict[int, list[tuple[int, NumberFormat]]] = field(
         default_factory=lambda: defaultdict(list)
     )
+    # In a workbook that asks to be recalculated: the last row with a formula, by column.
+    stale_formulas: dict[int, int] = field(default_factory=dict)
 
 
 class Package:
@@ -64,8 +67,8 @@ class Package:
         self._formats = self._telling_formats()
         # Libraries that cannot calculate store 0 for each formula and leave the work to Excel.
         settings = self._xml("xl/workbook.xml").iterfind("{*}calcPr")
-        stale = any(setting.get("fullCalcOnLoad") in ("1", "true") for setting in settings)
-        self._uncalculated = [_NO_VALUE, _ZERO_VALUE] if stale else [_NO_VALUE]
+        self._is_stale = any(setting.get("fullCalcOnLoad") in ("1", "true") for setting in settings)
+        self._uncalculated = [_NO_VALUE, _ZERO_VALUE] if self._is_stale else [_NO_VALUE]
         self._string_sizes = [
             len(string)
             for piece in self._pieces("xl/sharedstrings.xml", b"si>")
@@ -96,6 +99,10 @@ class Package:
         codes = _BUILT_IN_FORMATS | {f.get("numFmtId"): f.get("formatCode", "") for f in own}
         used = (codes.get(xf.get("numFmtId"), "") for xf in styles.iterfind("{*}cellXfs/{*}xf"))
         return {b"%d" % at: one for at, one in enumerate(map(NumberFormat, used)) if one.tells}
+
+    def sheet_names(self) -> list[str]:
+        entries = self._xml("xl/workbook.xml").iterfind("{*}sheets/{*}sheet")
+        return [entry.get("name", "") for entry in entries]
 
     def _part_of(self, sheet: str) -> str:
         entries = self._xml("xl/workbook.xml").iterfind("{*}sheets/{*}sheet")
@@ -130,6 +137,9 @@ class Package:
         for pattern in self._uncalculated if b"<f" in piece else ():
             for cell in pattern.finditer(piece):
                 note(survey.errors, cell, UNCALCULATED)
+        if self._is_stale and b"<f" in piece:
+            for column, row in dict(_ANY_FORMULA.findall(piece)).items():
+                survey.stale_formulas[position_of(column.decode())] = int(row) - 1
         if self._formats:
             styled = (
                 rb'(?![^>]* t="[^n])[^>]* s="(' + b"|".join(self._formats) + rb')"[^>/]*>(?!</c>)'

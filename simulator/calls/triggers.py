@@ -10,10 +10,11 @@ from pydantic import ValidationError
 
 from ...contracts.bases.mortality import Mortality
 from ...contracts.faults import Fault, Findings, InputError
+from ...scenarios.model.fields import suggestion
 from ...scenarios.model.files import Files
 from ...scenarios.model.health_bases import period_table
 from ...scenarios.model.mortality import MortalityModel
-from ...scenarios.portfolio.health_claims import Observed
+from ...scenarios.portfolio.health_claims import CLAIMS_COLUMNS, Observed
 from ...scenarios.portfolio.listing import Listing
 from ...scenarios.reading import Source
 from ..arguments import Day, as_day
@@ -22,6 +23,8 @@ from ..pricing.trials import load_tariffs
 from ..pricing.trigger_factors import trigger_factors
 from ..reports.page import write_page
 from ..reports.trigger_page import trigger_page
+
+_NAMING = '--columns "{0}={1}" (in Python, columns={{"{0}": "{1}"}})'
 
 
 def triggers(
@@ -52,7 +55,12 @@ def triggers(
     if observed is not None:
         frame = observed if isinstance(observed, pd.DataFrame) else None
         path = Path("observed" if isinstance(observed, pd.DataFrame) else observed)
-        source = Source(path, sheet, columns or {}, decimal, encoding=encoding, frame=frame)
+        for name in (name for name in columns or () if name not in CLAIMS_COLUMNS):
+            remedy = suggestion(name, CLAIMS_COLUMNS)
+            raise InputError(Fault("There is no such column", remedy, field="columns", value=name))
+        source = Source(
+            path, sheet, columns or {}, decimal, encoding=encoding, frame=frame, naming=_NAMING
+        )
         claims = Observed(Listing(str(path), source), tariffs, loaded.findings)
     table = None if mortality is None else _table(mortality, loaded.findings)
     factors = trigger_factors(loaded, claims, table, day)

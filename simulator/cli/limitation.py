@@ -1,5 +1,6 @@
 """The commands of a health actuary's yearly round: trigger factors, limitation, dormancy."""
 
+import re
 from datetime import date
 from enum import StrEnum
 from pathlib import Path
@@ -51,6 +52,10 @@ def triggers(
     sheet: Annotated[str | None, typer.Option(help="The sheet of the observed claims.")] = None,
     decimal: Annotated[Literal[",", "."] | None, typer.Option(help="Their decimal sign.")] = None,
     encoding: Annotated[str | None, typer.Option(help="Such as utf-8 or cp1252.")] = None,
+    columns: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=HEADER", help="Their headers, such as year=BJ,age=ALTER."),
+    ] = None,
     out: PageFile = None,
     format: OutputFormat = Format.TABLE,
 ) -> None:
@@ -69,12 +74,21 @@ def triggers(
         sheet=sheet,
         decimal=decimal,
         encoding=encoding,
+        columns=_headers_by_name(columns or []),
     )
     warn(factors.attrs["warnings"])
     if format is Format.TABLE:
         factors = _formatted(factors, "{:.4f}", "claims_factor", "mortality_factor")
         factors["fires"] = factors["fires"].map({True: "yes", False: "no"})
     show(factors, format, _FACTORS)
+
+
+def _headers_by_name(options: list[str]) -> dict[str, str]:
+    """A comma that no further name follows belongs to the header."""
+    pairs = [it.partition("=") for text in options for it in re.split(r",(?= *\w+ *=)", text)]
+    if not all(header.strip() for _, _, header in pairs):
+        raise typer.BadParameter("--columns takes pairs such as year=BJ,age=ALTER.")
+    return {name.strip(): header.strip() for name, _, header in pairs}
 
 
 def _formatted(frame: "pd.DataFrame", form: str, *names: str) -> "pd.DataFrame":

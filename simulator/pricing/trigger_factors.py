@@ -29,6 +29,7 @@ COLUMNS = [
 ]
 # A new table that ends below this age, and before the tariff's, decides the factor by its end.
 _EARLY_END = 100
+_LIKELY_RATIO = 2
 
 
 def trigger_factors(
@@ -48,6 +49,9 @@ def trigger_factors(
         default = date.today() if claims is None else date(int(claims["year"].max()) + 1, 12, 31)
         tariff = versions_on(plan, day or default)[name]
         rows += _units(tariff, claims, mortality, findings)
+    if observed:
+        for row in rows:
+            _doubt_base_claims(row, observed)
     findings.raise_faults()
     frame = pd.DataFrame(rows, columns=COLUMNS)
     types = dict.fromkeys(COLUMNS, "float64") | dict.fromkeys(_TEXTS, "str")
@@ -90,6 +94,25 @@ def _claims_factor(tariff: HealthTariff, own: pd.DataFrame) -> Mapping[str, floa
         "projected": projected,
         "calculated": calculated,
     }
+
+
+def _doubt_base_claims(row: Mapping[str, Any], observed: Observed) -> None:
+    first_year = row["last_year"] - len(_BASE_CLAIMS) + 1
+    odd = [
+        f"{row[name]:,.2f} in {year}"
+        for year, name in enumerate(_BASE_CLAIMS, first_year)
+        if not 1 / _LIKELY_RATIO <= row[name] / row["calculated"] <= _LIKELY_RATIO
+    ]
+    if odd:
+        problem = (
+            f"The base claim G of {row['tariff']} ({row['unit']}) is {' and '.join(odd)}, "
+            f"which is under half or over twice the calculated {row['calculated']:,.2f}"
+        )
+        remedy = (
+            "Check that the claims are those of a whole year, not of a part, "
+            "and that they are totals in euros, not amounts per head"
+        )
+        observed.warn(None, "claims", problem, remedy)
 
 
 def _mortality_factor(

@@ -130,3 +130,13 @@ def test_the_caller_chooses_the_columns_once_it_knows_the_headers(csv_file):
     assert (seen["start"], seen["in_force_on"]) == (["Beginn"], [])
     assert "premium_term" not in seen
     assert len(result.findings.warnings) == 1
+
+
+@pytest.mark.parametrize("form", ["xlsx", "parquet", "csv"])
+@pytest.mark.parametrize(("yes", "no"), [("TRUE", "false"), ("Wahr", "FALSCH")])
+def test_truth_values_are_codes(tmp_path, form, yes, no):
+    rows = pd.DataFrame({"id": list("ABC"), "start": "2020-01-01", "kind": [True, False, True]})
+    rows, path = rows.assign(taken=[True, True, False]), tmp_path / f"rows.{form}"
+    getattr(rows, f"to_{form}".replace("xlsx", "excel"))(path, index=False)
+    found = read(path, values={"kind": {yes: "death", no: "surrender"}}, only={"taken": [yes]})
+    assert (found["id"], found["kind"]) == (["A", "B"], ["death", "surrender"])

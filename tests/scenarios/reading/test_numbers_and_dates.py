@@ -167,3 +167,20 @@ def test_the_usual_dates_read_in_bulk_as_one_by_one():
     cells = [text for y, m, d in parts for text in (f"{y}-{m:02}-{d:02}", f"{d:02}.{m:02}.{y}")]
     expected = [readings(cell)[0] if is_date(cell) else None for cell in cells]
     assert usual_days(pa.array(cells)).tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [
+        *((text, -2100.5) for text in ("2.100,50-", "2100.5 -", "2.100,50- EUR", "2.100,50 €-")),
+        *(("0,5-%", -0.005), ("7-", -7), ("10,-", 10), ("1e-3", 0.001)),
+    ],
+)
+def test_a_minus_may_stand_behind(text, number):
+    assert parse_number(text) == number
+
+
+@pytest.mark.parametrize("text", ["-7-", "7--", "+7-", "1-2", "10.-", "7-x", "-"])
+def test_other_dashes_make_no_number(text):
+    with pytest.raises(ValueError, match="not a number"):
+        parse_number(text)

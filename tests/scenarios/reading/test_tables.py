@@ -98,7 +98,7 @@ def test_each_block_keeps_its_own_ages(csv_file):
         ("0,0.1\n1,\n2,0.1", "row 3, qx: The cell is empty"),
         ("O,0.1\n1,0.1", 'row 2, Alter = "O": This is not a number'),
         ("0,abc\n1,0.1", 'row 2, qx = "abc": This is not a number'),
-        ("0,0.1\n1+,0.1", 'row 3, Alter = "1\\+"'),
+        ("0+,0.1\n1,0.1", 'row 2, Alter = "0\\+"'),
         ("0,0.1\n1,0,2", "row 3: The row has 3 cells"),
         ("0,\n1,", "qx: The column is empty"),
         ("", "no values"),
@@ -122,3 +122,18 @@ def test_a_curve_may_have_gaps(csv_file):
 def test_a_unit_in_the_title_is_not_overlooked(csv_file):
     with pytest.raises(InputError, match="title names a unit"):
         table(csv_file("Sterbetafel in ‰\nAlter;qx\n0;0,5\n1;0,4\n"))
+
+
+@pytest.mark.parametrize("last", ["2 Jahre", "2+", "2 und älter", "2 Jahre und mehr", "2 years"])
+def test_ages_with_a_word(csv_file, last):
+    text = f"Titel\n;qx;\n2022/24;;\n0 Jahre;0,3;e\n1 Jahr;0,2;e\n{last};1;e\n___\nStand: heute\n"
+    found = table(csv_file(text))
+    assert found.iloc[:, 1:].to_numpy().tolist() == [[0, 0.3], [1, 0.2], [2, 1]]
+
+
+def test_the_table_of_destatis_as_delivered(shared_data):
+    found = table(shared_data / "tables" / "destatis_2022_24.csv", male="B", female="weiblich")
+    assert found.iloc[[0, -1], 1:].to_numpy().tolist() == [
+        [0, 0.00338118, 0.00299336],
+        [100, 0.42042179, 0.37225504],
+    ]

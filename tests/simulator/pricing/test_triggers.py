@@ -134,7 +134,7 @@ def test_a_german_file_gives_the_same_factor_and_a_page(book):
         ("A,2024,30,m,1,9\nA,2025,30,m,1,9\n", ["row 2", "no insured in 2023", "Add the missing"]),
         ("A,2022,30,m,1,9\nA,2023,30,m,1,9\nA,2025,30,m,1,9\n", ["row 3", "no insured in 2024"]),
         ("A,2023,30,m,0,0\nA,2024,30,m,1,9\nA,2025,30,m,1,9\n", ["no insured in 2023"]),
-        ("A,2023,30,m,1,9\nX,2023,30,m,1,9\n", ["row 3", '"X"', "A"]),
+        ("X,2023,30,m,1,9\n", ["row 2", '"X"', "A"]),
         ("A,2025,105,m,1,9\n", ["row 2", "ages 0 to 100"]),
         ("A,2025,30,,1,9\n", ["row 2", "go by sex", "Give m or f"]),
         ("A,2025,30,m,-1,9\n", ["row 2", "insured"]),
@@ -164,3 +164,22 @@ def test_a_table_by_sex_is_blended_as_the_observed_or_by_its_named_column(book):
     assert command(path, *mortality).rows[0]["mortality_factor"] == approx(1)
     assert command(path, *mortality, "--female", "C").rows[0]["fired_by"] == "mortality"
     assert "--male" in zillmer("triggers", path, *mortality).err
+
+
+def test_an_export_with_other_headers_tariffs_and_a_refund(book):
+    rows = claims(book, (1, 1, 1), (30,)) + "X,2030,30,m,1,9\nA,2025,30,f,0,-130.00\n"
+    path = book.scenario(book.tariff("A"), o_csv='Tarif,BJ,age,sex,insured,"Ist, netto"\n' + rows)
+    assert '--columns "year=' in command(path).err
+    assert '"year"' in command(path, "--columns", "yaer=BJ").err
+    outcome = command(path, "--columns", "claims=Ist, netto,year=BJ")
+    lowered = 130 / (130 * 1500 * book.k(30))
+    assert outcome.rows[0]["claims_factor"] == approx(1 - (1.5 + 1 / 3) * lowered)
+    assert 'row 5, Tarif: The scenario has no health tariff "X"' in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("levels", "year"), [((1, 1, 0.25), 2025), ((2.1, 1, 1), 2023), ((0.6, 1, 1.9), None)]
+)
+def test_claims_far_from_the_calculated_are_doubted(book, levels, year):
+    err = command(book.scenario(book.tariff("A"), o_csv=HEADER + claims(book, levels))).err
+    assert (f"in {year}, which" in err and "per head" in err) if year else "per head" not in err

@@ -107,7 +107,7 @@ def test_csv_has_no_exponent_and_reads_back_exactly():
     text = "".join(csv_text(rows, GERMAN, header=False))
     assert "e" not in text
     assert text.endswith(
-        "10000000000;30000000000\r\n0,000001;30000000000\r\n0,0000001;30000000000\r\n"
+        "10000000000,0;30000000000,0\r\n0,000001;30000000000,0\r\n0,0000001;30000000000,0\r\n"
     )
     cells = [line.split(";")[0].replace(",", ".") for line in text.split()]
     assert list(map(float, cells)) == rows["amount"].tolist()
