@@ -51,6 +51,16 @@ class Assumptions:
 
 
 @dataclass(frozen=True)
+class Seam:
+    """What a history holds from which a projection goes on. It has booked their first day."""
+
+    revisions: tuple[Revision, ...]
+    # Contracts and requests with lower numbers are the history's.
+    next_contract: int
+    next_request: int
+
+
+@dataclass(frozen=True)
 class Plan:
     tariffs: tuple[Tariff, ...]
     # Later versions of health tariffs, in the order of their dates.
@@ -70,6 +80,10 @@ class Plan:
     reference_rate: Steps | None = None  # for the Zinszusatzreserve, by calendar year
     # The months on whose first day each contract in force is listed with its values.
     stock_months: tuple[int, ...] = ()
+    seam: Seam | None = None
+    # Of each history that the run goes on from, the oldest first: the number after its last
+    # contract, and the year of its own `start` or 0. Its migrated premiums are of that year.
+    earlier_starts: tuple[tuple[int, int], ...] = ()
 
     @property
     def tariff_names(self) -> list[str]:

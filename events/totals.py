@@ -77,3 +77,18 @@ WIDTH = _FIRST_MOVE + 4 * len(Move)
 def move_column(move: int, paid_up: Numbers) -> Numbers:
     """The column of a move's count; its sum insured stands in the next."""
     return _FIRST_MOVE + 4 * move + 2 * paid_up
+
+
+# What a year ends with, each with the column in which the next year starts with it.
+CARRIED_OVER = {
+    Total.ROLL_END: Total.ROLL_START,
+    Total.ADDITIONAL_RESERVE: Total.ADDITIONAL_RESERVE_START,
+    Total.INTEREST_RESERVE: Total.INTEREST_RESERVE_START,
+    **{move_column(Move.END, 0) + i: move_column(Move.START, 0) + i for i in range(4)},
+}
+# All that is a level at a year's end, and no flow.
+BALANCES = [
+    *CARRIED_OVER,
+    *(Total.RESERVE, Total.ZILLMER_RECEIVABLE, Total.UNEARNED_PREMIUM),
+    *(Total.PARTICIPATION_RESERVE, Total.OLD_AGE_FUND),
+]

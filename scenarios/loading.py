@@ -18,6 +18,7 @@ from .model.assumptions import assumption_layers, stack
 from .model.curves import Curve
 from .model.health_adjustments import Adjustment, AdjustmentModel, build_adjustments
 from .model.health_limits import PersonLimitModel, RfbModel, build_person_limits
+from .model.health_warnings import of_assumed_shares
 from .model.parsing import Parser
 from .model.run import RunModel, ScenarioModel, ValuationModel
 from .model.tariffs import Tariffs
@@ -90,6 +91,7 @@ class _Loader(Parser):
         run, history = self._overridden(overrides), self.history
         plan = self._plan(run, variant)
         self._check_mass_lapses(plan)
+        of_assumed_shares(plan, self.files)
         adjustments, person_limits = self._adjustments(), self._person_limits()
         rfb = None if self.given.rfb is None else self.parse(RfbModel, self.given.rfb, "rfb")
         self.business = Business(
@@ -205,6 +207,8 @@ class _Loader(Parser):
         return Plan(
             tariffs=tuple(self.tariffs.built.values()),
             revisions=self.stored.revisions,
+            seam=self.stored.seam,
+            earlier_starts=self.stored.earlier_starts,
             assumptions=stack(layers, list(lines), self.files, self._earnings()),
             mode=run.mode or ("expected" if assumes else "scripted"),
             start=self.start,

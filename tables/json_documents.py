@@ -34,7 +34,7 @@ def parsed(kind: type, text: str) -> Any:
 
 
 def settings_of(plan: Plan) -> str:
-    return dumped(replace(plan, tariffs=(), revisions=()))
+    return dumped(replace(plan, tariffs=(), revisions=(), seam=None))
 
 
 def tariff_versions(plan: Plan, first_number: int = 0) -> Iterator[pd.DataFrame]:

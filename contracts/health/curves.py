@@ -11,7 +11,7 @@ from ..arrays import Numbers, Record, Records, fields
 from ..bases.commutation import sums_onwards
 from ..bases.mortality import AGES
 from ..compiler.compiled import rule
-from ..law.health import SURCHARGE, SURCHARGE_AGES
+from ..law.health import FUND_LOWERS_PREMIUM_FROM, SURCHARGE
 from ..sexes import SEXES
 from . import premiums
 from .book import BookValues, book_values, staying
@@ -26,6 +26,7 @@ CURVE = np.dtype(
     [
         *fields("f8", "q w claims interest surcharge"),
         ("growth", "f8"),  # (1 + i)/(1 − q − w)
+        ("fund_growth", "f8"),  # the same where the old-age fund inherits, and else 1 + i
         *fields("f8", "loading unit_cost annuity benefits book_premium"),
         *fields("f8", "D N U book_net_premium zillmer_months zillmer_amount"),
         *fields("f8", "acquisition_share acquisition_value"),  # σ and σ·a(x:m)
@@ -34,7 +35,7 @@ CURVE = np.dtype(
         *fields("f8", "gross_annuity gross_unit_costs"),
         ("group_end", "i4"),  # the age at which a child moves up, or the first beyond the table
         *fields("?", "inside child frail cost_step moves_up ends_group ends_table"),
-        *fields("?", "floor transfers mean_reserve"),
+        *fields("?", "floor transfers mean_reserve fund_inherits"),
         ("closes", "?"),  # the table ends and nobody is taken to outlive it
     ],
     align=True,
@@ -73,10 +74,13 @@ def _fill(curve: Records, tariff: HealthTariff, bases: Bases, expires: bool) -> 
         years["q"][-1], years["w"][-1] = bases.deaths[-1], bases.lapses[-1]
     stay = 1 - years["q"] - years["w"]
     years["growth"][stay > 0] = premiums.carried_forward(1.0, tariff.interest, stay[stay > 0])
+    # From 80 the fund has bought all it can, so what the exits leave of it is surplus.
+    years["fund_inherits"] = inherits = (ages < FUND_LOWERS_PREMIUM_FROM) & (stay > 0)
+    years["fund_growth"] = np.where(inherits, years["growth"], 1 + tariff.interest)
     years["loading"] = tariff.proportional_loading.at(ages)
     years["unit_cost"] = tariff.unit_cost.at(ages)
     years["cost_step"][1:] = (np.diff(years["loading"]) != 0) | (np.diff(years["unit_cost"]) != 0)
-    years["surcharge"] = SURCHARGE * tariff.statutory_surcharge * np.isin(ages, SURCHARGE_AGES)
+    years["surcharge"] = SURCHARGE * tariff.statutory_surcharge
     years["child"] = ages < tariff.adult_age
     years["moves_up"][1:] = np.isin(ages[1:], tariff.age_groups)
     limits = [0, *np.flatnonzero(years["moves_up"]).tolist(), len(ages)]

@@ -1,9 +1,16 @@
-"""Excess interest (VAG § 150) and the transfer value (KVAV § 14)."""
+"""The statutory surcharge, excess interest (VAG § 150) and the transfer value (KVAV § 14)."""
 
 import numpy as np
 
 from ..arrays import Numbers
 from ..compiler.compiled import rule
+from ..law.health import FIRST_SURCHARGE_AGE, LAST_SURCHARGE_AGE
+
+
+@rule
+def owes_surcharge(age: Numbers) -> Numbers:
+    """In the year in which the insured turns this age (VAG § 149)."""
+    return (age >= FIRST_SURCHARGE_AGE) & (age <= LAST_SURCHARGE_AGE)
 
 
 @rule

@@ -18,8 +18,10 @@ UNISEX_FROM = date(2012, 12, 21)  # KVAV § 27 (3)
 
 # Old age
 SURCHARGE = 0.10  # VAG § 149
-SURCHARGE_AGES = range(22, 61)
+FIRST_SURCHARGE_AGE, LAST_SURCHARGE_AGE = 22, 60  # the year less the year of birth
+SURCHARGE_BEYOND_AGE = 65  # cover that ends by then bears none
 EXCESS_INTEREST_SHARE = 0.9  # VAG § 150 (1); by (2) it is all credited directly from 2025 on
+SURCHARGE_KEEPS_INTEREST_UNTIL = 65  # VAG § 150 (2), to the end of that year
 FUND_PAYS_INCREASES_FROM = 65  # VAG § 150 (3)
 FUND_LOWERS_PREMIUM_FROM = 80
 

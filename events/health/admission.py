@@ -50,13 +50,15 @@ def register(insured: Insured, books: Books) -> None:
 
 
 def _fill(c: Rows, starts: Ints, taken_over: Mask, migrated: Mask) -> None:
-    insured, plan = c.insured, c.insured.plan
-    begins = insured.given("begins")
-    if plan.start:  # nothing is known of a migrated contract before the projection's first year
-        begins = np.maximum(begins, migrated * plan.start.year * YEAR)
+    insured = c.insured
+    begins = np.maximum(insured.given("begins"), np.where(migrated, _first_years(c) * YEAR, 0))
     c.begins, c.sex, c.slot = begins, insured.given("sex"), insured.given("slot")
     c.start_age = insured.given("entry_age")
     c.age = begins // YEAR - c.birth_year
+    births = insured.given("birth_date")
+    known = ~np.isnat(births)
+    c[known].age_ahead = c.birth_year[known] - months_of(births[known]) // YEAR
+    c.paid_so_far = np.where(taken_over | migrated, np.inf, c.stated("transfer_in", 0.0))
     c.units, c.risk_amount = c.stated("units", 1.0), c.stated("surcharge_amount", 0.0)
     c.risk_share = insured.given("surcharge_of_premium")
     c.transfer_age = np.where(starts // YEAR >= TRANSFERABLE_FROM, c.start_age, -1)
@@ -64,6 +66,15 @@ def _fill(c: Rows, starts: Ints, taken_over: Mask, migrated: Mask) -> None:
     unadjusted = (taken_over | (begins > starts)) & (c.stated("adjusted", 0.0) == 0)
     c.edition = insured.versions.edition_after(begins - unadjusted)
     c.move_to(c.tariff)
+
+
+def _first_years(c: Rows) -> Ints:
+    """Nothing is known of a migrated contract before the first year of the run that brought it."""
+    plan = c.insured.plan
+    years = np.full(len(c), plan.start.year if plan.start else 0)
+    for next_contract, year in reversed(plan.earlier_starts):
+        years[c.numbers < next_contract] = year
+    return years
 
 
 def _objections(c: Rows, taken_over: Mask, migrated: Mask) -> Objections:

@@ -3,15 +3,15 @@ moving up, and relief from 80."""
 
 import numpy as np
 
+from ...contracts.arrays import Floats, Numbers
 from ...contracts.health.curves import gross_at
-from ...contracts.law.health import FUND_LOWERS_PREMIUM_FROM
+from ...contracts.law.health import FUND_LOWERS_PREMIUM_FROM, FUND_PAYS_INCREASES_FROM
 from ...contracts.months import YEAR
 from ..books import Books
 from ..records import Kind, Note
 from .booking import changing
 from .dormant_premium import refit, release_options
 from .issue import enter_at_book_premium
-from .passes import step_for
 from .repricing import settle_premiums
 from .resumption import end_dormancy
 from .state import Insured, Pending, Rows, Saving, Stage, has_own_cover, is_covered
@@ -57,15 +57,28 @@ def turn_age(insured: Insured, books: Books) -> None:
 
 
 def _end_temporary_amounts(insured: Insured, books: Books) -> None:
-    """Their reserves have run off, so setting them aside ends them."""
+    """Their reserves have run off, so setting them aside ends them. The end of a rebate is an
+    increase that was put off, which the old-age fund meets from 65 (VAG § 150 (3))."""
     year = books.now // YEAR
     if year in insured.loadings:
         insured.columns["net"] += insured.loadings.pop(year)
     if year in insured.rebates:
         if len(c := insured.in_force(insured.rebates[year] != 0)):
+            increase = insured.rebates[year][c.rows] / (1 - c.years().loading)
+            helped = (c.age >= FUND_PAYS_INCREASES_FROM) & (c.fund > 0)
             with changing(c, Kind.REPRICING, books):
                 c.note = Note.REBATE_ENDED
+                _meet_increase(c[helped], increase[helped], books)
         del insured.rebates[year]
+
+
+def _meet_increase(c: Rows, increase: Floats, books: Books) -> None:
+    """A dormancy or an option that ends today keeps its premium until its own step follows."""
+    ending = c[(c.until == c.age) & (c.saving != Saving.NONE.value)]
+    premium = ending.premium
+    settle_premiums(c, increase, books)
+    refit(c[c.until != c.age])
+    ending.premium = premium
 
 
 def relieve_the_old(insured: Insured, books: Books) -> None:
@@ -77,10 +90,10 @@ def relieve_the_old(insured: Insured, books: Books) -> None:
     turned = (c.begins < books.now) | ((c.age > c.start_age) & (c.stated("aged", 0.0) == 0))
     if len(c := c[turned & has_own_cover(c) & (gross_at(c.years(), c.cover_net) > 1e-6)]):
         with changing(c, Kind.REPRICING, books):
-            _settle(c, Note.OLD_AGE_RELIEF, books)
+            _settle(c, Note.OLD_AGE_RELIEF, books, np.inf)
 
 
-def _settle(c: Rows, note: Note, books: Books) -> None:
+def _settle(c: Rows, note: Note, books: Books, relief: Numbers = 0.0) -> None:
     c.note = note
-    settle_premiums(step_for(c, books), note == Note.OLD_AGE_RELIEF)
+    settle_premiums(c, relief, books)
     refit(c)

@@ -28,23 +28,23 @@ def interrupt(c: Rows, books: Books) -> None:
     collect(c, books, sign=-1)
     ledger.write_part(c, books, month)
     c.fund, c.surcharge_fund = c.on_day("fund", month), c.on_day("surcharge_fund", month)
-    c.locked_fund *= _grown(c.years().growth, month)
+    c.locked_fund *= _grown(c.surcharge_growth, month)
+    c.paid_so_far += month / YEAR * c.due
 
 
 def go_on(c: Rows, books: Books) -> None:
     """Open the rest of the year, with the funds of 1 January that grow into those of today."""
-    month, growth = books.now % YEAR, c.years().growth
+    month, year = books.now % YEAR, c.years()
     fund, surcharge_fund, c.fund, c.surcharge_fund = c.fund, c.surcharge_fund, 0.0, 0.0
     roll(c, books)
     fund -= c.on_day("fund", month)
-    credited = (
-        RATES.rows(c.insured.outlook[books.year], c.table).excess_interest
-        * (fund > 0)
-        * (growth > 0)
-    )
-    c.fund = fund / _grown(growth + credited, month)
-    c.surcharge_fund = (surcharge_fund - c.on_day("surcharge_fund", month)) / _grown(growth, month)
-    c.locked_fund /= _grown(growth, month)
+    surcharge_fund -= c.on_day("surcharge_fund", month)
+    rate = RATES.rows(c.insured.outlook[books.year], c.table).excess_interest
+    credited = np.where((fund > 0) & ~year.closes, rate, 0.0)
+    c.fund = fund / _grown(year.fund_growth + credited, month)
+    c.surcharge_fund = surcharge_fund / _grown(c.surcharge_growth, month)
+    c.locked_fund /= _grown(c.surcharge_growth, month)
+    c.paid_so_far -= month / YEAR * c.due
     c.earned = c.written = month
     roll(c, books)
     collect(c, books)
@@ -54,11 +54,17 @@ def _grown(growth: Floats, month: int) -> Floats:
     return between(1.0, growth, month)
 
 
+def months_saved(c: Rows, month: int) -> Floats:
+    """What a yearly saving of 1 has added to the reserve by this month, valued on 1 January."""
+    growth = c.years().growth
+    return month / YEAR * growth / _grown(growth, month)
+
+
 def funds_on_day(c: Rows, month: int) -> dict[str, Floats]:
     """As a portfolio states them."""
     fund = np.maximum(c.on_day("fund", month), 0.0)
     return {
         "old_age_fund": fund,
         "surcharge_fund": np.clip(c.on_day("surcharge_fund", month), 0.0, fund),
-        "locked_fund": c.locked_fund * _grown(c.years().growth, month),
+        "locked_fund": c.locked_fund * _grown(c.surcharge_growth, month),
     }

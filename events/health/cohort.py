@@ -98,8 +98,9 @@ class HealthCohort:
             year_end.grow_older(step)
             exits.meet_fates(insured, books)
             exits.end_with_table(ageing.pending(insured), books)
-        if len(self._migrated) and not books.projecting:
-            self._begin(self._migrated, Kind.ISSUE, books)
+        if len(c := self._migrated):
+            self._begin(c, Kind.ISSUE, books)
+            self._migrated = c[c.begins > books.now]
 
     def _draw_fates(self, step: Step, books: Books) -> None:
         insured, fates = self.insured, self.insured.columns["fate"]

@@ -10,6 +10,7 @@ from ..books import Books
 from ..records import Kind, Note
 from .ageing import bring_up_to_date
 from .booking import changing
+from .broken_year import months_saved
 from .dormant_premium import refit, release_options
 from .insurability import object_to_uninsurable
 from .resumption import end_dormancy
@@ -27,7 +28,7 @@ def rest(c: Rows, requests: Records, books: Books) -> None:
     with changing(c, Kind.DORMANCY, books, requests["number"]):
         release_options(c, forfeit=True)
         c.saving, c.rested_at, c.until, c.saved_for = kinds, c.age, until, requests["tariff"]
-        c.carried = c.reserve * (kinds == Saving.SMALL.value)
+        _carry_reserve(c[kinds == Saving.SMALL.value], books.now % YEAR)
         refit(c)
         negative = (c.net < 0) & (kinds == Saving.LARGE.value)
         c.note = Note.NEGATIVE_PREMIUM * negative
@@ -44,6 +45,13 @@ def rest(c: Rows, requests: Records, books: Books) -> None:
             "A dormancy counts calendar years, the broken first one too, and ends on a 1 January",
             "To end it on another day, give one year more and list a resumption",
         )
+
+
+def _carry_reserve(c: Rows, month: int) -> None:
+    """That of the day, with what the months of this year have saved."""
+    saved = months_saved(c, month) * (c.cover_net - c.years().claims)
+    c.carried = c.reserve = c.reserve + saved
+    c.collective += saved
 
 
 def _objections(c: Rows, targets: Ints, kinds: Ints, until: Ints) -> Objections:

@@ -6,11 +6,12 @@ import pandas as pd
 from ...contracts.arrays import Floats, Numbers
 from ...contracts.health.premiums import monthly_premium
 from ...contracts.health.tariff import PersonLimit
+from ...contracts.law.health import FUND_PAYS_INCREASES_FROM
 from .limitation import FOR_LIFE, unadjusted_of_the_same_persons, unchanged_premiums
 from .state import Rows, has_own_cover
 from .temporary import annuity_until
 
-# The tally that an itemised revision fills, by contract number.
+# The tally that an itemised revision fills, by contract number and tariff.
 ITEMISED = "health_adjusted"
 
 
@@ -27,8 +28,15 @@ def itemised(c: Rows, rebate_years: Floats, limit: PersonLimit | None) -> pd.Dat
         until = np.minimum(both.age + years, year.group_end).astype(np.int64)
         return np.where(years == FOR_LIFE, year.annuity, annuity_until(both, until))
 
+    def late_step(years: Numbers) -> Floats:
+        """By how much the end of a rebate of 1 raises the premium, if that is from 65 on."""
+        until = np.minimum(both.age + years, year.group_end).astype(np.int64)
+        late = (until >= FUND_PAYS_INCREASES_FROM) & (until < year.group_end)
+        return np.where(late, (1 - year.loading) / (1 - both.years(until).loading), 0.0)
+
+    own_years, shared_years = padded(rebate_years, FOR_LIFE), (limit and limit.years) or FOR_LIFE
     items = {
-        **{name: getattr(both, name) for name in ("tariff", "sex", "entry_age", "age")},
+        **{name: getattr(both, name) for name in ("sex", "entry_age", "age")},
         "count": both.weight,
         "adjusted": padded(has_own_cover(c), False),
         "premium_before": padded(c.old_monthly, unchanged),
@@ -40,11 +48,16 @@ def itemised(c: Rows, rebate_years: Floats, limit: PersonLimit | None) -> pd.Dat
         "cap": padded(c.cap),
         "funded": padded(c.funded),
         "annuity": year.annuity,
-        "annuity_temporary": annuity(padded(rebate_years, FOR_LIFE)),
-        "annuity_person": annuity((limit and limit.years) or FOR_LIFE),
+        "annuity_temporary": annuity(own_years),
+        "annuity_person": annuity(shared_years),
+        "late_step_temporary": late_step(own_years),
+        "late_step_person": late_step(shared_years),
         "loading": year.loading,
         "book_at_entry": monthly_premium(both.years(both.entry_age).book_premium),
         "book_now": monthly_premium(year.book_premium),
     }
-    frame = pd.DataFrame(items, pd.Index(both.numbers, name="number"))
+    # By name, since a block's plan has only some of the run's tariffs.
+    tariffs = np.array(c.insured.plan.tariff_names, object)[both.tariff]
+    keys = pd.MultiIndex.from_arrays([both.numbers, tariffs], names=["number", "tariff"])
+    frame = pd.DataFrame(items, keys)
     return frame[items["adjusted"] | (c.insured.persons[both.rows] >= 0)]

@@ -109,4 +109,5 @@ def _fund(step: Step) -> None:
                 annuity = temporary_annuity(year, year_of(step.curves, c.table, until))
                 c.rebate_cost = cost = single_premium(annuity, year.loading, monthly)
                 c.rebate_until = c.birth_year + until
+            c.paid_so_far += cost
             c.funded, c.rebate = c.funded + cost, c.rebate + 12 * monthly

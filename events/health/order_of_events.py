@@ -6,7 +6,6 @@ from ...contracts.arrays import Ints, Mask, Numbers, Records
 from ...contracts.months import YEAR, months_of
 from ..books import Books
 from ..cohort import Phase
-from ..records import Kind
 from ..timing import in_any_month, on_anniversaries, warn_of_put_off
 from .state import Rows
 
@@ -20,8 +19,6 @@ def schedule(
         sooner, months = months, on_anniversaries(days, starts - starts % YEAR, phases)
         warn_of_put_off(requests[(sooner < months) & (phases >= 0)], books)
     earlier = (phases == Phase.CHANGES.value) & _dated_before_adjustment(c, requests, days, months)
-    if books.plan.timing == "anniversary" and earlier.any():
-        earlier &= _up_to_a_tariff_change(requests, days, months, earlier)
     return months, np.where(earlier, Phase.EARLIER_CHANGES, phases)
 
 
@@ -39,12 +36,3 @@ def _dated_before_adjustment(c: Rows, requests: Records, days: Numbers, months: 
     ages = np.maximum(months // YEAR - c.birth_year, 0)
     moves_up = c.years(ages).moves_up & (months % YEAR == 0)
     return (days < np.where(np.isnat(own), others, own)) & ~moves_up
-
-
-def _up_to_a_tariff_change(requests: Records, days: Numbers, months: Ints, earlier: Mask) -> Mask:
-    """A dormancy waits for the anniversary's adjustment, unless a later change does not."""
-    changes = earlier & np.isin(requests["kind"], [Kind.TARIFF_CHANGE, Kind.OPTION])
-    _, moments = np.unique(requests["row"] * (months.max() + 1) + months, return_inverse=True)
-    latest = np.full(len(days), np.iinfo(np.int64).min)
-    np.maximum.at(latest, moments[changes], days[changes].astype(np.int64))
-    return days.astype(np.int64) <= latest[moments]

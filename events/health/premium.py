@@ -7,13 +7,14 @@ from ...contracts.compiler.columns import Row, add
 from ...contracts.compiler.compiled import column_pass, rule
 from ...contracts.health.old_age import excess_interest
 from ...contracts.health.premiums import ageing_reserve
+from ...contracts.law.health import SURCHARGE_KEEPS_INTEREST_UNTIL
 from ...contracts.months import YEAR, month_of
 from ..books import Books
 from ..totals import Total, Value
 from .billing import bill
 from .passes import Step, rates_of, step_for, year_of
 from .prospective import future
-from .state import Rows, is_covered, row_at
+from .state import Rows, is_covered, legal_age, row_at
 
 
 @rule
@@ -43,8 +44,12 @@ def _roll(step: Step) -> int:
             c.due, c.statutory_surcharge, c.risk_surcharge = bill(c, year)
             rate = rates_of(step.rates, c).excess_interest * (1 - year.closes)
             c.excess_interest = excess_interest(rate, c.reserve, c.fund)
-            c.fund_end = (c.fund + c.statutory_surcharge) * year.growth + c.excess_interest
-            c.surcharge_fund_end = (c.surcharge_fund + c.statutory_surcharge) * year.growth
+            c.fund_end = (c.fund + c.statutory_surcharge) * year.fund_growth + c.excess_interest
+            own_rate = rate if legal_age(c) <= SURCHARGE_KEEPS_INTEREST_UNTIL else 0.0
+            c.surcharge_growth = year.fund_growth + own_rate
+            c.surcharge_fund_end = (
+                c.surcharge_fund * c.surcharge_growth + c.statutory_surcharge * year.fund_growth
+            )
             prospective = ageing_reserve(c.units * year.benefits, c.net, year.annuity)
             reserve = prospective if year.frail else c.reserve
             c.reserve_end = (

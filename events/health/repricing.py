@@ -8,9 +8,10 @@ from ...contracts.compiler.compiled import column_pass, rule
 from ...contracts.health.changes import reprice, value_of_discount
 from ...contracts.health.curves import gross_at, net_at, reserve_at
 from ...contracts.law.health import FUND_PAYS_INCREASES_FROM, NO_CONVERSION_COST_FROM
+from ..books import Books
 from ..records import Note
-from .passes import Step, year_of
-from .state import has_own_cover, row_at
+from .passes import Step, step_for, year_of
+from .state import Rows, has_own_cover, row_at
 
 
 class Prices(NamedTuple):
@@ -61,31 +62,36 @@ def credit_reserves(step: Step, adjusting: bool) -> None:
                 c.note = Note.PREMIUM_FLOOR.value
             set_premium(c, year, new.premium)
             if adjusting and c.age >= FUND_PAYS_INCREASES_FROM and c.premium > max(0.0, paid):
-                _draw_on_fund(c, year, c.fund, max(0.0, paid))
+                _draw_on_fund(c, year, max(0.0, paid))
+
+
+def settle_premiums(c: Rows, relief: Numbers, books: Books) -> None:
+    """B = (Z + Γ)/(1 − Δ) at the present age, never below 0. The fund buys `relief` off it."""
+    c.relief = relief
+    _settle_premiums(step_for(c, books))
 
 
 @column_pass
-def settle_premiums(step: Step, use_fund: bool) -> None:
-    """B = (Z + Γ)/(1 − Δ) at the present age, less what the fund buys, and never below 0."""
+def _settle_premiums(step: Step) -> None:
     for run in step.runs:
         for k in range(run.first, run.stop):
             c = row_at(step.rows, k)
             if has_own_cover(c):
                 year = prices(year_of(step.curves, c.table, c.age), c.units)
                 c.premium = gross_at(year, c.cover_net)
-                _draw_on_fund(c, year, c.fund * use_fund, 0.0)
+                _draw_on_fund(c, year, max(0.0, c.premium - c.relief))
 
 
 @rule
-def _draw_on_fund(c: Row, year: Prices, available: float, lowest: float) -> None:
-    """Move as much of `available` from the fund to the reserve as takes the premium to `lowest`.
+def _draw_on_fund(c: Row, year: Prices, lowest: float) -> None:
+    """Move as much from the fund to the reserve as takes the premium to `lowest`.
 
     The surcharge's part is used last. Where the premium is below `lowest`, the reserve that it does
     not need goes to the fund.
     """
     worth = value_of_discount(year.annuity, year.loading, 1.0)
     needed = worth * (c.premium - lowest)
-    used = min(max(available, 0.0), needed)
+    used = min(max(c.fund, 0.0), needed)
     c.fund, c.reserve, c.surplus = c.fund - used, c.reserve + used, c.surplus + used
     from_surcharge = max(0.0, c.surcharge_fund - c.fund)
     c.surcharge_fund -= from_surcharge

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from ...contracts.arrays import Numbers
+from ...contracts.arrays import Floats, Numbers
 from ...contracts.health.curves import book_net, reserve_at
+from ...contracts.months import YEAR
 from ..books import Books
 from ..records import Kind
 from .booking import changing
+from .broken_year import months_saved
 from .dormant_premium import pay_for_cover
 from .passes import step_for
 from .repricing import credit_reserves, settle_premiums
@@ -30,7 +32,7 @@ def _price_cover(c: Rows, books: Books) -> None:
     switches = partial & (c.age == c.until)
     # These get what they have saved credited, as in a tariff change.
     credited = (c.saving == Saving.SMALL.value) | (partial & ~switches)
-    saved = np.where(partial, c.reserve, c.carried)
+    saved = np.where(partial, c.reserve, _carried_into_cover(c, books.now % YEAR))
     net = np.where(switches, book_net(c.years(c.entry_age, tariff)), c.cover_net)
     net = np.where(credited, (now.benefits - saved) / now.annuity, net)
     reserve = np.where(credited, saved, reserve_at(c.years(tariff=tariff), net))
@@ -40,4 +42,12 @@ def _price_cover(c: Rows, books: Books) -> None:
     keep_locked_reserves(c)
     pay_for_cover(c)
     credit_reserves(step_for(c[credited], books), False)
-    settle_premiums(step_for(c, books), False)
+    settle_premiums(c, 0.0, books)
+
+
+def _carried_into_cover(c: Rows, month: int) -> Floats:
+    """The reserve of 1 January that, with this year's months on the terms of the cover, would
+    have grown into what the small dormancy carries today. Those months were not paid for."""
+    year, months = c.years(), months_saved(c, month)
+    net = (year.benefits - months * year.claims - c.carried) / (year.annuity - months)
+    return c.carried - months * (net - year.claims)

@@ -57,6 +57,7 @@ _WHOLE_NUMBERS = [
     "table",  # of its curve: version * sexes + sex
     "edition",  # of the tariffs when it came into force
     *("birth_year", "age", "start_age"),
+    "age_ahead",  # how far the year less the year of birth is ahead of the tariff's `age`
     "entry_age",  # a child has a new one on moving up
     *("rested_at", "until", "saved_for"),  # a dormancy's ages, and a partial one's aim
     "begins",  # the month in which its history begins
@@ -74,12 +75,15 @@ _AMOUNTS = [
     "temporary_rebate",  # what such rebates take off B
     # Balances on 1 January, as this year's terms presuppose them, and at the year's end.
     *("reserve", "reserve_end", "fund", "fund_end", "surcharge_fund", "surcharge_fund_end"),
+    "surcharge_growth",  # what this year makes of 1 euro in the surcharge's part of the fund
+    "paid_so_far",  # by 1 January, by the customer and for him; infinite where it is not known
     "carried",  # the part of the reserve that a small dormancy only carries on
     "last_growth",  # of the reserve in the year that has ended
     *("due", "statutory_surcharge", "risk_surcharge", "excess_interest"),  # of a whole year
     *("zillmer_amount", "basis_net", "locked_discount", "locked_fund"),  # for the transfer value
     # Of the event that is under way, and of an adjustment in particular.
     *(*OUTCOME, "former_reserve", "conversion_months"),
+    "relief",  # by how much the old-age fund may lower the yearly premium
     *("old_monthly", "new_monthly", "granted", "rebate", "rebate_years", "rebate_until"),
     "rebate_cost",  # of the temporary rebate that has just been granted
 ]
@@ -100,6 +104,12 @@ def has_own_cover(c: Row) -> Numbers:
     """Whether `cover_net` is the Z that a row pays, or will pay again."""
     saving = c.saving
     return (saving != Saving.SMALL.value) & (saving != Saving.PARTIAL.value)
+
+
+@rule
+def legal_age(c: Row) -> Numbers:
+    """The age that the insured turns in this year, whatever the tariff's `age_rule` makes of it."""
+    return c.age + c.age_ahead
 
 
 @rule

@@ -5,6 +5,8 @@ import numpy as np
 from ...contracts.arrays import Floats, Ints, Numbers
 from ...contracts.bases.mortality import AGES
 from ...contracts.health.curves import net_at, reserve_at
+from ...contracts.health.premiums import monthly_premium
+from ...contracts.money import round_cents
 from ...contracts.months import YEAR, months_of
 from ..books import Books
 from ..health_columns import LISTED_REBATES
@@ -42,9 +44,13 @@ def price_in_force(c: Rows) -> None:
     given = c.stated("premium")
     full = c.stated("full_premium", given) + temporary.yearly_rebate(c, held.rebates)
     full = np.where(np.isnan(full), c.years(c.entry_age).book_premium, full)
-    c.premium = full
-    c.net = c.cover_net = c.later_net = net_at(last_year, full)
-    c.reserve = np.where(moves_up, 0.0, reserve_at(year, c.cover_net))
+    # A stock states premiums with all their digits, and an extract as they are billed.
+    billed = ~listed | (given == round_cents(given))
+    at_book = last_year.child & billed
+    at_book &= monthly_premium(full) == monthly_premium(last_year.book_premium)
+    c.premium = np.where(at_book, last_year.book_premium, full)
+    c.net = c.cover_net = c.later_net = net_at(last_year, c.premium)
+    c.reserve = np.where(moves_up | at_book, 0.0, reserve_at(year, c.cover_net))
     _state_acquisition_loading(c, listed, held)
     _state_transfer_value(c)
     issue.offer_options(c[(c.saving == Saving.NONE.value) & ~listed & ~moves_up])

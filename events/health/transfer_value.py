@@ -47,7 +47,7 @@ def _parts(c: Rows, years_on: int) -> tuple[Floats, Floats, Floats]:
     if (age < c.transfer_age + SPREAD_YEARS).any():
         own = _spread(c, age, None, own, c.zillmer_amount)
         in_basis = _spread(c, age, basis, in_basis, c.years(c.transfer_age, basis).zillmer_amount)
-    return surcharge - c.locked_fund * c.years().growth ** years_on, own, in_basis
+    return surcharge - c.locked_fund * c.surcharge_growth**years_on, own, in_basis
 
 
 def _spread(c: Rows, age: Ints, tariff: Numbers, reserve: Floats, cost: Floats) -> Floats:
@@ -94,4 +94,4 @@ def gain_right(c: Rows, now: int) -> None:
     c.transfer_age, c.zillmer_amount = c.age, c.charges
     annuity = _on_day(month, lambda years_on: c.years(c.age + years_on).annuity)
     c.locked_discount = np.maximum(_on_day(month, lasting), 0.0) / annuity
-    c.locked_fund = c.on_day("surcharge_fund", month) / between(1.0, c.years().growth, month)
+    c.locked_fund = c.on_day("surcharge_fund", month) / between(1.0, c.surcharge_growth, month)

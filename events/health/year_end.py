@@ -33,7 +33,7 @@ def earn(step: Step, month: int) -> None:
             add(totals, Total.ROLL_INTEREST.value, weight * invested * year.interest)
             add(totals, Total.ROLL_RISK.value, weight * (year.q + year.w) * c.reserve_end)
             # The calculated exits are set against the real ones.
-            left = weight * (c.reserve_end + c.fund_end - c.excess_interest)
+            left = weight * (c.reserve_end + year.fund_inherits * (c.fund_end - c.excess_interest))
             add(totals, Total.RISK_SURPLUS.value, -year.q * left)
             add(totals, Total.LAPSE_SURPLUS.value, -year.w * left)
             invested += c.fund + c.statutory_surcharge
@@ -101,7 +101,8 @@ def grow_older(step: Step) -> None:
             c.fund = c.fund_end if lives else c.fund
             c.surcharge_fund = c.surcharge_fund_end if lives else c.surcharge_fund
             c.carried *= year.growth if lives else 1.0
-            c.locked_fund *= year.growth if lives else 1.0
+            c.locked_fund *= c.surcharge_growth if lives else 1.0
+            c.paid_so_far += c.due * lives
             c.age += lives
             c.unexposed = c.earned = c.written = 0.0
             coming = year_of(step.curves, c.table, c.age)

@@ -91,6 +91,10 @@ def build_adjustments(
     findings = Findings()
     stated = {(name, sex): model for name, model in tariff_models.items() for sex in "mf"}
     checks.check_references(versions, files, findings)
+    for name, tariff_model in tariff_models.items():
+        own = [tariff_model, *(model for model in models if model.tariff == name)]
+        if not any("statutory_surcharge" in model.model_fields_set for model in own):
+            warnings.of_missing_surcharge(versions[name], files)
     built: list[Adjustment] = []
     for number_, model in sorted(enumerate(models, 1), key=lambda entry: entry[1].date):
         key = f"adjustments[{number_}]"

@@ -10,6 +10,7 @@ from ...contracts.health.tariff import HealthTariff, Revision
 from ...contracts.health.triggers import causes, changed_bases
 from ...contracts.law import health as law
 from ...contracts.steps import Steps
+from ...events.plan import Plan
 from .files import Files
 
 _AS_GIVEN = "It is calculated as given"
@@ -24,6 +25,8 @@ def of_terms(
         "proportional_loading": lambda: _safety_loading(tariff, loadings),
         "zillmer_months": lambda: _zillmering(tariff),
         "age_groups": lambda: _age_groups(tariff),
+        "statutory_surcharge": lambda: _needless_surcharge(tariff),
+        "excess_interest_share": lambda: _credited_share(tariff, tariff.credited_share),
     }
     for name, check in problems.items():
         if name in keys and (problem := check()):
@@ -87,6 +90,48 @@ def _age_groups(tariff: HealthTariff) -> str | None:
         f"Adults up to age {tariff.adult_age - 1} are in an age group and build no reserve; "
         f"KVAV § 10 (3) allows that under {law.AGE_GROUPS[-1]} only, except in tariffs for trainees"
     )
+
+
+def _bears_surcharge(tariff: HealthTariff) -> bool:
+    last_age = max(tariff.bases(sex).ages[-1] for sex in tariff.sexes)
+    return tariff.cover == "full" and last_age >= law.SURCHARGE_BEYOND_AGE
+
+
+def _needless_surcharge(tariff: HealthTariff) -> str | None:
+    if not tariff.statutory_surcharge or _bears_surcharge(tariff):
+        return None
+    return (
+        f"VAG § 149 has a surcharge only on full cover that goes on beyond the age of "
+        f"{law.SURCHARGE_BEYOND_AGE}, which {tariff.name} is not"
+    )
+
+
+def of_missing_surcharge(tariff: HealthTariff, files: Files) -> None:
+    """For a tariff of which the scenario does not say whether it bills the surcharge."""
+    if _bears_surcharge(tariff) and tariff.entry_ages.start <= law.LAST_SURCHARGE_AGE:
+        files.warn(
+            f"tariffs.{tariff.name}.statutory_surcharge",
+            f"{tariff.name} is full cover, but bills no surcharge of 10 % (VAG § 149)",
+            "Give statutory_surcharge = true, or false if it is meant to have none",
+        )
+
+
+def _credited_share(tariff: HealthTariff, share: float) -> str | None:
+    if tariff.cover == "daily_allowance" or share >= law.EXCESS_INTEREST_SHARE - 1e-12:
+        return None
+    return (
+        f"{share * 100:g} % of the excess interest is credited, "
+        f"but VAG § 150 (1) requires {law.EXCESS_INTEREST_SHARE * 100:g} %"
+    )
+
+
+def of_assumed_shares(plan: Plan, files: Files) -> None:
+    for place, tariff in enumerate(plan.tariffs):
+        share = plan.assumptions_for(place).excess_interest_share
+        if share is None or not isinstance(tariff, HealthTariff):
+            continue
+        if problem := _credited_share(tariff, share):
+            files.warn("assumptions.excess_interest_share", problem, _AS_GIVEN)
 
 
 def of_early_end(tariff: HealthTariff, key: str, files: Files) -> None:

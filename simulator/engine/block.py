@@ -1,6 +1,7 @@
 """Run one block of contracts on a clock of its own. Runs, replays and quotes all come here."""
 
 from dataclasses import dataclass, replace
+from datetime import timedelta
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from ...events.books import Books, Keep, Refusal, Remark
 from ...events.inputs import codes, stated
 from ...events.lines import cohort_type
 from ...events.plan import Plan
-from ...events.totals import WIDTH, Value
+from ...events.totals import BALANCES, CARRIED_OVER, WIDTH, Value
 from . import frames, processes
 from .clock import Clock
 from .cohorts import cohorts_of, health_tariffs
@@ -57,6 +58,7 @@ def run_block(
     if len(contracts):
         warn_of_outliving(contracts, requests, books)
         _simulate(list(cohorts_of(plan, contracts, paths)), requests, books, last_month)
+        _leave_out_booked_day(contracts, requests, books, paths)
 
     years = range(min(books.years, default=0), max(books.years, default=-1) + 1)
     totals = np.array([books.years[year] for year in years])
@@ -136,6 +138,30 @@ def _simulate(
     clock.process(processes.close_books(clock, cohorts, books, last_month))
     clock.run()
     _release(clock, *cohorts)
+
+
+def _leave_out_booked_day(
+    contracts: pd.DataFrame, requests: pd.DataFrame, books: Books, paths: range
+) -> None:
+    """A history has counted the exits, changes and adjustments of the projection's first day in
+    the year before. They are run once more by themselves, and moved into the opening balances."""
+    seam, start = books.plan.seam, books.plan.start
+    if seam is None or start is None or start.year not in books.years:
+        return
+    stored = (contracts["number"] < seam.next_contract).to_numpy()
+    if not stored.any():
+        return
+    plan = replace(
+        books.plan, revisions=seam.revisions, until=start - timedelta(1), stock_months=()
+    )
+    day = Books(plan, Keep.TOTALS, stored.sum(), len(paths))
+    groups = list(cohorts_of(plan, contracts[stored], paths))
+    _simulate(groups, requests[requests["number"] < seam.next_request], day, month_of(start) - 1)
+    booked = day.years[start.year]
+    booked[:, list(CARRIED_OVER.values())] -= booked[:, list(CARRIED_OVER)]
+    booked[:, BALANCES] = 0.0
+    books.years[start.year] -= booked
+    books.values[stored] -= day.values
 
 
 def _release(*finished: object) -> None:

@@ -87,6 +87,10 @@ def close_books(clock: Clock, cohorts: Sequence[Cohort], books: Books, last_mont
     yield clock.at(month, Phase.OPENING)
     for cohort in cohorts:
         cohort.take_stock(books, opening=True)
+    if month == last_month + 1:  # the run consists of what is due at its first moment
+        yield clock.at(month, Phase.CLOSING)
+        for cohort in cohorts:
+            cohort.take_stock(books, opening=False)
     while month <= last_month and any(cohort.has_future() for cohort in cohorts):
         month = min((month // YEAR + 1) * YEAR, last_month + 1)
         yield clock.at(month, Phase.CLOSING)

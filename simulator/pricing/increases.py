@@ -63,7 +63,7 @@ def increases_on(scenario: Scenario, plan: Plan, day: date) -> Increases:
         if ITEMISED in result.tallies:
             own = block.contracts.set_index("number")
             names = pd.DataFrame({"contract": own["id"], "person": stated(own, "person")})
-            parts.append(result.tallies[ITEMISED].join(names))
+            parts.append(result.tallies[ITEMISED].reset_index("tariff").join(names))
     findings.raise_faults()
     remarks.hand_over(findings)
     if not parts:
@@ -83,9 +83,7 @@ def _with_codes(items: pd.DataFrame, plan: Plan) -> pd.DataFrame:
     if by_person:
         ranks[items["contract"].argsort().to_numpy()] = np.arange(len(items))
     return items.astype({"adjusted": bool}).assign(
-        tariff=pd.Categorical.from_codes(
-            items["tariff"].to_numpy(int), pd.Index(plan.tariff_names)
-        ),
+        tariff=pd.Categorical(items["tariff"], pd.Index(plan.tariff_names)),
         who=pd.factorize(items["person"])[0],
         rank=ranks,
     )

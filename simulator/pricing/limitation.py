@@ -13,6 +13,7 @@ from ...contracts.health.changes import compare_with_book
 from ...contracts.health.limitation import percent_cap_binds
 from ...contracts.health.person_caps import cap_at
 from ...contracts.health.tariff import Caps, PersonLimit
+from ...contracts.law.health import FUND_PAYS_INCREASES_FROM
 from ...contracts.money import round_cents
 from ...contracts.sexes import SEXES
 from ...events.health.tallies import AGE_BAND
@@ -80,6 +81,8 @@ def limitation_of(
         problem = f"The RfB holds {balance:,.2f} on {day}: it lacks {shortfall:,.2f} for these caps"
         remedy = "Loosen them; --budget finds the caps that an amount pays for"
         scenario.findings.warn(Fault(problem, remedy, file, field="rfb"))
+    for fault in _deferred_increases(contracts, items[counted], revisions, file):
+        scenario.findings.warn(fault)
     bands = contracts.assign(age=contracts["age"] // AGE_BAND * AGE_BAND)
     warnings = tuple(map(str, scenario.findings.warnings))
     by_age = _spread(bands, ["tariff", "age"])
@@ -108,6 +111,29 @@ def _limited(pricer: Pricer, revisions: Revisions) -> pd.DataFrame:
         person_rebate=by_person,
         rebate_years=pd.array(np.where(by_tariff > 0, years, np.nan), "Int64"),
     )
+
+
+def _deferred_increases(
+    contracts: pd.DataFrame, items: pd.DataFrame, revisions: Revisions, file: str
+) -> Iterator[Fault]:
+    """A temporary rebate puts an increase off, and VAG § 155 (2) looks to the older insured."""
+    limit, by_person = revisions[0].person_limit, contracts["person_rebate"].to_numpy()
+    own = (contracts["rebate"].to_numpy() - by_person) * items["late_step_temporary"].to_numpy()
+    shared = by_person * items["late_step_person"].to_numpy()
+    together = contracts["rebate_years"].to_numpy(float, na_value=np.inf) == (limit and limit.years)
+    steps = round_cents(np.where(together, own + shared, np.maximum(own, shared)))
+    if steps.any():
+        count = contracts["count"].to_numpy() @ (steps > 0)
+        problem = (
+            f"Temporary rebates end at an age of {FUND_PAYS_INCREASES_FROM} or more, for "
+            f"{count:,.0f} of the contracts. The highest step is {steps.max():,.2f} a month before "
+            f'the old-age fund helps, for "{contracts["contract"].iloc[steps.argmax()]}"'
+        )
+        remedy = (
+            "VAG § 155 (2) asks that increases stay reasonable for the older insured. "
+            "Without `years` a rebate is for life"
+        )
+        yield Fault(problem, remedy, file, field="limit")
 
 
 def _with_rfb(summary: pd.DataFrame, balance: float | None) -> pd.DataFrame:

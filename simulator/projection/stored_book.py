@@ -13,7 +13,7 @@ from ... import scenarios
 from ...contracts.health.claims import with_claims_factor
 from ...contracts.health.tariff import Revision
 from ...events.inputs import contract_frame, request_frame
-from ...events.plan import Plan
+from ...events.plan import Plan, Seam
 
 if TYPE_CHECKING:
     from ...tables.location import Location
@@ -90,17 +90,23 @@ def read_book(store: str, start: date) -> Book:
 
     with read_history(store) as reader:
         plan, info = reader.plan(), reader.info()
+        revisions = _without_later_reviews(plan.revisions, start)
+        numbers = [reader.highest(table, "number") + 1 for table in ("contract", "request")]
+        # The first day of the history's own projection has no year before it to be booked in.
+        goes_on = plan.start is None or plan.start < start
+        seam = Seam(revisions, *numbers) if goes_on else None
+        starts = (*plan.earlier_starts, (numbers[0], plan.start.year if plan.start else 0))
         return Book(
             store=store,
             location=reader.location,
             last_booking=reader.last_booking,
             start=start,
-            plan=replace(plan, revisions=_without_later_reviews(plan.revisions, start)),
+            plan=replace(plan, revisions=revisions, seam=seam, earlier_starts=starts),
             insurer=info.get("insurer", ""),
             insurer_address=tuple(info.get("insurer_address", ())),
             size=reader.written.rows["contract"],
-            next_contract=reader.highest("contract", "number") + 1,
-            next_request=reader.highest("request", "number") + 1,
+            next_contract=numbers[0],
+            next_request=numbers[1],
         )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...contracts.arrays import Floats, Numbers
-from ...events.totals import WIDTH, Move, Total, move_column
+from ...events.totals import CARRIED_OVER, WIDTH, Move, Total, move_column
 from ..engine.block import BlockResult
 from ..engine.frames import added_up
 from .spread import ByPath, spread
@@ -32,11 +32,6 @@ _MAIN_TOTALS = (
 _EXTRA_RESERVES = {
     Total.ADDITIONAL_RESERVE: Total.ADDITIONAL_RESERVE_START,
     Total.INTEREST_RESERVE: Total.INTEREST_RESERVE_START,
-}
-_CARRIED_OVER = {
-    Total.ROLL_END: Total.ROLL_START,
-    **_EXTRA_RESERVES,
-    **{move_column(Move.END, _PAYING) + i: move_column(Move.START, _PAYING) + i for i in range(4)},
 }
 
 
@@ -132,7 +127,7 @@ class Projection:
     def _mean(self, year: int, before: Floats | None) -> Floats:
         totals = self._by_tariff[year] / self._paths
         if before is not None:
-            totals[:, list(_CARRIED_OVER.values())] = before[:, list(_CARRIED_OVER)]
+            totals[:, list(CARRIED_OVER.values())] = before[:, list(CARRIED_OVER)]
         if not shows_ageing_reserves(totals[self._is_health, Total.RESERVE].sum()):
             totals[self._is_health, Total.RESERVE] = 0.0
         return totals

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
+from ...contracts.law.health import FUND_PAYS_INCREASES_FROM
 from .contract_on_day import Row, Situation, cents, given
 from .health_cause import Cause, cause_of
 from .health_premiums import Premium, monthly, premium_before, premiums, reason
@@ -45,6 +46,7 @@ class Adjustment:
     cap: str | None  # absolute, percent or person
     funded: float  # by the insurer, once
     from_old_age_fund: float
+    fund_meets_rebate_end: bool
 
 
 def _latest_change(it: Situation) -> Premium | None:
@@ -65,6 +67,7 @@ def adjustment(it: Situation) -> Adjustment | None:
     after, granted = monthly(last.premium_after), sum(given(entry, "rebate") for entry in entries)
     rebate = monthly(sum(entry.premium_unlimited - entry.premium_after for entry in entries))
     ends = [int(until) for entry in entries if (until := given(entry, "rebate_until")) > 0]
+    ends_on = date(min(ends), 1, 1) if ends and granted else None
     return Adjustment(
         date=new.date,
         tariff=last.tariff,
@@ -78,11 +81,19 @@ def adjustment(it: Situation) -> Adjustment | None:
         premium_after=after,
         premium_resumed=None if resumed is None else monthly(resumed),
         rebate_resumed=0.0 if resumed is None else monthly(granted),
-        rebate_ends=date(min(ends), 1, 1) if ends and granted else None,
+        rebate_ends=ends_on,
         cap=next((entry.cap for entry in reversed(entries) if isinstance(entry.cap, str)), None),
         funded=cents(sum(entry.funded for entry in entries)),
         from_old_age_fund=cents(sum(max(0.0, entry.surplus) for entry in entries)),
+        fund_meets_rebate_end=_fund_meets(it.present, ends_on),
     )
+
+
+def _fund_meets(part: Row | None, day: date | None) -> bool:
+    """Whether there is an old-age fund that will meet an increase on that day."""
+    if part is None or day is None or part.old_age_fund <= 0:
+        return False
+    return part.age + day.year - part.date.year >= FUND_PAYS_INCREASES_FROM
 
 
 def _step(entry: Row) -> Step:

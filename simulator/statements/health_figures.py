@@ -51,6 +51,7 @@ class HealthFigures:
     exit_date: date
     transfer_value: float | None  # on `exit_date`; None where the contract has no right to one
     premium_history: list[Premium]
+    fund_at_rebate_end: float  # used against the increase, where a rebate ended with this premium
 
 
 def noticed(it: Situation) -> Situation:
@@ -87,6 +88,7 @@ def health_figures(it: Situation, cheaper: list[CheaperTariff]) -> HealthFigures
         exit_date=end_of(leaving) if part and leaving else it.exit_day,
         transfer_value=leaving.transfer_value if leaving and transferable else None,
         premium_history=[premium for premium in history if premium.reasons],
+        fund_at_rebate_end=_fund_at_rebate_end(it, history[-1]) if part else 0.0,
     )
 
 
@@ -106,6 +108,11 @@ def _temporary_rebate(part: Row | None) -> TemporaryRebate | None:
     if part is None or not (amount := monthly(given(part, "temporary_rebate"))):
         return None
     return TemporaryRebate(amount, date(int(part.rebate_until), 1, 1))
+
+
+def _fund_at_rebate_end(it: Situation, premium: Premium) -> float:
+    ends = (entry for entry in it.entries_on(premium.date) if entry.note == "rebate_ended")
+    return cents(sum(max(0.0, entry.surplus) for entry in ends))
 
 
 def _make_up(part: Row) -> MakeUp:

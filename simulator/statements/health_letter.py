@@ -86,7 +86,10 @@ def _make_up(figures: HealthFigures, say: Wording) -> Iterator[Block]:
     if rebate := figures.temporary_rebate:
         yield note(say("make_up.temporary_rebate", amount=rebate.amount, day=rebate.ends))
     if "rebate_ended" in premium.reasons:
-        yield note(say("make_up.rebate_ended", day=premium.date))
+        sentences = [say("make_up.rebate_ended", day=premium.date)]
+        if figures.fund_at_rebate_end:
+            sentences.append(say("limitation.old_age_fund", amount=figures.fund_at_rebate_end))
+        yield note(" ".join(sentences))
 
 
 def _is_child(it: Situation, figures: HealthFigures) -> bool:

@@ -105,6 +105,8 @@ def _limitation(adjustment: Adjustment, say: Wording) -> Iterator[Block | str]:
         # Under a person's cap the rebate may have two parts, each with its own term.
         key = say.variant("limitation.temporary", [adjustment.cap])
         sentences.append(say(key, day=adjustment.rebate_ends))
+        if adjustment.fund_meets_rebate_end:
+            sentences.append(say("limitation.fund_at_end"))
     if adjustment.funded:
         sentences.append(say("limitation.funded", amount=adjustment.funded))
     yield " ".join(sentences)

@@ -110,9 +110,13 @@ class Contract:
 
     def grow_older(self):
         grown = (self.fund + self.surcharge) / self.basis.endowment(self.age, self.age + 1)
+        if self.age >= 80:
+            grown = self.fund * (1 + self.basis.tariff.interest)
         self.fund = grown + self.excess_interest
         self.age += 1
-        self.rebates.pop(self.age, None)
+        step = self.rebates.pop(self.age, 0.0) / (1 - self.basis.loading(self.age))
+        if step and self.age >= 65:
+            self.spend_fund(self.fund, max(0.0, self.full_premium - step))
         self.spend_fund(0.0, 0.0)
 
     def spend_fund(self, available, lowest):

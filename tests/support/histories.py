@@ -131,6 +131,7 @@ participation = {{ declared_rate = {declared} }}
 line = "health"
 interest = 0.025
 proportional_loading = 0.06
+statutory_surcharge = false
 bases = {{ file = "bases.csv" }}
 
 [tariffs.ZAHN]

@@ -18,6 +18,7 @@ HEALTH = """
 line = "health"
 interest = 0.025
 proportional_loading = 0.06
+statutory_surcharge = false
 bases = { file = "bases.csv" }
 """
 HEALTH_BASES = "age,q,w,K\n" + "".join(f"{x},0.002,0.01,{1000 + 50 * x}\n" for x in range(21, 91))

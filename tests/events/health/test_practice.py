@@ -70,8 +70,9 @@ def test_the_second_opinion_agrees_on_excess_interest_and_temporary_rebates_for_
         ledger["rebate_reserve"][:-1][funded[1:] == 0], in_rebates[1:][funded[1:] == 0], atol=1e-6
     )
     ended = result.journal.query("note == 'rebate_ended'")
-    assert len(ended) > 5 and (ended["premium_after"] > ended["premium_before"]).all()
-    assert_allclose(ended["reserve_after"], ended["reserve_before"], atol=1e-7)
+    unhelped = ended[ended["surplus"] == 0]
+    assert len(unhelped) > 5 and (unhelped["premium_after"] > unhelped["premium_before"]).all()
+    assert_allclose(ended["reserve_after"], ended["reserve_before"] + ended["surplus"], atol=1e-7)
 
 
 def test_a_plain_earned_rate_credits_nothing_before_the_projection_and_a_table_does():
@@ -237,9 +238,10 @@ def test_only_the_surcharges_reserve_escapes_the_cap_of_the_basistarif():
     paid = entries(live(plan, contracts_of(30), (0, START + 10, "transfer")), "transfer")[
         "paid_out"
     ]
-    assert paid[0] == cents(
-        grown(Contract(tariff, 30), 10).fund + grown(Contract(basis, 30), 10).reserve
-    )
+    contract, own = Contract(tariff, 30), 0.0
+    for age in range(30, 40):
+        own = (own + contract.surcharge) / BASIS.endowment(age, age + 1) + own * 0.9 * 0.015
+    assert paid[0] == cents(own + grown(Contract(basis, 30), 10).reserve)
 
 
 def test_an_old_contract_transfers_what_it_builds_up_after_a_change():

@@ -64,8 +64,11 @@ def expected_by_hand(entry_age):
         q = 1.0 if last else 0.8 * basis.q[c.age]
         lapses = (1 - q) * (1 - (0.95 if year < 4 else 0.98) * (0.8 if year == 9 else 1))
         held = c.reserve + c.net - claims + c.fund + c.surcharge
-        left = 0.0 if last else held / basis.endowment(c.age, c.age + 1)
+        # From 80 nobody is calculated to inherit the fund, so every exit leaves it as surplus.
+        uninherited = c.fund * (c.age >= 80)
+        left = 0.0 if last else (held - uninherited) / basis.endowment(c.age, c.age + 1)
         credit = c.excess_interest
+        freed = credit + 1.02 * uninherited
         costs = c.premium - c.net - c.reserve * (year == 1)
         figures = {
             "deaths": q,
@@ -75,8 +78,8 @@ def expected_by_hand(entry_age):
             "costs": 0.9 * costs,
             "cost_surplus": 0.1 * costs,
             "interest_surplus": 0.01 * held,
-            "risk_surplus": -0.05 * claims + (q - basis.q[c.age]) * left + q * credit,
-            "lapse_surplus": (lapses - basis.w[c.age]) * left + lapses * credit,
+            "risk_surplus": -0.05 * claims + (q - basis.q[c.age]) * left + q * freed,
+            "lapse_surplus": (lapses - basis.w[c.age]) * left + lapses * freed,
             "participation_credited": credit,
         }
         rows.append({name: weight * value for name, value in figures.items()})
@@ -135,6 +138,7 @@ interest = 0.025
 bases = {{ file = '{EXAMPLES / "invented_men.csv"}', base_claim = 1500 }}
 proportional_loading = 0.06
 unit_cost = 400
+statutory_surcharge = false
 zillmer_months = {{ 0 = 3, 61 = 0 }}
 """
 CONTRACTS = "id,tariff,start,entry_age,count\n" + "".join(

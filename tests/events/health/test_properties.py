@@ -274,6 +274,12 @@ def test_on_the_tariffs_own_bases_there_is_no_surplus():
     plan, contracts, requests = eventful(13, "expected", count=30)
     changes = requests[~requests["kind"].isin(["death", "lapse", "transfer"])]
     plain = contracts[contracts["tariff"] != "D"]
+    # What the exits leave of a fund that is not needed at 80 is surplus on any bases.
+    unneeded = run_block(plan, plain, changes, Keep.LEDGER).ledger.query(
+        "age >= 80 and old_age_fund > 0"
+    )
+    plain = plain[~plain["number"].isin(unneeded["contract"])]
+    assert len(plain) > 15
     years = projected(run_block(plan, plain, changes), plan.tariff_names)
     sources = [f"{source}_surplus" for source in ("risk", "interest", "cost", "lapse")]
     assert_allclose(years[sources], 0, atol=1e-6)

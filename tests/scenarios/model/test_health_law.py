@@ -23,7 +23,7 @@ def rows(deaths=1.0, young=1.0, last=100, prefix=""):
     )
 
 
-def scenario(folder, keys="", entry_age=50):
+def scenario(folder, keys="", entry_age=50, surcharge="statutory_surcharge = false\n"):
     own = keys.split("[[")[0]
     defaults = {"interest": 0.02, "bases": '"b.csv"', "proportional_loading": 0.06}
     head = "".join(f"{key} = {value}\n" for key, value in defaults.items() if f"{key} =" not in own)
@@ -31,7 +31,7 @@ def scenario(folder, keys="", entry_age=50):
     files |= {"near": rows(deaths=0.99, young=1.05)}
     return write(
         folder,
-        f'[tariffs.T]\nline = "health"\n{head}{keys}\n{CONTRACT.format(entry_age)}',
+        f'[tariffs.T]\nline = "health"\n{head}{surcharge}{keys}\n{CONTRACT.format(entry_age)}',
         long_csv="sex,age,q,w,K\n" + rows(prefix="m,") + rows(young=1.15, prefix="w,"),
         **{f"{name}_csv": "age,q,w,K\n" + text for name, text in files.items()},
     )
@@ -132,3 +132,26 @@ def test_a_stored_tariff_takes_new_mortality(tmp_path, keys):
     path = write(tmp_path, '[run]\nfrom = 2026-01-01\nhistory = "out"\n' + adjustment(keys))
     (revision,) = plan_with_revisions(load_tariffs(path)).revisions
     assert revision.tariff.male.deaths[70] == approx(0.8e-5 * 1.11**70, abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("keys", "fields"),
+    [
+        ("", ["statutory_surcharge"]),
+        ("statutory_surcharge = false", []),
+        ("statutory_surcharge = true", []),
+        ("end_age = 65", []),
+        ("end_age = 66", ["statutory_surcharge"]),
+        ('cover = "care"', []),
+        (adjustment("statutory_surcharge = true"), []),
+        ("statutory_surcharge = true\nend_age = 65", ["statutory_surcharge"]),
+        ('statutory_surcharge = true\ncover = "supplementary"', ["statutory_surcharge"]),
+        ('cover = "care"\n' + adjustment("statutory_surcharge = true"), ["statutory_surcharge"]),
+        ('cover = "care"\nexcess_interest_share = 0.75', ["excess_interest_share"]),
+        ('cover = "care"\n[assumptions]\nexcess_interest_share = 0.5', ["excess_interest_share"]),
+        ('cover = "daily_allowance"\nexcess_interest_share = 0.75', []),
+    ],
+)
+def test_the_surcharge_and_the_excess_interest_are_checked(tmp_path, keys, fields):
+    *_, warnings = read(scenario(tmp_path, keys, surcharge=""))
+    assert [warning.field.rpartition(".")[2] for warning in warnings] == fields

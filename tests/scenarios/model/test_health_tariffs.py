@@ -158,7 +158,7 @@ FLAT = "age,q,w,K\n" + "".join(f"{age},0.001,0,{1000 + age}\n" for age in range(
         ("proportional_loading = { 0 = 0.05, 32 = 0.049 }", BASES, "At age 32 the safety loading"),
         ("proportional_loading = { safety = 0.04, basis_tariff = 0.02 }", BASES, "KVAV § 7"),
         (adjustment("claims_factor = 0.12"), BASES, "write 1.12"),
-        ("zillmer_months = 6", FLAT, "KVAV § 8 (3)"),
+        ("zillmer_months = 6\nstatutory_surcharge = true", FLAT, "KVAV § 8 (3)"),
         ("", "age,q,K\n1,0.1,1\n2,1,1\n", "nobody lapses"),
     ],
 )

@@ -24,8 +24,7 @@ gamma = 0.001
 like = "KLV"
 participation = {{ declared_rate = 0.03, use = "bonus" }}
 dynamic = {{ rate = 0.05 }}
-{HEALTH}zillmer_months = {{ 0 = 9, 61 = 0 }}
-statutory_surcharge = true
+{HEALTH.replace("= false", "= true")}zillmer_months = {{ 0 = 9, 61 = 0 }}
 """
 CONTRACTS = """id,name,tariff,start,entry_age,sex,term,sum_insured,frequency,count
 007,=1+1,KLV,2010-01-01,40,m,25,100000,12,1

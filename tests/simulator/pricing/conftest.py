@@ -55,7 +55,7 @@ class Book(Bases):
         return (
             f'[tariffs.{name}]\nline = "health"\ninterest = {self.interest}\n{bases}'
             f"base_claim = {self.base_claim * level}\nproportional_loading = {self.loading}\n"
-            f"unit_cost = {self.unit_cost}\n{keys}\n"
+            f"unit_cost = {self.unit_cost}\nstatutory_surcharge = false\n{keys}\n"
         )
 
     def contract(self, id, tariff, age, monthly=None, keys="", entry_age=30):

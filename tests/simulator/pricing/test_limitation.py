@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from support.command import zillmer
+from support.scenario_files import ENDOWMENT
 from zillmer.simulator import journal, limitation, run
 
 DAY = "2027-01-01"
@@ -193,3 +194,22 @@ def test_a_trigger_against_the_direction_of_the_claims_is_warned_of(book, trigge
     adjustment = book.adjustment("A", f"{RISE}trigger = {{ claims = {trigger} }}")
     path = book.scenario(book.tariff("A"), adjustment, book.contract("x", "A", 50, 300))
     assert any("points one way" in it for it in limitation(path, DAY).warnings) == warned
+
+
+def test_a_life_tariff_listed_first_changes_nothing(book):
+    limit = RISE + "limit = { absolute = 20 }"
+    parts = book.tariff("A"), book.adjustment("A", limit), book.contract("x", "A", 50, 300)
+    result = limitation(book.scenario(ENDOWMENT, *parts), DAY, tariff="A")
+    assert result.summary["tariff"].tolist() == ["A"]
+    assert result.cost == approx(book.rebate_cost(51, unlimited(book, 51, 300) - 320), abs=0.006)
+
+
+@pytest.mark.parametrize(("age", "warns"), [(60, False), (61, True), (98, False)])
+@pytest.mark.parametrize("of_person", [False, True])
+def test_rebates_that_end_from_65_bring_a_warning(book, age, warns, of_person):
+    cap = "absolute = 20\nyears = 3\n"
+    limit = f"[[person_limits]]\ndate = {DAY}\n" if of_person else "[adjustments.limit]\n"
+    parts = book.tariff("A"), book.adjustment("A", RISE + limit + cap)
+    warnings = limitation(book.scenario(*parts, book.contract("x", "A", age, 300)), DAY).warnings
+    step = f"highest step is {unlimited(book, age + 1, 300) - 320:,.2f}"
+    assert [step in it for it in warnings if "155 (2)" in it] == [True] * warns
