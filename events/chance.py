@@ -4,9 +4,11 @@ from enum import IntEnum
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from ..contracts.arrays import Numbers
 from ..contracts.compiler.compiled import rule
+from ..contracts.text_hash import text_hashes
 
 
 class Cause(IntEnum):
@@ -28,7 +30,7 @@ def _mix(bits: Numbers) -> Numbers:
 def fate_keys(seed: int, contracts: pd.DataFrame) -> Numbers:
     """One uint64 for each row, from the seed, its `path` and its `id`."""
     _, firsts, which = np.unique(contracts["slot"], return_index=True, return_inverse=True)
-    ids = pd.util.hash_array(contracts["id"].take(firsts).to_numpy(object), categorize=False)[which]
+    ids = text_hashes(pa.array(contracts["id"].take(firsts)))[which]
     seeds = _mix(np.full(len(ids), seed % 2**64, np.uint64))
     return _mix(_mix(seeds + contracts["path"].to_numpy(np.uint64)) ^ ids)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import pandas as pd
 
@@ -22,7 +22,7 @@ from .model.health_warnings import of_assumed_shares
 from .model.parsing import Parser
 from .model.run import RunModel, ScenarioModel, ValuationModel
 from .model.tariffs import Tariffs
-from .portfolio.business import Business, StoredBook
+from .portfolio.business import Business, Find, StoredBook
 from .portfolio.extracts import extract_settings
 from .portfolio.listing import InlineListing, Listing, listing_of
 from .portfolio.settings import listings_of
@@ -36,6 +36,15 @@ ReadHistory: TypeAlias = Callable[[str, date], StoredBook]
 _URL = re.compile(r"[\w+]{2,}://")
 
 
+class Updated(Protocol):
+    """A history into which a scenario is to be booked."""
+
+    @property
+    def plan(self) -> Plan: ...
+    @property
+    def find(self) -> Find: ...
+
+
 def load_scenario(
     path: str | Path,
     *,
@@ -46,13 +55,15 @@ def load_scenario(
     portfolio: Rows | None = None,
     events: Rows | None = None,
     read_history: ReadHistory | None = None,
+    news_for: Updated | None = None,
 ) -> Scenario:
     """Read a scenario file. Raises InputError with all its faults.
 
     The arguments override the file. `portfolio` and `events`, a DataFrame or a path each, replace
-    both the files that the scenario names and its own entries.
+    both the files that the scenario names and its own entries. With `news_for`, the tariffs
+    and the timing that the file leaves out are that history's.
     """
-    loader = _Loader(Path(path), read_history)
+    loader = _Loader(Path(path), read_history, news_for)
     scenario = loader.load(variant, {"mode": mode, "seed": seed, "paths": paths}, portfolio, events)
     start = scenario.plan.start or loader.usual_start(scenario.plan)
     if doubt := loader.curve and loader.curve.doubt(start, loader.files):
@@ -70,14 +81,17 @@ class _Loader(Parser):
     business: Business
     curve: Curve | None
 
-    def __init__(self, path: Path, read_history: ReadHistory | None) -> None:
+    def __init__(
+        self, path: Path, read_history: ReadHistory | None, news_for: Updated | None = None
+    ) -> None:
         super().__init__(path)
+        self.news_for = news_for
         self.given = self.document.salvage(ScenarioModel, self.document.content, "", self.findings)
         self.run = self.document.salvage(RunModel, self.given.run, "run", self.findings)
         self.start = self._start()
         self.history = self._history(read_history)
-        self.stored = self.history.plan if self.history else Plan((), timing=self.run.timing)
-        if not self.document.content.get("tariffs") and not self.history:
+        self.stored = self.history.plan if self.history else self._left_out()
+        if not self.document.content.get("tariffs") and not self.stored.tariffs:
             self.refuse("tariffs", "The scenario has no tariff", "Add a table [tariffs.NAME]")
         self.tariffs = Tariffs(self.given.tariffs, self.stored.tariffs, self)
 
@@ -100,6 +114,7 @@ class _Loader(Parser):
             self.tariffs.lines,
             plan,
             history,
+            None if history else list(self.given.tariffs),
         )
         self._raise_faults()
         return Scenario(
@@ -135,13 +150,31 @@ class _Loader(Parser):
         chunks = portfolio.read(Findings()) if dated or plan.spot_rates else ()
         return min((chunk["start"].min().date() for chunk in chunks), default=None)
 
+    def _left_out(self) -> Plan:
+        """What the file need not state, since the history that it is booked into has it."""
+        if self.news_for is None:
+            return Plan((), timing=self.run.timing)
+        had, own = self.news_for.plan, self.given.tariffs
+        return Plan(
+            tariffs=tuple(it for it in had.tariffs if it.name not in own),
+            revisions=tuple(
+                it for it in had.revisions if it.tariff.name not in own and it.cause != "review"
+            ),
+            timing=self.run.timing if "timing" in self.run.model_fields_set else had.timing,
+            # A whole scenario without `until` runs to the end; mere news leave the end alone.
+            until=None if own else had.until,
+        )
+
     def _raise_faults(self) -> None:
         """With the portfolio's faults too, since nobody will get to read it."""
         if not self.findings.faults:
             return
         is_named = ("portfolio" in self.given.run) == bool(self.run.portfolio)
         if self.tariffs.lines and is_named and not self.history:
-            for _ in self.business.chunks(self.findings):
+            chunks = self.business.chunks(self.findings)
+            if self.news_for:
+                chunks = self.business.offered(self.findings, self.news_for.find, {})
+            for _ in chunks:
                 pass
         raise self._all_faults()
 
@@ -168,7 +201,8 @@ class _Loader(Parser):
             except InputError as error:
                 self.findings.absorb(error)
             else:
-                if "timing" in self.given.run and self.run.timing != history.plan.timing:
+                states_timing = "timing" in self.run.model_fields_set
+                if states_timing and self.run.timing != history.plan.timing:
                     problem = f'The history has the timing "{history.plan.timing}"'
                     self.refuse("run.timing", problem, "Leave it out")
                 return history
@@ -212,7 +246,7 @@ class _Loader(Parser):
             assumptions=stack(layers, list(lines), self.files, self._earnings()),
             mode=run.mode or ("expected" if assumes else "scripted"),
             start=self.start,
-            until=run.until,
+            until=run.until or (None if self.history else self.stored.until),
             seed=run.seed,
             timing=self.stored.timing,
             reference_rate=self._reference_rate(),
@@ -268,6 +302,7 @@ class _Loader(Parser):
             {"timing", "history"} & self.given.run.keys()
             or any(model.in_force_on for model in self.run.portfolio)
             or self.given.person_limits
+            or self.stored.timing == "monthly"
         )
         if isinstance(replacement, pd.DataFrame) and replacement.empty:
             return []

@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from .models import RUN_BOOKING
 from .seals import MULTIPLIER, bits
 
+FORMAT = "1"
 # In the order in which the checksums take them.
 _COLUMNS = {
     "run": "number level info settings",

@@ -1,4 +1,4 @@
-"""Tell a history from any other database, create its tables, and migrate those of format 1."""
+"""Tell a history from any other database, create its tables, and migrate earlier formats."""
 
 import threading
 from pathlib import Path
@@ -11,9 +11,18 @@ from .database import RESTORE
 from .location import Location
 from .models import TABLES
 
-FORMAT = "2"  # the newest Alembic revision
+FORMAT = "3"  # the newest Alembic revision
 VERSION_TABLE = "zillmer_version"  # not Alembic's default, which the user's own tables may use
-COLUMNS = {"1": format_1.COLUMNS, FORMAT: {name: it.c.keys() for name, it in TABLES.items()}}
+# These may be empty, and read so in a history of format 2.
+_SINCE_FORMAT_3 = {"settlement.unknown"}
+COLUMNS = {
+    format_1.FORMAT: format_1.COLUMNS,
+    "2": {
+        name: [it.name for it in table.c if f"{name}.{it.name}" not in _SINCE_FORMAT_3]
+        for name, table in TABLES.items()
+    },
+    FORMAT: {name: table.c.keys() for name, table in TABLES.items()},
+}
 INDEXES = [index for table in TABLES.values() for index in table.indexes]
 
 _VERSION = sa.Table(

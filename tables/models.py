@@ -276,6 +276,7 @@ class Settlement(_Row, table=True):
     paid_out_cents: int = _wide()
     funded_cents: int = _wide()
     due_to_customer_cents: int = _wide()
+    unknown: str | None  # the amounts that could not be told, and so stand here as 0
 
 
 class Projection(_Row, table=True):

@@ -33,7 +33,7 @@ REQUEST_KEY = ["contract", "number", "date", "kind"]
 class Reader:
     """A history up to one booking. Rows are only added, so later bookings cannot disturb it.
 
-    A history of format 1 reads as it would after its migration.
+    A history of an earlier format reads as it would after its migration.
     """
 
     def __init__(
@@ -60,7 +60,7 @@ class Reader:
             queries = [latest.where(bookings.booked <= known_at)]
         last = max(connection.scalar(query) or RUN_BOOKING for query in queries)
         reader = cls(connection, location, format, last)
-        if format != formats.FORMAT:
+        if format == format_1.FORMAT:
             _ = reader.seals  # now, since a writer's migration would renew them
             if formats.format_of(connection, location) != format:
                 return cls.open(connection, location, known_at)
@@ -157,7 +157,7 @@ class Reader:
 
     def new_seals(self) -> Seals:
         """Empty sums of the kind that this history's format keeps."""
-        return Seals(checksum if self.format == formats.FORMAT else format_1.checksum)
+        return Seals(format_1.checksum if self.format == format_1.FORMAT else checksum)
 
     def broken_seals(self, names: Iterable[str]) -> dict[str, str]:
         """Those of these tables that no longer hold what was written, and how they differ."""
@@ -194,7 +194,7 @@ class Reader:
         if "booking" not in TABLES[name].c:
             return []
         known = [self.column(name, "booking") <= self.last_booking]
-        if self.format != formats.FORMAT and "booking" not in format_1.COLUMNS.get(name, ()):
+        if self.format == format_1.FORMAT and "booking" not in format_1.COLUMNS.get(name, ()):
             # A writer may migrate the history meanwhile, and add rows that we cannot tell apart.
             known.append(TABLES[name].c.number < self.written.rows[name] + (name == "run"))
         return list(known)
@@ -215,9 +215,10 @@ class Reader:
             return to_frame(TABLES[name], rows, all_columns)
 
     def _readable(self, column: sa.Column[Any]) -> sa.ColumnElement[Any] | None:
-        if self.format == formats.FORMAT or column.table.name not in format_1.COLUMNS:
+        present = formats.COLUMNS[self.format].get(column.table.name)
+        if present is None or column.name in present:
             return column
-        return format_1.column(column)
+        return format_1.column(column) if self.format == format_1.FORMAT else None
 
     def _arrow(
         self,

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from ..contracts.text_hash import text_hashes
+
 MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 _MODULUS = 2**63
 _COLUMNS = ["booking", "table_name", "row_count", "checksum", "filled"]
@@ -39,8 +41,7 @@ def _mixed(hashes: np.ndarray) -> np.ndarray:
 def bits(values: pa.Array) -> np.ndarray:
     if pa.types.is_string(values.type):
         texts = values.fill_null("").dictionary_encode()
-        distinct = texts.dictionary.to_numpy(zero_copy_only=False)
-        return pd.util.hash_array(distinct, categorize=False)[texts.indices.to_numpy()]
+        return text_hashes(texts.dictionary)[texts.indices.to_numpy()]
     # Adding 0 turns -0.0 into 0.0, as SQLite does.
     return (values.fill_null(-(2**53)).to_numpy() + 0).view(np.uint64)
 

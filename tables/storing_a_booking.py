@@ -11,8 +11,9 @@ import pandas as pd
 import pyarrow as pa
 import sqlalchemy as sa
 
-from . import bulk_loading, formats
+from . import bulk_loading, format_1, formats
 from .column_values import stored_columns, to_arrow
+from .database import sqlite_uri
 from .location import Store, locate, require_file
 from .locking import sole_writer, unfinished
 from .models import RUN_BOOKING, TABLES
@@ -64,7 +65,9 @@ def _into_sqlite(reader: Reader, part: Path, loading: ExitStack) -> _Destination
     def commit() -> None:
         loading.close()
         migrate = _migration(reader)
-        connection.exec_driver_sql("ATTACH DATABASE ? AS booked", (str(part),))
+        # With two writable files SQLite would commit through a super-journal, which it finds by
+        # absolute path: a booking killed then could not be undone once its folder was moved.
+        connection.exec_driver_sql("ATTACH DATABASE ? AS booked", (f"{sqlite_uri(part)}?mode=ro",))
         connection.exec_driver_sql("BEGIN IMMEDIATE")
         migrate()
         for name, table in TABLES.items():
@@ -80,6 +83,8 @@ def _migration(reader: Reader) -> Callable[[], None]:
     """All the reading is done now, and the writing when the result is called."""
     if reader.format == formats.FORMAT:
         return lambda: None
+    if reader.format != format_1.FORMAT:
+        return lambda: formats.migrate(reader.connection)
     seals = to_arrow(TABLES["seal"], _renewed_seals(reader))
 
     def migrate() -> None:

@@ -58,10 +58,13 @@ class Business:
         lines: Mapping[str, str | None],
         plan: Plan,
         history: StoredBook | None = None,
+        own_tariffs: Sequence[str] | None = None,
     ) -> None:
         self.first_contract = history.next_contract if history else 0
         self._first_request = history.next_request if history else 0
-        self.portfolio = Portfolio(contracts, lines, plan, first_number=self.first_contract)
+        self.portfolio = Portfolio(
+            contracts, lines, plan, first_number=self.first_contract, own_tariffs=own_tariffs
+        )
         self.history = history
         self._events, self._lines, self._plan = events, lines, plan
         self._event_list: EventList | None = None

@@ -169,9 +169,12 @@ def _later(columns: Sequence[Column]) -> list[Column]:
     return [replace(column, later=True) for column in columns]
 
 
-def contract_columns(tariff_names: Sequence[str]) -> list[Column]:
+def contract_columns(
+    tariff_names: Sequence[str], own_tariffs: Sequence[str] | None = None
+) -> list[Column]:
     start_headers = ("Beginn", "Versicherungsbeginn", "Vertragsbeginn")
-    sole_tariff = tariff_names[0] if len(tariff_names) == 1 else None
+    usual = own_tariffs or tariff_names
+    sole_tariff = usual[0] if len(usual) == 1 else None
     return [
         Column("id", "text", (*_ID_HEADERS, "contract"), required=True),
         Column("name", "text", ("Versicherungsnehmer", "Kunde")),

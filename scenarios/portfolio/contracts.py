@@ -30,7 +30,8 @@ _DEFAULTS = {
 class Portfolio:
     """Contracts are numbered in order through all listings. `lines` has each tariff's line.
 
-    Without `judges_states`, a contract is read in whatever state it is said to be.
+    Without `judges_states`, a contract is read in whatever state it is said to be. If
+    `own_tariffs` has just one name, that is the tariff of a listing without the column.
     """
 
     def __init__(
@@ -40,10 +41,11 @@ class Portfolio:
         plan: Plan | None = None,
         judges_states: bool = True,
         first_number: int = 0,
+        own_tariffs: Sequence[str] | None = None,
     ) -> None:
         self.listings, self._first_number = listings, first_number
         self._facts, self._judges_states = TariffFacts(lines, plan), judges_states
-        self._columns = [*contract_columns(self._facts.names), *STOCK_COLUMNS]
+        self._columns = [*contract_columns(self._facts.names, own_tariffs), *STOCK_COLUMNS]
         self._first_numbers: dict[int, int] = {}
 
     def read(self, findings: Findings) -> Iterator[pd.DataFrame]:

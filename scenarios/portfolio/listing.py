@@ -41,6 +41,7 @@ class Listing:
     in_force_on: date | None = None
     reserve_date: date | Literal["last_anniversary"] | None = None
     is_current: bool = False
+    needs_only_id: bool = False  # even a column that the settings name may then be absent
     # Known once it has been read.
     _headers: dict[str, str] = field(default_factory=dict, init=False, compare=False)
     _lenient: set[str] = field(default_factory=set, init=False, compare=False)
@@ -59,6 +60,8 @@ class Listing:
             nonlocal is_stock
             recognition = self._recognition(found)
             chosen = recognition.columns(columns)
+            if self.needs_only_id:
+                chosen = [it if it.name == "id" else _optional(it, found) for it in chosen]
             ignored[:] = recognition.warnings(chosen)
             is_stock = "balance_sheet_reserve" in found
             self._lenient.clear()
@@ -124,6 +127,11 @@ class Listing:
         if sample.startswith((b"PAR1", b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             return _parquet_rows(self.source.path) or size // _BYTES_PER_PACKED_ROW
         return max(0, size * sample.count(b"\n") // max(1, len(sample)) - 1)
+
+
+def _optional(column: Column, found: Mapping[str, Sequence[str]]) -> Column:
+    is_absent = column.name not in found
+    return replace(column, required=False, passed_over=column.passed_over or is_absent)
 
 
 def _unguarded(chunk: pd.DataFrame) -> pd.DataFrame:

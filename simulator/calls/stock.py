@@ -16,7 +16,7 @@ from ...tables.location import Store
 from ..arguments import Day, as_amount, as_day
 from ..history import open_history
 from ..history.stock.against_extract import compared_columns, differences
-from ..history.stock.in_force import Stock, month_valued, stock_of
+from ..history.stock.in_force import Stock, stock_of
 from ..projection.checking import Rows
 from ..spreadsheet_text import csv_text
 
@@ -50,6 +50,7 @@ def stock(
 class Taken:
     stock: Stock
     differences: pd.DataFrame | None
+    compared: list[str]  # the columns in which the extract states anything
     warnings: list[Fault]
 
 
@@ -71,16 +72,16 @@ def taken_stock(
         extract = None
         if against is not None:
             settings = history.info.extract_settings
-            chunks = read_extract(against, settings, history.plan, day, findings)
-            extract = compared_columns(chunks)
+            extract = read_extract(against, settings, history.plan, day, findings, history.find)
             findings.raise_faults()
         with stock_of(history, day, findings) as listed:
             if out is not None:
                 _write(listed, Path(out))
-            found = None
+            found, compared = None, []
             if extract is not None:
-                found = differences(history, listed, extract, month_valued(day), allowed)
-            yield Taken(listed, found, findings.warnings)
+                found = differences(history, listed, extract, day, allowed, findings)
+                compared = compared_columns(extract)
+            yield Taken(listed, found, compared, findings.warnings)
 
 
 def _write(listed: Stock, out: Path) -> None:

@@ -124,7 +124,7 @@ def _show_money(differences: pd.DataFrame, format: Format) -> None:
     import pandas as pd
 
     if format is Format.TABLE and len(differences) > 1:
-        sums = {name: [differences[name].sum()] for name in differences.columns[1:]}
+        sums = {name: [differences[name].sum(skipna=False)] for name in differences.columns[1:]}
         total = pd.DataFrame({"contract": f"all {len(differences):,}", **sums})
         if len(differences) > _MOST_LISTED:
             say("--format csv prints a row for each contract.")

@@ -51,9 +51,10 @@ def stock(
     say(f"{listed}, listed in {out}." if out else f"{listed}.")
     if found is None:
         return
+    say(f"Compared: {', '.join(['contract', *taken.compared])}.")
     if found.empty:
         say(f"The extract has the same contracts, and each figure agrees within {allowed:,.2f}.")
         return
     differing = found["contract"].nunique()
-    say(f"The extract differs for {differing:,}: missing, or more than {allowed:,.2f} apart.")
+    say(f"The extract differs for {differing:,}: in terms, or by more than {allowed:,.2f}.")
     raise typer.Exit(DIFFERS)

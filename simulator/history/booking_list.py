@@ -35,9 +35,21 @@ def booking_rows(reader: Reader) -> pd.DataFrame:
     due = pd.Series({}, dtype=float)
     if reader.written.rows["settlement"]:
         columns = TABLES["settlement"].c
-        query = sa.select(columns.booking, sa.func.sum(columns.due_to_customer_cents))
+        unknown = sa.case(
+            (
+                sa.cast(reader.column("settlement", "unknown"), sa.Text).contains(
+                    "due_to_customer"
+                ),
+                1,
+            )
+        )
+        query = sa.select(
+            columns.booking, sa.func.sum(columns.due_to_customer_cents), sa.func.count(unknown)
+        )
         sums = reader.connection.execute(query.group_by(columns.booking))
-        due = pd.Series({booking: int(cents) / 100 for booking, cents in sums})
+        due = pd.Series(
+            {it: int(cents) / 100 for it, cents, unknowns in sums if not unknowns}, dtype=float
+        )
     parts = [
         rows[["booked", "command", "source"]],
         counts.set_axis(list(_COUNTS), axis=1).astype("int64"),

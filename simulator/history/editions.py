@@ -56,7 +56,7 @@ def older_rules(history: History, contracts: pd.DataFrame) -> list[Fault]:
 
 def warning_for(history: History, ids: list[str], most: int = _MOST_NAMED) -> list[Fault]:
     problem = (
-        f"{_named(ids, most)}: booked by an older edition of the rules, which has since been "
+        f"{named(ids, most)}: booked by an older edition of the rules, which has since been "
         "corrected, so the stored figures differ from today's"
     )
     remedy = "`zillmer update` books the correction and shows the money"
@@ -65,13 +65,13 @@ def warning_for(history: History, ids: list[str], most: int = _MOST_NAMED) -> li
 
 def rebooking_notice(ids: list[str]) -> list[Fault]:
     problem = (
-        f"{_named(ids, _MOST_NAMED)}: booked by an older edition of the rules, and now booked "
+        f"{named(ids)}: booked by an older edition of the rules, and now booked "
         "anew with the note rules_corrected. The money shown includes that"
     )
     return [Fault(problem)] if ids else []
 
 
-def _named(ids: list[str], most: int) -> str:
+def named(ids: list[str], most: int = _MOST_NAMED) -> str:
     names = ", ".join(f'"{it}"' for it in ids[:most])
     more = f" and {len(ids) - most:,} more" if len(ids) > most else ""
     return f"{'Contract' if len(ids) == 1 else 'Contracts'} {names}{more}"

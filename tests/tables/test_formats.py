@@ -1,4 +1,4 @@
-"""Histories of every format keep opening, and the first write migrates one of format 1."""
+"""Histories of every format keep opening, and the first write migrates an earlier one."""
 
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
@@ -53,7 +53,7 @@ def test_the_first_write_migrates_it(store):
         options = {"version_table": formats.VERSION_TABLE}
         context = MigrationContext.configure(connection, opts=options)
         assert compare_metadata(context, METADATA) == []
-    assert (format_of(store), verify(store).empty) == ("2", True)
+    assert (format_of(store), verify(store).empty) == (formats.FORMAT, True)
     for listing, earlier in zip((journal, ledger), before, strict=True):
         pd.testing.assert_frame_equal(listing(store, known_at=BOOKED), earlier)
     sql(store, "UPDATE ledger SET net_reserve = 1 WHERE contract = 0 AND year = 2")
@@ -80,7 +80,14 @@ def test_the_sample_of_format_2_opens_verifies_and_takes_events(tmp_path):
     with open_history(file) as now, open_history(file, "2026-11-30") as then:
         assert [it.contracts(["L"])["city"][0] for it in (now, then)] == ["Köln", "Ulm"]
     apply(file, events(("L", "2027-02-02", "death")), booked="2027-03-01")
-    assert verify(file).empty
+    assert (format_of(file), verify(file).empty) == (formats.FORMAT, True)
+    assert bookings(file)["due_to_customer"][1:].notna().all()
+
+
+def test_no_seal_depends_on_the_hash_of_pandas(tmp_path, monkeypatch):
+    monkeypatch.setattr("pandas.core.util.hashing.hash_object_array", None)
+    assert verify(of_format_1(tmp_path / "first.db")).empty
+    assert verify(unpacked(SAMPLE.with_name("format_2"), tmp_path)).empty
 
 
 @pytest.mark.parametrize(
@@ -122,7 +129,7 @@ def test_a_migration_hides_no_damage(store):
 def test_a_run_replaces_it(store, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run_into(of_format_1(store), replace=True)
-    assert (format_of(store), verify(store).empty) == ("2", True)
+    assert (format_of(store), verify(store).empty) == (formats.FORMAT, True)
     (saved,) = tmp_path.glob("saved-bookings/*/*")
     assert apply(store, saved).differences["events"].sum() == 3
 

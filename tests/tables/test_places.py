@@ -4,7 +4,7 @@ import sqlite3
 import sys
 import threading
 import traceback
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 import pandas as pd
 import pytest
@@ -15,7 +15,8 @@ from support.histories import BOOKED, LATE, SCENARIO, amended, contents, run_int
 from zillmer.contracts import InputError
 from zillmer.simulator import apply, journal, ledger, run, verify
 from zillmer.simulator.history import open_history
-from zillmer.tables import database, new_history, without_password
+from zillmer.tables import database, locking, new_history, without_password
+from zillmer.tables.location import locate
 from zillmer.tables.storing_a_booking import amend_history
 
 
@@ -202,6 +203,39 @@ def test_writers_that_start_together_book_once(store):
     for thread in threads:
         thread.join()
     assert sorted(booked) == [0, 3]
+
+
+def test_a_lock_on_a_deleted_file_does_not_count(tmp_path, monkeypatch, impatient):
+    """The first writer ends and a third begins, just after the second has opened the lock file."""
+    place, lock = locate(file := tmp_path / "history.db"), locking._lock
+    with ExitStack() as first, ExitStack() as third:
+        first.enter_context(locking.locked_file(place, file))
+
+        def lock_late(opened):
+            monkeypatch.setattr(locking, "_lock", lock)
+            first.close()
+            third.enter_context(locking.locked_file(place, file))
+            lock(opened)
+
+        monkeypatch.setattr(locking, "_lock", lock_late)
+        with pytest.raises(InputError, match="Another program"), locking.locked_file(place, file):
+            pytest.fail("two writers hold the lock")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_booking_commits_to_one_file_only(tmp_path):
+    """With two, SQLite would need a super-journal, which it cannot find in a moved folder."""
+    with amend_history(sample(tmp_path / "history.db")) as (reader, writer):
+        refused = []
+
+        @sa.event.listens_for(reader.connection, "commit")
+        def write_to_the_other(connection):
+            with pytest.raises(sqlite3.OperationalError, match="readonly") as caught:
+                connection.connection.driver_connection.execute("DELETE FROM booked.seal")
+            refused.append(caught)
+
+        writer.seal("apply", BOOKED, "")
+    assert refused
 
 
 def test_a_reader_keeps_the_state_it_opened(store):

@@ -16,11 +16,12 @@ from .. import editions, identities
 from ..ledger_and_journal import with_ids
 from ..row_differences import differing
 from ..stored import History, of_contracts, standing
+from .corrected_money import corrected_money, unknown_notice
 from .new_facts import NewFacts
 from .refusals import Refusals
 from .replay import Replay, due_to_customers
 from .reversals import corrections
-from .settlement import PAYMENTS, SETTLEMENT_COLUMNS, flows, in_cents, received_by
+from .settlement import SETTLEMENT_COLUMNS, as_settled, flows, in_cents
 
 _BLOCK_SIZE = 2048  # two ledgers of them are held at a time
 _COUNTS = ["events", "reversed", "entered"]
@@ -39,7 +40,7 @@ def book(
         _check_order(history, facts.day)
         facts.write(history, writer)
         writer.seal(facts.command, facts.day, facts.source, facts.takes_back)
-    for warning in editions.rebooking_notice(booking.corrected):
+    for warning in (*editions.rebooking_notice(booking.corrected), *unknown_notice(differences)):
         findings.warn(warning)
     return differences
 
@@ -86,7 +87,8 @@ class _Booking:
             return _no_differences()
 
         journal = history.journal(numbers)
-        outdated, was_booked = self._as_booked(before, were, standing(journal))
+        entries = standing(journal)
+        outdated, years = self._outdated(before, were, entries)
         if self._findings.faults:
             return _no_differences()
         added = corrections(journal, after.journal, facts.day, outdated, history.last_of_format_1)
@@ -95,19 +97,25 @@ class _Booking:
         changed = np.union1d(changed, differing(before.years_of(rest), after.years_of(rest)))
         if not len(changed):
             return _no_differences()
-        money = self._money(before, after, was_booked).reindex(changed, fill_value=0.0)
-        differences = self._counted(changed, added).join(money).reset_index(names="contract")
+        money = self._money(before, after).reindex(changed).fillna(0.0)
+        if len(outdated):
+            booked = of_contracts(entries, outdated), years
+            correction = corrected_money(before, *booked, facts.day, self._learnt_now)
+            money += correction.reindex(changed, fill_value=0.0)
+        differences = (
+            self._counted(changed, added).join(in_cents(money)).reset_index(names="contract")
+        )
         self._writer.write("journal", added)
-        self._writer.write("settlement", differences)
+        self._writer.write("settlement", as_settled(differences))
         if history.has_ledger:
             self._writer.write("ledger", of_contracts(after.ledger, changed))
         self.corrected += contracts["id"][contracts["number"].isin(outdated)].tolist()
         return with_ids(differences, contracts)
 
-    def _as_booked(
+    def _outdated(
         self, replay: Replay, contracts: pd.DataFrame, entries: pd.DataFrame
-    ) -> tuple[Ints, tuple[pd.DataFrame, ...]]:
-        """The contracts that older rules booked otherwise, and if there are any, what is stored.
+    ) -> tuple[Ints, pd.DataFrame | None]:
+        """The contracts that older rules booked otherwise, and their ledger if it is stored.
 
         Any other difference from the replay is damage, which a correction would hide.
         """
@@ -115,7 +123,7 @@ class _Booking:
         older = editions.of_older_edition(history, contracts)
         older = numbers.to_numpy() if self._facts.former_plan else older
         found = differing(entries, replay.journal, history.last_of_format_1)
-        years = replay.ledger
+        years = None
         if len(older) and history.has_ledger:
             years = history.ledger(contracts).assign(booking=history.last_of_format_1)
             pair = of_contracts(years, older), replay.years_of(older)
@@ -123,16 +131,15 @@ class _Booking:
         outdated = np.intersect1d(found, older)
         damaged = [np.setdiff1d(found, older)]
         if len(outdated):
-            own = of_contracts(entries, outdated), of_contracts(years, outdated)
-            damaged += [it.failures()["contract"] for it in _identities(*own, history.has_ledger)]
+            years = None if years is None else of_contracts(years, outdated)
+            checks = _identities(of_contracts(entries, outdated), years)
+            damaged += [it.failures()["contract"] for it in checks]
         for name in contracts["id"][numbers.isin(np.concatenate(damaged))]:
             problem = f'The stored journal of contract "{name}" differs from its replay'
             self._findings.add(Fault(problem, "`zillmer verify` shows where", history.name))
-        return outdated, (entries, years) if len(outdated) else ()
+        return outdated, years
 
-    def _money(
-        self, before: Replay, after: Replay, was_booked: tuple[pd.DataFrame, ...]
-    ) -> pd.DataFrame:
+    def _money(self, before: Replay, after: Replay) -> pd.DataFrame:
         """The premiums of new business and of a longer history were billed as ever, and so are
         nothing to settle."""
         day, usual = self._facts.day, [before]
@@ -143,18 +150,9 @@ class _Booking:
         if eventful.any():
             usual.append(Replay(after.plan, with_persons(new, eventful), request_frame()))
         due = due_to_customers(after, usual, day, self._learnt_now, new["number"][~eventful])
-        was = before.journal, before.payments
-        if was_booked:
-            entries, years = was_booked
-            bonuses = before.payments[["contract", "date", "bonus_paid"]]
-            stored = entries, years[PAYMENTS[:-1]].merge(bonuses, "left", on=["contract", "date"])
-            terms = self._learnt_now, before.plan.timing == "monthly"
-            correction = received_by(day, *was, *terms).sub(
-                received_by(day, *stored, *terms), fill_value=0.0
-            )
-            due, was = due.add(correction, fill_value=0.0), stored
-        sums = flows(after.journal, after.payments).sub(flows(*was), fill_value=0.0)
-        return in_cents(sums.assign(due_to_customer=due))
+        was = flows(before.journal, before.payments)
+        sums = flows(after.journal, after.payments).sub(was, fill_value=0.0)
+        return sums.assign(due_to_customer=due)
 
     def _counted(self, numbers: Ints, added: pd.DataFrame) -> pd.DataFrame:
         reversal, facts = added["reverses"].notna(), self._facts
@@ -164,11 +162,9 @@ class _Booking:
         return pd.concat(counts, axis=1, keys=_COUNTS)
 
 
-def _identities(
-    entries: pd.DataFrame, years: pd.DataFrame, are_stored: bool
-) -> Iterator[identities.Identity]:
+def _identities(entries: pd.DataFrame, years: pd.DataFrame | None) -> Iterator[identities.Identity]:
     yield identities.entry_balance(entries)
-    if are_stored:
+    if years is not None:
         yield from identities.year_balances(years)
         yield identities.continuity(entries, years)
 

@@ -27,9 +27,7 @@ from .new_facts import PERSONAL_COLUMNS, NewFacts, revocations_of
 FaultOf: TypeAlias = Callable[[Refusal, pd.DataFrame, pd.DataFrame], Fault]
 
 _COMPARED = [
-    it
-    for it in (*CONTRACT_COLUMNS, *OPTIONAL_COLUMNS)
-    if it not in ("number", "row", "id", "stated_start")
+    it for it in (*CONTRACT_COLUMNS, *OPTIONAL_COLUMNS) if it not in ("number", "row", "id")
 ]
 _EVENT = ["contract", "date", "kind"]
 
@@ -116,7 +114,15 @@ class ContractChanges:
         self._restated.append(
             own.assign(altered=altered | comes_back, comes_back=comes_back)[changed]
         )
-        for at in np.flatnonzero(altered & ~comes_back).tolist():
+        if "stated_start" in cells:  # format 1 did not keep it, so there it contradicts nothing
+            is_kept = stored["booking"] > self.history.last_of_format_1
+            is_kept |= stated(stored, "stated_start").notna()
+            cells["start"] = (cells.pop("stated_start") & is_kept) | cells["start"]
+            stored, own = (
+                it.assign(start=stated(it, "stated_start").fillna(it["start"]))
+                for it in (stored, own)
+            )
+        for at in np.flatnonzero(in_substance(cells) & ~comes_back).tolist():
             names = [it for it in cells.columns[cells.iloc[at]] if it not in PERSONAL_COLUMNS]
             if len(self.alterations.faults) >= MOST_LISTED:
                 self.alterations.unlisted += 1

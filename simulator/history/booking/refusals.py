@@ -12,6 +12,8 @@ from ...engine.block import BlockResult, run_block
 from .new_facts import NewFacts
 from .replay import Replay
 
+_NEVER_KNOWN_IN_ADVANCE = {"death": "a death", "missed_premium": "a missed premium"}
+
 
 class Refusals:
     """What is new must be possible. What is stored may become void, which is a warning."""
@@ -31,6 +33,7 @@ class Refusals:
         has = after.requests[~after.requests["contract"].isin([it.contract for it in unissued])]
         new = has[has["number"].isin(self._new_requests)]
         self._judge_new(new, after.result, ids)
+        self._warn_of_foreknowledge(new, ids)
         stored = has[has["number"].isin(before.requests["number"])]
         self._warn_of_stored(stored, before.result, after.result, ids)
 
@@ -70,6 +73,19 @@ class Refusals:
                     f"This is stored, but has no effect up to the history's end on {self._until}"
                 )
                 self._findings.warn(self._told(Refusal(contract, number, "date", problem), ids))
+
+    def _warn_of_foreknowledge(self, new: pd.DataFrame, ids: dict[int, str]) -> None:
+        day = self._facts.day
+        early = new[new["date"] > pd.Timestamp(day)]
+        for kind, words in _NEVER_KNOWN_IN_ADVANCE.items():
+            if len(own := early[early["kind"] == kind]):
+                problem = (
+                    f"This is after the booking on {day}, but {words} cannot be known in advance"
+                )
+                remedy = "Check the date; `zillmer revoke` takes the event back"
+                contract, request = own[["contract", "number"]].iloc[0].tolist()
+                remark = Remark(problem, remedy, field="date", contract=contract, request=request)
+                self._note(remark, len(own), ids)
 
     def _warn_of_stored(
         self, stored: pd.DataFrame, before: BlockResult, after: BlockResult, ids: dict[int, str]

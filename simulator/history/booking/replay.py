@@ -59,11 +59,11 @@ class Replay:
         if monthly:
             concerned = np.isin(rows["contract"], by_instalment)
             rows = pd.concat(
-                [rows[~concerned & ~is_running(rows, day)], *self._parts(day, by_instalment)]
+                [rows[~concerned & ~is_running(rows, day)], *self.parts(day, by_instalment)]
             )
         return received_by(day, self.journal, rows, learnt_now, monthly)
 
-    def _parts(self, day: date, numbers: Ints) -> list[pd.DataFrame]:
+    def parts(self, day: date, numbers: Ints) -> list[pd.DataFrame]:
         """The ledger up to that day's month, cut at its first day and at its end."""
         members = with_persons(self.contracts, self.contracts["number"].isin(numbers))
         if members.empty:

@@ -56,8 +56,15 @@ def is_running(ledger: pd.DataFrame, day: date) -> Mask:
 
 
 def in_cents(sums: pd.DataFrame) -> pd.DataFrame:
-    cents = round_cents(sums.fillna(0.0).to_numpy(float)) + 0.0
+    cents = round_cents(sums.to_numpy(float)) + 0.0
     return pd.DataFrame(cents, sums.index, sums.columns)
+
+
+def as_settled(differences: pd.DataFrame) -> pd.DataFrame:
+    """For the table `settlement`, which has 0 for an unknown amount, and its name in `unknown`."""
+    lacking = differences[SETTLEMENT_COLUMNS].isna()
+    names = {at: " ".join(row.index[row]) for at, row in lacking[lacking.any(axis=1)].iterrows()}
+    return differences.fillna(0.0).assign(unknown=pd.Series(names, dtype="str"))
 
 
 def _spans(ledger: pd.DataFrame) -> tuple[Ints, Ints]:

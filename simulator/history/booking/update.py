@@ -1,7 +1,7 @@
 """Book what a scenario has and its history lacks."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -47,7 +47,7 @@ class _Offer:
     proposal: Proposal
     info: dict[str, Any]
     findings: Findings
-    chunks: Callable[[History], Chunks]
+    chunks: Chunks
     fault_of: FaultOf
     revoked: pd.DataFrame | None = None  # events, with the contract's `id`
 
@@ -65,13 +65,17 @@ def update(
     What alters the past is refused, unless `correct`. A `dry_run` only says what would be booked.
     """
     day, path = booking_day(booked), Path(scenario)
-    offer = _saved(path, saved) if (saved := read_saved(path)) else _scenario(path)
-    findings, alterations = offer.findings, Findings()
     with amend_history(store, dry_run) as (reader, writer):
         history, facts = History(reader), NewFacts("update", path.name, day)
+        offer = (
+            _saved(path, saved, history)
+            if (saved := read_saved(path))
+            else _scenario(path, history)
+        )
+        findings, alterations = offer.findings, Findings()
         of_plan = PlanChanges(history, offer.proposal, day, alterations)
         of_contracts = ContractChanges(history, offer.fault_of, alterations)
-        of_contracts.gather(offer.chunks(history))
+        of_contracts.gather(offer.chunks)
         findings.raise_faults()
         if alterations.faults and not correct:
             problem = "The scenario alters the past, so nothing was booked"
@@ -101,28 +105,26 @@ def update(
     )
 
 
-def _scenario(path: Path) -> _Offer:
+def _scenario(path: Path, history: History) -> _Offer:
     scenario = scenarios.load_scenario(
         path,
         read_history=lambda *place: replace(read_book(*place), next_contract=0, next_request=0),
+        news_for=history,
     )
     plan = replace(scenario.plan, revisions=())
     if scenario.history and plan.until is None:  # it projects to the end; the history need not
         plan = replace(plan, until=scenario.history.plan.until)
-
-    def chunks(history: History) -> Chunks:
-        lines = {tariff.name: tariff.line for tariff in history.plan.tariffs}
-        return scenario.offered(scenario.findings, history.find, lines)
-
+    lines = {tariff.name: tariff.line for tariff in history.plan.tariffs}
+    chunks = scenario.offered(scenario.findings, history.find, lines)
     proposal = Proposal(str(path), plan, scenario.adjustments, scenario.person_limits)
     info = {name: getattr(scenario, name) for name in RENEWED_INFO}
     return _Offer(proposal, info, scenario.findings, chunks, scenario.fault_of)
 
 
-def _saved(path: Path, saved: SavedBooking) -> _Offer:
+def _saved(path: Path, saved: SavedBooking, history: History) -> _Offer:
     findings = Findings()
 
-    def chunks(history: History) -> Chunks:
+    def chunks() -> Chunks:
         others = history.find(set(saved.events["id"]) - set(saved.contracts["id"]))
         contracts = pd.concat([saved.contracts, others], ignore_index=True)
         contracts = contract_frame(contracts.drop(columns="number"))
@@ -138,7 +140,7 @@ def _saved(path: Path, saved: SavedBooking) -> _Offer:
         return Fault(problem, refusal.remedy, str(path), field=refusal.field)
 
     proposal = Proposal(str(path), saved.plan)
-    return _Offer(proposal, saved.info, findings, chunks, fault_of, saved.revoked)
+    return _Offer(proposal, saved.info, findings, chunks(), fault_of, saved.revoked)
 
 
 def _revocations(history: History, events: pd.DataFrame, facts: NewFacts) -> pd.DataFrame:

@@ -216,7 +216,7 @@ def test_a_later_extract_is_read_with_the_stored_settings(tmp_path):
     own_headers = pd.DataFrame([ROW | {"tariff": "K_V", "status": "paid_up"}])
     for extract in (tmp_path / "later.csv", own_headers):
         findings = Findings()
-        (rows,) = read_extract(extract, settings, loaded.plan, date(2026, 12, 31), findings)
+        rows = read_extract(extract, settings, loaded.plan, date(2026, 12, 31), findings, None)
         assert (rows["status"][0], days(rows["in_force_on"])) == ("paid_up", ["2027-01-01"])
         assert findings == Findings()
 

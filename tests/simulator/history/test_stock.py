@@ -167,6 +167,53 @@ def test_other_states_and_missing_contracts_are_listed(against):
     assert against(other="C")[:2] == (1, lacking)
 
 
+def differences_from(store, day, text):
+    (file := store.parent / "extract.csv").write_text(text, encoding="utf-8")
+    found = stock(store, day, against=file)
+    return found[["contract", "field", "given", "own"]].to_numpy().tolist(), found.attrs["warnings"]
+
+
+def test_each_term_that_an_extract_states_is_compared(book):
+    rows = """id,start,entry_age,sex,term,premium_term,frequency
+007,2011-01-01,41,f,30,20,4
+young,2018-08-01,,,30,30,
+ill,,35,,,,12
+"""
+    assert differences_from(book[0], "2020-05-01", rows)[0] == [
+        ["007", "start", "2011-01-01", "2010-01-01"],
+        ["007", "entry_age", "41", "40"],
+        ["007", "sex", "f", "m"],
+        ["007", "term", "30", "25"],
+        ["007", "premium_term", "20", "25"],
+        ["007", "frequency", "4", "12"],
+    ]
+
+
+def test_birth_dates_and_ends_are_compared_as_ages_and_terms(book):
+    rows = "id,birth_date,end\n007,1969-06-06,2035-01-01\nyoung,1988-02-02,2049-08-01\nill,,\n"
+    expected = [["007", "entry_age", "41", "40"], ["young", "term", "31", "30"]]
+    assert differences_from(book[0], "2020-05-01", rows)[0] == expected
+
+
+def test_an_extract_needs_only_the_id_of_the_runs_columns(tmp_path):
+    usual = EXTRACT.format(reserve="", day="", other="B", status="AKT")
+    run(scenario(tmp_path, MAPPING, usual), tmp_path / "out")
+    rows = "NR;KAPITAL\n007;37002,23\nB;\nC;5,00\n"
+    assert differences_from(tmp_path / "out", "2020-05-01", rows) == (
+        [["007", "reserve", 37002.23, 36902.23], ["C", "contract", "in force", "missing"]],
+        (),
+    )
+
+
+def test_an_extract_may_list_what_ends_or_begins_the_next_day(book):
+    rows = "id,status\n007,\nyoung,\nill,\nnew,\n"
+    for day, words in {"2034-12-31": '"007": ending on 2035', "2020-12-31": '"new": begin'}.items():
+        found, (warning,) = differences_from(book[0], day, rows)
+        assert (found, words in warning) == ([], True)
+    found, _ = differences_from(book[0], "2035-01-15", rows)
+    assert found == [["007", "contract", "in force", "missing"]]
+
+
 def test_a_faulty_extract_is_no_difference(against):
     code, rows, message = against(status="XYZ")
     assert (code, rows) == (2, []) and "row 3" in message and "XYZ" in message

@@ -97,6 +97,10 @@ def test_what_the_scenario_lacks_stays(book):
             'row 3, start: Contract "M": The history has 2020-04-01, and this is 2020-05-01',
         ),
         (
+            {"contracts": [life("L"), life("M", "2020-04-15"), health("H")]},
+            'row 3, start: Contract "M": The history has 2020-04-01, and this is 2020-04-15',
+        ),
+        (
             {"events": [("L", "2026-04-01", "top_up", {"amount": 900})]},
             'row 2: Contract "L": The history has this top_up of 2026-04-01 with other values',
         ),
@@ -129,6 +133,55 @@ def test_the_future_and_an_unused_tariff_may_change(book):
     book.interest, book.adjustments["2028-01-01"] = 0.005, 1.15
     assert news(update(store, book.file, booked=DAY)) == {"tariff": 1, "adjustment": 1}
     assert_as_one_run(store, book)
+
+
+def only_news(book, text):
+    (file := book.folder / "news.toml").write_text(text)
+    return file
+
+
+DEATH = '[[events]]\ncontract = "L"\ndate = 2026-08-10\nkind = "death"\n'
+
+
+def test_tariffs_timing_and_end_that_the_news_leave_out_are_the_historys(book):
+    book.until, book.adjustments = "2029-12-31", {"2026-01-01": 1.15}
+    store = book.stored()
+    adjustment = '[[adjustments]]\ntariff = "PKV"\ndate = 2028-07-01\nclaims_factor = 1.2\n'
+    contract = '[[contracts]]\nid = "N"\ntariff = "PKV"\nstart = 2027-03-01\nentry_age = 70\n'
+    earned = "[assumptions]\nearned_interest = { 2027 = 0.035 }\n"
+    text = f'{DEATH}{adjustment}limit = {{ absolute = 40 }}\n{contract}sex = "m"\n{earned}'
+    update(store, only_news(book, text), booked=DAY)
+    assert update(store, only_news(book, text), booked=DAY).booking is None
+    book.events, book.earned[2027] = [("L", "2026-08-10", "death")], 0.035
+    book.adjustments["2028-07-01"] = 1.2
+    book.contracts.append(health("N", "2027-03-01"))
+    assert_as_one_run(store, book)
+
+
+def test_the_one_tariff_of_the_news_is_that_of_their_contracts(book):
+    tariff = '[tariffs.NEU]\nline = "life"\nproduct = "term"\nmortality = "DAV1994T"\n'
+    contract = '[[contracts]]\nid = "N"\nstart = 2027-03-01\nentry_age = 30\nsex = "m"\n'
+    text = f"{tariff}interest = 0.01\n{contract}term = 10\nsum_insured = 1000\n"
+    updated = update(store := book.stored(), only_news(book, text), booked=DAY)
+    assert news(updated) == {"tariff": 1, "new business": 1}
+    assert set(journal(store, "N")["tariff"]) == {"NEU"}
+
+
+def test_one_slip_in_the_news_is_one_fault(book):
+    store = book.stored()
+    for slip in ('[run]\ntiming = "Monthly"\n', '[tariffs.KLV]\nline = "live"\n'):
+        with pytest.raises(InputError) as caught:
+            update(store, only_news(book, slip + DEATH), booked=DAY)
+        assert len(caught.value.faults) == 1
+
+
+def test_a_death_after_the_day_of_booking_brings_a_warning(book):
+    store = book.stored()
+    (warning,) = update(store, only_news(book, DEATH), booked="2026-08-09", dry_run=True).warnings
+    assert "a death cannot be known in advance" in warning.problem
+    assert update(store, only_news(book, DEATH), booked="2026-08-10").warnings == ()
+    (warning,) = apply(store, events(("M", "2030-03-04", "death")), booked=DAY).warnings
+    assert ("in advance" in warning.problem, warning.field) == (True, "date")
 
 
 def test_an_adjustment_that_others_build_on_needs_them_listed(book):
