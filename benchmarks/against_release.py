@@ -1,72 +1,78 @@
-"""Whole commands against another installation, such as the last release, on the same files.
+"""The real book against another installation, such as the last release, on the same files.
 
     python benchmarks/against_release.py OTHER/bin/python [--contracts 1000000] [--repeats 3]
 
-The other installation invents the inputs and supplies the demo's tariffs, so both can run them.
-Times are the best of the repeats, taken in turns. Exits with 1 if the premiums disagree.
+The other installation invents the extracts, so both can read them. Histories hold a tenth of the
+contracts. Times are the best of the repeats, taken in turns. A second table shows how far the two
+projections differ, by tariff.
 """
 
 import argparse
 import os
-import re
+import shutil
 import sys
 import tempfile
 from pathlib import Path
 
 import measure
 import pandas as pd
-from scale import SCENARIO
+import real_book
+
+WORKS = ("demo", "projection", "history")
+ADJUSTED = ("KOMFORT", "AKTIV", "BASIS", "ZAHN", "TAGEGELD")
+ADJUSTMENT = '\n[[adjustments]]\ntariff = "{}"\ndate = 2027-01-01\nclaims_factor = 1.12\n'
+COMPARED = ["premiums", "death_benefits", "survival_benefits", "claims", "costs", "reserve"]
 
 
-def zillmer(python, *arguments, **options):
-    return measure.run_command([python, *measure.ZILLMER[1:], *arguments], **options)
+class Installation:
+    def __init__(self, python, folder):
+        self.command, self.folder = [python, *measure.ZILLMER[1:]], folder
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir(parents=True)
+
+    def __call__(self, *arguments):
+        environment = {**os.environ, "NUMBA_CACHE_DIR": str(self.folder / "compiled")}
+        return measure.run_command([*self.command, *arguments], env=environment, cwd=self.folder)
+
+    def run(self, scenario, out, *options):
+        shutil.rmtree(self.folder / out, ignore_errors=True)
+        return self("run", scenario, "--out", out, *options)
+
+    def update(self, scenario):
+        shutil.copy(self.folder / "stored" / "history.db", self.folder / "copy.db")
+        return self("update", "copy.db", scenario, "--booked", "2026-12-01")
 
 
-def demos(pythons, folder, repeats):
-    """Each runs its own demo, first from an empty cache as after an installation."""
-
-    def demo(place, python, cache):
-        environment = {**os.environ, "NUMBA_CACHE_DIR": str(folder / f"compiled-{place}-{cache}")}
-        return zillmer(python, "demo", folder / f"demo-{place}", env=environment, cwd=folder)
-
-    for title, caches in (("The first demo, which compiles", (0, 1)), ("The demo", [0] * repeats)):
-        turns = [[demo(*it, cache) for it in enumerate(pythons)] for cache in caches]
-        yield title, [min(usages) for usages in zip(*turns, strict=True)]
-
-
-def scenarios(python, folder, size):
-    """Title, scenario file and the options of `run`."""
-
-    def generated(path, text, contracts):
-        portfolio = path.with_suffix(".csv")
-        text = re.sub(r"(?m)^portfolio = .*", f'portfolio = "{portfolio.name}"', text)
-        # The demo's events are those of its named contracts.
-        path.write_text(re.sub(r"(?s)\[\[events\]\].*?(?=\n\[|\Z)", "", text), encoding="utf-8")
-        zillmer(python, "generate", path, "--contracts", contracts, "--out", portfolio, cwd=folder)
-        return path
-
-    endowments, demo = SCENARIO.format(portfolio=""), folder / "demo-1" / "demo.toml"
-    yield f"{size:,} endowments, expected", generated(folder / "a.toml", endowments, size), ()
-    # Earlier releases credit no excess interest to health contracts.
-    tariffs = re.sub(r"(?m)^earned_interest = .*", "", demo.read_text(encoding="utf-8"))
-    mixed = generated(demo.with_name("b.toml"), tariffs, size)
-    yield f"{size:,} of the demo's tariffs, expected", mixed, ("--mode", "expected")
-    few = generated(folder / "c.toml", endowments, size // 100)
-    yield f"1,000 paths of {size // 100:,}", few, ("--mode", "stochastic", "--paths", 1000)
+def works(other, folder, size, chosen):
+    """Each title, with the work of one installation and whether it can be repeated."""
+    if "demo" in chosen:
+        yield "The first demo, which compiles", lambda it: it("demo"), False
+        yield "The demo", lambda it: it("demo"), True
+    small = real_book.scenario(folder, 2000, other.command)
+    yield None, lambda it: it.run(small, "projected", *real_book.EXPECTED), False  # compiles
+    if "projection" in chosen:
+        book = real_book.scenario(folder, size, other.command)
+        title = f"{size:,}, expected mode, from CSV to report"
+        yield title, lambda it: it.run(book, "projected", *real_book.EXPECTED), True
+    if "history" in chosen:
+        scripted = "--mode", "scripted", "--history", "events", "--no-variants"
+        yield None, lambda it: (it.run(small, "stored", *scripted), it("verify", "stored")), False
+        tenth = real_book.scenario(folder, size // 10, other.command)
+        title = f"{size // 10:,}, scripted, with their events stored"
+        yield title, lambda it: it.run(tenth, "stored", *scripted), True
+        yield "`verify` of that history", lambda it: it("verify", "stored"), True
+        news = tenth.with_name("adjusted.toml")
+        text = tenth.read_text("utf-8") + "".join(map(ADJUSTMENT.format, ADJUSTED))
+        news.write_text(text, "utf-8")
+        yield "Booking an adjustment of its health tariffs", lambda it: it.update(news), True
 
 
-def runs(pythons, folder, size, repeats):
-    outs = [folder / f"out-{place}" for place in range(len(pythons))]
-    for title, scenario, options in scenarios(pythons[1], folder, size):
-        words = ["run", scenario, "--history", "none", "--no-variants", *options, "--out"]
-        turns = [
-            [zillmer(it, *words, out, cwd=folder) for it, out in zip(pythons, outs, strict=True)]
-            for _ in range(repeats)
-        ]
-        own, other = (pd.read_csv(out / "projection.csv")["premiums"].sum() for out in outs)
-        if abs(own / other - 1) > 1e-9:
-            sys.exit(f"{title}: the premiums are {own:,.2f} here and {other:,.2f} there")
-        yield title, [min(usages) for usages in zip(*turns, strict=True)]
+def differences(own, other):
+    """Of each column's sum over all years, as a share of the other installation's."""
+    frames = (pd.read_csv(it.folder / "projected" / "projection.csv") for it in (own, other))
+    ours, theirs = (frame.groupby("tariff", sort=False)[COMPARED].sum() for frame in frames)
+    shares = (ours / theirs - 1).map(lambda it: "" if pd.isna(it) else f"{it:+.1e}")
+    return shares.reset_index().to_dict("records")
 
 
 def main():
@@ -74,25 +80,24 @@ def main():
     parser.add_argument("against", help="The Python of another installation.")
     parser.add_argument("--contracts", type=int, default=1_000_000)
     parser.add_argument("--repeats", type=int, default=3)
-    options = parser.parse_args()
-    pythons = [sys.executable, options.against]
+    parser.add_argument("--only", nargs="+", choices=WORKS, default=WORKS)
+    parser.add_argument("--folder", type=Path, help="Keep the extracts here for the next time.")
+    options, rows = parser.parse_args(), []
     with tempfile.TemporaryDirectory() as name:
-        found = dict(demos(pythons, Path(name), options.repeats))
-        found |= runs(pythons, Path(name), options.contracts, options.repeats)
-    print(measure.machine(), end="\n\n")
-    measure.print_table(
-        [
-            {
-                "Work": title,
-                "Seconds": own.seconds,
-                "The other's": other.seconds,
-                "Times as fast": other.seconds / own.seconds,
-                "Peak MiB": own.peak_mib,
-                "The other's MiB": other.peak_mib,
-            }
-            for title, (own, other) in found.items()
-        ]
-    )
+        folder = (options.folder or Path(name)).resolve()
+        both = Installation(sys.executable, Path(name, "own"))
+        both = both, Installation(options.against, Path(name, "other"))
+        for title, work, repeated in works(both[1], folder, options.contracts, options.only):
+            turns = [[work(it) for it in both] for _ in range(options.repeats if repeated else 1)]
+            if title:
+                own, other = (min(usages) for usages in zip(*turns, strict=True))
+                row = {"Work": title, "Seconds": own.seconds, "The other's": other.seconds}
+                row["Times as fast"] = other.seconds / own.seconds
+                rows.append(row | {"Peak MiB": own.peak_mib, "The other's MiB": other.peak_mib})
+        print(measure.machine(), end="\n\n")
+        measure.print_table(rows)
+        print()
+        measure.print_table(differences(*both))
 
 
 if __name__ == "__main__":

@@ -5,12 +5,14 @@ It needs only the standard library, so that other interpreters can import it too
 
 import json
 import math
+import mmap
 import os
 import platform
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,14 +21,14 @@ ZILLMER = [sys.executable, "-c", "from zillmer.simulator.cli import main; main()
 
 class Timing(NamedTuple):
     seconds: float
-    cpu_seconds: float  # of all threads
+    cpu_seconds: float  # of this process's threads
     result: Any
 
 
 class Usage(NamedTuple):
     seconds: float
     cpu_seconds: float  # NaN on Windows
-    peak_mib: float  # of the largest single process; NaN on Windows
+    peak_mib: float  # of all its processes together on Linux, elsewhere the largest; NaN on Windows
     output: str
 
 
@@ -103,15 +105,31 @@ def _cell(value):
     return f"{value:,}" if type(value) is int else str(value)
 
 
+def _resident_kib(pid):
+    """Of a process and all below it, each with the libraries that they share. 0 without /proc."""
+    with suppress(OSError):
+        own = int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * mmap.PAGESIZE // 2**10
+        lists = Path(f"/proc/{pid}/task").glob("*/children")
+        return own + sum(_resident_kib(child) for it in lists for child in it.read_text().split())
+    return 0
+
+
 def _watch(report, command):
-    seconds, _, exit_code = timed(lambda: subprocess.call(command))
+    start, together = time.perf_counter(), 0
+    with subprocess.Popen(command) as process:
+        while process.returncode is None:
+            together = max(together, _resident_kib(process.pid))
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(0.02)
+    seconds, exit_code = time.perf_counter() - start, process.returncode
     cpu_seconds = peak_mib = math.nan
     if sys.platform != "win32":
         import resource
 
         usage = resource.getrusage(resource.RUSAGE_CHILDREN)
         cpu_seconds = usage.ru_utime + usage.ru_stime
-        peak_mib = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        largest = usage.ru_maxrss / (2**10 if sys.platform == "darwin" else 1)
+        peak_mib = max(largest, together) / 2**10
     Path(report).write_text(json.dumps([seconds, cpu_seconds, peak_mib]), encoding="utf-8")
     return exit_code
 

@@ -5,6 +5,7 @@ to a process as soon as one is ready, and does them itself until then. `multipro
 the user's script again in each process on Windows, and leave them behind if this one is killed.
 """
 
+import atexit
 import gc
 import logging
 import os
@@ -113,6 +114,12 @@ class _Process:
             self.end()
             raise _ProcessError from error
 
+    @classmethod
+    def end_idle(cls) -> None:
+        with suppress(KeyError):
+            while True:
+                cls._idle.popitem()[0].end()
+
     def rest(self) -> None:
         timer = threading.Timer(_IDLE_SECONDS, lambda: self._idle.pop(self, None) and self.end())
         self._idle[self], timer.daemon = timer, True
@@ -143,5 +150,6 @@ def serve() -> None:
     os._exit(0)  # tidying the libraries' objects away would take longer than most tasks
 
 
+atexit.register(_Process.end_idle)
 if hasattr(os, "register_at_fork"):  # two parents must never share a pipe
     os.register_at_fork(after_in_child=_Process._idle.clear)
