@@ -14,7 +14,7 @@ from ..contracts.faults import Findings, InputError
 from ..contracts.health.tariff import PersonLimit
 from ..contracts.steps import Steps
 from ..events.plan import Assumptions, Mode, Plan
-from .model.assumptions import assumption_layers, stack
+from .model.assumptions import Layer, assumption_layers, stack, with_past_earnings
 from .model.curves import Curve
 from .model.health_adjustments import Adjustment, AdjustmentModel, build_adjustments
 from .model.health_limits import PersonLimitModel, RfbModel, build_person_limits
@@ -243,7 +243,7 @@ class _Loader(Parser):
             revisions=self.stored.revisions,
             seam=self.stored.seam,
             earlier_starts=self.stored.earlier_starts,
-            assumptions=stack(layers, list(lines), self.files, self._earnings()),
+            assumptions=self._assumptions(layers),
             mode=run.mode or ("expected" if assumes else "scripted"),
             start=self.start,
             until=run.until or (None if self.history else self.stored.until),
@@ -253,14 +253,25 @@ class _Loader(Parser):
             spot_rates=self.curve.spot_rates if self.curve else (),
         )
 
-    def _earnings(self) -> list[Assumptions]:
+    def _assumptions(self, layers: list[Layer]) -> tuple[Assumptions, ...]:
         """What a history's tariffs have earned and passed on is a fact, not a forecast."""
-        return [
+        stored, lines = self.stored, self.tariffs.lines
+        facts = [
             Assumptions(
                 earned_interest=it.earned_interest, excess_interest_share=it.excess_interest_share
             )
-            for it in self.stored.assumptions
+            for it in stored.assumptions
         ]
+        stacked = list(stack(layers, list(lines), self.files, facts))
+        if stored.seam and self.start:
+            # Only health contracts carry earnings with them, in their old-age funds.
+            for place, tariff in enumerate(stored.tariffs[: len(stacked)]):
+                if tariff.line == "health":
+                    past = stored.assumptions_for(place).earned_interest
+                    stacked[place] = with_past_earnings(
+                        stacked[place], past, stored.start, self.start
+                    )
+        return tuple(stacked)
 
     def _reference_rate(self) -> Steps | None:
         valuation = self.parse(ValuationModel, self.given.valuation, "valuation")

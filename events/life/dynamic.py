@@ -63,6 +63,9 @@ class Dynamics:
             shares = self._by_tariff["acceptance"][policies.of_layout("tariff", rows)]
             if books.plan.mode == "stochastic":
                 shares = 1.0 * (draw(policies.fate_keys[rows], books.year, Cause.DYNAMIC) < shares)
+            seam, start = books.plan.seam, books.plan.start
+            if seam and start and books.now == month_of(start):
+                shares[policies.numbers[rows] < seam.next_contract] = 1.0  # as the history has it
         listed = np.isin(rows, list(policies.dynamic_shares))
         noted = ~listed & (shares < 1)
         books.note_drawn(Kind.DYNAMIC, policies.numbers[rows[noted]], shares[noted])

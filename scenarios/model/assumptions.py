@@ -3,13 +3,16 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields, replace
+from datetime import date
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
 from ...contracts.bases.mortality import AGES
+from ...contracts.steps import Steps
 from ...events.plan import Assumptions, MassLapse
+from ..limits import FIRST_YEAR
 from .curves import DiscountEntry, build_curve
 from .exit_rates import EXITS, ExitRatesEntry, ExitRatesModel, build_exit_rates
 from .fields import (
@@ -174,3 +177,19 @@ def stack(
             remedy = "Lower them or lapse_factor: together they can be 100 % at most"
             files.findings.add(files.fault(layers[-1].key, problem, remedy))
     return tuple(stacked)
+
+
+def with_past_earnings(
+    assumed: Assumptions, past: Steps | None, began: date | None, start: date
+) -> Assumptions:
+    """Before the year of `start`, earn what a run from `began` has earned at the rates `past`.
+
+    A table of earned interest is credited from its own first year.
+    """
+    if (coming := assumed.earned_interest) is None:
+        return assumed
+    rates = {it: float(coming.at(it)) for it in (start.year, *coming.starts) if it >= start.year}
+    if past is not None:
+        years = (began.year if began else FIRST_YEAR, *past.starts)
+        rates |= {year: float(past.at(year)) for year in years if year < start.year}
+    return replace(assumed, earned_interest=replace(Steps.of(rates), before=rates[min(rates)]))

@@ -5,7 +5,7 @@ from pytest import approx
 
 from support.command import zillmer
 from support.scenario_files import ENDOWMENT, HEALTH, write
-from zillmer.simulator import run
+from zillmer.simulator import ledger, run
 
 CONTRACTS = """
 [[contracts]]
@@ -91,3 +91,24 @@ def test_a_migrated_premium_stays_that_of_the_historys_first_year(tmp_path):
         opening = going_on.at[(year, "PKV"), "roll_start"]
         assert opening == approx(whole.at[(year - 1, "PKV"), "roll_end"])
     assert zillmer("verify", tmp_path / "2028" / "out").code == 0
+
+
+@pytest.mark.parametrize(
+    ("past", "coming"), [("0.04", "0.04"), ("0.04", "{ 2010 = 0.05 }"), (None, "{ 2010 = 0.05 }")]
+)
+def test_the_years_before_the_seam_keep_what_they_have_earned(tmp_path, past, coming):
+    earned = f"earned_interest = {past}\n" if past else ""
+    projection(tmp_path / "a", "from = 2025-01-01", earned + ENDOWMENT + HEALTH + CONTRACTS)
+    head = 'history = "../a/out"\nfrom = 2028-01-01'
+    projection(tmp_path / "b", head, f"earned_interest = {coming}\n")
+    funds = [ledger(tmp_path / it / "out", "health")["old_age_fund"][:13].tolist() for it in "ab"]
+    assert funds[1] == approx(funds[0]) and (funds[0][-1] > 0) == bool(past)
+
+
+def test_the_dynamic_increase_that_the_history_has_booked_is_not_assumed_anew(tmp_path):
+    dynamic = ENDOWMENT + 'dynamic = { rate = 0.1, of = "sum_insured" }\n'
+    projection(tmp_path / "a", "from = 2026-01-01", dynamic + HEALTH + CONTRACTS)
+    text = '[run]\nhistory = "a/out"\nfrom = 2027-01-01\nuntil = 2027-12-31\n'
+    going_on = run(write(tmp_path, text + "[assumptions]\ndynamic_acceptance = 0.5\n")).projection
+    # One contract has had eleven increases, and the other its twelfth on that day.
+    assert going_on["paying_sum_start"][0] == approx(10_000 * 1.1**11 + 20_000 * 1.1**12)
