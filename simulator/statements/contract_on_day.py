@@ -166,6 +166,11 @@ class Situation:
         assert isinstance(tariff, LifeTariff)
         return tariff.product
 
+    @property
+    def frequency(self) -> int:
+        """A single premium has no instalments, and premiums that a change adds to it have none."""
+        return 1 if has_single_premium(self.entries[0]) else self.contract.frequency
+
     def is_anniversary(self, day: date) -> bool:
         return day.month == self.contract.start.month
 

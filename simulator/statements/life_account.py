@@ -92,7 +92,7 @@ def _of_part(it: Situation, part: Row) -> Iterator[tuple[str, float]]:
     billed = earned = part.premium_due + part.premium_offset
     if part.months < YEAR and not has_single_premium(part):
         # An instalment may pay for months before or after the part. A single premium never does.
-        earned = part.instalment * it.contract.frequency * part.months / YEAR
+        earned = part.instalment * it.frequency * part.months / YEAR
     yield "carried_premiums", earned - billed
     spread = part.spread_cost
     yield "running_costs", spread - part.cost_premium - (earned - part.premium)

@@ -68,7 +68,7 @@ def _amounts(it: Situation, say: Wording, former: Row, entry: Row) -> Iterator[s
         yield _moved(say, subject, before, after)
     else:
         yield say("changes.replaces", subject=subject, before=before, after=after)
-    frequency = it.contract.frequency
+    frequency = it.frequency
     before = cents(entry.premium_due_before / frequency)
     after, subject = cents(entry.premium_due_after / frequency), say(f"changes.premium_{frequency}")
     if before or after:

@@ -69,7 +69,7 @@ def life_figures(it: Situation) -> LifeFigures:
         premium_end=year_after(start, int(latest.premium_term)) if it.status == "paying" else None,
         last_payment=_last_payment(it),
         sum_insured=cents(part.sum_insured) if part else 0.0,
-        frequency=it.contract.frequency,
+        frequency=it.frequency,
         instalment=cents(part.instalment) if part else 0.0,
         premium_offset=cents(sum(row.premium_offset for row in it.this_year)),
         premiums_paid=None if before is None else cents(cents(before) + cents(paid)),
@@ -112,7 +112,7 @@ def _premiums_paid(it: Situation) -> float:
 
 def _due_so_far(it: Situation, year: Row) -> float:
     """Anniversary timing books a year's instalments at its start, but they are paid one by one."""
-    frequency, stop = it.contract.frequency, month_of(end_of(year))
+    frequency, stop = it.frequency, month_of(end_of(year))
     days = range(stop - YEAR, stop, YEAR if has_single_premium(year) else YEAR // frequency)
     last = month_of(it.as_of - timedelta(days=1))
     count = sum(month_of(year.date) <= day <= last for day in days)

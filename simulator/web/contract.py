@@ -20,6 +20,7 @@ from ..history.ledger_and_journal import journal_rows
 from ..history.stock.in_force import values_in
 from ..reports.explanation_page import explanation_page
 from ..reports.page import Figure, Headline, Section
+from ..statements.contract_on_day import has_single_premium
 from . import changes, entries
 from .remembering import Remembering
 from .visit import Visit
@@ -103,7 +104,8 @@ def _facts(stated: Any, it: Explanation, say: Wording) -> Iterator[str]:
     if isinstance(stated.get("second_name"), str):
         yield say("second life {name}", name=stated["second_name"])
     if it.line == "life":
-        yield say("premiums {how}", how=say(_FREQUENCIES[stated["frequency"]]))
+        regular = say("premiums {how}", how=say(_FREQUENCIES[stated["frequency"]]))
+        yield say("single premium") if has_single_premium(it.journal.iloc[0]) else regular
     if stated["count"] != 1:
         yield say("figures for one of {n} contracts", n=say.ready_made(f"{stated['count']:,.10g}"))
 

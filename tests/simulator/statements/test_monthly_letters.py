@@ -5,9 +5,9 @@ from datetime import date
 import pytest
 
 from support import baldrian
-from support.letters import guaranteed, history_of, letter, prose
+from support.letters import ENDOWMENTS, guaranteed, history_of, letter, prose
 from support.scenario_files import write
-from zillmer.simulator import explain, journal, run
+from zillmer.simulator import explain, journal, ledger, run
 
 TARIFFS = """
 [run]
@@ -177,3 +177,13 @@ def test_the_letters_of_a_real_delivery_meet_the_old_systems_figures(shared_data
         value = letter(store, contract, "2026-12-31")["figures"]["value"]
         assert value["reserve"] == pytest.approx(reserve, abs=0.021)
         assert explain(store, contract, "2026-12-31").agrees
+
+
+def test_premiums_that_follow_a_single_one_are_told_as_the_yearly_ones_they_are(tmp_path):
+    longer = ("A", "2010-01-01", "change", {"premium_term": 20, "sum_insured": 20_000})
+    store = history_of(
+        tmp_path, ENDOWMENTS, [{"id": "A", "premium_term": 1, "frequency": 12}], longer
+    )
+    figures = letter(store, "A", "2011-06-30")["figures"]
+    billed = ledger(store, "A").set_index("year")["premium_due"][7]
+    assert (figures["frequency"], figures["instalment"]) == (1, billed)
