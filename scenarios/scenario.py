@@ -12,14 +12,13 @@ import pandas as pd
 from ..contracts.faults import Fault, Findings
 from ..contracts.health.tariff import PersonLimit
 from ..events.books import Refusal
-from ..events.inputs import codes
 from ..events.plan import Plan
 from .model.files import Files
 from .model.health_adjustments import Adjustment
 from .model.health_limits import RfbModel
 from .portfolio.business import Business, Find, StoredBook
-from .portfolio.health_new_business import NewHealthBusiness
-from .portfolio.legal_maxima import Excesses
+from .portfolio.census import Census
+from .portfolio.shares import Shares
 
 
 @dataclass(frozen=True)
@@ -60,24 +59,30 @@ class Scenario:
         own = sum(listing.estimated_rows() for listing in self._business.portfolio.listings)
         return own + (self.history.size if self.history else 0)
 
-    def chunks(self, findings: Findings) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
-        """Contracts with their requests. Rows with a fault go to `findings` and are left out."""
-        excesses, is_empty = Excesses(self.plan.tariffs), True
-        entrants = NewHealthBusiness(self.plan, self.adjustments)
-        for contracts, requests in self._business.chunks(findings):
+    def chunks(
+        self, findings: Findings, personal: bool = True
+    ) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+        """Contracts with their requests. Rows with a fault go to `findings` and are left out.
+
+        Without `personal`, the names and addresses of a file are checked but not kept.
+        """
+        census, is_empty = Census(self.plan, self.adjustments), True
+        for contracts, requests in self._business.chunks(findings, personal):
             if contracts["number"].iat[0] >= self._business.first_contract:
-                tariffs = codes(contracts["tariff"], self.plan.tariff_names)
-                excesses.count(tariffs, contracts["start"].to_numpy())
-                entrants.count(contracts)
+                census.count(contracts)
             is_empty = False
             yield contracts, requests
-        for warning in (*excesses.warnings(str(self.path)), *entrants.warnings(str(self.path))):
+        for warning in census.warnings(str(self.path)):
             findings.warn(warning)
         if is_empty and not findings.faults:
             remedy = "Name a file with contracts here, or add [[contracts]]"
             if self.estimated_contracts:
                 remedy = "Every row is passed over: check status, count, ends and `only`"
             findings.add(self._files.fault("run.portfolio", "There are no contracts", remedy))
+
+    def shares(self, findings: Findings) -> Shares:
+        """In place of `chunks`, for workers that read the portfolio themselves."""
+        return Shares(self._business, Census(self.plan, self.adjustments), self.path, findings)
 
     def offered(
         self, findings: Findings, find: Find, lines: Mapping[str, str]

@@ -1,5 +1,6 @@
 """Tables as CSV that a spreadsheet reads rightly: no formulas, no exponents and all digits."""
 
+import re
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -12,8 +13,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_CELLS_AT_ONCE = 500_000
+_FORMULA = r"^[=+\-@\t\r]"
+_CELLS_AT_ONCE = 250_000
 _MOST_THREADS = 4
 # Arrow writes numbers outside this range with an exponent.
 _PLAIN_FROM, _PLAIN_BELOW = 1e-6, 1e10
@@ -35,54 +36,64 @@ def as_plain_text(frame: pd.DataFrame) -> pd.DataFrame:
     """Put an apostrophe before text that a spreadsheet would calculate."""
     guarded = frame.copy(deep=False)
     for name, values in frame.items():
-        if isinstance(values.dtype, pd.CategoricalDtype):
-            values = values.astype(values.cat.categories.dtype)
-        if pd.api.types.infer_dtype(values, skipna=True) == "string":
-            risky = values.str.startswith(_FORMULA_STARTS, na=False)
-            if risky.any():
-                guarded[name] = values.mask(risky, "'" + values.astype("str"))
+        is_coded = isinstance(values.dtype, pd.CategoricalDtype)
+        texts = values.cat.categories if is_coded else values
+        is_text = pd.api.types.infer_dtype(texts, skipna=True) == "string"
+        if is_text and texts.str.contains(_FORMULA, na=False).any():
+            guarded[name] = values.astype("str").str.replace(f"({_FORMULA})", r"'\1", regex=True)
     return guarded
 
 
 def csv_text(frame: pd.DataFrame, dialect: Dialect = PLAIN, *, header: bool) -> Iterator[str]:
     """A stretch of lines at a time. Arrow works without the interpreter's lock."""
-    if header:
-        yield _lines(dialect, pd.DataFrame([[str(name) for name in frame.columns]], dtype="str"))
-    rows = _CELLS_AT_ONCE // max(1, len(frame.columns))
-    starts = range(0, len(frame), rows)
-    workers = min(pa.cpu_count(), _MOST_THREADS)
+    parts, workers = _stretches(frame)[not header :], min(pa.cpu_count(), _MOST_THREADS)
     with ThreadPoolExecutor(workers) as threads:
-        for first in range(0, len(starts), workers):
-            parts = (frame.iloc[at : at + rows] for at in starts[first : first + workers])
-            yield from threads.map(partial(_lines, dialect), parts)
+        for first in range(0, len(parts), workers):
+            lines = threads.map(partial(_lines, dialect), parts[first : first + workers])
+            yield from map(bytes.decode, lines)
+
+
+def csv_bytes(frame: pd.DataFrame) -> list[bytes]:
+    """The header and then stretches of lines, in UTF-8, for a caller whose cores are busy."""
+    return [_lines(PLAIN, part) for part in _stretches(frame)]
+
+
+def _stretches(frame: pd.DataFrame) -> list[pd.DataFrame]:
+    header = pd.DataFrame([[str(name) for name in frame.columns]], dtype="str")
+    rows = _CELLS_AT_ONCE // max(1, len(frame.columns))
+    return [header, *(frame.iloc[at : at + rows] for at in range(0, len(frame), rows))]
 
 
 def csv_record(record: Mapping[str, Any], dialect: Dialect) -> str:
     """A header and one row that our readers take back as it is, also after Excel has opened it."""
 
     def cell(value: Any) -> Any:
-        if isinstance(value, str) and value.startswith((*_FORMULA_STARTS, "0")):
+        if isinstance(value, str) and re.match(f"{_FORMULA}|0", value):
             return '="{}"'.format(value.replace('"', '""'))
         return pd.Timestamp(value) if isinstance(value, date) else value
 
     rows = [{name: name for name in record}, {name: cell(it) for name, it in record.items()}]
-    return "".join(_joined(dialect, pd.DataFrame([row])) for row in rows)
+    return b"".join(_joined(dialect, pd.DataFrame([row])) for row in rows).decode()
 
 
-def _lines(dialect: Dialect, frame: pd.DataFrame) -> str:
+def _lines(dialect: Dialect, frame: pd.DataFrame) -> bytes:
     return _joined(dialect, as_plain_text(frame))
 
 
-def _joined(dialect: Dialect, frame: pd.DataFrame) -> str:
+def _joined(dialect: Dialect, frame: pd.DataFrame) -> bytes:
     cells = [_cells(values, dialect) for _, values in frame.items()]
     if not cells:
-        return ""
-    rows = _compute.binary_join_element_wise(*cells, dialect.delimiter, null_handling="replace")
-    lines = _compute.binary_join(pa.ListArray.from_arrays([0, len(rows)], rows), dialect.line_end)
-    return lines[0].as_py() + dialect.line_end
+        return b""
+    join = partial(_compute.binary_join_element_wise, null_handling="replace")
+    lines = join(*cells[:-1], join(cells[-1], "", dialect.line_end), dialect.delimiter)
+    return lines.buffers()[2].to_pybytes()
 
 
 def _cells(values: pd.Series, dialect: Dialect) -> pa.Array:
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        codes = values.cat.codes.to_numpy()
+        texts = _cells(values.cat.categories.to_series(), dialect)
+        return texts.take(pa.array(codes, mask=codes < 0))
     if values.dtype.kind == "f":
         return _numerals(values.to_numpy(float, na_value=np.nan), dialect.decimal)
     if values.dtype.kind in "iu":

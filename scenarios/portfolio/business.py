@@ -66,33 +66,37 @@ class Business:
             contracts, lines, plan, first_number=self.first_contract, own_tariffs=own_tariffs
         )
         self.history = history
-        self._events, self._lines, self._plan = events, lines, plan
+        self._events, self.lines, self._plan = events, lines, plan
         self._event_list: EventList | None = None
 
-    def chunks(self, findings: Findings) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
-        events = EventList(self._events, list(self._lines), findings, self._plan.timing)
-        self._event_list = events
+    def chunks(
+        self, findings: Findings, personal: bool = True
+    ) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+        events = self.read_events(findings, self.lines)
         for contracts, stored in self.history.chunks() if self.history else ():
             if contracts.empty:
                 continue
             listed = self._listed(events, contracts)
             yield contracts, request_frame(pd.concat([stored, listed])) if len(listed) else stored
-        for contracts in self.portfolio.read(findings):
+        for contracts in self.portfolio.read(findings, personal):
             if len(contracts := self._not_stored(contracts, findings)):
                 yield contracts, self._listed(events, contracts)
-        self._refuse_rest(events)
+        self.refuse_rest(events)
 
     def offered(
         self, findings: Findings, find: Find, lines: Mapping[str, str]
     ) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
-        known = {**lines, **self._lines}
-        events = EventList(self._events, list(known), findings, self._plan.timing)
-        self._event_list = events
+        known = {**lines, **self.lines}
+        events = self.read_events(findings, known)
         for contracts in self.portfolio.read(findings):
             yield contracts, events.take_for(contracts, known)
         if len(events.requests) and len(stored := find(events.requests["id"])):
             yield stored, events.take_for(stored, known)
-        self._refuse_rest(events)
+        self.refuse_rest(events)
+
+    def read_events(self, findings: Findings, lines: Mapping[str, str | None]) -> EventList:
+        self._event_list = EventList(self._events, list(lines), findings, self._plan.timing)
+        return self._event_list
 
     def fault_of(self, refusal: Refusal, contracts: pd.DataFrame, requests: pd.DataFrame) -> Fault:
         contract = contracts[contracts["number"] == refusal.contract].iloc[0]
@@ -119,7 +123,7 @@ class Business:
         remedy = "Add it, name its header under `columns`, or give one value under `constants`"
         return Fault(problem, remedy, listing.label)
 
-    def _refuse_rest(self, events: EventList) -> None:
+    def refuse_rest(self, events: EventList) -> None:
         """An event is not to blame if its contract has a fault or cannot be read."""
         if len(events.requests):
             unreadable = Findings()
@@ -129,7 +133,7 @@ class Business:
                 events.refuse_rest()
 
     def _listed(self, events: EventList, contracts: pd.DataFrame) -> pd.DataFrame:
-        requests = events.take_for(contracts, self._lines)
+        requests = events.take_for(contracts, self.lines)
         return requests.assign(number=requests["number"] + self._first_request)
 
     def _not_stored(self, contracts: pd.DataFrame, findings: Findings) -> pd.DataFrame:

@@ -1,7 +1,10 @@
 """From the rows of a portfolio to contracts as the engine takes them, a chunk at a time."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,14 +12,16 @@ import pandas as pd
 from ...contracts.arrays import Ints
 from ...contracts.faults import Fault, Findings
 from ...contracts.sexes import SEXES, UNSTATED
-from ...events.inputs import CONTRACT_COLUMNS, codes, contract_frame
+from ...events.inputs import ADDRESS_COLUMNS, CONTRACT_COLUMNS, codes
 from ...events.plan import Plan
 from ..limits import MOST_CONTRACTS, MOST_ID_LENGTH
+from ..reading import SLICE_ROWS, Part
 from . import ages_and_terms, takeover
 from .columns import STOCK_COLUMNS, contract_columns
 from .contract_rows import ContractRows, TariffFacts
 from .listing import Listing
-from .persons import screen_persons, with_persons_together
+from .person_heaps import Slices
+from .persons import CHUNK_ROWS, screen_persons, with_persons_together
 from .screening import Doubts, Screening
 from .seen_ids import SeenIds
 
@@ -25,6 +30,14 @@ _DEFAULTS = {
     name: CONTRACT_COLUMNS[name][1]
     for name in ("name", "count", "surcharge_of_sum", "surcharge_of_premium", "old_age_fund")
 }
+
+
+class Stretch(NamedTuple):
+    """A listing, by its position, or a part of it."""
+
+    listing: int
+    first_number: int
+    part: Part | None = None
 
 
 class Portfolio:
@@ -48,11 +61,48 @@ class Portfolio:
         self._columns = [*contract_columns(self._facts.names, own_tariffs), *STOCK_COLUMNS]
         self._first_numbers: dict[int, int] = {}
 
-    def read(self, findings: Findings) -> Iterator[pd.DataFrame]:
-        """The contracts without a fault. Those of one person are in one chunk."""
-        for chunk in with_persons_together(self._in_order(findings)):
+    def read(self, findings: Findings, personal: bool = True) -> Iterator[pd.DataFrame]:
+        """The contracts without a fault. Those of one person are in one chunk.
+
+        Without `personal`, names and addresses are checked but left out.
+        """
+        for chunk in with_persons_together(self._in_order(findings, personal)):
             if len(contracts := screen_persons(chunk, self.listing_of, findings)):
                 yield contracts
+
+    def parts(self, rows: int) -> Iterator[Stretch]:
+        """In place of `read`. Rows that will be passed over leave gaps in the numbers."""
+        number = self._first_number
+        for index, listing in enumerate(self.listings):
+            self._first_numbers[index] = number
+            for part in listing.parts(self._columns, rows):
+                yield Stretch(index, number, part)
+                number += len(part.rows)
+
+    def read_stretch(
+        self,
+        stretch: Stretch,
+        seen: SeenIds,
+        doubts: Doubts,
+        findings: Findings,
+        personal: bool = False,
+    ) -> Iterator[pd.DataFrame]:
+        """Its contracts without a fault, slice by slice."""
+        index, number, part = stretch
+        listing = self.listings[index].restricted_to(part) if part else self.listings[index]
+        unneeded = () if personal else ("name", *ADDRESS_COLUMNS)
+        columns = [replace(it, checked_only=it.name in unneeded) for it in self._columns]
+        for chunk in listing.read(columns, findings, MOST_CONTRACTS):
+            if _lacks_ages(chunk, listing, findings):
+                break
+            screening = Screening(chunk, listing, findings, doubts)
+            tariffs = codes(chunk["tariff"], self._facts.names)
+            rows = ContractRows(chunk, tariffs, self._facts, screening)
+            takeover.pass_over_absent(rows)
+            self._screen_ids(chunk, index, seen, screening)
+            if len(chunk := self._settled(rows)):
+                yield chunk.assign(number=number + np.arange(len(chunk)))
+                number += len(chunk)
 
     def ids(self, findings: Findings) -> Iterator[pd.Series]:
         """Every id, also of contracts that have a fault or are passed over."""
@@ -72,22 +122,14 @@ class Portfolio:
         begun = [index for index, first in self._first_numbers.items() if first <= number]
         return self.listings[max(begun, default=0)]
 
-    def _in_order(self, findings: Findings) -> Iterator[pd.DataFrame]:
+    def _in_order(self, findings: Findings, personal: bool) -> Iterator[Slices]:
         seen, count = SeenIds(), self._first_number
-        for index, listing in enumerate(self.listings):
-            self._first_numbers[index] = count
-            doubts = Doubts()
-            for chunk in listing.read(self._columns, findings, MOST_CONTRACTS):
-                if _lacks_ages(chunk, listing, findings):
-                    break
-                screening = Screening(chunk, listing, findings, doubts)
-                tariffs = codes(chunk["tariff"], self._facts.names)
-                rows = ContractRows(chunk, tariffs, self._facts, screening)
-                takeover.pass_over_absent(rows)
-                self._screen_ids(chunk, index, seen, screening)
-                if len(chunk := self._settled(rows)):
-                    yield contract_frame(chunk.assign(number=count + np.arange(len(chunk))))
-                    count += len(chunk)
+        for index in range(len(self.listings)):
+            self._first_numbers[index], doubts = count, Doubts()
+            read = self.read_stretch(Stretch(index, count), seen, doubts, findings, personal)
+            while slices := list(islice(read, CHUNK_ROWS // SLICE_ROWS)):
+                count += sum(map(len, slices))
+                yield slices
             doubts.report(findings)
         if count > MOST_CONTRACTS:
             problem = f"The portfolio has more than {MOST_CONTRACTS:,} contracts"

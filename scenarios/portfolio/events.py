@@ -1,6 +1,7 @@
 """From the rows of an event file to requests, and to the contracts they are for."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 
 import numpy as np
 import pandas as pd
@@ -61,6 +62,11 @@ class EventList:
         line_of = np.array(list(lines.values()))[codes(contracts["tariff"], list(lines))[at]]
         parts = [part for line in _LINES for part in self._screened(taken[line_of == line], line)]
         return request_frame(pd.concat(parts).sort_values("number") if parts else None)
+
+    def copy_for(self, findings: Findings) -> "EventList":
+        copied = copy(self)
+        copied._findings = findings
+        return copied
 
     def listing_of(self, number: int) -> Listing:
         return self._listings[self._listing_by_number[number]]

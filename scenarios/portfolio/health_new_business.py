@@ -20,7 +20,7 @@ class NewHealthBusiness:
     def __init__(self, plan: Plan, adjustments: Sequence[Adjustment]) -> None:
         self._plan, self._adjustments = plan, adjustments
         self._tariffs = {it.name: it for it in plan.tariffs if isinstance(it, HealthTariff)}
-        self._counts: list[pd.DataFrame] = []
+        self.counts: list[pd.DataFrame] = []
 
     def count(self, contracts: pd.DataFrame) -> None:
         """One that gives its premium is a survivor of its year's business, not the whole of it."""
@@ -29,12 +29,12 @@ class NewHealthBusiness:
         chosen = contracts["tariff"].isin(list(self._tariffs)) & contracts["premium"].isna()
         if len(new := contracts.loc[chosen, ["tariff", "start", "sex", "entry_age", "count"]]):
             keys = ["tariff", new["start"].dt.year, "sex", "entry_age"]
-            self._counts.append(new.groupby(keys, observed=True)["count"].sum().reset_index())
+            self.counts.append(new.groupby(keys, observed=True)["count"].sum().reset_index())
 
     def warnings(self, file: str) -> Iterator[Fault]:
-        if not self._counts:
+        if not self.counts:
             return
-        for name, own in pd.concat(self._counts).groupby("tariff", observed=True):
+        for name, own in pd.concat(self.counts).groupby("tariff", observed=True):
             for year in np.unique(own["start"]).tolist():
                 if _stays_negative(self._version(str(name), year), own[own["start"] == year]):
                     problem = (

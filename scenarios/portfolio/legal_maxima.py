@@ -18,7 +18,7 @@ class Excesses:
 
     def __init__(self, tariffs: Sequence[object]) -> None:
         self._tariffs = {i: t for i, t in enumerate(tariffs) if isinstance(t, LifeTariff)}
-        self._starts = [Counter[int]() for _ in tariffs]
+        self.starts = [Counter[int]() for _ in tariffs]
 
     def count(self, tariffs: Ints, starts: Numbers) -> None:
         places, days = pd.factorize(starts)
@@ -26,10 +26,10 @@ class Excesses:
         positions, places = np.divmod(counts.index.to_numpy(), len(days))
         months = months_of(days)[places].tolist()
         for position, month, count in zip(positions.tolist(), months, counts, strict=True):
-            self._starts[position][month] += count
+            self.starts[position][month] += count
 
     def warnings(self, file: str) -> Iterator[Fault]:
         for position, tariff in self._tariffs.items():
-            if starts := sorted(self._starts[position].items()):
+            if starts := sorted(self.starts[position].items()):
                 for breach in breaches(tariff, *np.array(starts, np.int64).T):
                     yield breach.as_warning(tariff, file)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -12,7 +13,7 @@ import pandas as pd
 from ...contracts.faults import Fault, Findings, InputError
 from ..model.document import Document
 from ..model.fields import suggestion
-from ..reading import Column, Source, read_rows
+from ..reading import Column, IndivisibleError, Part, Source, cut_into_parts, read_rows
 from .recognition import STATE_COLUMNS, Recognition
 
 _SAMPLE_BYTES = 1 << 16
@@ -53,31 +54,46 @@ class Listing:
             if self.absent not in findings.faults:
                 findings.add(self.absent)
             return
-        ignored: list[tuple[str, str, str]] = []
-        is_stock = False
-
-        def choose(found: Mapping[str, Sequence[str]]) -> list[Column]:
-            nonlocal is_stock
-            recognition = self._recognition(found)
-            chosen = recognition.columns(columns)
-            if self.needs_only_id:
-                chosen = [it if it.name == "id" else _optional(it, found) for it in chosen]
-            ignored[:] = recognition.warnings(chosen)
-            is_stock = "balance_sheet_reserve" in found
-            self._lenient.clear()
-            self._lenient.update(column.name for column in chosen if column.lenient)
-            return chosen
-
+        found: dict[str, Sequence[str]] = {}
+        choose = partial(self._chosen, columns, found)
         options: Any = {"label": self.label, "headers": self._headers, "choose": choose}
         try:
             for chunk in read_rows(self.source, columns, findings, most_rows=most_rows, **options):
-                yield _unguarded(chunk) if is_stock else chunk
+                yield _unguarded(chunk) if "balance_sheet_reserve" in found else chunk
         except InputError as error:
             # A file that is read in parts would have the same fault in each.
             new = [fault for fault in error.faults if fault not in findings.faults]
             findings.absorb(InputError(new, error.unlisted))
-        for header, problem, remedy in ignored:
+        recognition = self._recognition(found)
+        for header, problem, remedy in recognition.warnings(recognition.columns(columns)):
             findings.warn(Fault(problem, remedy, self.label, field=header))
+
+    def parts(self, columns: Sequence[Column], rows: int) -> Iterator[Part]:
+        """Raises IndivisibleError or InputError."""
+        if self.absent or not isinstance(self.source, Source):
+            raise IndivisibleError("not all contracts are in files")
+        choose = partial(self._chosen, columns, {})
+        return cut_into_parts(self.source, columns, rows, headers=self._headers, choose=choose)
+
+    def restricted_to(self, part: Part) -> "Listing":
+        assert isinstance(self.source, Source)
+        return replace(self, source=replace(self.source, part=part))
+
+    def _chosen(
+        self,
+        columns: Sequence[Column],
+        noted: dict[str, Sequence[str]],
+        found: Mapping[str, Sequence[str]],
+    ) -> list[Column]:
+        """The columns to read, given the headers that are `found`. These go into `noted`."""
+        noted.clear()
+        noted.update(found)
+        chosen = self._recognition(found).columns(columns)
+        if self.needs_only_id:
+            chosen = [it if it.name == "id" else _optional(it, found) for it in chosen]
+        self._lenient.clear()
+        self._lenient.update(column.name for column in chosen if column.lenient)
+        return chosen
 
     def column(
         self, name: str, columns: Sequence[Column], findings: Findings, most_rows: int

@@ -1,86 +1,41 @@
 """The contracts of one person: they are brought into one chunk, and must agree on who that is."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
-from tempfile import TemporaryFile
-from typing import IO, Any
+from collections.abc import Callable, Iterator
+from itertools import chain
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from ...contracts.arrays import Floats, Ints, Mask
-from ...contracts.faults import Fault, Findings, InputError
+from ...contracts.faults import Findings
 from ...contracts.months import YEAR, months_of
 from ...contracts.sexes import UNSTATED
 from ...events.inputs import contract_frame
+from ..reading import SLICE_ROWS
 from .listing import Listing
+from .person_heaps import Heaps, Slices, joined, take_persons_out, unpacked
 from .screening import Screening
-from .seen_ids import hashes_of
 
-CHUNK_ROWS = 250_000
-_HEAPS = 256
+CHUNK_ROWS = 4 * SLICE_ROWS
 
 
-def with_persons_together(chunks: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
-    """Chunks without persons pass at once. The others wait for the last row, on disk if many."""
-    held: list[pd.DataFrame] = []
-    heaps: _Heaps | None = None
-    with ExitStack() as stack:
-        for chunk in chunks:
-            if "person" not in chunk:
-                yield chunk
-                continue
-            held.append(chunk)
-            if heaps or sum(map(len, held)) > CHUNK_ROWS:
-                try:
-                    heaps = heaps or _Heaps(stack.enter_context(TemporaryFile()))
-                    while held:
-                        heaps.add(held.pop(0))
-                except OSError as error:
-                    problem = f"The contracts cannot be sorted by person: {error.strerror}"
-                    remedy = "Make room in the folder for temporary files, or set TMPDIR to another"
-                    raise InputError(Fault(problem, remedy)) from None
-        if heaps:
-            yield from heaps.chunks()
-        elif held:
-            yield held[0] if len(held) == 1 else contract_frame(pd.concat(held, ignore_index=True))
-
-
-class _Heaps:
-    """Rows in a nameless file, on the heap that their person's hash picks."""
-
-    def __init__(self, file: IO[bytes]) -> None:
-        self._file = file
-        self._pieces: list[list[tuple[int, int]]] = [[] for _ in range(_HEAPS)]  # offset and size
-        self._rows = np.zeros(_HEAPS, np.int64)
-
-    def add(self, chunk: pd.DataFrame) -> None:
-        heap = (hashes_of(chunk["person"].fillna(chunk["id"])) % _HEAPS).astype(np.uint8)
-        table = pa.Table.from_pandas(chunk, preserve_index=False).replace_schema_metadata()
-        table = table.take(np.argsort(heap, kind="stable"))
-        counts = np.bincount(heap, minlength=_HEAPS)
-        firsts = np.cumsum(counts) - counts
-        for index in np.flatnonzero(counts):
-            packed: Any = pa.BufferOutputStream()
-            with pa.ipc.new_stream(packed, table.schema) as writer:
-                writer.write_table(table.slice(firsts[index], counts[index]))
-            self._pieces[index].append((self._file.tell(), self._file.write(packed.getvalue())))
-        self._file.flush()
-        self._rows += counts
-
-    def chunks(self) -> Iterator[pd.DataFrame]:
-        parts = min(_HEAPS, -(-int(self._rows.sum()) // CHUNK_ROWS))
-        for heaps in np.array_split(np.arange(_HEAPS), parts):
-            if tables := [self._read(*piece) for heap in heaps for piece in self._pieces[heap]]:
-                table = pa.concat_tables(tables, promote_options="default")
-                del tables
-                table = table.sort_by("number")
-                yield contract_frame(table.to_pandas())
-
-    def _read(self, offset: int, size: int) -> pa.Table:
-        self._file.seek(offset)
-        return pa.ipc.open_stream(self._file.read(size)).read_all()
+def with_persons_together(chunks: Iterator[Slices]) -> Iterator[pd.DataFrame]:
+    """In a large portfolio, contracts with a person wait on disk for its last row."""
+    held: list[Slices] = []
+    while sum(len(it) for slices in held for it in slices) < CHUNK_ROWS:
+        if (slices := next(chunks, None)) is None:
+            frames = [*map(joined, held)]
+            yield from (it for it in frames if "person" not in it)
+            if frames := [it for it in frames if "person" in it]:
+                yield joined(frames)
+            return
+        held.append(slices)
+    with Heaps() as heaps:
+        for slices in chain(held, chunks):
+            heaps.add(take_persons_out(slices))
+            if slices:
+                yield joined(slices)
+        yield from map(unpacked, heaps.tables(CHUNK_ROWS))
 
 
 def screen_persons(

@@ -23,6 +23,10 @@ class Doubts:
         first, before = self._found.get(cause, (first, 0))
         self._found[cause] = first, before + count
 
+    def absorb(self, later: "Doubts") -> None:
+        for (field, _, _), (first, count) in later._found.items():
+            self.add(field, first, count)
+
     def report(self, findings: Findings) -> None:
         for first, count in self._found.values():
             others = f" (in this row and {count - 1:,} more)" if count > 1 else ""

@@ -14,24 +14,40 @@ _WORD = 8
 _WORTH_COMPRESSING = 1_000_000
 
 
-class SeenIds:
-    """Sorted hashes raise a suspicion; the ids themselves, kept compressed, settle it."""
+class SeenHashes:
+    """Sorted runs, of which two are merged when they are of like size."""
 
     def __init__(self) -> None:
-        self._hashes = np.zeros(0, np.uint64)
+        self.runs: list[Numbers] = []
+
+    def repeats(self, hashes: Numbers) -> Numbers:
+        """Adds them, and gives those that have now come twice."""
+        new = np.sort(hashes)
+        twice = [new[1:][new[1:] == new[:-1]]]
+        twice += [new[run.take(run.searchsorted(new), mode="clip") == new] for run in self.runs]
+        while self.runs and len(self.runs[-1]) < 2 * len(new):
+            new = np.concatenate([self.runs.pop(), new])
+            new.sort(kind="stable")  # which merges
+        self.runs += [new] if len(new) else []
+        return np.concatenate(twice)
+
+
+class SeenIds:
+    """Hashes raise a suspicion; the ids themselves, kept compressed, settle it."""
+
+    def __init__(self) -> None:
+        self.hashes = SeenHashes()
         self._chunks: list[tuple[int, bytes]] = []
 
     def repeats(self, chunk: pd.DataFrame, listing: int) -> pd.DataFrame:
         """`listing` and `row` of the first contract with the id, by position of the later ones."""
         packed = BytesIO()
-        compression = "zstd" if len(self._hashes) >= _WORTH_COMPRESSING else "uncompressed"
+        is_large = sum(map(len, self.hashes.runs)) >= _WORTH_COMPRESSING
+        compression = "zstd" if is_large else "uncompressed"
         chunk[["id", "row"]].to_feather(packed, compression=compression)
         self._chunks.append((listing, packed.getvalue()))
         hashes = hashes_of(chunk["id"])
-        self._hashes = np.concatenate([self._hashes, np.sort(hashes)])
-        self._hashes.sort(kind="stable")  # merges the two sorted runs
-        twice = self._hashes[1:][self._hashes[1:] == self._hashes[:-1]]
-        suspects = chunk.loc[np.isin(hashes, twice), ["id", "row"]]
+        suspects = chunk.loc[np.isin(hashes, self.hashes.repeats(hashes)), ["id", "row"]]
         if suspects.empty:
             return suspects
         first = self._first_places(suspects["id"]).set_axis(suspects.index)

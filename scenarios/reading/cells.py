@@ -103,6 +103,15 @@ def all_bytes(cells: pa.Array) -> bytes:
     return data[int(ends[0]) : int(ends[-1])].to_pybytes()
 
 
+def without_empty(cells: pa.Array) -> pa.Array:
+    """Nulls in their place. The text is not copied."""
+    cells = pa.concat_arrays([cells]) if cells.offset else cells
+    filled = pc.binary_length(cells).cast(pa.bool_())
+    return pa.Array.from_buffers(
+        cells.type, len(cells), [filled.buffers()[1], *cells.buffers()[1:]]
+    )
+
+
 def shown(cell: str) -> str:
     """A cell for a message: on one line, of modest length, and harmless to a terminal."""
     text = trim(cell).removeprefix(STORED)

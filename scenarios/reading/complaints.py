@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ...contracts.faults import MOST_LISTED, Fault, Findings
 from .cells import Mask, shown
+from .grid import FirstOfItsKind
 from .values import Complaint, Converted
 
 
@@ -14,7 +15,6 @@ class Reporter:
     def __init__(self, file: str, findings: Findings) -> None:
         self._file, self._findings = file, findings
         self._said: set[Complaint] = set()
-        self._left_empty: set[str] = set()
 
     def report(self, rows: NDArray[np.int64], columns: Sequence[Converted], among: Mask) -> None:
         listed: list[tuple[int, int, Converted]] = []
@@ -37,13 +37,12 @@ class Reporter:
 
     def _warn(self, rows: NDArray[np.int64], converted: Converted, among: Mask) -> None:
         header, bad = converted.place.header, converted.bad & among
-        if bad.any() and header not in self._left_empty:
-            self._left_empty.add(header)
+        if bad.any():
             index = int(bad.argmax())
             complaint, value = converted.verdicts.of(index), shown(converted.cells[index].as_py())
             problem = f"{complaint.problem}. It is taken as empty, here and in any later such row"
             place = (self._file, int(rows[index]), header, value)
-            self._findings.warn(Fault(problem, complaint.remedy, *place))
+            self._findings.warn(FirstOfItsKind(problem, complaint.remedy, *place, "left empty"))
 
     def _to_report(self, converted: Converted, among: Mask) -> NDArray[np.intp]:
         verdicts = converted.verdicts

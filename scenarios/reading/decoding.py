@@ -37,6 +37,7 @@ _UNDOUBTED = bytes(range(128)) + "äöüÄÖÜßéáíóúçâîôëÉÁÍÓÚÇ
 _OTHER_CODE_PAGE = re.compile(
     rb"[\x00\x81\x8d\x8f\x90\x9d]|[\x84\x94\x9f](?<=[A-Za-z].)[a-z]|\x8a(?<=[a-z].)"
 )
+_PIECE_BYTES = 2**16  # small enough for the processor's cache
 _BETWEEN_WORDS = rb'[\s;,|"]'
 _SAVE_AS_UTF8 = 'Save it as UTF-8, or name its encoding, such as encoding = "cp850" (--encoding)'
 
@@ -148,7 +149,7 @@ def _known(path: Path, stated: str) -> str:
 
 def _pieces(path: Path) -> Iterator[bytes]:
     with path.open("rb") as file:
-        while piece := file.read(MIB):
+        while piece := file.read(_PIECE_BYTES):
             yield piece + file.readline(MIB)
 
 

@@ -1,5 +1,6 @@
 """CSV files. Arrow parses regular stretches; Python's csv module takes the irregular ones."""
 
+import codecs
 import csv
 import io
 import re
@@ -8,29 +9,34 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, islice
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
 from ...contracts.faults import Fault, Findings
 from ..limits import MIB, MOST_LINE_CHARACTERS
-from .cells import all_bytes, matches, shown, trim
+from .cells import all_bytes, shown, trim
 from .decoding import doubt_about, find_encoding, readable
-from .grid import MOST_HEADER_ROWS, block, block_of_records, check_width, refusal
+from .grid import MOST_HEADER_ROWS, FirstOfItsKind, block, block_of_records, check_width, refusal
+from .parts import IndivisibleError, Part, extent_of, stretches_of_lines
 
 _DELIMITERS = ";\t,|"
 _SEP_LINE = re.compile(r'"?sep=(.)"?[;,\t ]*\n?', re.IGNORECASE)
 _EXCEL_COLUMNS = 16_384
 _STRETCH = 2 * MIB
+_LONGEST_READ = 4 * MOST_LINE_CHARACTERS + 4  # a character has up to four bytes
 _CLOSE_THE_QUOTE = "Close the quotation mark, or remove it"
 
 
 class Delimited:
     def __init__(self, path: Path, encoding: str | None) -> None:
-        self.name, self._path = str(path), path
+        self.name, self.path = str(path), path.absolute()
         self._encoding = find_encoding(path, encoding)
         self._doubt = doubt_about(path, self._encoding, stated=encoding is not None)
+        # Arrow takes UTF-8. Read as Latin-1, such a file's bytes reach it without being decoded.
+        self._is_utf8 = codecs.lookup(self._encoding).name in ("utf-8", "utf-8-sig")
         self.first_row = 1
         with self._open() as file:
             lines = list(islice(self._lines(file), MOST_HEADER_ROWS))
@@ -41,13 +47,23 @@ class Delimited:
 
     @contextmanager
     def _open(self) -> Iterator[TextIO]:
-        with readable(self._path), self._path.open(encoding=self._encoding) as file:
-            if self.first_row > 1:
-                file.readline()
-            yield file
+        with readable(Path(self.name)), self.path.open("rb") as stream:
+            if self._encoding == "utf-8-sig" and stream.read(3) != codecs.BOM_UTF8:
+                stream.seek(0)
+            with self._as_text(stream) as file:
+                if self.first_row > 1:
+                    file.readline()
+                yield file
+
+    def _as_text(self, stream: Any) -> TextIO:
+        return io.TextIOWrapper(stream, "latin-1" if self._is_utf8 else self._encoding)
+
+    def _as_utf8(self, text: str) -> bytes:
+        return text.encode("latin-1" if self._is_utf8 else "utf-8")
 
     def _lines(self, file: TextIO) -> Iterator[str]:
-        while line := file.readline(MOST_LINE_CHARACTERS + 1):
+        while line := file.readline(_LONGEST_READ):
+            line = self._as_utf8(line).decode(errors="replace")
             if len(line) > MOST_LINE_CHARACTERS:
                 problem = f"A line is longer than the limit of {MOST_LINE_CHARACTERS:,} characters"
                 raise refusal(self.name, problem, "Check that this is a table, a row to a line")
@@ -100,30 +116,59 @@ class Delimited:
     def blocks(
         self, skip: int, positions: Sequence[int], findings: Findings, texts: Collection[int] = ()
     ) -> Iterator[pa.Table]:
+        with self._open() as file:
+            for _ in islice(self._records(self._lines(file), self.first_row), skip):
+                pass
+            yield from self._blocks(file, self.first_row + skip, skip, positions, findings)
+
+    def parts(self, skip: int, rows: int) -> Iterator[Part]:
+        """They are cut by lines. Only their readers can tell whether each line is one row."""
+        row = self.first_row + skip
+        with self.path.open("rb") as file:
+            header = b"".join(file.readline(MIB) for _ in range(row - 1))
+        breaks = any("\n" in cell for record in self._top(skip) for cell in record)
+        is_plain = self._is_utf8 or "\n,".encode(self._encoding) == b"\n,"
+        if breaks or not is_plain or re.search(rb"\r(?!\n)", header):
+            raise IndivisibleError(f"{self.name} has UTF-16 or unusual line breaks")
+        top = extent_of(self.path, 0, len(header) + _STRETCH)
+        for extent, lines in stretches_of_lines(self.path, len(header), rows):
+            yield Part(self, range(row, row := row + lines), (top, extent))
+
+    def blocks_of(
+        self, part: Part, skip: int, positions: Sequence[int], findings: Findings
+    ) -> Iterator[pa.Table]:
+        (start, size, _), count = part.extents[-1], 0
+        with pa.OSFile(str(self.path)) as whole:
+            file = self._as_text(io.BufferedReader(whole.get_stream(start, size)))
+            for table in self._blocks(file, part.rows.start, skip, positions, findings):
+                count += len(table)
+                yield table
+        if count != len(part.rows):
+            raise IndivisibleError(f"{self.name} has line breaks within cells")
+
+    def _blocks(
+        self, file: TextIO, row: int, skip: int, positions: Sequence[int], findings: Findings
+    ) -> Iterator[pa.Table]:
         if self._doubt:
             findings.warn(self._doubt)
         shape = _Shape(self.name, self._top(skip + MOST_HEADER_ROWS), skip, positions, findings)
-        with self._open() as file:
-            lines, row = self._lines(file), self.first_row + skip
-            for _ in islice(self._records(lines, self.first_row), skip):
-                pass
-            while text := file.read(_STRETCH):
-                text += next(lines, "")
-                if (table := self._regular(text, shape)) is not None:
-                    rows = range(row, row + len(table))
-                    yield block(rows, positions, table.columns)
-                else:
-                    records = self._irregular(text, lines, row)
-                    rows = range(row, row + len(records))
-                    yield block_of_records(rows, positions, [*map(shape.checked, rows, records)])
-                row = rows.stop
+        while text := file.read(_STRETCH):
+            text += (rest := file.readline(_LONGEST_READ))
+            too_long = len(rest) > MOST_LINE_CHARACTERS
+            if not too_long and (table := self._regular(self._as_utf8(text), shape)) is not None:
+                rows = range(row, row + len(table))
+                yield block(rows, positions, table.columns)
+            else:
+                records = self._irregular(text, file, row)
+                rows = range(row, row + len(records))
+                yield block_of_records(rows, positions, [*map(shape.checked, rows, records)])
+            row = rows.stop
 
-    def _regular(self, text: str, shape: "_Shape") -> pa.Table | None:
+    def _regular(self, data: bytes, shape: "_Shape") -> pa.Table | None:
         """None if rows differ in length or quotation marks stand in odd places."""
-        data = text.encode()
         # Arrow would fill each empty line with a whole row of cells.
         sparse = shape.usual > 50 and data.count(b"\n") * shape.usual > 2 * len(data)
-        if sparse or not self._delimiter.isascii() or not self._well_quoted(data):
+        if sparse or not self._delimiter.isascii() or not _well_quoted(data, self._delimiter):
             return None
         wanted = [str(at) for at in (*shape.positions, *range(shape.headed, shape.usual))]
         try:
@@ -149,16 +194,9 @@ class Delimited:
         overflow = any(all_bytes(cells.combine_chunks()) for cells in table.columns[count:])
         return None if overflow else table.select(range(count))
 
-    def _well_quoted(self, data: bytes) -> bool:
-        if b'"' not in data:
-            return True
-        delimiter = rf"\x{ord(self._delimiter):02x}"
-        cell = rf'(?:[^"\n{delimiter}]*|"(?:[^"\n]|"")*(?:\n(?:[^"{delimiter}]|"")*)?")'
-        return bool(matches(pa.array([data]), rf"\A{cell}(?:[\n{delimiter}]{cell})*\z")[0])
-
-    def _irregular(self, text: str, further: Iterator[str], row: int) -> list[list[str]]:
+    def _irregular(self, text: str, further: TextIO, row: int) -> list[list[str]]:
         stretch, records = io.StringIO(text), []
-        for record in self._records(chain(self._lines(stretch), further), row):
+        for record in self._records(chain(self._lines(stretch), self._lines(further)), row):
             records.append(record)
             if stretch.tell() == len(text):
                 break
@@ -196,9 +234,30 @@ class _Shape:
                 f'The row ends early, after "{shown(record[-1])}". '
                 "The missing cells are taken as empty, here and in any later such row"
             )
-            self._findings.warn(Fault(problem, "Check that no cell was left out", self._file, row))
+            remedy = "Check that no cell was left out"
+            self._findings.warn(FirstOfItsKind(problem, remedy, self._file, row, cause="short"))
             self._warned = True
         return record
+
+
+def _well_quoted(data: bytes, delimiter: str) -> bool:
+    """Whether quotation marks enclose whole cells, none of which may have swallowed a row."""
+    if b'"' not in data:
+        return True
+    letters, is_border = np.frombuffer(data, np.uint8), np.zeros(256, bool)
+    is_border[list(f'"\n{delimiter}'.encode())] = True
+    quotes = np.flatnonzero(letters == ord('"'))
+    closing = quotes[1::2]
+    before, after = (letters.take(at, mode="clip") for at in (quotes[::2] - 1, closing + 1))
+    if len(quotes) % 2 or not (is_border.take(before).all() and is_border.take(after).all()):
+        return False
+    breaks = np.flatnonzero(letters == ord("\n"))
+    if not len(breaks := breaks[quotes.searchsorted(breaks) % 2 == 1]):
+        return True
+    ends = closing[(after != ord('"')) | (closing == len(data) - 1)]
+    marks = np.flatnonzero(letters == ord(delimiter))
+    ends = ends[ends.searchsorted(breaks)]
+    return bool((marks.searchsorted(breaks) == marks.searchsorted(ends)).all())
 
 
 def _without_empty_end(record: list[str]) -> list[str]:

@@ -1,7 +1,10 @@
 """Parquet files and DataFrames: typed columns under one row of names."""
 
+from bisect import bisect_right
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +15,11 @@ from ...contracts.faults import Fault, Findings, InputError
 from ..limits import MIB, MOST_PARQUET_CHUNK_BYTES
 from .cells import cell_text, column_text, shown
 from .grid import block, check_size, check_width, refusal
+from .parts import IndivisibleError, Part, extent_of
 
-_BLOCK_ROWS = 250_000
+_BLOCK_ROWS = 62_500
+# A part's reader has to unpack its row group from the start.
+_MOST_GROUP_ROWS = 2**21
 
 
 class _Typed:
@@ -81,9 +87,11 @@ def _arrow(values: pd.Series) -> pa.Array:
 
 class Parquet(_Typed):
     def __init__(self, path: Path) -> None:
-        self._path = path
+        self.name, self.path = str(path), path.absolute()
         with self._open() as file:
             rows, names = file.metadata.num_rows, file.schema_arrow.names
+            sizes = [file.metadata.row_group(at).num_rows for at in range(file.num_row_groups)]
+        self._firsts = list(accumulate(sizes[:-1], initial=1))
         if len(set(names)) < len(names):
             raise refusal(str(path), "Two columns have the same name", "Rename one of them")
         super().__init__(str(path), names, rows)
@@ -94,14 +102,51 @@ class Parquet(_Typed):
 
         try:
             with parquet.ParquetFile(
-                self._path, buffer_size=MIB, pre_buffer=False, **options
+                self.path, buffer_size=MIB, pre_buffer=False, **options
             ) as file:
                 yield file
         except (pa.ArrowException, OSError, UnicodeError) as error:
             problem = f"The Parquet file is damaged or incomplete ({shown(str(error))})"
-            raise refusal(str(self._path), problem, "Export it again") from None
+            raise refusal(self.name, problem, "Export it again") from None
+
+    def parts(self, skip: int, rows: int) -> Iterator[Part]:
+        with self._open() as file:
+            groups = [file.metadata.row_group(at) for at in range(file.num_row_groups)]
+            size, footer = self.path.stat().st_size, file.metadata.serialized_size + 8
+        if any(group.num_rows > _MOST_GROUP_ROWS for group in groups):
+            raise IndivisibleError(f"{self.name} has row groups of over {_MOST_GROUP_ROWS:,} rows")
+        schema = extent_of(self.path, size - footer, footer)
+        extent = cache(lambda at: extent_of(self.path, *_bytes_of(groups[at])))
+        for first in range(1, self.rows + 1, rows):
+            own = range(first, min(first + rows, self.rows + 1))
+            yield Part(self, own, (schema, *map(extent, self._groups_with(own)[0])))
+
+    def blocks_of(
+        self, part: Part, skip: int, positions: Sequence[int], findings: Findings
+    ) -> Iterator[pa.Table]:
+        groups, row = self._groups_with(part.rows)
+        for batch in self._batches(positions, _BLOCK_ROWS, groups):
+            own = range(max(row, part.rows.start), min(row + len(batch), part.rows.stop))
+            if own:
+                cells = self._texts(batch.slice(own.start - row, len(own)), positions)
+                yield block(own, positions, cells)
+            if (row := row + len(batch)) >= part.rows.stop:
+                return
+
+    def _groups_with(self, rows: range) -> tuple[range, int]:
+        """The row groups that hold these rows, and the row with which the first of them begins."""
+        first = bisect_right(self._firsts, rows[0]) - 1
+        return range(first, bisect_right(self._firsts, rows[-1])), self._firsts[first]
 
     def _cells(self, positions: Sequence[int], rows: int) -> Iterator[list[pa.Array]]:
+        return (self._texts(batch, positions) for batch in self._batches(positions, rows))
+
+    def _texts(self, batch: pa.RecordBatch, positions: Sequence[int]) -> list[pa.Array]:
+        return [self._text(batch.column(self.names[at]), at) for at in positions]
+
+    def _batches(
+        self, positions: Sequence[int], rows: int, groups: range | None = None
+    ) -> Iterator[pa.RecordBatch]:
         names = [self.names[at] for at in positions]
         with self._open() as file:
             chunks = [c for c in _chunks(file) if c.path_in_schema.split(".")[0] in names]
@@ -113,8 +158,15 @@ class Parquet(_Typed):
         delta = {c.path_in_schema for c in chunks if any("DELTA" in e for e in c.encodings)}
         repeated = {c.path_in_schema for c in chunks if c.has_dictionary_page} - delta
         with self._open(read_dictionary=sorted(repeated)) as file:
-            for batch in file.iter_batches(rows, columns=names, use_threads=False):
-                yield [self._text(batch.column(self.names[at]), at) for at in positions]
+            yield from file.iter_batches(rows, groups and list(groups), names, use_threads=False)
+
+
+def _bytes_of(group: Any) -> tuple[int, int]:
+    """Where a row group begins, and its size."""
+    chunks = [group.column(at) for at in range(group.num_columns)]
+    starts = [chunk.dictionary_page_offset or chunk.data_page_offset for chunk in chunks]
+    ends = [at + chunk.total_compressed_size for at, chunk in zip(starts, chunks, strict=True)]
+    return min(starts), max(ends) - min(starts)
 
 
 def _chunks(file: Any) -> Iterator[Any]:

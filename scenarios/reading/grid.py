@@ -1,6 +1,7 @@
 """What all formats have in common once they are open: rows of text cells."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -30,6 +31,23 @@ class Grid(Protocol):
         At the positions in `texts`, a workbook's number stands for an id or a code.
         """
         ...
+
+
+@dataclass(frozen=True, eq=False)
+class FirstOfItsKind(Fault):
+    """A warning that stands for all later ones with its `cause` in the column, and equals them."""
+
+    cause: str = ""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, FirstOfItsKind) and self._kind == other._kind
+
+    def __hash__(self) -> int:
+        return hash(self._kind)
+
+    @property
+    def _kind(self) -> tuple[str, str, str]:
+        return self.file, self.field, self.cause
 
 
 def block(rows: Iterable[int], positions: Sequence[int], cells: Iterable[pa.Array]) -> pa.Table:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from ...contracts.faults import Fault, Findings
 from .cells import shown, trim
@@ -86,14 +86,7 @@ class Headers:
             return self._positions_named(self.mapped[column.name])
         if column.name in self._joined:
             return [at for part in self._joined[column.name] for at in self._positions_named(part)]
-        rivals = [other for other in self.columns if other is not column]
-        cells = [
-            cell
-            for cell in self._cells
-            if cell.position not in self._taken
-            and (likeness := cell.likeness(column.names))
-            and likeness >= max((cell.likeness(rival.names) for rival in rivals), default=0)
-        ]
+        cells = self._claims[column.name]
         if column.is_curve and not cells:
             cells = [c for c in self._cells if not c.parts.name and is_currency(c.parts.unit)]
         # In a symbol such as K_x the letter case has a meaning.
@@ -101,6 +94,18 @@ class Headers:
         if exact := [cell for cell in cells if cell.likeness(symbols) == 2]:
             cells = [cell for cell in cells if cell in exact or not cell.likeness(symbols)]
         return _positions([cell for cell in cells if not cell.parts.remark] or cells)
+
+    @cached_property
+    def _claims(self) -> dict[str, list[_Cell]]:
+        """For each column, the cells that are at least as like its names as any other's."""
+        claims: dict[str, list[_Cell]] = {column.name: [] for column in self.columns}
+        names = [column.names for column in self.columns]
+        for cell in (cell for cell in self._cells if cell.position not in self._taken):
+            likenesses = [*map(cell.likeness, names)]
+            best = max([1, *likenesses])
+            for column, likeness in zip(self.columns, likenesses, strict=True):
+                claims[column.name] += [cell] * (likeness == best)
+        return claims
 
     def candidates(self) -> dict[str, list[str]]:
         """The headers that each column could have."""

@@ -13,6 +13,7 @@ from .frames import Frame, Parquet
 from .grid import MOST_HEADER_ROWS, Grid, filled_top, refusal
 from .headers import Headers, check_titles
 from .names import folded, letter, nearest, split_header
+from .parts import Part
 from .places import Place
 from .selection import Selection
 from .source import Choose, Column, Source
@@ -30,9 +31,11 @@ class Layout:
     selections: list[Selection]
     columns: Sequence[Column]  # those that were chosen, with their constants
 
-    def blocks(self, findings: Findings) -> Iterator[pa.Table]:
+    def blocks(self, findings: Findings, part: Part | None = None) -> Iterator[pa.Table]:
         places = [*self.places, *(selection.place for selection in self.selections)]
         positions = sorted({at for place in places for at in place.positions})
+        if part:
+            return part.grid.blocks_of(part, self.skip, positions, findings)
         figures = {p.position for p in places if p.column.kind != "text" and not p.joined}
         tables = self.grid.blocks(self.skip, positions, findings, set(positions) - figures)
         for selection in self.selections:
@@ -76,7 +79,8 @@ def find_layout(
     width = max(map(len, top[index:]))
     headers = Headers(grid.name, rows, width, columns, source, source.naming)
     if choose:
-        headers.columns = columns = _with_settings(choose(headers.candidates()), source)
+        columns = _with_settings(choose(headers.candidates()), source)
+        headers = Headers(grid.name, rows, width, columns, source, source.naming)
     places = [_with_codes(p, source, headers, findings) for p in _places(headers, findings)]
     selections = list(_selections(places, source, headers, findings))
     found = {place.column.name for place in places}

@@ -1,10 +1,12 @@
 """Numbers as people write them, and what each says about its file's decimal mark."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from .cells import STORED, Mask, all_bytes, mask, matches, pc, trimmed
+from .cells import STORED, Mask, all_bytes, mask, matches, pc, trimmed, without_empty
 from .names import MILLIONS, THOUSANDS
 
 _EURO = r"(?i:€|euro?)"
@@ -14,6 +16,7 @@ _SPACE = r"[ \x{a0}\x{2009}\x{202f}]"
 _SIGNS = rf"^{_EURO}{_SPACE}*|{_SPACE}*(?:{_EURO}|{_PERCENT}|{_PER_MILLE})$"
 # SAP and mainframes write 2.100,50-. After a mark, as in 10,-, the dash stands for no cents.
 _MINUS_BEHIND = rf"^([^-+−–]*[^-+−–,. ]){_SPACE}?-([^-\d]*)$"
+_MOST_PLAIN_CHARACTERS = 30
 _OTHER = {".": ",", ",": "."}
 _EXPONENT = r"(?:[eE][+-]?\d{1,3})?"
 
@@ -69,9 +72,6 @@ class Numerals:
     def _fit(self, mark: str) -> Mask:
         if not self._others:  # bare digits need no grammar
             return pc.binary_length(self._digits).to_numpy() > 0
-        if not self._others.strip(mark.encode()):  # nor do digits with this mark alone
-            marks = pc.count_substring(self._digits, mark).to_numpy()
-            return (marks <= 1) & (pc.binary_length(self._digits).to_numpy() > marks)
         fitting = matches(self._digits, _grammar(mark, _OTHER[mark]))
         if self.euro.any() or self.power.any():
             doubt = self.marked & matches(self._digits, r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$")
@@ -134,6 +134,26 @@ def _undecorated(digits: pa.Array) -> pa.Array:
     ):
         digits = pc.replace_substring_regex(digits, pattern, plain)
     return digits
+
+
+def plain_numbers(cells: pa.Array, decimal: Callable[[], str | None]) -> NDArray[np.float64] | None:
+    """All cells at once if each is empty (NaN) or like -1234.5, which is the usual case.
+
+    `decimal` finds the file's mark. It is asked only if a cell depends on it.
+    """
+    signs = all_bytes(cells).translate(None, b"0123456789-")
+    if signs.startswith(STORED.encode()) and not signs.replace(f"{STORED}.".encode(), b""):
+        cells = pc.utf8_ltrim(cells, STORED)
+    elif signs and (signs.strip(b".,") or signs.strip((decimal() or "").encode())):
+        return None
+    elif b"," in signs:
+        cells = pc.replace_substring(cells, ",", ".")
+    if (pc.max(pc.binary_length(cells)).as_py() or 0) > _MOST_PLAIN_CHARACTERS:
+        return None
+    try:
+        return without_empty(cells).cast(pa.float64()).to_numpy(zero_copy_only=False)
+    except pa.ArrowInvalid:
+        return None
 
 
 def are_numbers(cells: list[str]) -> Mask:

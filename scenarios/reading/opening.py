@@ -26,6 +26,10 @@ def _grids(source: Source) -> Iterator[tuple[str, Grid]]:
     if source.frame is not None:
         yield "", Frame(source.frame, str(path))
         return
+    if source.part:
+        source.part.check()
+        yield "", source.part.grid
+        return
     with readable(path):
         check_size(str(path), "The file has", file_size(path), MOST_FILE_BYTES, "Split it")
         with path.open("rb") as file:

@@ -1,7 +1,6 @@
 """Reads a list of records, such as a portfolio or an event file, in chunks."""
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,16 +14,19 @@ from .cells import Mask, cell_text, matches, shown, trimmed
 from .complaints import Reporter
 from .conventions import Conventions
 from .dates import SERIAL, parse_date
+from .delimited import Delimited
 from .frames import Frame, Parquet
-from .grid import ROW, block, in_chunks, refusal
+from .grid import ROW, FirstOfItsKind, block, in_chunks, refusal
 from .layout import Layout, check_settings, find_layout
 from .opening import find_in
+from .parts import IndivisibleError, Part
 from .places import Place
 from .source import Choose, Column, Source
 from .totals_and_notes import Asides
 from .values import Converted, convert
 
-_MOST_THREADS = 4
+# Text takes much room. In slices of this size, the same memory serves again and again.
+SLICE_ROWS = 62_500
 
 
 def read_rows(
@@ -34,7 +36,7 @@ def read_rows(
     *,
     label: str,
     most_rows: int,
-    chunk_rows: int = 250_000,
+    chunk_rows: int = SLICE_ROWS,
     headers: dict[str, str] | None = None,
     choose: Choose | None = None,
 ) -> Iterator[pd.DataFrame]:
@@ -63,7 +65,7 @@ def read_rows(
     if isinstance(layout.grid, Frame | Parquet):
         _check_count(file, layout.grid.rows, most_rows)
     typist = _Typist(layout, settings, findings)
-    for table in in_chunks(layout.blocks(findings), chunk_rows):
+    for table in in_chunks(layout.blocks(findings, settings.part), chunk_rows):
         frame, records = typist.typed(table)
         _check_count(file, count := count + records, most_rows)
         if len(frame):
@@ -71,9 +73,28 @@ def read_rows(
             yield frame.assign(**{name: value.take(first) for name, value in constants.items()})
 
 
+def cut_into_parts(
+    source: Source,
+    columns: Sequence[Column],
+    rows: int,
+    *,
+    headers: dict[str, str],
+    choose: Choose | None = None,
+) -> Iterator[Part]:
+    """Stretches of so many rows, for `Source.part`. Raises IndivisibleError or InputError."""
+    layout = find_in(source, lambda grid: find_layout(grid, columns, source, choose), Findings())
+    headers.update({place.column.name: place.header for place in layout.places})
+    if not isinstance(layout.grid, Delimited | Parquet):
+        raise IndivisibleError(f"{layout.grid.name} is neither CSV nor Parquet")
+    if layout.selections:
+        raise IndivisibleError(f"{layout.grid.name} is read with `only`")
+    return layout.grid.parts(layout.skip, rows)
+
+
 def _constant(column: Column, source: Source) -> Any:
     """An array of the one value."""
-    text, place = cell_text(column.default), Place(replace(column, lenient=False), 0, column.name)
+    strict = replace(column, lenient=False, checked_only=False)
+    text, place = cell_text(column.default), Place(strict, 0, column.name)
     table = block(range(1), [0], [pa.array([text], pa.string())])
     conventions = Conventions(Source(source.path), [place], lambda: [table])
     converted = convert(place.cells(table), place, conventions)
@@ -99,12 +120,11 @@ class _Typist:
         self._conventions = Conventions(source, layout.places, lambda: layout.blocks(Findings()))
         self._asides = Asides(self._file, findings)
         self._reporter = Reporter(self._file, findings)
-        self._serial_columns: set[str] = set()
 
     def typed(self, table: pa.Table) -> tuple[pd.DataFrame, int]:
         """The good rows, and how many records there were, good or bad."""
         rows = table[ROW].to_numpy()
-        columns = self._converted(table)
+        columns = [convert(it.cells(table), it, self._conventions) for it in self._places]
         strict = [converted for converted in columns if not converted.place.column.lenient]
         filled = ~np.all([converted.empty for converted in strict or columns], axis=0)
         for converted in strict:
@@ -115,28 +135,17 @@ class _Typist:
         good = records & ~np.any([converted.bad for converted in strict], axis=0)
         for converted in columns:
             self._mention_serial_dates(table, converted, good)
-        frame = pd.DataFrame(
-            {ROW: rows} | {c.place.column.name: c.values for c in columns}, copy=False
-        )
+        values = {c.place.column.name: c.values for c in columns if c.values is not None}
+        frame = pd.DataFrame({ROW: rows} | values, copy=False)
         return frame if good.all() else frame[good].reset_index(drop=True), int(records.sum())
-
-    def _converted(self, table: pa.Table) -> list[Converted]:
-        def converted(place: Place) -> Converted:
-            return convert(place.cells(table), place, self._conventions)
-
-        # Arrow works without the interpreter's lock, so columns gain from threads.
-        with ThreadPoolExecutor(min(pa.cpu_count(), _MOST_THREADS)) as threads:
-            return list(threads.map(converted, self._places))
 
     def _mention_serial_dates(self, table: pa.Table, converted: Converted, good: Mask) -> None:
         place = converted.place
-        if place.column.kind != "date" or place.header in self._serial_columns:
-            return
-        if not matches(converted.distinct, SERIAL).any():
+        if place.column.kind != "date" or not matches(converted.distinct, SERIAL).any():
             return
         if (serial := good & matches(trimmed(converted.cells), SERIAL)).any():
             index = int(serial.argmax())
             cell, row = converted.cells[index].as_py(), table[ROW][index].as_py()
             problem = f"Numbers in this column are read as Excel dates, this as {parse_date(cell)}"
-            self._findings.warn(Fault(problem, "", self._file, row, place.header, shown(cell)))
-            self._serial_columns.add(place.header)
+            where = self._file, row, place.header, shown(cell)
+            self._findings.warn(FirstOfItsKind(problem, "", *where, "serial dates"))

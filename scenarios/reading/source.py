@@ -7,6 +7,8 @@ from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
+from .parts import Part
+
 Kind: TypeAlias = Literal["text", "choice", "whole", "number", "rate", "date"]
 
 
@@ -38,6 +40,7 @@ class Column:
     later: bool = False
     passed_over: bool = False
     is_curve: bool = False
+    checked_only: bool = False  # for text that has its faults reported, but is not needed
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -74,6 +77,7 @@ class Source:
     unit: str | None = None  # of the rates, where their headers have none
     elsewhere: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # another listing's codes
     frame: pd.DataFrame | None = field(default=None, compare=False, repr=False)
+    part: Part | None = None  # the only rows to be read
     # How the user gives a list's column (0) its header (1), for remedies.
     naming: str = 'columns = {{ {0} = "{1}" }}'
 

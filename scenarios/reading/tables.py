@@ -1,15 +1,19 @@
 """Reads values by age or year: decrement tables, trends, age shifts, curves and health bases."""
 
+import hashlib
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import reduce
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from ...contracts.faults import Fault, Findings
-from ..limits import MOST_TABLE_ROWS
+from ..limits import MIB, MOST_TABLE_ROWS
 from .cells import Mask, matches, trimmed
 from .complaints import Reporter
 from .conventions import Conventions
@@ -22,6 +26,10 @@ from .table_layout import TableLayout, find_table
 from .totals_and_notes import TOTAL
 from .values import Converted, convert
 from .years_in_words import bare_years
+
+# Tariffs, sexes, adjustments and variants name the same few tables many times over.
+_known: dict[tuple[bytes | None, str], pd.DataFrame] = {}
+_MOST_KNOWN = 256
 
 
 def read_table(
@@ -43,6 +51,9 @@ def read_table(
     over is worth a warning only if its header is like that of one taken. Warnings go to `findings`,
     and `attrs["headers"]` has the file's header of each column.
     """
+    request = (replace(source, path=Path()), key, values, gaps, by, mixed)
+    if (known := _known.get(identity := (_digest(source), repr(request)))) is not None:
+        return known.copy()
     own, findings = Findings(), findings or Findings()
     layout = find_in(source, lambda grid: find_table(grid, source, key, values, by, mixed), own)
     places = [place for places in layout.blocks.values() for place in places]
@@ -60,7 +71,19 @@ def read_table(
     parts = [_joined(blocks, key.name, names).assign(**label) for label, blocks in groups]
     table = pd.concat(parts, ignore_index=True)
     table.attrs["headers"] = {place.column.name: place.header for place in places}
+    if identity[0] and not (layout.warnings or own.warnings):
+        if len(_known) >= _MOST_KNOWN:
+            _known.clear()
+        _known[identity] = table.copy()
     return table
+
+
+def _digest(source: Source) -> bytes | None:
+    """Of a file that is small enough to be remembered."""
+    with suppress(OSError):
+        if source.frame is None and source.path.is_file() and source.path.stat().st_size < MIB:
+            return hashlib.sha256(source.path.read_bytes()).digest()
+    return None
 
 
 class _Reader:

@@ -11,11 +11,11 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from ..limits import FIRST_YEAR, LAST_YEAR, MOST_CELL_CHARACTERS
-from .cells import STORED, UNCALCULATED, Mask, all_bytes, mask, matches, pc, trimmed
+from .cells import STORED, UNCALCULATED, Mask, all_bytes, mask, matches, pc, trimmed, without_empty
 from .choices import Choices
 from .conventions import Conventions
 from .dates import ORDERS, readings, usual_days
-from .numerals import Numerals
+from .numerals import Numerals, plain_numbers
 from .places import Place
 from .source import Column
 
@@ -27,7 +27,8 @@ _ERROR = (
 _NOTHING = pa.array(["", "NA", "NULL"])
 _MANGLED = r"^\x00?\d(?:[.,]\d+)?[Ee]\+\d+$"
 _CONTROL = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]"
-_HARMLESS = bytes(set(range(ord(" "), ord("~") + 1)) - set(b"=+"))
+# In UTF-8, a no-break space has the byte a0, and a combining accent cc or cd.
+_HARMLESS = bytes(set(range(ord(" "), 256)) - set(b"+=\x7f\xa0\xcc\xcd"))
 _MOST_SUGGESTIONS = 100
 
 
@@ -63,7 +64,7 @@ class Converted:
     place: Place
     cells: pa.Array
     distinct: pa.Array  # trimmed, and mostly without repetitions
-    values: Any  # an array that pandas takes as a column
+    values: Any  # an array that pandas takes as a column; None if it is `checked_only`
     empty: Mask  # in the file
     missing: Mask  # once codes are translated
     verdicts: Verdicts
@@ -74,9 +75,27 @@ class Converted:
 
 
 def convert(cells: pa.Array, place: Place, conventions: Conventions) -> Converted:
+    converted = _all_at_once(cells, place, conventions) or _by_distinct(cells, place, conventions)
+    if place.column.lenient and converted.values is not None and converted.bad.any():
+        converted.values = pd.Series(converted.values).mask(converted.bad).values
+    return converted
+
+
+def _all_at_once(cells: pa.Array, place: Place, conventions: Conventions) -> Converted | None:
+    if not place.column.is_numeric or place.codes or place.power:
+        return None
+    values = plain_numbers(cells, lambda: found.value if (found := conventions.decimal) else None)
+    if values is None:
+        return None
+    empty, verdicts = np.isnan(values), Verdicts(np.zeros(len(cells), dtype=np.int32))
+    _check_range(values, place.column, verdicts)
+    return Converted(place, cells, cells, values, empty, empty, verdicts)
+
+
+def _by_distinct(cells: pa.Array, place: Place, conventions: Conventions) -> Converted:
     """Most columns have few distinct cells, and each of them is looked at once."""
     column, codes, distinct = place.column, None, cells
-    if column.kind in ("choice", "date") or place.codes or _repeats(cells):
+    if column.kind in ("choice", "date") or place.codes or (column.is_numeric and _repeats(cells)):
         encoded = cells.dictionary_encode()
         codes, distinct = encoded.indices.to_numpy().astype(np.intp), encoded.dictionary
     distinct = trimmed(distinct)
@@ -92,10 +111,9 @@ def convert(cells: pa.Array, place: Place, conventions: Conventions) -> Converte
     _refuse_unusable(distinct, verdicts)
     values = _CONVERTERS[column.kind](distinct, place, conventions, verdicts)
     verdicts.numbers[missing] = 0
-    if column.lenient and (bad := verdicts.numbers != 0).any():
-        values = pd.Series(values).mask(bad).values
     if codes is not None:
-        verdicts.numbers, values = _spread(verdicts.numbers, codes), values.take(codes)
+        verdicts.numbers = _spread(verdicts.numbers, codes)
+        values = None if values is None else values.take(codes)
         empty, missing = _spread(empty, codes), _spread(missing, codes)
     return Converted(place, cells, distinct, values, empty, missing, verdicts)
 
@@ -151,15 +169,18 @@ def _refuse_unusable(cells: pa.Array, verdicts: Verdicts) -> None:
 
 
 def _text(cells: pa.Array, place: Place, conventions: Conventions, verdicts: Verdicts) -> Any:
-    if all_bytes(cells).translate(None, _HARMLESS):
+    signs = all_bytes(cells).translate(None, _HARMLESS)
+    if b"+" in signs:
         problem = "A spreadsheet has turned this into a rounded number, and digits are lost"
         remedy = "Export it again from the source, with the column formatted as text"
         verdicts.add(matches(cells, _MANGLED), problem, remedy)
+    if signs.translate(None, b"+=\xa0\xcc\xcd"):
         problem = "This is stored as a fraction or a truth value, not as text"
         verdicts.add(mask(pc.starts_with(cells, STORED)), problem, "Enter it as text")
         verdicts.add(matches(cells, _CONTROL), "The text holds a control character", "Remove it")
-        cells = _plain(cells)
-    return pd.array(pc.if_else(pc.equal(cells, ""), None, cells), dtype="str")
+    if place.column.checked_only:
+        return None
+    return pd.array(without_empty(_plain(cells) if signs else cells), dtype="str")
 
 
 def _plain(cells: pa.Array) -> pa.Array:
@@ -196,10 +217,7 @@ def _number(cells: pa.Array, place: Place, conventions: Conventions, verdicts: V
         verdicts.add(money, "This is not an amount of money", "Check the column")
     values = numerals.values(mark, place.power)
     verdicts.add(np.isinf(values), "This number is too large", "Correct it")
-    if column.kind == "whole":
-        verdicts.add(values != np.floor(values), "This must be a whole number", "Correct it")
-    remedy = 'Give a fraction, or add the sign, as in "2,5 %"' * (column.kind == "rate")
-    _check_bounds(values, column.minimum, column.maximum, verdicts, remedy or "Correct it")
+    _check_range(values, column, verdicts)
     return values
 
 
@@ -226,12 +244,14 @@ def _decimal_mark(numerals: Numerals, conventions: Conventions, verdicts: Verdic
     return decimal.value
 
 
-def _check_bounds(
-    values: NDArray[Any], least: float | None, most: float | None, verdicts: Verdicts, remedy: str
-) -> None:
-    if least is not None:
+def _check_range(values: NDArray[Any], column: Column, verdicts: Verdicts) -> None:
+    if column.kind == "whole":
+        verdicts.add(values > np.floor(values), "This must be a whole number", "Correct it")
+    as_fraction = 'Give a fraction, or add the sign, as in "2,5 %"'
+    remedy = as_fraction if column.kind == "rate" else "Correct it"
+    if (least := column.minimum) is not None:
         verdicts.add(values < least, f"This must be at least {least:,.15g}", remedy)
-    if most is not None:
+    if (most := column.maximum) is not None:
         verdicts.add(values > most, f"This must be at most {most:,.15g}", remedy)
 
 

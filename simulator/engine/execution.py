@@ -134,7 +134,7 @@ def carry_out(
     further processes start while the first rows are being read.
     """
     lines = {tariff.line for tariff in plan.tariffs}
-    with _pool(workers, scheduler, lines) as (submit, ahead, enlist):
+    with pool(workers, scheduler, lines) as (submit, ahead, enlist):
         enlist(expected_rows // _ROWS_FOR_A_PROCESS)
         under_way: deque[tuple[Block, Any]] = deque()
         rows = 0
@@ -155,7 +155,7 @@ def carry_out(
 
 
 @contextmanager
-def _pool(
+def pool(
     workers: int | None, scheduler: str | None, lines: set[str]
 ) -> Iterator[tuple[Submit, int, Callable[[int], None]]]:
     """What submits a task, how many to keep under way, and what asks for further processes."""
@@ -165,6 +165,6 @@ def _pool(
         with cluster(scheduler) as (submit, ahead):
             yield submit, ahead, lambda processes: None
         return
-    with Workers(workers) as pool:
-        pool.submit(warm_up, lines)  # while the first rows are being read
-        yield pool.submit, pool.count, lambda processes: pool.enlist(processes, warm_up, lines)
+    with Workers(workers) as own:
+        own.submit(warm_up, lines)  # while the first rows are being read
+        yield own.submit, own.count, lambda processes: own.enlist(processes, warm_up, lines)

@@ -1,69 +1,72 @@
-"""Tables with a row for each contract. Blocks come in any order; the rows go out in the file's."""
+"""Tables with a row for each contract. Blocks come in any order; the rows go out in the chunk's."""
 
 from collections import deque
-from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
-from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from ...contracts.arrays import Floats
+from ...contracts.faults import Findings
+from ...events.totals import Value
+from ...scenarios import Scenario
+from ..engine.block import BlockResult
 from ..engine.execution import Block
-from ..spreadsheet_text import csv_text
-
-# Gives the path under which a file of the result folder is written.
-Stage: TypeAlias = Callable[[str], Path]
-
-
-@dataclass
-class _Chunk:
-    contracts: pd.DataFrame
-    amounts: Floats
-    awaited: int  # contracts times paths
+from .long_tables import Stage
+from .present_values import PresentValues, Valued, valued
+from .takeovers import Compared, Takeovers, compared
 
 
-class InOrder:
-    """Adds up the blocks' amounts, and hands each chunk of the portfolio on when it is whole."""
+@dataclass(frozen=True)
+class ChunkRows:
+    compared: Compared | None
+    valued: Valued | None
 
-    def __init__(
-        self, width: int, paths: int, finish: Callable[[pd.DataFrame, Floats], None]
-    ) -> None:
-        self._width, self._paths, self._finish = width, paths, finish
-        self._chunks: deque[_Chunk] = deque()
+
+class ChunkAmounts:
+    """Gathers the blocks' amounts for the contracts of one chunk."""
+
+    def __init__(self, scenario: Scenario, contracts: pd.DataFrame) -> None:
+        self._plan, self._paths, count = scenario.plan, scenario.paths, len(contracts)
+        self._contracts = contracts.filter(["number", "row", "id", "tariff", "count"])
+        self._reserves = np.full((2, count), np.nan) if "in_force_on" in contracts else None
+        self._values = np.zeros((len(Value), count)) if self._plan.spot_rates else None
+        self.awaited = count * self._paths
+
+    def add(self, block: Block, result: BlockResult) -> None:
+        self.awaited -= len(block.positions) * len(block.paths)
+        if self._values is not None:
+            for sums, values in zip(self._values, result.values.T, strict=True):
+                sums[block.positions] += values / self._paths
+        noted = result.takeovers
+        if self._reserves is not None and noted is not None and block.paths.start == 0:
+            rows = pd.Index(block.contracts["number"]).get_indexer(pd.Index(noted["contract"]))
+            self._reserves[:, block.positions[rows]] = noted[["reserve_given", "reserve_own"]].T
+
+    def rows(self, as_csv: bool) -> ChunkRows:
+        contracts, names = self._contracts, self._plan.tariff_names
+        return ChunkRows(
+            None if self._reserves is None else compared(contracts, self._reserves, as_csv),
+            None if self._values is None else valued(contracts, self._values, names, as_csv),
+        )
+
+
+class ByContract:
+    def __init__(self, scenario: Scenario, stage: Stage | None, findings: Findings) -> None:
+        self._scenario, self.as_csv = scenario, stage is not None
+        self.takeovers = Takeovers(scenario, findings, stage)
+        self.values = PresentValues(scenario.plan.tariff_names, stage)
+        self._open: deque[ChunkAmounts] = deque()
 
     def expect(self, contracts: pd.DataFrame) -> None:
-        amounts = np.zeros((len(contracts), self._width), order="F")
-        self._chunks.append(_Chunk(contracts, amounts, len(contracts) * self._paths))
+        self._open.append(ChunkAmounts(self._scenario, contracts))
 
-    def add(self, block: Block, amounts: Floats | None) -> None:
-        chunk = self._chunks[0]
-        if amounts is not None:
-            for sums, column in zip(chunk.amounts.T, amounts.T, strict=True):
-                sums[block.positions] += column
-        chunk.awaited -= len(block.positions) * len(block.paths)
-        if not chunk.awaited:
-            self._chunks.popleft()
-            self._finish(chunk.contracts, chunk.amounts)
+    def add(self, block: Block, result: BlockResult) -> None:
+        self._open[0].add(block, result)
+        if not self._open[0].awaited:
+            self.append(self._open.popleft().rows(self.as_csv))
 
-
-class LongTable:
-    """Written piece by piece to a file of the result folder, or kept where there is no folder."""
-
-    def __init__(self, name: str, stage: Stage | None) -> None:
-        self._name, self._stage = name, stage
-        self._file: Path | None = None
-        self._kept: list[pd.DataFrame] = []
-
-    def append(self, rows: pd.DataFrame) -> None:
-        if self._stage is None:
-            self._kept.append(rows)
-            return
-        is_first = self._file is None
-        self._file = self._file or self._stage(self._name)
-        with self._file.open("w" if is_first else "a", encoding="utf-8", newline="") as file:
-            file.writelines(csv_text(rows, header=is_first))
-
-    def kept(self) -> pd.DataFrame | None:
-        return pd.concat(self._kept, ignore_index=True) if self._kept else None
+    def append(self, rows: ChunkRows) -> None:
+        if rows.compared:
+            self.takeovers.add(rows.compared)
+        if rows.valued:
+            self.values.add(rows.valued)

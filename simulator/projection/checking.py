@@ -68,6 +68,12 @@ def try_out(
     report(refusals, scenario, contracts, requests, findings)
 
 
+def hides_faults(plan: Plan, contracts: pd.DataFrame, requests: pd.DataFrame) -> bool:
+    """A stochastic run cannot tell a wrong request from one that chance has overtaken."""
+    results = scripted_trial(plan, contracts, requests) if plan.mode == "stochastic" else ()
+    return any(not refusal.ended for result in results for refusal in result.refusals)
+
+
 def scripted_trial(
     plan: Plan, contracts: pd.DataFrame, requests: pd.DataFrame
 ) -> Iterator[BlockResult]:

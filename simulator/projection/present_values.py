@@ -1,6 +1,7 @@
 """Present values of the cash flows, by tariff and by contract."""
 
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,23 +10,31 @@ from ...contracts.arrays import Floats
 from ...contracts.faults import Fault, Findings
 from ...events.inputs import codes
 from ...events.totals import Value
-from ..engine.block import BlockResult
-from ..engine.execution import Block
-from .by_contract import InOrder, LongTable, Stage
+from .long_tables import LongTable, Piece, Stage, piece_of
+
+
+class Valued(NamedTuple):
+    rows: Piece
+    by_tariff: Floats
+
+
+def valued(contracts: pd.DataFrame, values: Floats, names: list[str], as_csv: bool) -> Valued:
+    """`values` has a row for each Value."""
+    tariffs = codes(contracts["tariff"], names)
+    sums = np.transpose([np.bincount(tariffs, row, len(names)) for row in values])
+    keys = {"contract": contracts["id"].array, "tariff": contracts["tariff"].array}
+    return Valued(piece_of(_frame(keys, values.T), as_csv), sums)
 
 
 class PresentValues:
-    def __init__(self, tariff_names: list[str], paths: int, stage: Stage | None) -> None:
-        self._names, self._paths = tariff_names, paths
+    def __init__(self, tariff_names: list[str], stage: Stage | None) -> None:
+        self._names = tariff_names
         self._by_tariff = np.zeros((len(tariff_names), len(Value)))
-        self._order = InOrder(len(Value), paths, self._finish)
         self.by_contract = LongTable("contract_values.csv", stage)
 
-    def expect(self, contracts: pd.DataFrame) -> None:
-        self._order.expect(contracts[["id", "tariff"]])
-
-    def add(self, block: Block, result: BlockResult) -> None:
-        self._order.add(block, result.values / self._paths)
+    def add(self, chunk: Valued) -> None:
+        self._by_tariff += chunk.by_tariff
+        self.by_contract.append(chunk.rows)
 
     def by_tariff(
         self, projection: pd.DataFrame, until: date | None, findings: Findings
@@ -45,14 +54,10 @@ class PresentValues:
         findings.warn(Fault(problem, "Leave it out to value their whole lives", field="run.until"))
         return table.assign(until=str(until), reserve_left=table["tariff"].map(left).fillna(0.0))
 
-    def _finish(self, contracts: pd.DataFrame, values: Floats) -> None:
-        np.add.at(self._by_tariff, codes(contracts["tariff"], self._names), values)
-        keys = {"contract": contracts["id"].array, "tariff": contracts["tariff"].array}
-        self.by_contract.append(_frame(keys, values))
-
 
 def _frame(keys: dict, values: Floats) -> pd.DataFrame:
     premiums, benefits, costs = values.T
     amounts = {"premiums": premiums, "benefits": benefits, "costs": costs}
     amounts["net_cash_flow"] = premiums - benefits - costs
-    return pd.DataFrame({**keys, **{name: a.round(6) + 0.0 for name, a in amounts.items()}})
+    rounded = {name: amount.round(6) + 0.0 for name, amount in amounts.items()}
+    return pd.DataFrame(keys | rounded, copy=False)

@@ -1,9 +1,13 @@
 """One pass over a scenario's portfolio: from its rows to the history and the projection."""
 
-from collections.abc import Callable, Iterator
+import logging
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import cache
 from importlib.metadata import version
+from itertools import starmap
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -11,21 +15,26 @@ import pandas as pd
 from ...events.books import Keep
 from ...events.plan import Plan
 from ...scenarios import Scenario
+from ...scenarios.portfolio.persons import CHUNK_ROWS
+from ...scenarios.portfolio.shares import HAS_FAULTS
+from ...scenarios.reading import IndivisibleError
 from ..engine.block import BlockResult
-from ..engine.execution import Block, carry_out, cut
+from ..engine.execution import Block, carry_out, cut, pool
 from ..engine.revisions import RevisedPlan
-from .by_contract import Stage
-from .checking import Remarks, report, scripted_trial, try_out
-from .present_values import PresentValues
+from .by_contract import ByContract
+from .checking import Remarks, hides_faults, report, try_out
+from .long_tables import Stage
 from .results import Run, RunInfo
 from .rfb import rfb_account
-from .takeovers import Takeovers
+from .share_runs import ShareRun
 from .totals import Projection
 
 if TYPE_CHECKING:
     from ...tables.writers import RunWriter
 
 Progress = Callable[[int, int | None], None]
+# Does the work, and gives the number of contracts done so far, times their paths.
+_Steps = Generator[int, None, None]
 
 
 @dataclass(frozen=True)
@@ -41,13 +50,16 @@ class Simulation:
     def __init__(
         self, scenario: Scenario, revised: RevisedPlan, keep: Keep, stage: Stage | None = None
     ) -> None:
-        self._scenario, self._revised, self._keep, plan = scenario, revised, keep, scenario.plan
-        self._findings, self._contracts = scenario.findings, 0
+        self._scenario, self._revised, self._keep = scenario, revised, keep
+        # A run that begins again writes to the same files.
+        self._findings, self._stage = scenario.findings, stage and cache(stage)
+        self._begin()
+
+    def _begin(self) -> None:
+        scenario, self._contracts = self._scenario, 0
         self._remarks = Remarks(scenario)
-        self._projection = Projection(plan.tariff_names, scenario.paths)
-        self._takeovers = Takeovers(scenario, self._findings, stage)
-        self._values = PresentValues(plan.tariff_names, scenario.paths, stage)
-        self._by_contract = [self._takeovers, *([self._values] if plan.spot_rates else [])]
+        self._projection = Projection(scenario.plan.tariff_names, scenario.paths)
+        self._by_contract = ByContract(scenario, self._stage, self._findings)
 
     @property
     def _plan(self) -> Plan:
@@ -67,24 +79,26 @@ class Simulation:
     ) -> None:
         """After a first fault the rest is only checked, so that all are reported together."""
         total = self._scenario.estimated_contracts * self._scenario.paths
-        blocks, done = self._blocks(machines.block_size), 0
-        results = carry_out(self._plan, blocks, machines.workers, machines.scheduler, total)
-        for block, result in results:
-            self._take(block, result, recorder)
-            done += len(block.contracts) * len(block.paths)
-            if progress:
-                progress(done, max(done, total))
+        steps = self._by_blocks(machines, recorder, total)
+        is_one_pass = self._keep == Keep.TOTALS and self._scenario.paths == 1
+        if machines.scheduler and is_one_pass and total > CHUNK_ROWS:
+            steps = self._by_shares_or(steps, machines)
+        with closing(steps):
+            for done in steps:
+                if progress:
+                    progress(done, max(done, total))
         self._remarks.hand_over(self._findings)
 
     def results(self, level: str) -> Run:
         """`level` names the history that was kept."""
         scenario, plan, findings = self._scenario, self._plan, self._findings
+        values, takeovers = self._by_contract.values, self._by_contract.takeovers
         projection, tables = self._projection.frame(), self._projection.tables()
         if plan.spot_rates:
-            tables["present_values"] = self._values.by_tariff(projection, plan.until, findings)
+            tables["present_values"] = values.by_tariff(projection, plan.until, findings)
         health = [tariff.name for tariff in plan.tariffs if tariff.line == "health"]
         further = {
-            "takeover_by_tariff": self._takeovers.by_tariff(),
+            "takeover_by_tariff": takeovers.by_tariff(),
             "rfb": rfb_account(scenario.rfb, projection, findings, health),
         }
         tables |= {name: table for name, table in further.items() if table is not None}
@@ -106,39 +120,66 @@ class Simulation:
             timing=plan.timing,
             until=str(plan.until or ""),
         )
-        values, takeover = self._values.by_contract.kept(), self._takeovers.by_contract.kept()
-        return Run(info, projection, tables, values, takeover=takeover)
+        takeover = takeovers.by_contract.kept()
+        return Run(info, projection, tables, values.by_contract.kept(), takeover=takeover)
+
+    def _by_blocks(self, machines: Machines, recorder: "RunWriter | None", total: int) -> _Steps:
+        """The portfolio is read here, and the workers get its blocks."""
+        blocks, done = self._blocks(machines.block_size), 0
+        results = carry_out(self._plan, blocks, machines.workers, machines.scheduler, total)
+        for block, result in results:
+            if self._take(block, result):
+                self._by_contract.add(block, result)
+                if recorder and result.journal is not None and result.drawn is not None:
+                    requests = pd.concat([block.requests, result.drawn], ignore_index=True)
+                    recorder.add(block.contracts, requests, result.journal, result.ledger)
+            yield (done := done + len(block.contracts) * len(block.paths))
 
     def _blocks(self, block_size: int | None) -> Iterator[Block]:
         scenario, findings = self._scenario, self._findings
-        for contracts, requests in scenario.chunks(findings):
+        for contracts, requests in scenario.chunks(findings, personal=self._keep > Keep.TOTALS):
             plan = self._revised.reaching(contracts)
-            if findings.faults or self._hides_faults(contracts, requests):
+            if findings.faults or hides_faults(plan, contracts, requests):
                 try_out(scenario, plan, contracts, requests, findings)
             elif len(contracts):
                 self._contracts += len(contracts)
-                for table in self._by_contract:
-                    table.expect(contracts)
+                self._by_contract.expect(contracts)
                 yield from cut(plan, contracts, requests, self._keep, scenario.paths, block_size)
 
-    def _hides_faults(self, contracts: pd.DataFrame, requests: pd.DataFrame) -> bool:
-        """A stochastic run cannot tell a wrong request from one that chance has overtaken."""
-        if self._plan.mode != "stochastic":
-            return False
-        results = scripted_trial(self._plan, contracts, requests)
-        return any(not refusal.ended for result in results for refusal in result.refusals)
+    def _by_shares_or(self, otherwise: _Steps, machines: Machines) -> _Steps:
+        findings, warnings = self._findings, list(self._findings.warnings)
+        try:
+            yield from self._by_shares(machines)
+            return
+        except IndivisibleError as why:
+            logging.getLogger("zillmer").info("The portfolio is read here, since %s.", why)
+        findings.faults, findings.warnings, findings.unlisted = [], warnings, 0
+        self._begin()
+        yield from otherwise
 
-    def _take(self, block: Block, result: BlockResult, recorder: "RunWriter | None") -> None:
+    def _by_shares(self, machines: Machines) -> _Steps:
+        """The workers read the portfolio."""
+        shares = self._scenario.shares(self._findings)
+        run = ShareRun(self._scenario, machines.block_size, self._by_contract.as_csv)
+        with (
+            pool(machines.workers, machines.scheduler, set()) as (submit, ahead, _),
+            closing(shares.rounds()) as rounds,
+        ):
+            for result in (it for own in rounds for it in run.each(own, submit, ahead)):
+                shares.take(result.receipt)
+                if not all(starmap(self._take, result.blocks)):
+                    raise IndivisibleError(HAS_FAULTS)
+                self._by_contract.append(result.rows)
+                self._contracts += result.receipt.contracts
+                yield self._contracts
+
+    def _take(self, block: Block, result: BlockResult) -> bool:
+        """Whether the run is still without a fault."""
         if block.paths.start == 0:
             by_chance = self._plan.mode == "stochastic"
             frames = block.contracts, block.requests
             report(result.refusals, self._scenario, *frames, self._findings, by_chance)
         self._remarks.add(result.warnings, block)
-        if self._findings.faults:
-            return
-        self._projection.add(result, block.paths)
-        for table in self._by_contract:
-            table.add(block, result)
-        if recorder and result.journal is not None and result.drawn is not None:
-            requests = pd.concat([block.requests, result.drawn], ignore_index=True)
-            recorder.add(block.contracts, requests, result.journal, result.ledger)
+        if not self._findings.faults:
+            self._projection.add(result, block.paths)
+        return not self._findings.faults

@@ -4,6 +4,7 @@ import pytest
 
 from support.scenario_files import HEALTH, read, the_fault, write
 from zillmer.contracts.faults import Findings
+from zillmer.events.inputs import contract_frame, stated
 from zillmer.scenarios import load_scenario
 from zillmer.scenarios.portfolio import persons
 
@@ -22,9 +23,9 @@ def test_a_persons_contracts_come_in_one_chunk(tmp_path, monkeypatch, chunk_rows
     expected = read(path)[0]
     monkeypatch.setattr(persons, "CHUNK_ROWS", chunk_rows)
     chunks = [contracts for contracts, _ in load_scenario(path).chunks(Findings())]
-    assert len(chunks) == -(-300 // chunk_rows)
-    assert sum(chunk["person"].nunique() for chunk in chunks) == rows["person"].nunique()
-    together = pd.concat(chunks).sort_values("number", ignore_index=True)
+    assert (len(chunks) > 1) == (chunk_rows < 300)
+    assert sum(stated(chunk, "person").nunique() for chunk in chunks) == rows["person"].nunique()
+    together = contract_frame(pd.concat(chunks).sort_values("number"))
     pd.testing.assert_frame_equal(together, expected, check_categorical=False, check_like=True)
     assert together["id"].tolist() == [str(n) for n in range(300)]
 

@@ -1,6 +1,7 @@
 from datetime import date
 from decimal import Decimal
 from itertools import product
+from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
@@ -184,3 +185,16 @@ def test_a_minus_may_stand_behind(text, number):
 def test_other_dashes_make_no_number(text):
     with pytest.raises(ValueError, match="not a number"):
         parse_number(text)
+
+
+@settings(max_examples=40, deadline=None)
+@given(st.lists(st.text("0129.,-", max_size=5), min_size=1, max_size=3), st.sampled_from(".,"))
+def test_plain_columns_are_read_as_decorated_ones_are(cells, mark):
+    """A blank in another cell takes the column off its quick way."""
+
+    def outcome(last):
+        rows = pd.DataFrame({"id": "A", "start": "2020-01-01", "sum_insured": [*cells, last]})
+        found = read(Path("rows"), frame=rows, decimal=mark)
+        return found.report, found.frame.to_csv()
+
+    assert outcome("7") == outcome(" 7")

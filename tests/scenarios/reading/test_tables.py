@@ -137,3 +137,10 @@ def test_the_table_of_destatis_as_delivered(shared_data):
         [0, 0.00338118, 0.00299336],
         [100, 0.42042179, 0.37225504],
     ]
+
+
+def test_a_table_that_is_read_again_follows_its_file_and_settings(csv_file):
+    first = table(path := csv_file("x,a,b\n0,0.1,0.2\n"), male="a")
+    first.loc[0, "male"] = 9
+    assert [table(path, male=name).male[0] for name in "aba"] == [0.1, 0.2, 0.1]
+    assert table(csv_file("x,a,b\n0,0.3,0.2\n"), male="a").male[0] == 0.3
