@@ -4,6 +4,7 @@ import dataclasses
 from collections import defaultdict
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -54,6 +55,12 @@ class Remark(Fault):
         return dataclasses.replace(first, count=self.count + other.count)
 
 
+@lru_cache(maxsize=4096)
+def _discount(spot_rates: tuple[float, ...], months: int) -> float:
+    term = months / YEAR
+    return float((1 + np.interp(term, np.arange(1, len(spot_rates) + 1), spot_rates)) ** -term)
+
+
 class Books:
     """Totals go by group (path * tariffs + tariff), present values by a contract's `slot`."""
 
@@ -92,10 +99,7 @@ class Books:
     def discount_at(self, month: int) -> float:
         """0 where no present values are asked for."""
         rates, start = self.plan.spot_rates, self.plan.start
-        if not rates or start is None:
-            return 0.0
-        term = (month - month_of(start)) / YEAR
-        return float((1 + np.interp(term, np.arange(1, len(rates) + 1), rates)) ** -term)
+        return _discount(rates, month - month_of(start)) if rates and start else 0.0
 
     def add(self, column: Numbers, groups: Ints, amounts: Numbers) -> None:
         np.add.at(self.totals.reshape(-1), groups * WIDTH + column, amounts)

@@ -1,15 +1,12 @@
-"""A table with one array a field, whose rows compiled code reads and writes by name.
+"""A row of a table (see `tiles`), whose fields compiled code reads and writes by name.
 
-The table is a plain `float64[field, row]`. A kernel that walks neighbouring rows handles several
-at once, provided that the compiler knows which memory cannot overlap and may reorder sums. This
-module tells it both. All other arithmetic keeps its order, so that what is stored is the same on
-every processor.
+A kernel that walks neighbouring rows handles several at once, provided that the compiler knows
+which memory cannot overlap and may reorder sums. This module tells it both. All other arithmetic
+keeps its order, so that what is stored is the same on every processor.
 """
 
-from collections.abc import Sequence
 from typing import Any, TypeAlias
 
-import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate
@@ -22,41 +19,11 @@ from numba.extending import (
     register_model,
 )
 
-from ..arrays import Floats, Numbers
+TILE = 512  # rows
+STRIDE = TILE + 8  # one cache line more keeps the fields out of each other's cache sets
 
 # One row of a table in compiled code, or a `Rows` in Python. Its attributes are the fields.
 Row: TypeAlias = Any
-
-
-class Rows:
-    """Some rows of a table, for NumPy: `rows.reserve` reads them and `rows.reserve = x` writes."""
-
-    _places: dict[str, int]
-    _table: Floats
-    _index: Numbers
-
-    def __init__(self, places: dict[str, int], table: Floats, index: Numbers) -> None:
-        vars(self).update(_places=places, _table=table, _index=index)
-
-    def __getattr__(self, name: str) -> Floats:
-        return self._table[self._places[name]][self._index]
-
-    def __setattr__(self, name: str, values: Numbers) -> None:
-        self._table[self._places[name]][self._index] = values
-
-
-class Columns:
-    """The fields of a table. `row_at(table, index)` is for compiled code."""
-
-    def __init__(self, names: Sequence[str]) -> None:
-        self.places = {name: place for place, name in enumerate(names)}
-        self.row_at: Any = _row_reader(RowType(tuple(names)))
-
-    def table(self, count: int) -> Floats:
-        return np.zeros((len(self.places), count))
-
-    def rows(self, table: Floats, index: Numbers) -> Rows:
-        return Rows(self.places, table, index)
 
 
 @intrinsic
@@ -98,8 +65,7 @@ class RowType(types.Type):
 @register_model(RowType)
 class _RowModel(models.StructModel):
     def __init__(self, manager: Any, row: RowType) -> None:
-        members = [("first", types.CPointer(types.float64)), ("stride", types.intp)]
-        super().__init__(manager, row, members)
+        super().__init__(manager, row, [("first", types.CPointer(types.float64))])
 
 
 @infer_getattr
@@ -108,21 +74,6 @@ class _RowFields(AttributeTemplate):
 
     def generic_resolve(self, row: RowType, name: str) -> Any:
         return types.float64 if name in row.names else None
-
-
-def _row_reader(row: RowType) -> Any:
-    @intrinsic
-    def row_at(_: Any, table: Any, index: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            array = context.make_array(table)(context, builder, arguments[0])
-            found = cgutils.create_struct_proxy(row)(context, builder)
-            found.first = builder.gep(array.data, [arguments[1]], inbounds=True)
-            found.stride = builder.extract_value(array.shape, 1)
-            return found._getvalue()
-
-        return (row(table, types.intp), emit) if table.layout == "C" else None
-
-    return row_at
 
 
 @lower_getattr_generic(RowType)
@@ -138,9 +89,8 @@ def _write(context: Any, builder: Any, signature: Any, arguments: Any, name: str
 
 
 def _address(builder: Any, row: RowType, value: Any, name: str) -> Any:
-    first, stride = (builder.extract_value(value, member) for member in (0, 1))
-    offset = builder.mul(stride, cgutils.intp_t(row.names.index(name)))
-    return builder.gep(first, [offset], inbounds=True)
+    offset = cgutils.intp_t(STRIDE * row.names.index(name))
+    return builder.gep(builder.extract_value(value, 0), [offset], inbounds=True)
 
 
 def _apart(builder: Any, name: str, access: Any) -> Any:

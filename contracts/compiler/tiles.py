@@ -1,4 +1,4 @@
-"""A table of columns cut into tiles, for passes that walk many short runs of rows.
+"""A table of columns cut into tiles. Both lines keep their contracts in one.
 
 The table is a plain `float64[tile, field, row in the tile]`. Within a tile the fields lie at fixed
 distances, so a loop needs one address for all of them and no check that they do not overlap.
@@ -14,10 +14,11 @@ from numba.core.imputils import RefType, iternext_impl
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
 from ..arrays import Floats, Ints, Numbers
-from .columns import RowType
+from .columns import STRIDE, TILE, RowType
 
-TILE = 512  # rows
-STRIDE = TILE + 8  # one cache line more keeps the fields out of each other's cache sets
+
+def _cells_of(rows: Ints, fields: int) -> Ints:
+    return rows + rows // TILE * (fields * STRIDE - TILE)
 
 
 class TiledRows:
@@ -28,7 +29,7 @@ class TiledRows:
     _index: Ints
 
     def __init__(self, places: dict[str, int], table: Floats, rows: Ints) -> None:
-        index = rows + rows // TILE * (len(places) * STRIDE - TILE)
+        index = _cells_of(rows, len(places))
         vars(self).update(_places=places, _cells=table.reshape(-1), _index=index)
 
     def __getattr__(self, name: str) -> Floats:
@@ -56,6 +57,14 @@ class TiledColumns:
     def rows(self, table: Floats, rows: Ints) -> TiledRows:
         return TiledRows(self.places, table, rows)
 
+    def fields(self, table: Floats) -> dict[str, Floats]:
+        """A flat view of each, in which `cells_of` finds a row."""
+        cells = table.reshape(-1)
+        return {name: cells[place * STRIDE :] for name, place in self.places.items()}
+
+    def cells_of(self, rows: Ints) -> Ints:
+        return _cells_of(rows, len(self.places))
+
     def column(self, table: Floats, name: str) -> Floats:
         """A view by tile and row in the tile."""
         return table[:, self.places[name], :TILE]
@@ -69,7 +78,7 @@ class TiledColumns:
 
 def _row(context: Any, builder: Any, row: RowType, cell: Any, offset: Any) -> Any:
     found = context.make_helper(builder, row)
-    found.first, found.stride = builder.gep(cell, [offset], inbounds=True), cgutils.intp_t(STRIDE)
+    found.first = builder.gep(cell, [offset], inbounds=True)
     return found._getvalue()
 
 

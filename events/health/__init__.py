@@ -1,4 +1,4 @@
-"""What can happen to a health contract. A new event is one function and one entry in EVENTS."""
+"""What can happen to a health contract. A new event is a file in `listed/` and a line below."""
 
 from collections.abc import Callable
 
@@ -7,10 +7,16 @@ from ...contracts.months import first_day
 from ..books import Books
 from ..cohort import Event, Phase
 from ..records import Kind
-from . import dormancy, exits
 from .cohort import HealthCohort
-from .state import Rows, Stage
-from .tariff_change import change_tariff
+from .listed.death import note_death
+from .listed.dormancy import rest
+from .listed.lapse import lapse
+from .listed.option import exercise
+from .listed.resumption import resume
+from .listed.tariff_change import change_tariff
+from .listed.transfer import transfer
+from .state.columns import Stage
+from .state.rows import Rows
 
 
 def _event(
@@ -43,11 +49,11 @@ _OF_A_DORMANCY = ("type", "years", "tariff"), ("type", "years")
 
 COHORT = HealthCohort
 EVENTS = (
-    _event(Kind.DEATH, Phase.DEATH_NOTICES, exits.note_deaths),
-    _event(Kind.LAPSE, Phase.EXITS, exits.lapse),
-    _event(Kind.TRANSFER, Phase.EXITS, exits.transfer),
+    _event(Kind.DEATH, Phase.DEATH_NOTICES, note_death),
+    _event(Kind.LAPSE, Phase.EXITS, lapse),
+    _event(Kind.TRANSFER, Phase.EXITS, transfer),
     _event(Kind.TARIFF_CHANGE, Phase.CHANGES, change_tariff, *_OF_A_CHANGE),
-    _event(Kind.OPTION, Phase.CHANGES, change_tariff, *_OF_A_CHANGE),
-    _event(Kind.DORMANCY, Phase.CHANGES, dormancy.rest, *_OF_A_DORMANCY),
-    _event(Kind.RESUMPTION, Phase.CHANGES, dormancy.resume),
+    _event(Kind.OPTION, Phase.CHANGES, exercise, *_OF_A_CHANGE),
+    _event(Kind.DORMANCY, Phase.CHANGES, rest, *_OF_A_DORMANCY),
+    _event(Kind.RESUMPTION, Phase.CHANGES, resume),
 )

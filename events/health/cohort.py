@@ -1,5 +1,6 @@
 """Health contracts, which all have their anniversary on 1 January, and their way through a year."""
 
+import weakref
 from functools import cached_property
 
 import numpy as np
@@ -9,26 +10,16 @@ from ...contracts.arrays import Ints, Mask, Numbers, Records
 from ...contracts.health.tariff import Revision
 from ...contracts.months import YEAR, month_of
 from ..books import Books, Keep
-from ..chance import fate_keys
-from ..inputs import stated
 from ..records import Kind
-from . import (
-    adjustment,
-    admission,
-    ageing,
-    balance_sheet,
-    booking,
-    exits,
-    ledger,
-    order_of_events,
-    premium,
-    stock,
-    takeover,
-    tallies,
-    year_end,
-)
-from .passes import Step, step_for
-from .state import Insured, Rows, Stage
+from .entry import admission, takeover
+from .listed import due_dates
+from .recording import balance_sheet, ledger, stock
+from .recording.premium_statistics import count_premiums, hand_over_statistics
+from .recording.totals import hand_over_values
+from .state.columns import Pending, Stage
+from .state.rows import Insured, Rows
+from .state.step import step_for
+from .year import adjustment, ageing, drawing, exits, premium, transactions, year_end
 
 
 class HealthCohort:
@@ -36,25 +27,32 @@ class HealthCohort:
 
     def __init__(self, contracts: pd.DataFrame, books: Books) -> None:
         self.insured = insured = Insured(contracts, books.plan)
+        # Its views refer back to it, so its table would wait for the rare garbage collection.
+        weakref.finalize(self, vars(insured).clear)
         admission.register(insured, books)
-        c = insured[np.arange(len(insured))]
+        c = insured.all
         c.request = -1
-        self._decrements, c.life = insured.outlook.decrements(c.sex, c.birth_year, c.start_age)
+        self._decrements, c.life = insured.assumed.decrements(c.sex, c.birth_year, c.start_age)
         admission.warn_of_short_tables(c, self._decrements, books)
         # Migrated contracts that began before the projection wait for its first year.
         self._migrated = c[c.begins > insured.given("begins")]
         self._renewed = 0  # the last anniversary on which that was done
         self._witness = 0  # a row that had not ended when last looked at
+        self._finished = False  # all have ended, and the books have their last figures
 
     def at(self, rows: Ints) -> Rows:
         """By their places in the frame of contracts."""
         return self.insured[self.insured.row_of[rows]]
 
     def has_future(self) -> bool:
-        stages = self.insured.columns["stage"]
-        if stages[self._witness] == Stage.ENDED.value:
-            self._witness = int(stages.argmin())
-        return bool(stages[self._witness] != Stage.ENDED.value)
+        insured = self.insured
+        if self._finished:
+            return False
+        if insured.fields["stage"][insured.cells[self._witness]] != Stage.ENDED.value:
+            return True
+        left = np.flatnonzero(insured.all.raw("stage") != Stage.ENDED.value)
+        self._witness = int(left[-1]) if len(left) else 0
+        return bool(len(left))
 
     def in_force(self, rows: Ints) -> Mask:
         """A migrated contract is in force before its history begins."""
@@ -63,7 +61,7 @@ class HealthCohort:
     def schedule(
         self, requests: Records, days: Numbers, phases: Ints, books: Books
     ) -> tuple[Ints, Ints]:
-        return order_of_events.schedule(self.at(requests["row"]), requests, days, phases, books)
+        return due_dates.schedule(self.at(requests["row"]), requests, days, phases, books)
 
     def take_over(self, rows: Ints, books: Books) -> None:
         if len(c := self._begin(self.at(rows), Kind.TAKEOVER, books)):
@@ -74,7 +72,7 @@ class HealthCohort:
 
     def _begin(self, c: Rows, kind: Kind, books: Books) -> Rows:
         if len(c := c[(c.begins == books.now) & (c.stage == Stage.WAITING.value)]):
-            booking.begin(c, kind, books)
+            transactions.begin(c, kind, books)
         return c
 
     def open_year(self, books: Books) -> None:
@@ -82,43 +80,28 @@ class HealthCohort:
         if len(c := self.insured.in_force()):
             premium.roll(c, books)
             premium.collect(c, books)
-            tallies.count_premiums(c, books)
+            count_premiums(c, books)
 
     def close_year(self, books: Books) -> None:
         insured, mode = self.insured, books.plan.mode if books.projecting else "scripted"
         ledger.write_year(insured, books)
         if len(c := insured.in_force()):
-            step = step_for(c, books)
             if books.projecting:
-                year_end.earn(step, YEAR)
+                year_end.earn(step_for(c, books), YEAR)
             if mode == "stochastic":
-                self._draw_fates(step, books)
+                drawing.draw_fates(c, self._decrements, self._fate_keys, books)
             elif mode == "expected":
-                year_end.expect_exits(step, self._decrements)
-            year_end.grow_older(step)
+                year_end.expect_exits(step_for(c, books), self._decrements)
+            year_end.grow_older(c, books)
             exits.meet_fates(insured, books)
-            exits.end_with_table(ageing.pending(insured), books)
+            exits.end_with_table(insured, books)
         if len(c := self._migrated):
             self._begin(c, Kind.ISSUE, books)
             self._migrated = c[c.begins > books.now]
 
-    def _draw_fates(self, step: Step, books: Books) -> None:
-        insured, fates = self.insured, self.insured.columns["fate"]
-        undecided = fates == 0
-        year_end.draw_fates(step, self._decrements, self._fate_keys, books.year)
-        exits.share_deaths(insured[np.flatnonzero(undecided & (fates == Kind.DEATH.value))], books)
-        drawn = insured[np.flatnonzero(undecided & (fates > 0))]
-        books.note_drawn(drawn.fate, drawn.numbers)
-
     @cached_property
     def _fate_keys(self) -> Numbers:
-        """For deaths, which go by person, and for lapses."""
-        contracts, seed = self.insured.contracts, self.insured.plan.seed
-        own = lives = fate_keys(seed, contracts)
-        if "person" in contracts:
-            persons = ("person " + stated(contracts, "person")).fillna(contracts["id"])
-            lives = fate_keys(seed, contracts.assign(id=persons))
-        return np.array([lives[self.insured.source], own[self.insured.source]])
+        return drawing.keys_of(self.insured)
 
     def revise(self, revision: Revision, books: Books) -> None:
         """All revisions of a day are made with the first, since a person's cap spans them."""
@@ -131,18 +114,37 @@ class HealthCohort:
         """Also called for a takeover on the cohort's first anniversary, which ends no year."""
         if books.now % YEAR == 0 and self._renewed < books.now:
             self._renewed = books.now
-            ageing.bring_up_to_date(ageing.pending(self.insured), books)
+            ageing.bring_up_to_date(self.insured.waiting_for(Pending.MOVE_UP), books)
             ageing.relieve_the_old(self.insured, books)
 
     def take_stock(self, books: Books, opening: bool) -> None:
+        if self._finished:
+            return
         if opening:
-            balance_sheet.open_books(self.insured.in_force(), books)
+            self._open_books(books)
         else:
-            self.renew(books)
-            balance_sheet.close_books(self.insured.in_force(), books)
-        until = books.plan.until
-        if not self.has_future() or (until and books.now > month_of(until)):
-            tallies.hand_over(self.insured, books)
+            self._close_books(books)
+        self._finished, until = not self.has_future(), books.plan.until
+        if self._finished or (until and books.now > month_of(until)):
+            hand_over_statistics(self.insured, books)
+            hand_over_values(self.insured, books)
+
+    def _open_books(self, books: Books) -> None:
+        """In mid-year, the instalments that are still to come count in the projection."""
+        c, month = self.insured.in_force(), books.now % YEAR
+        if month and books.plan.timing == "monthly":
+            c.earned = c.unexposed = month
+        balance_sheet.take_stock(step_for(c, books), month, True, False)
+        if month:
+            premium.collect(c[c.earned == month], books)
+
+    def _close_books(self, books: Books) -> None:
+        self.renew(books)
+        step, month = step_for(self.insured.in_force(), books), books.now % YEAR
+        monthly = books.plan.timing == "monthly"
+        if month and monthly:
+            year_end.earn(step, month)
+        balance_sheet.take_stock(step, month, False, monthly)
 
     def stock(self, books: Books) -> pd.DataFrame:
         self.renew(books)

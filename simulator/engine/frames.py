@@ -63,11 +63,23 @@ def _joined(batches: list[Records], dtype: np.dtype) -> Records:
     return np.concatenate([np.empty(0, np.uint8), *raw]).view(dtype)
 
 
+def _as_columns(batches: list[Records], dtype: np.dtype, names: list[str]) -> dict[str, np.ndarray]:
+    """The batches are given up one by one, so that the rows are never held twice."""
+    stop = sum(map(len, batches))
+    columns = {name: np.empty(stop, dtype[name]) for name in names}
+    while batches:
+        batch = batches.pop()
+        for name, column in columns.items():
+            column[stop - len(batch) : stop] = batch[name]
+        stop -= len(batch)
+    return columns
+
+
 def _frame(
     batches: list[Records], dtype: np.dtype, books: Books, left_out: Sequence[str] = ()
 ) -> pd.DataFrame:
-    rows = _joined(batches, dtype)
-    batches.clear()
+    names = [name for name in dtype.names or () if name not in left_out]
+    rows = _as_columns(batches, dtype, names)
     order = np.argsort(rows["contract"], kind="stable")
     labels = {
         "tariff": books.plan.tariff_names,
@@ -78,7 +90,7 @@ def _frame(
     }
 
     def column(name: str) -> Any:
-        values = np.ascontiguousarray(rows[name])[order]
+        values = rows.pop(name)[order]
         if name in ("note", "cap"):  # their first member is NONE
             return pd.Categorical.from_codes(values - 1, pd.Index(labels[name][1:]))
         if name in labels:
@@ -87,5 +99,4 @@ def _frame(
             return first_days(values).astype("datetime64[s]")
         return values.astype(np.int64) if values.dtype.kind == "i" else values
 
-    names = [name for name in dtype.names or () if name not in left_out]
     return pd.DataFrame({name: column(name) for name in names}, copy=False)

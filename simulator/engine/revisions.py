@@ -19,7 +19,7 @@ from ...contracts.health.claims import with_claims_factor
 from ...contracts.health.tariff import HealthTariff, PersonLimit, Revision, Sex
 from ...contracts.health.triggers import fires
 from ...contracts.months import YEAR, month_of
-from ...events.health.outlook import assumed_base_claim
+from ...events.health.state.assumptions import assumed_base_claim
 from ...events.plan import Assumptions, Plan
 from ...scenarios import Scenario
 from ...scenarios.model.health_adjustments import Adjustment

@@ -16,7 +16,7 @@ from ...contracts.health.premiums import zillmered_net_premium
 from ...contracts.health.tariff import HealthTariff, effective_from
 from ...contracts.months import month_of
 from ...events.books import Keep
-from ...events.health.tallies import AGE_BAND
+from ...events.health.recording.premium_statistics import AGE_BAND
 from ...events.inputs import request_frame, stated, with_persons
 from ...events.plan import Plan
 from ...scenarios import Scenario

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...contracts.faults import Fault, InputError
 from ...contracts.health.tariff import Revision, effective_from
-from ...events.health.itemised import ITEMISED
+from ...events.health.recording.increases import ITEMISED
 from ...events.inputs import stated, with_persons
 from ...events.plan import Plan
 from ...scenarios import Scenario

@@ -16,7 +16,7 @@ from ...contracts.health.tariff import Caps, PersonLimit
 from ...contracts.law.health import FUND_PAYS_INCREASES_FROM
 from ...contracts.money import round_cents
 from ...contracts.sexes import SEXES
-from ...events.health.tallies import AGE_BAND
+from ...events.health.recording.premium_statistics import AGE_BAND
 from ...scenarios import Scenario
 from .budget import PAIR_COLUMNS, Revisions, cap_pairs, tightest
 from .increases import increases_on, revisions_on

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ...events.health.tallies import AGE_BAND
+from ...events.health.recording.premium_statistics import AGE_BAND
 from ..charts import Chart, Colour, Series
 from .page import Figure, Section, count_decimals, money_decimals
 

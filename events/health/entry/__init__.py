@@ -1,0 +1,1 @@
+"""How a contract comes into force: as new business, or taken over with its premium."""

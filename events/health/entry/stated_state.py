@@ -1,0 +1,126 @@
+"""The dormancies and temporary rebates that an extract states, and what is impossible in them."""
+
+import numpy as np
+
+from ....contracts.arrays import Ints, Mask
+from ....contracts.bases.mortality import AGES
+from ....contracts.objections import Objections
+from ...health_columns import LISTED_REBATES
+from ...inputs import codes, stated
+from ...records import TYPES
+from ..state.columns import BY_TYPE, Saving
+from ..state.insurability import object_to_uninsurable
+from ..state.rows import Rows
+from .takeover import stated_tariffs
+
+
+def object_to_states(c: Rows, taken_over: Mask, objections: Objections) -> None:
+    """For all rows of a cohort. Also fills in their dormancies."""
+    contracts, source = c.insured.contracts, c.insured.source
+    at_rest = (stated(contracts, "status") == "dormant").to_numpy()[source]
+    types = codes(stated(contracts, "dormancy"), TYPES)[source]
+    objections.add(
+        ~at_rest & np.isnan(c.stated("premium")) & taken_over,
+        "premium",
+        "A health contract's reserve follows from its premium, which is missing",
+        "Give the yearly premium without surcharges",
+    )
+    objections.add(
+        ~at_rest & (c.stated("premium") < 0), "premium", "This is negative", "Correct it"
+    )
+    objections.add(
+        _named(c, "dormancy") & (types < 0),
+        "dormancy",
+        "There is no such type",
+        f"Use {', '.join(TYPES)}",
+    )
+    c.saving = np.select([types >= 0, at_rest], [BY_TYPE[types], Saving.LARGE], Saving.NONE)
+    _object_to_dormancies(c, objections)
+    _object_to_rebates(c, objections)
+    is_health = np.append(c.insured.versions.by_tariff(lambda _: True, False), False)
+    c.saved_for = stated_tariffs(c, "saves_for")
+    for name, needed in (
+        ("saves_for", c.saving == Saving.PARTIAL.value),
+        ("basis_tariff", _named(c, "basis_tariff")),
+    ):
+        objections.add(
+            needed & ~is_health[stated_tariffs(c, name)],
+            name,
+            "The scenario has no such health tariff",
+            "Name one of its tariffs, or add this one",
+        )
+
+
+def _named(c: Rows, name: str) -> Mask:
+    return stated(c.insured.contracts, name).notna().to_numpy()[c.insured.source]
+
+
+def _object_to_dormancies(c: Rows, objections: Objections) -> None:
+    dormant = c.dormant
+    for name in ("dormant_until", "full_premium"):
+        objections.add(
+            dormant & np.isnan(c.stated(name)),
+            name,
+            "A dormant contract needs the age at which it resumes and its full cover's premium",
+            "Give dormant_until and full_premium. Or take it over as paying, with its full "
+            "premium, and list a dormancy on in_force_on",
+        )
+    # Beside options, a paying contract's full premium is the one without their price.
+    has_options = c.insured.versions.by_tariff(lambda tariff: bool(tariff.options), False)[c.tariff]
+    has_options |= c.stated("has_options", 0.0) > 0
+    other_premium = np.abs(c.stated("full_premium") - c.stated("premium")) > 0.005
+    for name, given in (
+        ("dormant_until", c.stated("dormant_until") > 0),
+        ("full_premium", other_premium & ~has_options),
+    ):
+        objections.add(
+            given & ~dormant,
+            name,
+            "This belongs to a dormancy, but the contract counts as paying",
+            "Give it the status dormant, or leave this empty",
+        )
+    remedy = "take the contract over as paying"
+    until = _end_age(c, "dormant_until", dormant, "dormancy", remedy, objections)
+    c.until = np.where(dormant, until, 0)
+    c.rested_at = np.clip(c.stated("dormant_from", c.age), 0, AGES)
+    objections.add(
+        dormant & c.years().child,
+        "status",
+        "Only an adult's cover can be dormant",
+        "Correct the status",
+    )
+    resumes = np.where(dormant, c.until, c.age)
+    object_to_uninsurable(c, c.tariff, resumes, objections, "dormant_until")
+
+
+def _object_to_rebates(c: Rows, objections: Objections) -> None:
+    for name in (f"rebate_{n}" for n in LISTED_REBATES if f"rebate_{n}" in c.insured.stated):
+        rebate, end = c.stated(name, 0.0), f"{name}_until"
+        objections.add(rebate < 0, name, "This is negative", "Give the rebate without its sign")
+        objections.add(
+            (rebate > 0) & np.isnan(c.stated(end)),
+            name,
+            "A temporary rebate needs the age at which it ends",
+            f"Give {end}. A rebate for life is in the premium already: leave it out",
+        )
+        remedy = "leave the rebate out and raise the premium by it"
+        _end_age(c, end, rebate > 0, "rebate", remedy, objections)
+
+
+def _end_age(
+    c: Rows, name: str, needed: Mask, what: str, otherwise: str, objections: Objections
+) -> Ints:
+    until = c.stated(name, 0)
+    objections.add(
+        needed & (until > AGES),
+        name,
+        "This is no age",
+        f"Give the age at which the {what} ends: that year less the year of birth",
+    )
+    objections.add(
+        needed & (until <= c.age),
+        name,
+        lambda i: f"The {what} is over at the age of {c.age[i]}",
+        f"Give a later age, or {otherwise}",
+    )
+    return np.clip(until, 0, AGES).astype(np.int64)

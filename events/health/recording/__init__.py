@@ -1,0 +1,1 @@
+"""What is written down: journal, ledger, totals, stock and balance sheet."""

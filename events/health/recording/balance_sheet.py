@@ -1,0 +1,45 @@
+"""What is in force when the projection begins or a year ends, and what is held for it."""
+
+from ....contracts.arrays import Numbers
+from ....contracts.compiler.columns import Row, add, local
+from ....contracts.compiler.compiled import column_pass, rule
+from ....contracts.months import YEAR
+from ...totals import Move, Total, move_column
+from ..state.columns import between, claims, rows_in
+from ..state.step import Step
+
+_START, _END = (move_column(move.value, 0) for move in (Move.START, Move.END))
+
+
+@column_pass
+def take_stock(step: Step, month: int, opening: bool, monthly: bool) -> None:
+    """Negative ageing reserves are set off against positive ones, so there is no receivable."""
+    for run in step.runs:
+        totals = step.totals[run.group]
+        year = local(step.curves[run.year])
+        for c in rows_in(step.table, run.first, run.stop):
+            # Under anniversary timing the saving of the months to come is booked in advance.
+            in_advance = (c.earned < month) * (1 - c.earned / YEAR) * (c.net - claims(c, year))
+            held = between(c.reserve, c.reserve_end, c.earned) + in_advance
+            first, last = c.weight * opening, c.weight * (not opening)
+            add(totals, _START, first)
+            add(totals, _END, last)
+            add(totals, Total.ROLL_START.value, first * held)
+            add(totals, Total.ROLL_END.value, last * held)
+            add(totals, Total.RESERVE.value, last * shown_reserve(c, year, month))
+            add(totals, Total.OLD_AGE_FUND.value, last * between(c.fund, c.fund_end, month))
+            add(totals, Total.UNEARNED_PREMIUM.value, last * unearned_premium(c, month, monthly))
+
+
+@rule
+def shown_reserve(c: Row, year: Row, month: int) -> Numbers:
+    """A tariff may take the mean of the reserves at both ends of the year (KVAV § 18)."""
+    reserve = between(c.reserve, c.reserve_end, month)
+    mean = (c.reserve + c.reserve_end) / 2 if month else c.reserve - c.last_growth / 2
+    return reserve + year.mean_reserve * (mean - reserve)
+
+
+@rule
+def unearned_premium(c: Row, month: int, monthly: bool) -> Numbers:
+    """Monthly instalments are earned when their month ends."""
+    return c.due * (0.0 if monthly or not month else 1 - month / YEAR)

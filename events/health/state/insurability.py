@@ -1,0 +1,48 @@
+"""Whom a tariff does not insure."""
+
+import numpy as np
+
+from ....contracts.arrays import Ints
+from ....contracts.bases.mortality import AGES
+from ....contracts.objections import Objections
+from ....contracts.sexes import SEXES, UNSTATED
+from .rows import Rows
+
+
+def object_to_uninsurable(
+    c: Rows, tariffs: Ints, ages: Ints, objections: Objections, field: str
+) -> None:
+    """Object to rows that these tariffs do not insure at these ages."""
+    insured, sex = c.insured, c.sex
+    versions, names = insured.versions, insured.plan.tariff_names
+    sex_field = "sex" if field == "entry_age" else field
+    objections.add(
+        ~versions.by_tariff(lambda _: True, False)[tariffs],
+        field,
+        lambda i: f"{names[tariffs[i]]} is not a health tariff",
+        "Name a health tariff",
+    )
+    objections.add(
+        insured.assumed.needs_sex()[tariffs] & (sex == UNSTATED),
+        sex_field,
+        lambda i: f"The rates of {names[tariffs[i]]} differ by sex",
+        "Give the contract's sex as m or f, or make the rates unisex with share_of_men",
+    )
+    inside = versions.by_field["inside"].reshape(-1, len(SEXES), AGES)[versions.current[0]]
+    objections.add(
+        (inside.sum(axis=-1) == 0)[tariffs, sex],
+        sex_field,
+        lambda i: f"{names[tariffs[i]]} has no bases for this sex",
+        "Correct the sex, or add its bases",
+    )
+
+    def outside(i: int) -> str:
+        known = np.flatnonzero(inside[tariffs[i], sex[i]])
+        return f"Age {ages[i]} is outside the ages {known[0]} to {known[-1]} of {names[tariffs[i]]}"
+
+    objections.add(
+        ~inside[tariffs, sex, np.clip(ages, 0, AGES - 1)],
+        field,
+        outside,
+        "Correct it, or extend the bases",
+    )

@@ -1,0 +1,1 @@
+"""What a year does to every contract, whether or not an event is listed."""

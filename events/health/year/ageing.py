@@ -1,0 +1,95 @@
+"""What a new age brings by itself: the end of rebates, options and dormancies, the cost step,
+moving up, and relief from 80."""
+
+import numpy as np
+
+from ....contracts.arrays import Floats, Numbers
+from ....contracts.health.curves import gross_at
+from ....contracts.law.health import FUND_LOWERS_PREMIUM_FROM, FUND_PAYS_INCREASES_FROM
+from ....contracts.months import YEAR
+from ...books import Books
+from ...records import Kind, Note
+from ..state.columns import Pending, Saving, has_own_cover, is_covered
+from ..state.dormant_premium import refit, release_options
+from ..state.rows import Insured, Rows
+from .book_premium import enter_at_book_premium
+from .end_of_dormancy import end_dormancy
+from .repricing import settle_premiums
+from .transactions import changing
+
+
+def _take_step(c: Rows, step: Pending) -> Rows:
+    """Those that are due for it, and from now on no longer are."""
+    c = c[c.pending & step.value != 0]
+    c.pending &= ~step.value
+    return c
+
+
+def bring_up_to_date(c: Rows, books: Books) -> None:
+    """Do what is still due on this anniversary. Every change begins with it."""
+    turn_age(c.insured, books)
+    if len(c := _take_step(c, Pending.MOVE_UP)):
+        with changing(c, Kind.REPRICING, books) as held:
+            c.entry_age, c.note = c.age, Note.AGE_GROUP
+            enter_at_book_premium(c, held)
+
+
+def turn_age(insured: Insured, books: Books) -> None:
+    """What comes before an adjustment, so that this starts from the premium of the new age."""
+    _end_temporary_amounts(insured, books)
+    if not len(c := _take_step(insured.pending, Pending.STEP)):
+        return
+    due, holds_options = c.age == c.until, c.saving == Saving.OPTIONS.value
+    stepping = ~due & (c.pending & Pending.MOVE_UP.value == 0) & is_covered(c)
+    if len(chosen := c[due & holds_options]):
+        with changing(chosen, Kind.REPRICING, books):
+            release_options(chosen, forfeit=False)
+            _settle(chosen, Note.OPTION_EXPIRED, books)
+    if len(chosen := c[due & ~holds_options]):
+        end_dormancy(chosen, books)
+    if len(chosen := c[stepping]):
+        with changing(chosen, Kind.REPRICING, books):
+            _settle(chosen, Note.COST_STEP, books)
+
+
+def _end_temporary_amounts(insured: Insured, books: Books) -> None:
+    """Their reserves have run off, so setting them aside ends them. The end of a rebate is an
+    increase that was put off, which the old-age fund meets from 65 (VAG § 150 (3))."""
+    year = books.now // YEAR
+    if year in insured.loadings:
+        insured.all.net += insured.loadings.pop(year)
+    if year in insured.rebates:
+        if len(c := insured.in_force(insured.rebates[year] != 0)):
+            increase = insured.rebates[year][c.rows] / (1 - c.years().loading)
+            helped = (c.age >= FUND_PAYS_INCREASES_FROM) & (c.fund > 0)
+            with changing(c, Kind.REPRICING, books):
+                c.note = Note.REBATE_ENDED
+                _meet_increase(c[helped], increase[helped], books)
+        del insured.rebates[year]
+
+
+def _meet_increase(c: Rows, increase: Floats, books: Books) -> None:
+    """A dormancy or an option that ends today keeps its premium until its own step follows."""
+    ending = c[(c.until == c.age) & (c.saving != Saving.NONE.value)]
+    premium = ending.premium
+    settle_premiums(c, increase, books)
+    refit(c[c.until != c.age])
+    ending.premium = premium
+
+
+def relieve_the_old(insured: Insured, books: Books) -> None:
+    c = insured.in_force()
+    c = c[c.raw("age") >= FUND_LOWERS_PREMIUM_FROM]
+    c = c[(c.fund > 0) & has_own_cover(c) & (gross_at(c.years(), c.cover_net) > 1e-6)]
+    if (begun_today := c.raw("begins") >= books.now).any():
+        # Neither a new contract nor one from that day's stock has a new age today.
+        c = c[~begun_today | ((c.age > c.start_age) & (c.stated("aged", 0.0) == 0))]
+    if len(c):
+        with changing(c, Kind.REPRICING, books):
+            _settle(c, Note.OLD_AGE_RELIEF, books, np.inf)
+
+
+def _settle(c: Rows, note: Note, books: Books, relief: Numbers = 0.0) -> None:
+    c.note = note
+    settle_premiums(c, relief, books)
+    refit(c)

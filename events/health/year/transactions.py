@@ -1,0 +1,64 @@
+"""The frame of every event: a contract begins, changes or ends, and that is recorded."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ....contracts.arrays import Numbers
+from ....contracts.months import YEAR
+from ...books import Books
+from ...records import Kind
+from ..recording import journal, totals
+from ..recording.premium_statistics import count_premiums
+from ..state import temporary_amounts
+from ..state.columns import Stage
+from ..state.rows import Rows
+from . import broken_year
+
+
+def begin(c: Rows, kind: Kind, books: Books) -> None:
+    """Bring rows into force that are priced already, and have their outcome."""
+    month = books.now % YEAR
+    c.stage, c.weight, c.unexposed = Stage.IN_FORCE, c.stated("count"), month
+    c.former_group = c.group
+    c.insured.restaged()
+    c.insured.note_pending()
+    if month:
+        broken_year.go_on(c, books)
+        c.collective += broken_year.growth_so_far(c, month)
+        count_premiums(c, books)
+    totals.add_entries(c, books)
+    journal.record(c, kind, books)
+
+
+@contextmanager
+def changing(
+    c: Rows, kind: Kind, books: Books, requests: Numbers = -1
+) -> Iterator[temporary_amounts.SetAside]:
+    """For contracts that stay in force. The event sees them without their temporary amounts."""
+    month = books.now % YEAR
+    journal.open_entries(c, books)
+    if month:
+        c.collective = -broken_year.growth_so_far(c, month)
+        broken_year.interrupt(c, books)
+    held = temporary_amounts.set_aside(c)
+    yield held
+    temporary_amounts.restore(c, held)
+    if month:
+        broken_year.go_on(c, books)
+        c.collective += broken_year.growth_so_far(c, month)
+    totals.add_changes(c, books)
+    journal.record(c, kind, books, requests)
+
+
+@contextmanager
+def ending(c: Rows, kind: Kind, books: Books, requests: Numbers = -1) -> Iterator[None]:
+    """The event says what is paid out, and how much of that the old-age fund provides."""
+    journal.open_entries(c, books)
+    yield
+    if books.now % YEAR:
+        broken_year.interrupt(c, books)
+    c.collective = c.paid_out - c.surplus - c.former_reserve
+    totals.add_exits(c, kind, books)
+    c.stage, c.weight, c.fate, c.pending = Stage.ENDED, 0.0, 0, 0
+    c.insured.restaged()
+    journal.record(c, kind, books, requests)

@@ -1,0 +1,98 @@
+"""A year ends: the reserves earn interest and inherit from those who die or lapse."""
+
+import numpy as np
+
+from ....contracts.arrays import Record
+from ....contracts.bases.mortality import AGES
+from ....contracts.compiler.columns import Row, add, local
+from ....contracts.compiler.compiled import column_pass, rule
+from ....contracts.months import YEAR
+from ...books import Books
+from ...totals import Move, Total, move_column
+from ..state.assumptions import Decrements
+from ..state.columns import Pending, Stage, claims, rows_in
+from ..state.rows import Rows
+from ..state.step import Step, step_for
+
+_DEATHS, _LAPSES = (move_column(move.value, 0) for move in (Move.DEATHS, Move.LAPSES))
+
+
+@column_pass
+def earn(step: Step, month: int) -> None:
+    """Book interest and inheritance up to this month of the year."""
+    for run in step.runs:
+        totals = step.totals[run.group]
+        year, rates = local(step.curves[run.year]), local(step.rates[run.table])
+        for c in rows_in(step.table, run.first, run.stop):
+            weight = c.weight * (month - c.earned) / YEAR
+            invested = c.reserve + c.net - claims(c, year)
+            add(totals, Total.ROLL_INTEREST.value, weight * invested * year.interest)
+            add(totals, Total.ROLL_RISK.value, weight * (year.q + year.w) * c.reserve_end)
+            # The calculated exits are set against the real ones.
+            left = weight * (c.reserve_end + year.fund_inherits * (c.fund_end - c.excess_interest))
+            add(totals, Total.RISK_SURPLUS.value, -year.q * left)
+            add(totals, Total.LAPSE_SURPLUS.value, -year.w * left)
+            invested += c.fund + c.statutory_surcharge
+            add(totals, Total.INTEREST_SURPLUS.value, weight * invested * rates.interest_margin)
+            add(totals, Total.PARTICIPATION_CREDITED.value, weight * c.excess_interest)
+            c.earned = month
+
+
+@rule
+def exit_rates(c: Row, year: Record, rates: Record, assumed: Decrements) -> tuple[float, float]:
+    """The share that dies, and the share of the survivors that lapses, in the months at risk."""
+    q = assumed.q[np.uint32(np.int32((c.tariff * assumed.lives + c.life) * AGES + c.age))]
+    lapse = assumed.lapse[np.uint32(np.int32(c.tariff * AGES + c.age - c.start_age))]
+    exposed = 1 - c.unexposed / YEAR
+    q = year.q if q < 0 else q
+    q = exposed * (1.0 if q == 1 else min(1.0, q * rates.mortality_factor))
+    # The tariff's w counts from the year's start, beside q.
+    lapse = year.w / max(1 - q, 1e-300) if lapse < 0 else lapse
+    lapse = min(1.0, exposed * lapse * rates.lapse_factor)
+    at_risk = (c.fate == 0) * (1 - year.closes)
+    return at_risk * q, at_risk * (rates.mass_lapse + (1 - rates.mass_lapse) * lapse)
+
+
+@column_pass
+def expect_exits(step: Step, assumed: Decrements) -> None:
+    for run in step.runs:
+        totals = step.totals[run.group]
+        year, rates = local(step.curves[run.year]), local(step.rates[run.table])
+        for c in rows_in(step.table, run.first, run.stop):
+            deaths, lapses = exit_rates(c, year, rates, assumed)
+            dying, lapsing = c.weight * deaths, c.weight * (1 - deaths) * lapses
+            add(totals, _DEATHS, -dying)
+            add(totals, _LAPSES, -lapsing)
+            add(totals, Total.ROLL_DEATHS.value, -dying * c.reserve_end)
+            add(totals, Total.ROLL_EXITS.value, -lapsing * c.reserve_end)
+            add(totals, Total.RISK_SURPLUS.value, dying * (c.reserve_end + c.fund_end))
+            add(totals, Total.LAPSE_SURPLUS.value, lapsing * (c.reserve_end + c.fund_end))
+            c.weight = c.weight - dying - lapsing
+
+
+def grow_older(c: Rows, books: Books) -> None:
+    """Those with a `fate` are still in force afterwards."""
+    _grow_older(step_for(c, books))
+    c.insured.arrangement += 1
+    c.insured.note_pending()
+
+
+@column_pass
+def _grow_older(step: Step) -> None:
+    for run in step.runs:
+        year, coming = step.curves[run.year], step.curves[min(run.year + 1, len(step.curves) - 1)]
+        growth, steps = year.growth, coming.moves_up * Pending.MOVE_UP.value
+        steps, cost_step = steps + year.ends_table * Pending.END.value, coming.cost_step
+        for c in rows_in(step.table, run.first, run.stop):
+            lives = c.stage == Stage.IN_FORCE.value
+            c.last_growth = (c.reserve_end - c.reserve) * lives
+            c.reserve = c.reserve_end if lives else c.reserve
+            c.fund = c.fund_end if lives else c.fund
+            c.surcharge_fund = c.surcharge_fund_end if lives else c.surcharge_fund
+            c.carried *= growth if lives else 1.0
+            c.locked_fund *= c.surcharge_growth if lives else 1.0
+            c.paid_so_far += c.due * lives
+            c.age += lives
+            c.unexposed = c.earned = c.written = 0.0
+            pending = steps + (cost_step | (c.age == c.until)) * Pending.STEP.value
+            c.pending = pending if lives else c.pending
