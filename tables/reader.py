@@ -3,6 +3,7 @@
 import json
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -68,7 +69,12 @@ class Reader:
 
     def after(self, booking: int) -> "Reader":
         """The history as that booking left it."""
-        return Reader(self.connection, self.location, self.format, booking)
+        reader = Reader(self.connection, self.location, self.format, booking)
+        reader.seals = self.seals[self.seals["booking"] <= booking]
+        return reader
+
+    def bookmark(self) -> "Bookmark":
+        return Bookmark(self.location, self.format, self.last_booking, self.seals, self.run)
 
     @cached_property
     def bookings(self) -> pd.DataFrame:
@@ -251,6 +257,26 @@ class Reader:
             if isinstance(error, InputError):
                 raise
             raise self.damaged(f"the table `{name}` has a value that cannot be read") from error
+
+
+@dataclass(frozen=True)
+class Bookmark:
+    """What another thread or process needs to read a history as one Reader sees it."""
+
+    location: Location
+    format: str
+    last_booking: int
+    seals: pd.DataFrame
+    run: dict[str, Any]
+
+    @contextmanager
+    def opened(self) -> Iterator[Reader]:
+        with database.connect(self.location) as connection:
+            reader = Reader(connection, self.location, self.format, self.last_booking)
+            reader.seals = self.seals
+            if reader.run != self.run:
+                raise self.location.error("A run has replaced this history meanwhile", "Try again")
+            yield reader
 
 
 def among(column: str, numbers: Any) -> sa.TextClause:

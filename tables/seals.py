@@ -2,7 +2,7 @@
 
 import zlib
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
@@ -75,7 +75,11 @@ class Seals:
         ]
         self._add(table, len(rows), self._of_rows(table, rows), filled)
 
-    def _add(self, table: str, rows: int, total: int, filled: list[str]) -> None:
+    def add(self, other: "Seals") -> None:
+        for table, rows in other.rows.items():
+            self._add(table, rows, other.checksums[table], other.filled[table])
+
+    def _add(self, table: str, rows: int, total: int, filled: Iterable[str]) -> None:
         self.rows[table] += rows
         self.checksums[table] = (self.checksums[table] + total) % _MODULUS
         self.filled[table].update(filled)

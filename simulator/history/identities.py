@@ -1,37 +1,42 @@
 """The equations that every journal and ledger must meet, whatever made them.
 
-Each check yields a name, the rows it speaks of, their values and the values they should have.
+Each has a name, the rows that it speaks of, their values, and the terms that add up to those.
 """
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from ...contracts.months import first_days, months_of
+from ...contracts.months import months_of
 from ...events.records import JOURNAL_SUMMANDS, Kind
 
 _EXACT = 1e-4  # technical values, in euros
 _ROUNDED = 0.005 + _EXACT  # where a payment was rounded to cents
 _OF_LARGEST_TERM = 1e-11
+_MOST_MONTHS = 2**20
 
 
 class Identity(NamedTuple):
     name: str
     rows: pd.DataFrame  # with `contract`, `date` and perhaps `year`
-    value: pd.Series
-    terms: list[pd.Series]  # they add up to the value
+    value: ArrayLike
+    terms: Sequence[ArrayLike]  # they add up to the value
     tolerance: float = _EXACT
 
     def failures(self) -> pd.DataFrame:
-        terms = np.array(self.terms, float)
-        expected = terms.sum(axis=0)
-        allowed = self.tolerance + _OF_LARGEST_TERM * np.abs(terms).max(axis=0)
-        fails = ~(np.abs(self.value.to_numpy() - expected) <= allowed)
-        place = self.rows.filter(["contract", "year", "date"])
-        found = place.assign(stored=self.value, expected=expected)
-        return found[fails].drop_duplicates("contract").assign(check=self.name)
+        value, terms = np.asarray(self.value), [np.asarray(it, float) for it in self.terms]
+        expected = reduce(np.add, terms)
+        gaps = np.abs(value - expected)
+        rows = np.flatnonzero(~(gaps <= self.tolerance))
+        largest = np.abs([term[rows] for term in terms]).max(axis=0)
+        rows = rows[~(gaps[rows] <= self.tolerance + _OF_LARGEST_TERM * largest)]
+        found = self.rows.filter(["contract", "year", "date"]).take(rows)
+        found = found.assign(stored=value[rows], expected=expected[rows], check=self.name)
+        return found.drop_duplicates("contract")
 
 
 def entry_balance(journal: pd.DataFrame) -> Identity:
@@ -63,42 +68,42 @@ def year_balances(ledger: pd.DataFrame) -> Iterator[Identity]:
 
 def continuity(journal: pd.DataFrame, ledger: pd.DataFrame) -> Identity:
     """Every entry and every year starts from the reserve that the step before it left."""
-    names = ["contract", "date", "start", "end"]
-    entries = journal[["contract", "effective", "reserve_before", "reserve_after"]]
-    years = ledger[["contract", "date", "reserve_start", "reserve_end"]]
-    matures = journal["kind"] == Kind.MATURITY.name.lower()
-    ends = first_days(months_of(ledger["date"].to_numpy()) + ledger["months"].to_numpy())
-    steps = pd.concat(
-        [
-            entries.set_axis(names, axis=1).assign(benefit=0.0, restates=matures),
-            years.set_axis(names, axis=1).assign(
-                year=ledger["year"], benefit=ledger["survival_benefit"], restates=False, ends=ends
-            ),
-        ],
-        ignore_index=True,
-    )
-    steps = steps.take(np.lexsort((steps["date"], steps["contract"])))
+
+    def of_both(of_entries: Any, of_years: Any) -> np.ndarray:
+        return np.append(np.broadcast_to(of_entries, len(journal)), of_years)
+
+    contracts = of_both(journal["contract"], ledger["contract"])
+    dates = of_both(journal["effective"], ledger["date"])
+    begins = contracts * _MOST_MONTHS + months_of(dates)
+    order = np.argsort(begins, kind="stable")
     # What an entry within a year moves is part of that year's flows.
-    within = steps["ends"].isna() & (steps["date"] < steps.groupby("contract")["ends"].ffill())
-    steps = steps[~within]
-    previous = steps.groupby("contract")[["end", "benefit"]].shift(fill_value=0.0)
+    is_year, begins = order >= len(journal), begins[order]
+    year_ends = np.maximum.accumulate(is_year * (begins + of_both(0, ledger["months"])[order]))
+    steps = order[is_year | (begins >= year_ends)]
+
+    follows = np.diff(contracts[steps], prepend=-1) == 0
+    previous = np.roll(steps, 1)
+    left = of_both(journal["reserve_after"], ledger["reserve_end"])[previous]
+    benefit = of_both(0.0, ledger["survival_benefit"].fillna(0.0))[previous]
+    matures = np.append(journal["kind"] == Kind.MATURITY.name.lower(), np.zeros(len(ledger), bool))
+    places = {"contract": contracts, "year": of_both(np.nan, ledger["year"]), "date": dates}
     return Identity(
         "the reserve goes on from the entry or year before",
-        steps,
-        steps["start"],
-        [previous["end"], previous["benefit"].where(steps["restates"], 0.0).fillna(0.0)],
+        pd.DataFrame({name: values[steps] for name, values in places.items()}, copy=False),
+        of_both(journal["reserve_before"], ledger["reserve_start"])[steps],
+        [np.where(follows, left, 0.0), np.where(follows & matures[steps], benefit, 0.0)],
     )
 
 
 def prospective_view(ledger: pd.DataFrame, detail: pd.DataFrame) -> Identity:
     """`detail` is a ledger replayed with Keep.DETAIL."""
-    future = ["future_benefits", "future_costs", "future_premiums"]
-    years = ledger[["contract", "year", "date", "reserve_start"]].merge(
-        detail[["contract", "date", *future]], on=["contract", "date"]
-    )
+    future, place = ["future_benefits", "future_costs", "future_premiums"], ["contract", "date"]
+    years = ledger[[*place, "year", "reserve_start"]]
+    if not all(np.array_equal(ledger[name], detail[name]) for name in place):
+        years = detail = years.merge(detail[[*place, *future]], on=place)
     return Identity(
         "ledger: reserve_start = future benefits + costs - premiums",
         years,
         years["reserve_start"],
-        [years["future_benefits"], years["future_costs"], -years["future_premiums"]],
+        [detail["future_benefits"], detail["future_costs"], -detail["future_premiums"]],
     )

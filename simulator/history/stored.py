@@ -40,7 +40,10 @@ class History:
 
     def after(self, booking: int) -> "History":
         """As that booking left it."""
-        return History(self.reader.after(booking))
+        earlier = History(self.reader.after(booking))
+        if earlier.reader.wrote_to("run") == self.reader.wrote_to("run"):
+            earlier.plan = self.plan
+        return earlier
 
     @cached_property
     def plan(self) -> "Plan":
@@ -192,7 +195,8 @@ def of_contracts(rows: pd.DataFrame, numbers: Any) -> pd.DataFrame:
 def standing(journal: pd.DataFrame) -> pd.DataFrame:
     """The entries that hold: neither reversals nor reversed."""
     contracts, reverses = journal["contract"].to_numpy() << 24, journal["reverses"].to_numpy()
-    is_reversal = ~np.isnan(reverses)
+    if not (is_reversal := ~np.isnan(reverses)).any():
+        return journal.reset_index(drop=True)
     undone = contracts[is_reversal] + reverses[is_reversal].astype(np.int64)
     holds = ~is_reversal & ~np.isin(contracts + journal["entry"].to_numpy(), undone)
     return journal[holds].reset_index(drop=True)
