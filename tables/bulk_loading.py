@@ -13,7 +13,6 @@ import sqlalchemy as sa
 
 from . import database
 from .location import Location
-from .seals import filled_columns
 
 Load = Callable[[str, pa.Table], None]
 
@@ -43,7 +42,6 @@ def in_background(load: Load) -> Iterator[Load]:
 
 def load(connection: sa.Connection, table: str, rows: pa.Table) -> None:
     """Add rows within the connection's transaction: by COPY in PostgreSQL."""
-    rows = _without_empty_columns(rows)
     for batch in rows.to_batches(_BATCH_ROWS):
         if connection.dialect.name == "postgresql":
             _copy(connection.connection.driver_connection, table, batch)
@@ -67,10 +65,6 @@ def _target(table: str, batch: pa.RecordBatch) -> str:
     return f"{table} ({columns})"
 
 
-def _without_empty_columns(rows: pa.Table) -> pa.Table:
-    return rows.select(filled_columns(rows))
-
-
 @contextmanager
 def into_file(part: Path, create: Callable[[sa.Connection], object]) -> Iterator[Load]:
     """Fill a new SQLite file in the background. All rows are in it when the block is left.
@@ -88,7 +82,7 @@ def into_file(part: Path, create: Callable[[sa.Connection], object]) -> Iterator
             cursor.executescript(f"PRAGMA {setting}")
 
         def ingest(table: str, rows: pa.Table) -> None:
-            cursor.adbc_ingest(table, _without_empty_columns(rows), mode="append")
+            cursor.adbc_ingest(table, rows, mode="append")
 
         with in_background(ingest) as background:
             yield background

@@ -16,22 +16,26 @@ from .reader import Condition, Reader, among
 from .seals import USUAL
 
 _FIRST, _LATER = "contract", "contract_version"
+_ALWAYS_READ = ("number", "booking", "withdrawn", "person")
 
 
 class StoredPortfolio:
     """Frames are sorted by number, and have the portfolio's columns that are in use, the `booking`
     that added the contract, and `withdrawn`. Contracts whose booking was taken back are left out,
-    unless `withdrawn_too`."""
+    unless `withdrawn_too`. With `only`, the other columns are left out or have their default."""
 
-    def __init__(self, reader: Reader, withdrawn_too: bool = False) -> None:
-        self._reader, self._withdrawn_too = reader, withdrawn_too
+    def __init__(
+        self, reader: Reader, withdrawn_too: bool = False, only: Collection[str] | None = None
+    ) -> None:
+        self._reader, self._withdrawn_too, self._only = reader, withdrawn_too, only
         self._in_sqlite = reader.location.path is not None
 
     @cached_property
     def _columns(self) -> set[str]:
         filled = self._reader.written.filled
         in_use = filled[_FIRST] | filled[_LATER] or format_1.COLUMNS[_FIRST]
-        return {*in_use, *{it.name for it in TABLES[_LATER].c if not it.nullable} - USUAL.keys()}
+        names = {*in_use, *{it.name for it in TABLES[_LATER].c if not it.nullable} - USUAL.keys()}
+        return names if self._only is None else names & {*self._only, *_ALWAYS_READ}
 
     @cached_property
     def _tables(self) -> tuple[str, ...]:

@@ -131,9 +131,10 @@ class Reader:
         self, name: str, contracts: Iterable[int], found: Seals | None = None
     ) -> pd.DataFrame:
         """By contract number, each contract's in the order written. `found` sums them up."""
-        order = TABLES[name].c.contract, TABLES[name].c.serial
+        key = "number" if name == "contract" else "contract"
+        order = dict.fromkeys([TABLES[name].c[key], *TABLES[name].primary_key])
         columns = None if found else self.written.filled[name] or None
-        rows = self._arrow(name, [among("contract", contracts)], order, columns)
+        rows = self._arrow(name, [among(key, contracts)], order, columns)
         if found:
             with self._parsing(name):
                 found.add_rows(name, as_written(rows))

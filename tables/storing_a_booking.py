@@ -68,6 +68,7 @@ def _into_sqlite(reader: Reader, part: Path, loading: ExitStack) -> _Destination
         # With two writable files SQLite would commit through a super-journal, which it finds by
         # absolute path: a booking killed then could not be undone once its folder was moved.
         connection.exec_driver_sql("ATTACH DATABASE ? AS booked", (f"{sqlite_uri(part)}?mode=ro",))
+        connection.exec_driver_sql("PRAGMA main.cache_size = -65536")  # KiB, for the indexes
         connection.exec_driver_sql("BEGIN IMMEDIATE")
         migrate()
         for name, table in TABLES.items():

@@ -3,15 +3,16 @@
 import json
 from collections.abc import Callable, Iterator, Mapping
 from datetime import UTC, date, datetime
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from .bulk_loading import Load
 from .column_values import to_arrow
 from .models import RUN_BOOKING, TABLES
-from .seals import Seals
+from .seals import Seals, filled_columns
 
 if TYPE_CHECKING:
     from ..events.plan import Plan
@@ -19,6 +20,20 @@ if TYPE_CHECKING:
 # Of the rules. Raise it with each release that corrects one, and say what in docs/history.md.
 EDITION = 3
 _SLICE_ROWS = 10_000
+
+
+class SealedRows(NamedTuple):
+    table: str
+    rows: pa.Table
+    seals: Seals
+
+
+def sealed_rows(table: str, frame: pd.DataFrame, booking: int) -> SealedRows:
+    """The work of writing that needs no database, and so can be done by any process."""
+    rows, seals = to_arrow(TABLES[table], frame.assign(booking=booking)), Seals()
+    rows = rows.select(filled_columns(rows))
+    seals.add_rows(table, rows)
+    return SealedRows(table, rows, seals)
 
 
 class BookingWriter:
@@ -32,9 +47,11 @@ class BookingWriter:
 
     def write(self, table: str, frame: pd.DataFrame) -> None:
         if len(frame):
-            rows = to_arrow(TABLES[table], frame.assign(booking=self.booking))
-            self._seals.add_rows(table, rows)
-            self._load(table, rows)
+            self.add(sealed_rows(table, frame, self.booking))
+
+    def add(self, sealed: SealedRows) -> None:
+        self._seals.add(sealed.seals)
+        self._load(sealed.table, sealed.rows)
 
     def write_settings(self, plan: "Plan", level: str, info: Mapping[str, Any]) -> None:
         from .json_documents import settings_of

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...contracts.arrays import Ints
-from ...events.inputs import request_frame
+from ...events.inputs import contract_frame, request_frame
 from ...events.lines import warm_up
 from ...events.plan import Plan
 from ..engine.execution import cut
@@ -19,7 +19,9 @@ from ..engine.workers import Workers
 Label = TypeVar("Label")
 Result = TypeVar("Result")
 
-BLOCK_SIZE = 4096  # a worker holds their ledger
+CONTRACTS_AT_ONCE = 131_072  # that are sorted into blocks
+_BLOCK_SIZE = 4096  # a worker holds their ledger
+COHORT_COLUMNS = ("tariff", "start", "entry_age", "person")  # what `in_cohorts` goes by
 # With fewer, the work is done before a further process has paid for its start.
 _CONTRACTS_FOR_A_PROCESS = 10_000
 
@@ -32,8 +34,8 @@ def in_cohorts(plan: Plan, contracts: pd.DataFrame) -> Iterator[Ints]:
     tariffs = contracts["tariff"].astype("str")
     # The tariff of a withdrawn contract may have been withdrawn with it.
     tariffs = tariffs.where(tariffs.isin(plan.tariff_names), plan.tariff_names[0])
-    keys = contracts.filter(["start", "term", "premium_term", "entry_age", "sex", "person"])
-    for block in cut(plan, keys.assign(tariff=tariffs), request_frame(), block_rows=BLOCK_SIZE):
+    keys = contract_frame(contracts.filter(COHORT_COLUMNS).assign(tariff=tariffs))
+    for block in cut(plan, keys, request_frame(), block_rows=_BLOCK_SIZE):
         yield np.sort(block.positions)
 
 
@@ -50,7 +52,7 @@ def on_all_cores(
         under_way: deque[tuple[Label, Future[Result]]] = deque()
         for label, arguments in tasks:
             under_way.append((label, pool.submit(function, *arguments)))
-            while len(under_way) > 2 * pool.count:
+            while len(under_way) > pool.count + 1:
                 oldest, future = under_way.popleft()
                 yield oldest, future.result()
         for label, future in under_way:

@@ -13,9 +13,11 @@ from ....contracts.faults import Fault
 from ....events.books import Refusal
 from ....events.inputs import ADDRESS_COLUMNS, contract_frame, request_frame, stated
 from ....events.plan import Plan
+from ....tables.portfolio import StoredPortfolio
 from ....tables.reader import REQUEST_KEY
 from ....tables.writers import BookingWriter
 from ...arguments import Day, as_day
+from ..replay_blocks import COHORT_COLUMNS, CONTRACTS_AT_ONCE, in_cohorts
 from ..stored import History, of_contracts
 
 # No figure depends on these.
@@ -25,7 +27,7 @@ PERSONAL_COLUMNS = ("name", "second_name", *ADDRESS_COLUMNS)
 Locate: TypeAlias = Callable[[Refusal, str], Fault]
 
 
-def _none() -> Ints:
+def no_numbers() -> Ints:
     return np.empty(0, np.int64)
 
 
@@ -55,8 +57,8 @@ class NewFacts:
     revocations: pd.DataFrame = field(default_factory=_no_revocations)
     # Stored contracts that are restated in more than PERSONAL_COLUMNS, and those that may feel
     # the new plan or corrected rules. Those with a request or revocation need not be named.
-    altered: Ints = field(default_factory=_none)
-    affected: Ints = field(default_factory=_none)
+    altered: Ints = field(default_factory=no_numbers)
+    affected: Ints = field(default_factory=no_numbers)
     takes_back: int | None = None
     locate: Locate = _nowhere
 
@@ -73,6 +75,21 @@ class NewFacts:
         parts = (self.added["number"], self.requests["contract"], self.revocations["contract"])
         return np.unique(np.concatenate([self.altered, *parts]).astype(np.int64))
 
+    @property
+    def concerned(self) -> Ints:
+        """The contracts that must be replayed."""
+        return np.union1d(self.named, self.affected)
+
+    @property
+    def stated_anew(self) -> set[int]:
+        return {*self.added["number"].tolist(), *self.altered.tolist()}
+
+    @property
+    def learnt_now(self) -> pd.Series:
+        """The numbers of the listed requests that are added, revoked or restored."""
+        numbers = pd.concat([self.requests["number"], self.revocations["number"]])
+        return numbers[numbers >= 0]
+
     def write(self, history: History, writer: BookingWriter) -> None:
         reader = history.reader
         if self.plan is not None or self.info is not None:
@@ -86,14 +103,28 @@ class NewFacts:
         writer.write("request", self.requests)
         writer.write("revocation", self.revocations)
 
-    def blocks(self, history: History, size: int) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+    def within(self, numbers: Ints) -> "NewFacts":
+        """Those about these contracts, without what only the booking as a whole needs."""
+        added, restated = (it[it["number"].isin(numbers)] for it in (self.added, self.restated))
+        return NewFacts(
+            self.command,
+            self.source,
+            self.day,
+            added=added,
+            restated=restated,
+            requests=of_contracts(self.requests, numbers),
+            revocations=of_contracts(self.revocations, numbers),
+            altered=np.intersect1d(self.altered, numbers),
+        )
+
+    def blocks(self, history: History) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
         """The contracts to replay, as they were and as they are, with their persons' others."""
-        pending = np.union1d(self.named, self.affected)
         given = pd.concat([self.restated, self.added.assign(withdrawn=False)], ignore_index=True)
-        while len(pending):
-            numbers, joining = _none(), pending[:size]
+        taken_along = no_numbers()
+        for piece in self._pieces(history, given):
+            if not len(numbers := np.setdiff1d(piece, taken_along)):
+                continue
             while True:  # a contract that moves from one person to another joins the two
-                numbers = np.union1d(numbers, joining)
                 was, own = history.portfolio.numbered(numbers), given[given["number"].isin(numbers)]
                 persons = pd.concat([stated(it, "person") for it in (was, own)]).dropna().unique()
                 if not len(persons):
@@ -102,12 +133,21 @@ class NewFacts:
                 new = given["number"][stated(given, "person").isin(persons)]
                 if not len(joining := np.setdiff1d(np.union1d(theirs, new), numbers)):
                     break
+                numbers, taken_along = (np.union1d(it, joining) for it in (numbers, taken_along))
             now = was
             if len(own):
                 now = pd.concat([was, own]).drop_duplicates("number", keep="last")
                 now = now[~now["withdrawn"].astype(bool)].sort_values("number")
             yield contract_frame(was), contract_frame(now)
-            pending = np.setdiff1d(pending, numbers, assume_unique=True)
+
+    def _pieces(self, history: History, given: pd.DataFrame) -> Iterator[Ints]:
+        stored, concerned = StoredPortfolio(history.reader, only=COHORT_COLUMNS), self.concerned
+        for first in range(0, len(concerned), CONTRACTS_AT_ONCE):
+            numbers = concerned[first : first + CONTRACTS_AT_ONCE]
+            rows = pd.concat([stored.numbered(numbers), given[given["number"].isin(numbers)]])
+            rows = rows.drop_duplicates("number", keep="last")
+            for positions in in_cohorts(self.plan or history.plan, rows):
+                yield rows["number"].to_numpy()[positions]
 
     def requests_after(self, stored: pd.DataFrame, numbers: pd.Series) -> pd.DataFrame:
         """Those of these contracts that hold. `stored` has all of theirs, with `revoked_by`."""

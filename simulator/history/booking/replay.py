@@ -48,6 +48,9 @@ class Replay:
     def payments(self) -> pd.DataFrame:
         return self.ledger.reindex(columns=PAYMENTS)
 
+    def payments_begun_by(self, day: date) -> pd.DataFrame:
+        return self.payments[self.payments["date"] <= pd.Timestamp(day)]
+
     def years_of(self, numbers: Ints) -> pd.DataFrame:
         """As they would come back from the database."""
         rows = of_contracts(self.ledger, numbers)
@@ -55,7 +58,7 @@ class Replay:
 
     def received_by(self, day: date, learnt_now: pd.Series, by_instalment: Ints) -> pd.Series:
         """Under monthly timing, the running year counts only for the contracts `by_instalment`."""
-        rows, monthly = self.payments, self.plan.timing == "monthly"
+        rows, monthly = self.payments_begun_by(day), self.plan.timing == "monthly"
         if monthly:
             concerned = np.isin(rows["contract"], by_instalment)
             rows = pd.concat(
@@ -84,7 +87,8 @@ def due_to_customers(
     The `plain` contracts have none, since theirs is the usual one. A running year that is the same
     in both needs no closer look.
     """
-    running = pd.concat([it.payments[is_running(it.payments, day)] for it in (replay, *usual)])
+    begun = pd.concat([it.payments_begun_by(day) for it in (replay, *usual)])
+    running = begun[is_running(begun, day)]
     differing = np.setdiff1d(running.drop_duplicates(keep=False)["contract"], plain)
     ours, *theirs = (it.received_by(day, learnt_now, differing) for it in (replay, *usual))
     return ours.sub(pd.concat(theirs), fill_value=0.0).drop(list(plain), errors="ignore")

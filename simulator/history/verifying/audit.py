@@ -20,7 +20,7 @@ from ..stored import History, holding, of_contracts, replayed_journal, replayed_
 from .journal_order import wrong_numbers_and_days, wrong_reversals
 
 COLUMNS = ["contract", "year", "date", "check", "stored", "expected"]
-BY_CONTRACT = ("journal", "ledger")
+BY_CONTRACT = ("contract", "journal", "ledger")
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ def audit(bookmark: Bookmark, contracts: pd.DataFrame) -> Audit:
     """`contracts` need `number` and `start`. Any process can do this, as it reads for itself."""
     with bookmark.opened() as reader:
         numbers, seals = contracts["number"], reader.new_seals()
-        journal, ledger = (reader.rows_of(name, numbers, seals) for name in BY_CONTRACT)
+        _, journal, ledger = (reader.rows_of(name, numbers, seals) for name in BY_CONTRACT)
         found = [
             *wrong_numbers_and_days(journal, reader.bookings),
             *wrong_reversals(journal),

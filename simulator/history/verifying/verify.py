@@ -7,14 +7,14 @@ import pandas as pd
 from ....contracts.faults import MOST_LISTED
 from ....tables.location import Store
 from ....tables.models import TABLES
+from ....tables.portfolio import StoredPortfolio
 from ...arguments import Day
 from .. import editions
 from ..ledger_and_journal import with_ids
-from ..replay_blocks import in_cohorts, on_all_cores
+from ..replay_blocks import COHORT_COLUMNS, CONTRACTS_AT_ONCE, in_cohorts, on_all_cores
 from ..stored import History, open_history
 from .audit import BY_CONTRACT, COLUMNS, Audit, audit
 
-_CONTRACTS_AT_ONCE = 131_072
 _NEEDED_FOR_REPLAY = {"run", "tariff_version"}
 _TYPES = {"contract": "str", "year": "Int64", "date": "datetime64[s]", "check": "str"}
 
@@ -63,9 +63,10 @@ def verify(
 
 def _audits(history: History) -> Iterator[tuple[pd.DataFrame, Audit]]:
     bookmark = history.reader.bookmark()
+    portfolio = StoredPortfolio(history.reader, withdrawn_too=True, only=("id", *COHORT_COLUMNS))
     tasks = (
         (block[["number", "id", "start"]], (bookmark, block[["number", "start"]]))
-        for chunk in History(history.reader, withdrawn_too=True).blocks(_CONTRACTS_AT_ONCE)
+        for chunk in portfolio.blocks(CONTRACTS_AT_ONCE, whole_persons=True)
         for block in (chunk.take(positions) for positions in in_cohorts(history.plan, chunk))
     )
     return on_all_cores(audit, tasks, history.plan, history.size)

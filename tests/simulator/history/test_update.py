@@ -16,8 +16,7 @@ from support.histories import (
 )
 from zillmer.contracts import InputError
 from zillmer.simulator import apply, bookings, journal, ledger, run, update, verify
-from zillmer.simulator.history import open_history
-from zillmer.simulator.history.booking import book as book_module
+from zillmer.simulator.history import open_history, replay_blocks
 from zillmer.simulator.history.booking import replay
 
 DAY = "2027-01-15"
@@ -218,7 +217,7 @@ def test_premiums_that_are_billed_as_ever_are_not_to_be_settled(book):
 
 
 def test_a_persons_contracts_are_replayed_together(book, store, monkeypatch):
-    monkeypatch.setattr(book_module, "_BLOCK_SIZE", 1)
+    monkeypatch.setattr(replay_blocks, "_BLOCK_SIZE", 1)
     book.contracts = [health("A", person="P"), life("L"), health("B", person="Q")]
     book.adjustments = {"2028-01-01": 1.2}
     book.more = "[[person_limits]]\ndate = 2028-01-01\nabsolute = 50\n"
