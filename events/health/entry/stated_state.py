@@ -52,7 +52,9 @@ def object_to_states(c: Rows, taken_over: Mask, objections: Objections) -> None:
 
 
 def _named(c: Rows, name: str) -> Mask:
-    return stated(c.insured.contracts, name).notna().to_numpy()[c.insured.source]
+    if name not in c.insured.stated:
+        return np.zeros(len(c), bool)
+    return c.insured.contracts[name].notna().to_numpy()[c.insured.source]
 
 
 def _object_to_dormancies(c: Rows, objections: Objections) -> None:

@@ -18,16 +18,18 @@ from .ledger import status
 
 def open_entries(c: Rows, books: Books) -> None:
     """Note how the rows stand before an event, and clear the outcome of the last one."""
-    _open_entries(step_for(c, books), books.now % YEAR)
+    _open_entries(step_for(c, books), books.now % YEAR, books.keep >= Keep.JOURNAL)
 
 
 @column_pass
-def _open_entries(step: Step, month: int) -> None:
+def _open_entries(step: Step, month: int, is_kept: bool) -> None:
     for run in step.runs:
-        year = local(step.curves[run.year])
+        if is_kept:
+            year = local(step.curves[run.year])
+            for c in rows_in(step.table, run.first, run.stop):
+                c.former_premium, c.former_due = c.premium, bill(c, year).total
         for c in rows_in(step.table, run.first, run.stop):
             c.former_group, c.former_reserve = c.group, between(c.reserve, c.reserve_end, month)
-            c.former_premium, c.former_due = c.premium, bill(c, year).total
             c.paid_in = c.paid_out = c.funded = c.charges = c.collective = c.surplus = 0.0
             c.from_surcharge = c.rebate = c.rebate_until = c.cap = c.note = 0.0
 

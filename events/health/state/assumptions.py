@@ -1,11 +1,10 @@
 """A projection's assumptions for health tariffs, laid out for the year's passes."""
 
-from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
-from ....contracts.arrays import Floats, Ints, Mask, Records, fields
+from ....contracts.arrays import Floats, Ints, Mask, Numbers, Records, fields
 from ....contracts.bases.mortality import AGES
 from ....contracts.months import YEAR
 from ....contracts.sexes import SEXES
@@ -16,6 +15,7 @@ from .tariff_versions import Versions
 # less the tariff's interest, and excess interest the part of that which is credited.
 _FACTORS = ("claims_factor", "cost_factor", "mortality_factor", "lapse_factor")
 RATES = np.dtype(fields("f8", " ".join([*_FACTORS, "mass_lapse interest_margin excess_interest"])))
+_YEARS_AT_ONCE = 32
 
 
 class Decrements(NamedTuple):
@@ -26,28 +26,9 @@ class Decrements(NamedTuple):
     lives: int
 
 
-def assumed_base_claim(assumed: Assumptions, years: int) -> float:
+def assumed_base_claim(assumed: Assumptions, years: Numbers) -> Numbers:
     """G so many years after the projection's start, as a multiple of the calculated G then."""
     return assumed.claims_factor * (1 + assumed.claims_inflation) ** years
-
-
-def _claims_level(assumed: Assumptions, year: int, start: date | None) -> float:
-    """NaN where no review follows the claims."""
-    is_reviewed = assumed.claims_inflation or assumed.review
-    return assumed_base_claim(assumed, year - start.year) if start and is_reviewed else np.nan
-
-
-def _earned(assumed: Assumptions, year: int, start: date | None) -> float:
-    """NaN for the tariff's own interest, as in the years before both projection and step table."""
-    earned = assumed.earned_interest
-    if earned is None or (start and year < min((start.year, *earned.starts))):
-        return np.nan
-    return float(earned.at(year))
-
-
-def _mass_lapse(assumed: Assumptions, year: int, start: date | None) -> float:
-    mass = assumed.mass_lapse
-    return mass.share if mass and (mass.first_month(start) - 1) // YEAR == year else 0.0
 
 
 class Assumed:
@@ -59,12 +40,6 @@ class Assumed:
         self._share = np.repeat([terms.credited_share for terms in versions.terms], len(SEXES))
         self._caught_up = self._rises_since_start().reshape(-1)
         self._rates: dict[int, Records] = {}
-        self._factors = np.zeros(len(self._tariff), RATES)
-        for place, assumed in self._assumed.items():
-            for name in _FACTORS:
-                self._factors[name][self._tariff == place] = getattr(assumed, name)
-            if assumed.excess_interest_share is not None:
-                self._share[self._tariff == place] = assumed.excess_interest_share
 
     def _rises_since_start(self) -> Floats:
         """By version and sex: how far adjustments have raised G since the projection's start."""
@@ -80,23 +55,31 @@ class Assumed:
     def __getitem__(self, year: int) -> Records:
         """RATES by table."""
         if year not in self._rates:
-            self._rates = {year: self._rates_of(year)}
+            years = year + np.arange(_YEARS_AT_ONCE)
+            self._rates = dict(zip(years.tolist(), self._rates_of(years), strict=True))
         return self._rates[year]
 
-    def _rates_of(self, year: int) -> Records:
-        # As bytes, because NumPy would copy the records field by field.
-        start, rates = self._plan.start, self._factors.view(np.uint8).copy().view(RATES)
-        by_tariff = np.full((3, len(self._plan.tariffs)), np.nan)
+    def _rates_of(self, years: Ints) -> Records:
+        rates, start = np.zeros((len(years), len(self._tariff)), RATES), self._plan.start
+        years = years[:, None]
         for place, assumed in self._assumed.items():
-            by_tariff[:, place] = (
-                _claims_level(assumed, year, start),
-                _earned(assumed, year, start),
-                _mass_lapse(assumed, year, start),
-            )
-        level, earned, rates["mass_lapse"] = by_tariff[:, self._tariff]
-        np.copyto(rates["claims_factor"], level / self._caught_up, where=~np.isnan(level))
-        np.copyto(rates["interest_margin"], earned - self._interest, where=~np.isnan(earned))
-        rates["excess_interest"] = self._share * np.maximum(rates["interest_margin"], 0.0)
+            own = self._tariff == place
+            for name in _FACTORS:
+                rates[name][:, own] = getattr(assumed, name)
+            if start and (assumed.claims_inflation or assumed.review):
+                levels = assumed_base_claim(assumed, years - start.year)
+                rates["claims_factor"][:, own] = levels / self._caught_up[own]
+            if (earned := assumed.earned_interest) is not None:
+                # Before the projection, only the years that a table reaches have earned anything.
+                first = min((start.year, *earned.starts)) if start else 0
+                margins = np.where(years < first, 0.0, earned.at(years) - self._interest[own])
+                share = assumed.excess_interest_share
+                share = self._share[own] if share is None else share
+                rates["interest_margin"][:, own] = margins
+                rates["excess_interest"][:, own] = share * np.maximum(margins, 0.0)
+            if mass := assumed.mass_lapse:
+                year = (mass.first_month(start) - 1) // YEAR
+                rates["mass_lapse"][:, own] = np.where(years == year, mass.share, 0.0)
         return rates
 
     def decrements(self, sex: Ints, birth_year: Ints, entry_age: Ints) -> tuple[Decrements, Ints]:

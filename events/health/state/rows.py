@@ -60,7 +60,7 @@ class Insured:
     def __getitem__(self, rows: Ints) -> "Rows":
         return Rows(self, rows)
 
-    @property
+    @cached_property
     def all(self) -> "Rows":
         return self[np.arange(len(self))]
 
@@ -101,7 +101,7 @@ class Insured:
     @cached_property
     def ranks(self) -> Ints:
         """The order of the ids, which unlike that of the rows is the same in every run."""
-        return pd.factorize(self.contracts["id"], sort=True)[0][self.source]
+        return np.argsort(self.contracts["id"].array.argsort())[self.source]
 
 
 class Rows:
@@ -123,7 +123,7 @@ class Rows:
         return self.insured.fields[name][self.cells]
 
     def __getattr__(self, name: str) -> Numbers:
-        values = self.insured.fields[name][self.cells]
+        values = self.raw(name)
         return values.astype(np.intp) if name in WHOLE else values
 
     def __setattr__(self, name: str, values: Numbers) -> None:

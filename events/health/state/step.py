@@ -37,14 +37,14 @@ def step_for(c: Rows, books: Books) -> Step:
 @kernel
 def _find_runs(table: Floats, rows: Ints, gap: int, runs: Records) -> int:
     """A run lies in one tile, and goes on over at most `gap` rows that are not meant."""
-    count, group, year, stop = 0, -1.0, -1, 0
+    count, alike, stop, tile_end = 0, (-1.0, -1.0, -1.0), 0, 0
     for row in rows:
         c = row_at(table, row)
-        own_year = place_of(c.table, min(c.age, AGES - 1))
-        is_near = stop <= row <= stop + gap and row // TILE == (stop - 1) // TILE
-        if not (is_near and c.group == group and own_year == year):
-            run, group, year, count = runs[count], c.group, own_year, count + 1
-            run.first, run.group, run.table, run.year = row, group, c.table, year
+        if not (stop <= row < min(stop + gap + 1, tile_end) and (c.group, c.table, c.age) == alike):
+            alike, tile_end = (c.group, c.table, c.age), row - row % TILE + TILE
+            run, count = runs[count], count + 1
+            run.first, run.group, run.table = row, c.group, c.table
+            run.year = place_of(c.table, min(c.age, AGES - 1))
         runs[count - 1].stop = stop = row + 1
     return count
 

@@ -61,8 +61,8 @@ def _concerned(insured: Insured, revised: Mask, editions: range) -> Rows:
         keep_basis_reserves(c[unadjusted & revised[c.basis, c.sex]], editions.stop)
     insured.edition = editions.stop
 
-    children = insured.waiting_for(Pending.MOVE_UP)
-    children.move_to(children.tariff)
+    if len(children := insured.waiting_for(Pending.MOVE_UP)):
+        children.move_to(children.tariff)
     chosen = revised[versions.tariff].ravel()[c.table]
     saving = c[partial := c.raw("saving") == Saving.PARTIAL.value]
     chosen[partial] |= revised[saving.saved_for, saving.sex]

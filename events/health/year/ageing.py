@@ -3,18 +3,20 @@ moving up, and relief from 80."""
 
 import numpy as np
 
-from ....contracts.arrays import Floats, Numbers
+from ....contracts.arrays import Floats, Ints, Numbers
+from ....contracts.compiler.compiled import kernel
 from ....contracts.health.curves import gross_at
 from ....contracts.law.health import FUND_LOWERS_PREMIUM_FROM, FUND_PAYS_INCREASES_FROM
 from ....contracts.months import YEAR
 from ...books import Books
 from ...records import Kind, Note
-from ..state.columns import Pending, Saving, has_own_cover, is_covered
+from ..state.columns import Pending, Saving, Stage, has_own_cover, is_covered, row_at
 from ..state.dormant_premium import refit, release_options
 from ..state.rows import Insured, Rows
+from ..state.step import Step, step_for
 from .book_premium import enter_at_book_premium
 from .end_of_dormancy import end_dormancy
-from .repricing import settle_premiums
+from .repricing import prices, settle_premiums
 from .transactions import changing
 
 
@@ -78,15 +80,29 @@ def _meet_increase(c: Rows, increase: Floats, books: Books) -> None:
 
 
 def relieve_the_old(insured: Insured, books: Books) -> None:
-    c = insured.in_force()
-    c = c[c.raw("age") >= FUND_LOWERS_PREMIUM_FROM]
-    c = c[(c.fund > 0) & has_own_cover(c) & (gross_at(c.years(), c.cover_net) > 1e-6)]
+    found = np.empty(len(insured), np.int64)
+    c = insured[found[: _find_relievable(step_for(insured.in_force(), books), found)]]
     if (begun_today := c.raw("begins") >= books.now).any():
         # Neither a new contract nor one from that day's stock has a new age today.
         c = c[~begun_today | ((c.age > c.start_age) & (c.stated("aged", 0.0) == 0))]
     if len(c):
         with changing(c, Kind.REPRICING, books):
             _settle(c, Note.OLD_AGE_RELIEF, books, np.inf)
+
+
+@kernel
+def _find_relievable(step: Step, found: Ints) -> int:
+    """The rows from 80 that have both a fund and a premium for it to lower."""
+    count = 0
+    for run in step.runs:
+        if row_at(step.table, run.first).age < FUND_LOWERS_PREMIUM_FROM:
+            continue
+        for row in range(run.first, run.stop):
+            c = row_at(step.table, row)
+            if c.stage == Stage.IN_FORCE.value and c.fund > 0 and has_own_cover(c):
+                found[count] = row
+                count += gross_at(prices(step.curves[run.year], c.units), c.cover_net) > 1e-6
+    return count
 
 
 def _settle(c: Rows, note: Note, books: Books, relief: Numbers = 0.0) -> None:
