@@ -34,6 +34,7 @@ alpha = 0.025
 line = "health"
 interest = 0.025
 bases = {{ file = "bases.csv" }}
+statutory_surcharge = false
 """
 ADJUSTMENT = """
 [[adjustments]]

@@ -3,7 +3,6 @@
 import weakref
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from ...contracts.arrays import Ints, Mask, Numbers, Records
@@ -37,7 +36,7 @@ class HealthCohort:
         # Migrated contracts that began before the projection wait for its first year.
         self._migrated = c[c.begins > insured.given("begins")]
         self._renewed = 0  # the last anniversary on which that was done
-        self._witness = 0  # a row that had not ended when last looked at
+        self._witness = c[:1]  # a row that had not ended when last looked at, if there was one
         self._finished = False  # all have ended, and the books have their last figures
 
     def at(self, rows: Ints) -> Rows:
@@ -45,14 +44,10 @@ class HealthCohort:
         return self.insured[self.insured.row_of[rows]]
 
     def has_future(self) -> bool:
-        insured = self.insured
-        if self._finished:
-            return False
-        if insured.fields["stage"][insured.cells[self._witness]] != Stage.ENDED.value:
-            return True
-        left = np.flatnonzero(insured.all.raw("stage") != Stage.ENDED.value)
-        self._witness = int(left[-1]) if len(left) else 0
-        return bool(len(left))
+        if not self._finished and (self._witness.stage == Stage.ENDED.value).all():
+            c = self.insured.all
+            self._witness = c[c.raw("stage") != Stage.ENDED.value][-1:]
+        return len(self._witness) > 0
 
     def in_force(self, rows: Ints) -> Mask:
         """A migrated contract is in force before its history begins."""

@@ -20,11 +20,8 @@ class Future(NamedTuple):
 
 def future(c: Rows, age: Ints) -> Future:
     """At this age or the next, on this year's terms. A dormancy or an option runs to `until`."""
-    then, rebates, loadings = (
-        c.years(np.maximum(c.until, age)),
-        c.insured.rebates,
-        c.insured.loadings,
-    )
+    rebates, loadings = c.insured.rebates, c.insured.loadings
+    then = c.years(np.maximum(c.until, age))
     level = span(c.years(age), then)
     net = c.net + temporary_amounts.total(c, rebates) + temporary_amounts.total(c, loadings)
     net = net * level.annuity + level.endowment * c.later_net * then.annuity
@@ -32,7 +29,7 @@ def future(c: Rows, age: Ints) -> Future:
     gross = (c.premium + c.temporary_rebate) * level.annuity + level.endowment * gross
     rebate_reserve = temporary_amounts.reserve_of(c, rebates, age)
     return Future(
-        level.claims * is_covered(c) + level.endowment * then.benefits,
+        np.where(is_covered(c), level.claims, 0.0) + level.endowment * then.benefits,
         net - rebate_reserve - temporary_amounts.reserve_of(c, loadings, age),
         gross - (rebate_reserve * worth_of_rebate(c) if rebates else 0.0),
     )

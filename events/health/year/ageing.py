@@ -81,7 +81,8 @@ def _meet_increase(c: Rows, increase: Floats, books: Books) -> None:
 
 def relieve_the_old(insured: Insured, books: Books) -> None:
     found = np.empty(len(insured), np.int64)
-    c = insured[found[: _find_relievable(step_for(insured.in_force(), books), found)]]
+    count = _find_relievable(step_for(insured.in_force(), books), found)
+    c = insured[found[:count]]
     if (begun_today := c.raw("begins") >= books.now).any():
         # Neither a new contract nor one from that day's stock has a new age today.
         c = c[~begun_today | ((c.age > c.start_age) & (c.stated("aged", 0.0) == 0))]

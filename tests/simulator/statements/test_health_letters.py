@@ -158,3 +158,22 @@ def test_an_adjustment_that_finds_every_contract_dormant(tmp_path):
     resting = ("A", "2027-01-01", "dormancy", {"type": "large", "years": 5})
     store = history_of(tmp_path, HEALTH + ADJUSTMENT, [{**NO_LIFE, "id": "A"}], resting)
     assert letter(store, "A", "2028-01-01")["status"] == "dormant"
+
+
+def test_letters_say_that_the_fund_meets_the_end_of_a_rebate(tmp_path):
+    tariffs = HEALTH.replace("= false", "= true") + ADJUSTMENT.replace("20 }", "20, years = 3 }")
+    ages = {"old": 45, "young": 30}
+    contracts = [
+        {**NO_LIFE, "id": name, "start": "2009-01-01", "entry_age": age}
+        for name, age in ages.items()
+    ]
+    store = history_of(tmp_path, tariffs, contracts)
+    (used,) = journal(store, "old").query("note == 'rebate_ended'")["surplus"]
+    for name in ages:
+        notice, later = (
+            prose(letter(store, name, f"{year}-01-01", lang="en")) for year in (2028, 2031)
+        )
+        assert ("we will use it to absorb that increase" in notice) == (name == "old")
+        assert "rebate on your tariff premium ended" in later
+        assert ("from your old-age fund to absorb" in later) == (name == "old")
+        assert (f"{used:,.2f}" in later) == (name == "old")
