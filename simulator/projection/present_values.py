@@ -23,7 +23,7 @@ def valued(contracts: pd.DataFrame, values: Floats, names: list[str], as_csv: bo
     tariffs = codes(contracts["tariff"], names)
     sums = np.transpose([np.bincount(tariffs, row, len(names)) for row in values])
     keys = {"contract": contracts["id"].array, "tariff": contracts["tariff"].array}
-    return Valued(piece_of(_frame(keys, values.T), as_csv), sums)
+    return Valued(piece_of(_frame(keys, values.T), as_csv), sums.astype(float))
 
 
 class PresentValues:
