@@ -48,6 +48,7 @@ def take_persons_out(slices: Slices) -> Packed | None:
     contracts = joined(theirs)
     heaps = (hashes_of(contracts["person"]) % _HEAPS).astype(np.uint8)
     table = pa.Table.from_pandas(contracts, preserve_index=False, nthreads=1)
+    del contracts
     table = table.replace_schema_metadata().take(np.argsort(heaps, kind="stable"))
     sink: Any = pa.BufferOutputStream()
     with pa.ipc.new_stream(sink, table.schema) as writer:

@@ -16,7 +16,7 @@ from .listing import Listing
 from .person_heaps import Heaps, Slices, joined, take_persons_out, unpacked
 from .screening import Screening
 
-CHUNK_ROWS = 4 * SLICE_ROWS
+CHUNK_ROWS = 8 * SLICE_ROWS
 
 
 def with_persons_together(chunks: Iterator[Slices]) -> Iterator[pd.DataFrame]:

@@ -25,7 +25,7 @@ from .parts import IndivisibleError, Part, extent_of, stretches_of_lines
 _DELIMITERS = ";\t,|"
 _SEP_LINE = re.compile(r'"?sep=(.)"?[;,\t ]*\n?', re.IGNORECASE)
 _EXCEL_COLUMNS = 16_384
-_STRETCH = 2 * MIB
+_STRETCH = MIB
 _LONGEST_READ = 4 * MOST_LINE_CHARACTERS + 4  # a character has up to four bytes
 _CLOSE_THE_QUOTE = "Close the quotation mark, or remove it"
 

@@ -17,7 +17,7 @@ from .cells import cell_text, column_text, shown
 from .grid import block, check_size, check_width, refusal
 from .parts import IndivisibleError, Part, extent_of
 
-_BLOCK_ROWS = 62_500
+_BLOCK_ROWS = 31_250
 # A part's reader has to unpack its row group from the start.
 _MOST_GROUP_ROWS = 2**21
 

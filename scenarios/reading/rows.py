@@ -26,7 +26,7 @@ from .totals_and_notes import Asides
 from .values import Converted, convert
 
 # Text takes much room. In slices of this size, the same memory serves again and again.
-SLICE_ROWS = 62_500
+SLICE_ROWS = 31_250
 
 
 def read_rows(

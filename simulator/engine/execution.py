@@ -146,7 +146,7 @@ def carry_out(
             )
             under_way.append((block, future))
             # Unrecorded blocks are small enough to queue while the next rows are being read.
-            while len(under_way) > (ahead if block.keep else 4 * ahead):
+            while len(under_way) > (ahead if block.keep else 3 * ahead):
                 oldest, future = under_way.popleft()
                 yield oldest, future.result()
         while under_way:
