@@ -16,20 +16,22 @@ import measure
 from peers import portfolio
 
 from zillmer.contracts.bases import Commutation
-from zillmer.events.life import cohort, dynamic, issue, policies, premium, takeover
+from zillmer.events.life import cohort
+from zillmer.events.life.entry import issue, takeover
+from zillmer.events.life.state import policies
+from zillmer.events.life.year import dynamic, premium
 from zillmer.simulator import run
 from zillmer.simulator.engine import execution
 
 STEPS = {
     "Pricing and its checks": [(issue, "price")],
     "Issue and takeover": [(issue, "issue"), (takeover, "take_over")],
-    "Looking up policy years": [(policies, "look_up_years"), (policies, "sift")],
-    "Giving each row its year": [(policies, "join_runs")],
+    "Looking up policy years": [(policies, "look_up_years"), (policies, "survey")],
     "Year start: premium, costs, recursion": [(premium, "open_year")],
     "Instalments": [(premium, "collect_instalments"), (cohort, "pay_instalments")],
     "Year end: interest, surplus, deaths": [(cohort, "close_year"), (cohort, "join_claims")],
     "Survival benefits": [(cohort, "pay_survivors")],
-    "Lapses, conversions, surrenders": [(cohort, "leave")],
+    "Lapses, conversions, surrenders": [(cohort, "leave_as_expected")],
     "Dynamic increases": [(dynamic.Dynamics, "increase")],
     "Balance sheet and movement account": [(cohort, "take_stock")],
     "Additional and interest reserve": [(cohort, "add_extra_reserves")],

@@ -3,8 +3,9 @@
 import dataclasses
 from collections import defaultdict
 from dataclasses import dataclass
+from datetime import date
 from enum import IntEnum
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -55,10 +56,24 @@ class Remark(Fault):
         return dataclasses.replace(first, count=self.count + other.count)
 
 
-@lru_cache(maxsize=4096)
-def _discount(spot_rates: tuple[float, ...], months: int) -> float:
-    term = months / YEAR
-    return float((1 + np.interp(term, np.arange(1, len(spot_rates) + 1), spot_rates)) ** -term)
+class _Discounting:
+    """It remembers its factors, since every cohort of every block asks for the same months."""
+
+    def __init__(self, spot_rates: tuple[float, ...], start: date | None) -> None:
+        self._rates, self._start = spot_rates, start
+        self.at, self.in_year_from = cache(self._at), cache(self._in_year_from)
+
+    def _at(self, month: int) -> float:
+        if not self._rates or self._start is None:
+            return 0.0
+        term = (month - month_of(self._start)) / YEAR
+        return float((1 + np.interp(term, np.arange(len(self._rates)) + 1, self._rates)) ** -term)
+
+    def _in_year_from(self, month: int) -> Floats:
+        return np.array([self.at(month + later) for later in range(YEAR + 1)])
+
+
+_discounting = lru_cache(maxsize=8)(_Discounting)
 
 
 class Books:
@@ -67,6 +82,7 @@ class Books:
     def __init__(self, plan: Plan, keep: Keep, slots: int, paths: int = 1) -> None:
         self.plan = plan
         self.keep = keep
+        self._discounting = _discounting(plan.spot_rates, plan.start)
         self.years: defaultdict[int, Floats] = defaultdict(
             lambda: np.zeros((paths * len(plan.tariffs), WIDTH))
         )
@@ -98,8 +114,11 @@ class Books:
 
     def discount_at(self, month: int) -> float:
         """0 where no present values are asked for."""
-        rates, start = self.plan.spot_rates, self.plan.start
-        return _discount(rates, month - month_of(start)) if rates and start else 0.0
+        return self._discounting.at(month)
+
+    def discounts_in_year_from(self, month: int) -> Floats:
+        """For this month and the twelve after it. They are shared, so nobody writes to them."""
+        return self._discounting.in_year_from(month)
 
     def add(self, column: Numbers, groups: Ints, amounts: Numbers) -> None:
         np.add.at(self.totals.reshape(-1), groups * WIDTH + column, amounts)

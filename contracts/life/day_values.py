@@ -13,6 +13,7 @@ from ..compiler.columns import Row
 from ..compiler.compiled import rule
 from ..law.life import LEAST_SHARE_OF_NET_RESERVE
 from ..months import YEAR
+from .choices import either, only_if
 from .recursion import Course
 from .terms import Values
 
@@ -57,6 +58,12 @@ def blend(old: float, new: float, share: float) -> float:
 
 
 @rule
+def between(at_start: float, at_end: float, passed: float) -> float:
+    """Like `blend`. Code that is compiled for an anniversary need not even read the end's value."""
+    return either(passed == 0, at_start, blend(at_start, at_end, passed))
+
+
+@rule
 def instalment_share(terms: Record, months: int) -> float:
     """Of an annuity's instalments between two anniversaries, the share due up to this day."""
     within = terms.instalments - 1
@@ -78,33 +85,29 @@ def share_due(frequency: Numbers, months: Numbers) -> Numbers:
 @rule
 def day_of(terms: Record, year: Record, months: int) -> Day:
     passed, first, last = months / YEAR, months == 0, months == YEAR
-    earned = max(passed, 1.0 * year.single)
-    at_end = _paid_up_price(terms, year.end) + year.survival * (not last)
-    price = blend(_paid_up_price(terms, year.start), at_end, passed)
+    at_end = _paid_up_price(terms, year.end) + only_if(not last, year.survival)
+    price = between(_paid_up_price(terms, year.start), at_end, passed)
     capped = terms.guaranteed == Values.UP_TO_DEATH_BENEFIT.value
     return Day(
         passed,
-        earned,
+        either(year.single, 1.0, passed),
         instalments_paid(terms, year, months),
-        blend(year.start.premiums, year.end.premiums, earned),
-        1 / price if price > 0 else 0.0,
-        blend(year.start.past_refund, year.end.past_refund, passed),
-        blend(year.of_reserve, year.of_reserve_before, first),
-        blend(year.of_sum_at_risk, year.of_sum_at_risk_before, first),
-        _either(last, year.waived_next, year.waived),
+        either(
+            year.single, year.end.premiums, between(year.start.premiums, year.end.premiums, passed)
+        ),
+        only_if(price > 0, 1 / price),
+        between(year.start.past_refund, year.end.past_refund, passed),
+        either(first, year.of_reserve_before, year.of_reserve),
+        either(first, year.of_sum_at_risk_before, year.of_sum_at_risk),
+        either(last, year.waived_next, year.waived),
         year.alive & (terms.guaranteed != Values.NONE.value),
-        LEAST_SHARE_OF_NET_RESERVE * year.half_net_reserve,
+        only_if(year.half_net_reserve, LEAST_SHARE_OF_NET_RESERVE),
         0.0 if capped | (terms.guaranteed == Values.PAID_UP.value) else np.inf,
-        capped * blend(year.death_cash, year.death_before, first),
-        capped * blend(year.refund, year.refund_before, first),
-        _either(last, year.in_premium_term_next, year.in_premium_term & (not year.single)),
-        year.alive & (not _either(last, year.in_payment_next, year.in_payment)),
+        only_if(capped, either(first, year.death_before, year.death_cash)),
+        only_if(capped, either(first, year.refund_before, year.refund)),
+        either(last, year.in_premium_term_next, year.in_premium_term & (not year.single)),
+        year.alive & (not either(last, year.in_payment_next, year.in_payment)),
     )
-
-
-@rule
-def _either(condition: bool, then: bool, otherwise: bool) -> bool:
-    return (condition & then) | ((not condition) & otherwise)
 
 
 @rule
@@ -132,7 +135,7 @@ def standing_on(c: Row, terms: Record, year: Record, course: Course, day: Day) -
     return Standing(
         start.sum_insured,
         reserve - c.sum_insured * day.instalments_paid,
-        blend(c.floor_0, c.floor_1, day.passed) * (not year.single),
+        only_if(not year.single, blend(c.floor_0, c.floor_1, day.passed)),
         c.premiums_so_far + day.earned * course.premium,
         start.arrears,
         start.paid_up,

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ..arrays import Record
 from ..compiler.compiled import rule
+from .choices import either, only_if
 from .day_values import Day, Standing
 from .terms import Values
 
@@ -26,21 +27,21 @@ def deduction(terms: Record, day: Day, it: Standing) -> float:
         + terms.fixed_deduction
     )
     bounded = min(max(amount, terms.least_deduction), terms.most_deduction)
-    return 0.0 if day.waived | it.paid_up else bounded
+    return only_if(not (day.waived | it.paid_up), bounded)
 
 
 @rule
 def guaranteed_value(terms: Record, day: Day, it: Standing, deducting: bool) -> float:
     """max(0, reserve + floor − deduction), before arrears, and at least the BGH's least value."""
-    value = it.reserve + it.floor - deducting * deduction(terms, day, it)
+    value = it.reserve + it.floor - only_if(deducting, deduction(terms, day, it))
     least = max(0.0, day.least_share * (it.reserve + it.unamortised))
-    return day.granted * max(least, value)
+    return only_if(day.granted, max(least, value))
 
 
 @rule
 def floor_top_up(day: Day, it: Standing, value: float) -> float:
     """What the other insured add to the reserve, so that it can meet this value."""
-    return max(day.granted * it.floor, value - it.reserve)
+    return max(only_if(day.granted, it.floor), value - it.reserve)
 
 
 @rule
@@ -62,32 +63,48 @@ def may_surrender(day: Day, it: Standing) -> bool:
 
 
 @rule
+def may_leave(day: Day, it: Standing, surrendering: bool) -> bool:
+    return either(surrendering, may_surrender(day, it), may_convert(day, it))
+
+
+@rule
 def paid_up_sum(day: Day, value: float, refund: float) -> float:
     """value / (A + γ·ä), once the refund of premiums is provided for."""
     return (value - refund * day.refund_price) * day.per_paid_up_price
 
 
 @rule
-def settlement(terms: Record, day: Day, it: Standing, surrendering: bool) -> Settlement:
-    value = guaranteed_value(terms, day, it, surrendering | terms.deduct_on_paid_up)
-    set_off = min(it.arrears, value)
-    cash = surrendering * min(value - set_off, cash_limit(day, it))
-    kept, refund = value - set_off - cash, 0.0 if cash > 0 else it.premiums_so_far
-    new_sum = paid_up_sum(day, kept, refund)
-    converted = Settlement(cash, new_sum, kept, refund, set_off)
-
-    # Where nothing, or too little, is left to insure, all of the surrender value is paid.
+def paid_out(terms: Record, day: Day, it: Standing) -> Settlement:
+    """The contract ends, and all of its surrender value is paid where the tariff pays cash."""
     value = guaranteed_value(terms, day, it, True)
     set_off = min(it.arrears, value)
-    cash = (terms.guaranteed != Values.PAID_UP.value) * (value - set_off)
+    cash = only_if(terms.guaranteed != Values.PAID_UP.value, value - set_off)
+    return Settlement(cash, 0.0, 0.0, 0.0, set_off)
+
+
+@rule
+def surrender_can_leave_cover(terms: Record) -> bool:
+    """It can where the tariff limits the cash. Otherwise every surrender is `paid_out`."""
+    return terms.guaranteed in (Values.PAID_UP.value, Values.UP_TO_DEATH_BENEFIT.value)
+
+
+@rule
+def settlement(terms: Record, day: Day, it: Standing, surrendering: bool) -> Settlement:
+    """What is not paid in cash buys paid-up cover, unless that would be too little to insure."""
+    value = guaranteed_value(terms, day, it, surrendering | terms.deduct_on_paid_up)
+    set_off = min(it.arrears, value)
+    cash = only_if(surrendering, min(value - set_off, cash_limit(day, it)))
+    kept, refund = value - set_off - cash, only_if(not cash > 0, it.premiums_so_far)
+    new_sum = paid_up_sum(day, kept, refund)
     converts = (kept > 0) & (new_sum > 0) & (new_sum >= terms.minimum_sum)
-    return converted if converts else Settlement(cash, 0.0, 0.0, 0.0, set_off)
+    converted = Settlement(cash, new_sum, kept, refund, set_off)
+    return either(converts, converted, paid_out(terms, day, it))
 
 
 @rule
 def surrender_value(terms: Record, day: Day, it: Standing) -> float:
     """The cash that a surrender would bring."""
-    return settlement(terms, day, it, True).cash * may_surrender(day, it)
+    return only_if(may_surrender(day, it), settlement(terms, day, it, True).cash)
 
 
 @rule

@@ -9,6 +9,7 @@ from ..arrays import Record
 from ..compiler.columns import Row
 from ..compiler.compiled import rule
 from ..money import round_cents
+from .choices import only_if
 from .day_values import Day, blend
 from .recursion import Course
 from .terms import Use
@@ -36,18 +37,19 @@ def allotment(c: Row, terms: Record, year: Record, rates: Record, course: Course
     """The year's surplus, and the interest on the account."""
     within = c.sum_insured * year.to_survivor
     bearing_interest = terms.discount * (course.at_end - within) + within / 2 + c.bonus_value
-    return year.alive * (
+    allotted = (
         max(0.0, rates.declared_rate - terms.interest) * max(0.0, bearing_interest)
         + rates.risk_share * max(0.0, course.risk_premium)
         + rates.cost_share * max(0.0, course.cost - c.cost_extra)
         + max(0.0, rates.declared_rate) * (c.surplus_account - c.premium_offset)
     )
+    return only_if(year.alive, allotted)
 
 
 @rule
 def terminal_bonus(year: Record, rates: Record, reserve: float) -> float:
     """Not guaranteed (Schlussüberschuss). An annuity has had it when its payments began."""
-    return rates.terminal_bonus * max(0.0, reserve) * (year.alive & (not year.in_payment))
+    return only_if(year.alive & (not year.in_payment), rates.terminal_bonus * max(0.0, reserve))
 
 
 @rule
@@ -58,13 +60,13 @@ def survivor_surplus(
 
     An annuity turns all surplus into annuity, from its first payment on.
     """
-    account += terminal_bonus(year, rates, at_end) * year.in_payment_next
+    account += only_if(year.in_payment_next, terminal_bonus(year, rates, at_end))
     buys = year.in_payment_next | (terms.use == Use.BONUS.value)
-    price = buys * (year.survival * year.in_payment_next + year.end.benefits)
-    bought = account / price if price > 0 else 0.0
-    paid = (bonus_sum + bought * year.in_payment_next) * year.survival
+    price = only_if(buys, only_if(year.in_payment_next, year.survival) + year.end.benefits)
+    bought = only_if(price > 0, account / price)
+    paid = (bonus_sum + only_if(year.in_payment_next, bought)) * year.survival
     bonus_sum += bought
-    return Surplus(0.0 if price > 0 else account, bonus_sum, bonus_sum * year.end.benefits), paid
+    return Surplus(only_if(not price > 0, account), bonus_sum, bonus_sum * year.end.benefits), paid
 
 
 @rule

@@ -30,7 +30,6 @@ POLICY_YEAR = np.dtype(
     [
         *fields("i8", "tariff age completed"),  # the last two at the year's start
         ("layout", "i8"),  # its place among a cohort's
-        ("changes", "i8"),  # its `differences` from the year before
         ("next_age", "i8"),  # 0 before the first look-up
         *fields("?", "alive in_premium_term single waived half_net_reserve in_payment"),
         *fields("?", "in_premium_term_next waived_next in_payment_next"),
@@ -38,6 +37,7 @@ POLICY_YEAR = np.dtype(
         ("certain", "?"),  # this year's payments are due after a death too
         ("prospective", "?"),  # the recursion would lose too many digits, or has ended
         *fields("?", "matures last_of_table"),
+        ("retires", "?"),  # an annuity's deferral ends with the year
         *fields("f8", "q assumed_q per_p premium listed_cost"),
         # T: cash at the year's end, the claim that is left then, and 1 if premiums are refunded
         *fields("f8", "death_cash claim_left refund death_factor"),
@@ -72,9 +72,25 @@ def look_up(year: Record, terms: Record, curve: Records, layout: Record, age: in
     year.single = completed == 0 and layout.premium_end_age == age + 1 != term_age
     year.in_payment = terms.annuity and age >= term_age
     year.in_payment_next = terms.annuity and age + 1 >= term_age
+    year.retires = alive and terms.annuity and age + 1 == term_age
     _look_up_mortality(year, curve, age if alive else 0)
     _look_up_benefits(year, terms, curve, layout)
     _look_up_values(year, terms, curve, layout)
+
+
+@rule
+def units_at_start(year: Record) -> Units:
+    u = year.start
+    return Units(
+        u.benefits,
+        u.listed_costs,
+        u.past_refund,
+        u.future_refund,
+        u.premiums,
+        u.paying_years,
+        u.free_years,
+        u.premium_count,
+    )
 
 
 @rule

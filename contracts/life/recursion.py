@@ -11,6 +11,7 @@ from ..compiler.columns import Row
 from ..compiler.compiled import rule
 from ..money import round_cents
 from .billing import instalment
+from .choices import either, only_if
 from .values import future, next_reserve
 
 
@@ -29,7 +30,7 @@ class Course(NamedTuple):
 def course_of(c: Row, terms: Record, year: Record) -> Course:
     """Where `c.reserve_end` is still to be found, so are the last three figures."""
     premium = c.premium * year.premium
-    running = c.cost_paying * year.in_premium_term + c.cost_free * (not year.in_premium_term)
+    running = either(year.in_premium_term, c.cost_paying, c.cost_free)
     cost = running + c.sum_insured * year.listed_cost + terms.beta * premium
     death = c.sum_insured * (year.death_cash + year.claim_left)
     death += (c.premiums_so_far + premium) * year.refund
@@ -42,9 +43,20 @@ def course_of(c: Row, terms: Record, year: Record) -> Course:
 
 @rule
 def reserve_at_end(c: Row, terms: Record, year: Record, course: Course) -> float:
-    """V′ by the recursion, or else from the contract's future."""
+    """V′, in the way that suits the year."""
     if year.prospective:
-        return prospective_reserve(c, terms, year.end) + course.premium * year.end.past_refund
+        return reserve_from_future(c, terms, year, course)
+    return reserve_by_recursion(c, terms, year, course)
+
+
+@rule
+def reserve_from_future(c: Row, terms: Record, year: Record, course: Course) -> float:
+    """V′ as the value of what is still to come, with the refund of this year's premium."""
+    return prospective_reserve(c, terms, year.end) + course.premium * year.end.past_refund
+
+
+@rule
+def reserve_by_recursion(c: Row, terms: Record, year: Record, course: Course) -> float:
     invested = course.invested - c.sum_insured * year.lost_interest * terms.discount
     death = course.death_benefit * year.death_factor + c.sum_insured * year.to_dying
     return next_reserve(
@@ -68,4 +80,4 @@ def savings_premium(c: Row, terms: Record, year: Record, course: Course) -> floa
 def premium_due(c: Row, premium: float) -> float:
     """What the customer pays in a year with this technical premium (Zahlbeitrag)."""
     each = instalment(premium, c.instalment_factor, c.instalment_extra)
-    return round_cents(c.frequency * each) if premium != 0 else 0.0
+    return only_if(premium != 0, round_cents(c.frequency * each))

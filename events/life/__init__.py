@@ -1,12 +1,22 @@
-"""What can happen to a life contract. A new event is one module and one entry in EVENTS."""
+"""What can happen to a life contract. A new event is one file in listed/ and one entry in EVENTS.
 
-from .arrears import ARREARS_PAYMENT, MISSED_PREMIUM
-from .capital_option import CAPITAL_OPTION
-from .change import CHANGE, REINSTATEMENT, TARIFF_CHANGE, TOP_UP, WITHDRAWAL
+Each room imports only those after it: entry, listed, year, recording, state.
+"""
+
 from .cohort import LifeCohort
-from .death import DEATH
-from .dynamic import DYNAMIC
-from .exits import LAPSE, PAID_UP, SURRENDER
+from .listed.arrears_payment import ARREARS_PAYMENT
+from .listed.capital_option import CAPITAL_OPTION
+from .listed.change import CHANGE
+from .listed.death import DEATH
+from .listed.dynamic import DYNAMIC
+from .listed.lapse import LAPSE
+from .listed.missed_premium import MISSED_PREMIUM
+from .listed.paid_up import PAID_UP
+from .listed.reinstatement import REINSTATEMENT
+from .listed.surrender import SURRENDER
+from .listed.tariff_change import TARIFF_CHANGE
+from .listed.top_up import TOP_UP
+from .listed.withdrawal import WITHDRAWAL
 
 COHORT = LifeCohort
 EVENTS = (

@@ -8,28 +8,21 @@ from ...contracts.health.tariff import Revision
 from ...contracts.life.reserving import Revaluation
 from ...contracts.months import YEAR
 from ..books import Books, Keep
-from ..totals import Move, Total, move_column
-from . import capital_option, death, drawing, issue, ledger, premium, stock, takeover
-from .annuity_payments import is_past_the_end, pay_instalments
-from .balance_sheet import add_extra_reserves, take_stock
-from .due_dates import months_due
-from .dynamic import Dynamics
-from .exits import leave
-from .journal import record
-from .policies import Policies
-from .state import Step
-from .survival import pay_survivors
-from .year_end import close_year, join_claims
+from ..totals import CARRIED_OVER
+from .entry import issue, takeover
+from .listed.due_dates import months_due
+from .recording import ledger, stock
+from .recording.balance_sheet import add_extra_reserves, take_stock
+from .recording.journal import record
+from .state.policies import Policies
+from .state.step import Step
+from .year import capital_option, deaths, drawing, premium
+from .year.annuity_payments import is_past_the_end, pay_instalments
+from .year.dynamic import Dynamics
+from .year.expected_exits import leave_as_expected
+from .year.survival import pay_survivors
+from .year.year_end import close_year, join_claims
 
-# What a closing shows in the second column, an opening shows in the first.
-_OPENING = np.array(
-    [
-        (Total.ROLL_START, Total.ROLL_END),
-        (Total.ADDITIONAL_RESERVE_START, Total.ADDITIONAL_RESERVE),
-        (Total.INTEREST_RESERVE_START, Total.INTEREST_RESERVE),
-        *((move_column(Move.START, 0) + k, move_column(Move.END, 0) + k) for k in range(4)),
-    ]
-)
 _UNLISTED = np.zeros((0, 2))
 
 
@@ -39,16 +32,16 @@ class LifeCohort(Policies):
     def __init__(self, contracts: pd.DataFrame, books: Books) -> None:
         super().__init__(contracts, books.plan)
         issue.price(self, books)
-        self._dynamics = Dynamics(self)
-        self._revaluation = Revaluation(self.bases, books.plan.reference_rate)
-        self._with_instalments = bool((self.bases.terms["inner_instalments"] > 0).any())
-        self._revalues = (
-            books.plan.reference_rate is not None or self.bases.terms["reserving"].any()
-        )
+        terms, reference_rate = self.bases.terms, books.plan.reference_rate
+        self._dynamics, self._take_up = Dynamics(self), capital_option.take_up_rates(books.plan)
+        revalues = reference_rate is not None or terms["reserving"].any()
+        self._revaluation = Revaluation(self.bases, reference_rate) if revalues else None
+        self._with_instalments = bool((terms["inner_instalments"] > 0).any())
         self._waiting = self.size
+        self._is_closed = False  # the books have been closed on it for the last time
 
     def has_future(self) -> bool:
-        return self._waiting > 0 or len(self.runs) > 0
+        return self._waiting > 0 or len(self.current.runs) > 0
 
     def schedule(
         self, requests: Records, days: Numbers, phases: Ints, books: Books
@@ -67,40 +60,37 @@ class LifeCohort(Policies):
 
     def open_year(self, books: Books) -> None:
         self.year_began, self.booked_until = books.now, 0
-        if books.plan.spot_rates and (books.plan.timing == "monthly" or self._with_instalments):
-            self.discounts[:] = [books.discount_at(books.now + month) for month in range(YEAR + 1)]
+        self.discounts = books.discounts_in_year_from(books.now)
         premium.open_year(self.step(books))
 
     def close_year(self, books: Books) -> None:
-        expecting = books.plan.mode == "expected" and books.projecting
-        by_chance = books.plan.mode == "stochastic" and books.projecting
-        take_up = capital_option.take_up_rates(self, books)
-        at_table_end = death.note_end_of_table(self)
-        if by_chance:
+        mode = books.plan.mode if books.projecting else "scripted"
+        at_table_end = deaths.note_end_of_table(self)
+        if mode == "stochastic":
             drawing.draw_deaths(self, books)
-            if take_up is not None:
-                capital_option.draw_options(self, take_up, books)
+            if self._take_up is not None:
+                capital_option.draw_options(self, self._take_up, books)
         self._book_instalments(books)
         ledger.write_year(self, books)
 
-        deaths = death.die_at_year_end(self, at_table_end, books)
-        close_year(self.step(books), expecting)
-        if expecting and take_up is not None:
-            capital_option.pay_expected_capital(self, take_up, books)
-        options = capital_option.pay_chosen_capital(self, books)
-        survivals = pay_survivors(self, books)
-        if expecting and self.pools.claim:
+        dead = deaths.die_at_year_end(self, at_table_end, books)
+        close_year(self.step(books), mode == "expected")
+        if mode == "expected" and self._take_up is not None:
+            capital_option.pay_expected_capital(self, self._take_up, books)
+        paid = capital_option.pay_chosen_capital(self, books), pay_survivors(self, books)
+        if mode == "expected" and self.pools.claim:
             join_claims(self.step(books))
 
+        # Entries show the contract as it goes into the new year, so they are finished only now.
         self.grow_older()
-        if deaths:
-            death.record_deaths(self, deaths, books)
-        for rows, entries in (options, survivals):
+        if dead:
+            deaths.record_deaths(self, dead, books)
+        for rows, entries in filter(None, paid):
             record(self, rows, entries, books)
-        if expecting:
-            leave(self.step(books), books.now, -1)
-            self.note_moves()
-        elif by_chance:
+        if mode == "expected":
+            leave_as_expected(self.step(books), books.now)
+            self.note_new_pools()
+        elif mode == "stochastic":
             drawing.draw_exits(self, books)
 
     def renew(self, books: Books) -> None:
@@ -110,28 +100,26 @@ class LifeCohort(Policies):
         """A life contract keeps the bases on which it was sold."""
 
     def take_stock(self, books: Books, opening: bool) -> None:
-        step = self.step(books)
-        if opening:
-            step = step._replace(totals=np.zeros_like(step.totals))
+        if self._is_closed:
+            return
         if books.plan.timing == "monthly":
             self._book_instalments(books, counting=not opening)
-        take_stock(step)
-        if self._revalues:
-            self._add_extra_reserves(
-                step._replace(runs=self.runs, years_by_row=None), books, _UNLISTED
-            )
         if opening:
-            books.totals[:, _OPENING[:, 0]] += step.totals[:, _OPENING[:, 1]]
-        elif books.plan.spot_rates and self._closes_for_good(books):
-            np.add.at(books.values, self.contracts["slot"].to_numpy(), self.take_present_values())
+            balances = self._add_balances(books, np.zeros_like(books.totals))
+            books.totals[:, list(CARRIED_OVER.values())] += balances[:, list(CARRIED_OVER)]
+            return
+        self._add_balances(books, books.totals)
+        self._is_closed = not self.has_future() or is_past_the_end(books)
+        if self._is_closed and books.plan.spot_rates:
+            np.add.at(books.values, self.contracts["slot"].to_numpy(), self.present_values())
 
     def stock(self, books: Books) -> pd.DataFrame:
         rows = self.live_contracts()
         if books.keep >= Keep.PARTS:
             ledger.end_parts(self, rows, books)
-        extra_reserves, uncounted = np.zeros((len(rows), 2)), np.zeros_like(books.totals)
-        if self._revalues:
-            step = self.step(books, rows)._replace(totals=uncounted)
+        extra_reserves = np.zeros((len(rows), 2))
+        if self._revaluation:
+            step = self.step(books, rows)._replace(totals=np.zeros_like(books.totals))
             self._add_extra_reserves(step, books, extra_reserves)
         return stock.listing(self, rows, extra_reserves, books)
 
@@ -140,17 +128,24 @@ class LifeCohort(Policies):
 
     def _book_instalments(self, books: Books, counting: bool = True) -> None:
         """Those of premiums and annuities that have fallen due since this was last done."""
-        if counting and books.projecting and self.months(books) > self.booked_until:
-            if books.plan.timing == "monthly":
-                premium.collect_instalments(self.step(books))
+        months, monthly = self.months(books), books.plan.timing == "monthly"
+        is_due = counting and books.projecting and months > self.booked_until
+        if is_due and (monthly or self._with_instalments):
+            step = self.step(books)
+            if monthly:
+                premium.collect_instalments(step)
             if self._with_instalments:
-                pay_instalments(self.step(books))
-        self.booked_until = self.months(books)
+                pay_instalments(step)
+        self.booked_until = months
+
+    def _add_balances(self, books: Books, totals: Floats) -> Floats:
+        take_stock(self.step(books)._replace(totals=totals))
+        if self._revaluation:
+            step = self.step_over(self.current.stretches, books)._replace(totals=totals)
+            self._add_extra_reserves(step, books, _UNLISTED)
+        return totals
 
     def _add_extra_reserves(self, step: Step, books: Books, listed: Floats) -> None:
-        if valuations := self._revaluation.on_balance_day((books.now - 1) // YEAR):
+        year = (books.now - 1) // YEAR
+        if self._revaluation and (valuations := self._revaluation.on_balance_day(year)):
             add_extra_reserves(step, valuations, self.layouts, self.bases.curves, listed)
-
-    def _closes_for_good(self, books: Books) -> bool:
-        self.note_ends()
-        return not self.has_future() or is_past_the_end(books)

@@ -35,9 +35,13 @@ class Places:
         self.tariffs = codes(contracts["tariff"], plan.tariff_names)
         self.begins = first_months(contracts) if "in_force_on" in contracts else starts
         self.keys = np.where(health_tariffs(plan)[self.tariffs], _HEALTH, starts % YEAR)
-        ages = (contracts[name].to_numpy() for name in ("term", "premium_term", "entry_age", "sex"))
-        # Neighbours with the same tariff and ages share their look-ups.
-        self.likeness = [self.begins, self.tariffs, starts, *ages]
+        term, *ages = (
+            contracts[name].to_numpy() for name in ("term", "entry_age", "premium_term", "sex")
+        )
+        # Cover without a term ends by the year of birth.
+        ending = starts // YEAR + np.where(np.isnan(term), -ages[0], term)
+        # Neighbours end together, so passes skip them together. Equal ages share their look-ups.
+        self.likeness = [self.begins, self.tariffs, ending, starts, *ages]
 
 
 def cohorts_of(

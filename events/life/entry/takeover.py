@@ -1,0 +1,176 @@
+"""A contract comes from another system, or from our own stock, in mid-life."""
+
+import numpy as np
+
+from ....contracts.arrays import Floats, Ints, Mask
+from ....contracts.compiler.compiled import kernel
+from ....contracts.life.day_values import blend, day_of, share_due, standing_on
+from ....contracts.life.recursion import course_of
+from ....contracts.money import round_cents
+from ....contracts.months import YEAR, months_of
+from ...books import Books
+from ...records import Kind, Status
+from ...totals import Move, Total
+from ..recording.journal import NOTHING_BEFORE, entries_if_kept, record
+from ..state.columns import CONTINUED, FLOORS
+from ..state.policies import Policies
+from ..state.runs import stretches_of
+from ..state.step import Step, run_at
+from ..year.annuity_payments import paying_ahead
+from ..year.broken_year import restart_year, resume
+from .stated_state import given, statuses
+
+_NOISE = 1e-7  # euros
+
+
+def take_over(policies: Policies, rows: Ints, books: Books) -> None:
+    contracts, c, months = policies.contracts, policies.rows(rows), policies.months(books)
+    status = statuses(contracts)[rows]
+    _restore_layouts(policies, rows, status == Status.CLAIM)
+    policies.begin(rows, books)
+    _restore_amounts(policies, rows, status, books)
+    stated = np.full(len(rows), given(contracts, "reserve", rows, np.nan))
+    own, years_left = _own_reserves(policies, rows, books)
+    books.note_takeovers(policies.numbers[rows], policies.of_layout("tariff", rows), stated, own)
+    # The difference between the given reserve and ours runs off as a level yearly cost.
+    spread = np.where(np.abs(stated - own) > _NOISE, (stated - own) / years_left, 0.0)
+    for name in ("cost_paying", "cost_free", "cost_extra"):
+        setattr(c, name, getattr(c, name) + spread)
+
+    policies.part_began[rows] = months
+    step, reserve = policies.step(books, rows), np.empty(len(rows))
+    resume(step, True, reserve)
+    _fill_reserves(step, np.full(len(rows), months), reserve, years_left)
+    reserve = reserve if months else c.reserve
+    groups, lives = policies.groups(rows), c.weight * (status != Status.CLAIM)
+    if books.projecting:
+        books.move(Move.NEW, groups, c.paid_up, lives, c.sum_insured)
+        books.add(Total.ROLL_CHANGES, groups, c.weight * reserve)
+    if books.plan.timing == "monthly" and not months:
+        _pay_todays_annuities(policies, rows, books)
+    fields = {"collective": reserve, "reserve_after": reserve, "arrears": c.arrears}
+    entries = entries_if_kept(rows, Kind.TAKEOVER, books, **NOTHING_BEFORE, **fields)
+    record(policies, rows, entries, books)
+
+
+def _restore_layouts(policies: Policies, rows: Ints, claim: Mask) -> None:
+    selected_at = np.full(len(rows), given(policies.contracts, "selection_age", rows, -1))
+    if len(changed := rows[special := claim | (selected_at >= 0)]):
+        layouts, claim, age = (
+            policies.layouts[policies.layout[changed]],
+            claim[special],
+            selected_at[special],
+        )
+        layouts[claim] = policies.as_claims(layouts[claim])
+        basis = layouts["basis"][age >= 0]
+        layouts["basis"][age >= 0] = policies.bases.at_entry_age(basis, age[age >= 0].astype(int))
+        policies.lay_out(changed, layouts)
+
+
+def _restore_amounts(policies: Policies, rows: Ints, status: Ints, books: Books) -> None:
+    """What the portfolio does not give is as it would be had the contract never been changed."""
+    contracts, c, terms = policies.contracts, policies.rows(rows), policies.bases.terms
+    tariffs, claim = policies.of_layout("tariff", rows), status == Status.CLAIM
+    converted = (status == Status.IN_PAYMENT) & (given(contracts, "former_sum", rows, 0) > 0)
+    c.paid_up = paid_up = (status == Status.PAID_UP) | converted
+    c.former_sum = np.nan
+    _age_floors(policies, rows, policies.months(books) / YEAR)
+    stopped = policies.rows(rows[paid_up | claim])
+    for name in ("premium", "net_premium", "zillmer_premium", *FLOORS):
+        setattr(stopped, name, 0.0)
+    gamma = (terms["gamma_paid_up"][tariffs] * ~claim)[paid_up | claim]
+    stopped.cost_paying = stopped.cost_free = gamma * stopped.sum_insured
+    for column, name in CONTINUED.items():
+        if column in contracts:
+            setattr(c, name, given(contracts, column, rows, getattr(c, name)))
+
+    policies.look_up(stretches_of(policies.table, rows))
+    instalments = c.frequency if books.plan.timing == "monthly" else 1.0
+    this_year = c.premium * policies.of_year("premium", rows)
+    this_year *= share_due(instalments, policies.months(books))
+    stated = given(contracts, "premiums_assumed", rows, np.nan)
+    stated = given(contracts, "premiums_paid", rows, stated)
+    by_tariff = c.premium * _premium_count(policies, rows, policies.of_year("age", rows))
+    c.premiums_so_far = np.where(np.isnan(stated), by_tariff, stated - this_year)
+    books.warn(
+        "The premiums that this paid-up contract refunds on death are unknown, and count as 0",
+        "Give premiums_paid",
+        policies.numbers[rows[paid_up & (policies.of_year("refund", rows) > 0) & np.isnan(stated)]],
+        "premiums_paid",
+    )
+
+
+def _age_floors(policies: Policies, rows: Ints, passed: float) -> None:
+    """The rows were priced at their start, so their floors are moved on to today."""
+    years = policies.calendar_year - policies.of_layout("start_year", rows)
+    young = policies.rows(rows[years < len(FLOORS)])
+    floors = np.pad([getattr(young, name) for name in FLOORS], ((0, len(FLOORS)), (0, 0)))
+    ahead = years[years < len(FLOORS)] + np.arange(len(FLOORS))[:, None]
+    floors = np.take_along_axis(floors, ahead, axis=0)
+    floors[0] = blend(floors[0], floors[1], passed)
+    for name, values in zip(FLOORS, floors, strict=True):
+        setattr(policies.rows(rows), name, 0.0)
+        setattr(young, name, values)
+
+
+def _premium_count(policies: Policies, rows: Ints, age: Ints) -> Floats:
+    """How many yearly premiums are due before this age."""
+    onwards, basis = policies.bases.curves["premium_count"], policies.of_layout("basis", rows)
+    until = np.minimum(age, policies.of_layout("premium_end_age", rows))
+    return onwards[basis, policies.of_layout("entry_age", rows)] - onwards[basis, until]
+
+
+def _own_reserves(policies: Policies, rows: Ints, books: Books) -> tuple[Floats, Floats]:
+    """On each contract's `reserve_date`, and what a level yearly cost of 1 would add to them."""
+    before = np.zeros(len(rows), np.int64)
+    if "reserve_date" in policies.contracts:
+        dated = policies.contracts["reserve_date"].to_numpy()[rows]
+        before[~np.isnat(dated)] = books.now - months_of(dated[~np.isnat(dated)])
+    years_on, months = np.divmod(policies.months(books) - before, YEAR)
+    # For a day in another policy year, the contract is made to look as old as it was then.
+    moved, years_on = rows[years_on != 0], years_on[years_on != 0]
+    c, places = policies.rows(moved), policies.layout[moved]
+    paid, age, layouts = c.premiums_so_far, policies.of_year("age", moved), policies.layouts[places]
+    since = _premium_count(policies, moved, age) - _premium_count(policies, moved, age + years_on)
+    layouts["start_year"] -= years_on
+    policies.layout[moved], c.premiums_so_far = (
+        policies.add_layouts(layouts),
+        paid - c.premium * since,
+    )
+    own, years_left = np.empty((2, len(rows)))
+    offset = policies.rows(rows).premium_offset
+    _fill_reserves(policies.step(books, rows), months, own, years_left)
+    policies.layout[moved], c.premiums_so_far = places, paid
+    policies.rows(rows).premium_offset = offset
+    return own, years_left
+
+
+@kernel
+def _fill_reserves(step: Step, months: Ints, reserves: Floats, years_left: Floats) -> None:
+    for index in range(len(months)):
+        run = run_at(step, index)
+        c, terms, year = run.row, run.terms, run.year
+        restart_year(run, c)
+        day, start, end = day_of(terms, year, months[index]), year.start, year.end
+        reserves[index] = standing_on(c, terms, year, course_of(c, terms, year), day).reserve
+        years_left[index] = blend(
+            start.paying_years + start.free_years, end.paying_years + end.free_years, day.passed
+        )
+
+
+def _pay_todays_annuities(policies: Policies, rows: Ints, books: Books) -> None:
+    """The reserve is that after today's instalment in advance, but the payment counts with us."""
+    if not len(rows := rows[policies.of_year("in_advance", rows) > 0]):
+        return
+    c, groups, due = (
+        policies.rows(rows),
+        policies.groups(rows),
+        policies.of_year("in_advance", rows),
+    )
+    total = np.where(policies.of_year("alive", rows), Total.SURVIVAL_BENEFITS, Total.DEATH_BENEFITS)
+    bonus = c.weight * c.bonus_sum * due
+    paid = c.weight * round_cents(c.sum_insured * due + c.bonus_sum * due) - bonus
+    with paying_ahead(policies.step(books, rows), books) as step:
+        np.add.at(step.totals, (groups, total), paid)
+        np.add.at(step.totals[:, Total.PARTICIPATION_PAID], groups, bonus)
+        c.value_benefits += (paid + bonus) * step.today.discount

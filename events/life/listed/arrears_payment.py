@@ -1,0 +1,17 @@
+"""The customer pays premiums that were missed (Nachzahlung)."""
+
+from ....contracts.arrays import Records
+from ...books import Books
+from ...cohort import Event, Phase
+from ...records import Kind
+from ..state.policies import Policies
+from .missed_premium import owe, up_to
+
+
+def _pay_arrears(policies: Policies, requests: Records, books: Books) -> None:
+    arrears = policies.rows(requests["row"]).arrears
+    requests, amount = up_to(arrears, "in arrears", requests, books)
+    owe(policies, requests, -amount, Kind.ARREARS_PAYMENT, books, paid_in=amount, charges=amount)
+
+
+ARREARS_PAYMENT = Event(Kind.ARREARS_PAYMENT, Phase.LATE_PREMIUMS, _pay_arrears, ("amount",))

@@ -1,0 +1,72 @@
+"""A premium is missed. The reserve goes on as planned, and it is owed without interest."""
+
+import numpy as np
+
+from ....contracts.arrays import Floats, Records
+from ....contracts.compiler.compiled import kernel
+from ....contracts.life.participation import premium_offset
+from ....contracts.life.recursion import premium_due
+from ....contracts.money import round_cents
+from ....contracts.objections import Objections
+from ...books import Books
+from ...cohort import Event, Phase
+from ...records import Kind
+from ..recording.journal import entries_if_kept, recorded
+from ..recording.totals import receive
+from ..state.instalments import instalment_count
+from ..state.policies import Policies
+from ..state.step import Step, run_at
+from ..year.broken_year import broken_year
+
+
+def _miss_premium(policies: Policies, requests: Records, books: Books) -> None:
+    rows, payable, missed = requests["row"], np.empty(len(requests)), policies.notices.missed
+    _fill_instalments(policies.step(books, rows), payable)
+    payable -= [missed.get((row, books.now), 0.0) for row in rows.tolist()]
+    what = "of this instalment" if books.plan.timing == "monthly" else "of this year's premium"
+    requests, amounts = up_to(payable, what, requests, books)
+    for row, amount in zip(requests["row"].tolist(), amounts.tolist(), strict=True):
+        missed[row, books.now] = missed.get((row, books.now), 0.0) + amount
+    owe(policies, requests, amounts, Kind.MISSED_PREMIUM, books)
+
+
+@kernel
+def _fill_instalments(step: Step, payable: Floats) -> None:
+    for index in range(len(payable)):
+        run = run_at(step, index)
+        c = run.row
+        due = premium_due(c, c.premium * run.year.premium)
+        # On an anniversary the year has not been opened yet, so the row lacks its offset.
+        opened = step.today.months > 0
+        due -= c.premium_offset if opened else premium_offset(run.terms, c.surplus_account, due)
+        payable[index] = due / instalment_count(step.today, c)
+
+
+def owe(
+    policies: Policies, requests: Records, more: Floats, kind: Kind, books: Books, **fields: Floats
+) -> None:
+    """The arrears rise by `more`, which is negative for a payment."""
+    rows, c = requests["row"], policies.rows(requests["row"])
+    entries = entries_if_kept(rows, kind, books, request=requests["number"], arrears=more, **fields)
+    with broken_year(policies, rows, books), recorded(policies, rows, entries, books):
+        c.arrears = round_cents(c.arrears + more)
+        receive(policies, rows, -more, books)
+
+
+def up_to(most: Floats, what: str, requests: Records, books: Books) -> tuple[Records, Floats]:
+    """The requests that can be met, with their amounts; none given means all that is open."""
+    most = round_cents(most)
+    amount = round_cents(np.where(np.isnan(requests["amount"]), most, requests["amount"]))
+    objections = Objections(len(requests))
+    objections.add(most <= 0, "kind", f"There is nothing {what} to be paid", "Remove the event")
+    objections.add(
+        (amount > most) | (amount <= 0),
+        "amount",
+        lambda i: f"There is {most[i]:,.2f} {what} to be paid",
+        "Give an amount up to that, or none for all of it",
+    )
+    books.refuse_objected(requests, objections)
+    return requests[objections.accepted], amount[objections.accepted]
+
+
+MISSED_PREMIUM = Event(Kind.MISSED_PREMIUM, Phase.PREMIUM_NOTICES, _miss_premium, ("amount",))

@@ -1,0 +1,222 @@
+"""The ledger's row for a policy year, made of the parts into which events have broken it."""
+
+import numpy as np
+
+from ....contracts.arrays import Floats, Ints, Record, Records
+from ....contracts.compiler.columns import Row
+from ....contracts.compiler.compiled import kernel, rule
+from ....contracts.life.day_values import Day, Standing, blend, day_of, share_due, standing_on
+from ....contracts.life.death_benefits import death_units
+from ....contracts.life.guaranteed import deduction, may_convert, may_surrender, settlement
+from ....contracts.life.participation import (
+    allotment,
+    participates,
+    surplus_on,
+    survivor_surplus,
+    terminal_bonus,
+)
+from ....contracts.life.pricing import tariff_book
+from ....contracts.life.recursion import Course, course_of, savings_premium
+from ....contracts.life.values import future
+from ....contracts.money import round_cents
+from ....contracts.months import YEAR
+from ...books import Books, Keep
+from ...ledger_parts import joined
+from ...records import LEDGER, Status, blank
+from ..state.columns import Stage
+from ..state.instalments import instalment_count, instalments_received
+from ..state.notices import Dying
+from ..state.policies import Policies
+from ..state.step import Run, Step, run_at
+from .journal import status_of
+
+_FLOWS = """
+    months premium premium_due savings_premium risk_premium cost_premium interest survival_benefit
+    surplus_credited bonus_paid premium_offset spread_cost
+""".split()  # noqa: SIM905
+_OF_FIRST_DAY = """
+    date reserve_start future_benefits future_costs future_premiums spread_reserve surplus_start
+    book_premium book_reserve
+""".split()  # noqa: SIM905
+
+
+def end_parts(policies: Policies, rows: Ints, books: Books, until: int | None = None) -> None:
+    """Write what these contracts have been through since their last part, by default to today."""
+    if books.keep < Keep.LEDGER or policies.year_began is None:
+        return
+    until = policies.months(books) if until is None else until
+    rows = rows[rows < policies.size]
+    rows = rows[
+        (policies.stage[rows] == Stage.IN_FORCE.value) & (policies.part_began[rows] < until)
+    ]
+    since, lines = policies.part_began[rows], blank(LEDGER, len(rows))
+    fates = policies.notices.dying[rows], policies.notices.capital_shares[rows]
+    _write(policies.step(books, rows), policies.layouts, since, until, *fates, lines)
+    lines["contract"], lines["date"] = policies.numbers[rows], policies.year_began + since
+    policies.part_began[rows] = until
+    if books.keep >= Keep.DETAIL:
+        in_book = (lines["status"] != Status.CLAIM) & (policies.rows(rows).paid_up == 0)
+        if (in_book := in_book & (since == 0)).any():
+            figures = _tariff_book_figures(policies, rows[in_book])
+            lines["book_premium"][in_book], lines["book_reserve"][in_book] = figures
+    policies.parts.append(lines)
+
+
+def write_year(policies: Policies, books: Books) -> None:
+    """Write the rows of a year that ends now, or as it will end for those who live through it."""
+    if books.keep < Keep.LEDGER or policies.year_began is None:
+        return
+    end_parts(policies, policies.live_contracts(), books, YEAR)
+    parts = policies.parts[0]
+    if len(policies.parts) > 1:
+        parts = np.concatenate([each.view(np.uint8) for each in policies.parts]).view(LEDGER)
+        parts = parts if books.keep >= Keep.PARTS else joined(parts, _FLOWS, _OF_FIRST_DAY)
+    books.ledger.append(parts)
+    policies.parts.clear()
+    policies.part_began.fill(0)
+
+
+def _tariff_book_figures(policies: Policies, rows: Ints) -> tuple[Floats, Floats]:
+    """Premium and reserve for today's terms and sum, had they held from the start."""
+    cover = policies.cover(rows)
+    book = tariff_book(policies.bases, cover, cover.sum_insured, np.full(len(rows), np.nan))
+    return book.premium * policies.of_year("premium", rows), book.reserve
+
+
+@kernel
+def _write(
+    step: Step,
+    layouts: Records,
+    since: Ints,
+    until: int,
+    dying: Ints,
+    capital_shares: Floats,
+    lines: Records,
+) -> None:
+    for index in range(len(lines)):
+        run, line = run_at(step, index), lines[index]
+        c, terms, year = run.row, run.terms, run.year
+        first, last = day_of(terms, year, since[index]), day_of(terms, year, until)
+        course, own = course_of(c, terms, year), layouts[step.table.layout[run.first]]
+        line.year, line.age, line.tariff = year.completed + 1, year.age, year.tariff
+        line.status, line.months = status_of(c, year), until - since[index]
+        line.term = own.term_age - own.entry_age
+        line.premium_term = own.premium_end_age - own.entry_age
+        line.sum_insured, line.arrears = c.sum_insured, c.arrears
+        count = instalment_count(step.today, c)
+        billed = share_due(count, until) - share_due(count, since[index])
+        _write_flows(run, c, course, first, last, billed, line)
+        _write_future(run, c, course, first, line)
+
+        # What is due on the year's last day goes to those who are still there.
+        dies = dying[index] != Dying.NO.value or (year.last_of_table and until == YEAR)
+        staying = 1 - capital_shares[index] if until == YEAR and not dies else 0.0
+        received = instalments_received(terms, year, until, dying[index]) - first.instalments_paid
+        line.survival_benefit = c.sum_insured * (received + staying * year.survival)
+        it = standing_on(c, terms, year, course, last)
+        if until == YEAR:
+            it = Standing(it[0], c.reserve_end, it[2], it[3], it[4], it[5], it[6])
+        due = last.instalments_paid - first.instalments_paid + (until == YEAR) * year.survival
+        _write_values(run, c, course, last, it, c.sum_insured * due - line.survival_benefit, line)
+
+        cash, claim = death_units(terms, year, last)
+        refund = (c.premiums_so_far + share_due(count, until) * course.premium) * year.refund
+        line.death_benefit = (c.sum_insured * (cash + claim) + refund) * year.alive
+        _write_surplus(run, c, course, first, last, staying, line)
+        line.bonus_paid += c.bonus_sum * received
+        bonus_sum = c.bonus_sum if until == YEAR else line.bonus_sum
+        line.bonus_death_benefit = bonus_sum * (cash + claim)
+
+
+@rule
+def _write_flows(
+    run: Run, c: Row, course: Course, first: Day, last: Day, billed: float, line: Record
+) -> None:
+    terms, year, time = run.terms, run.year, line.months / YEAR
+    begun = first.passed > 0
+    share = last.earned - first.earned * begun if year.single else time
+    at_once, saved = (share - time) * course.premium, savings_premium(c, terms, year, course)
+    line.premium, line.instalment = share * course.premium, c.billed / c.frequency
+    line.premium_due = round_cents(billed * (c.billed - c.premium_offset))
+    line.premium_offset, line.spread_cost = billed * c.premium_offset, time * c.cost_extra
+    line.savings_premium = time * saved + (1 - terms.beta) * at_once
+    line.risk_premium = time * course.risk_premium
+    line.cost_premium = time * course.cost + terms.beta * at_once
+    line.interest = time * (
+        terms.interest * (c.reserve + saved) - c.sum_insured * year.lost_interest
+    )
+    line.reserve_start = standing_on(c, terms, year, course, first).reserve if begun else c.reserve
+
+
+@rule
+def _future_benefits(run: Run, c: Row, course: Course, day: Day) -> float:
+    """Their value on this day, with the survival benefit of the year's last day among them."""
+    start, end = future(c, run.year.start, 0.0), future(c, run.year.end, 0.0)
+    at_end = end.benefits + course.premium * run.year.end.past_refund + course.survival_benefit
+    return blend(start.benefits, at_end, day.passed) - c.sum_insured * day.instalments_paid
+
+
+@rule
+def _write_future(run: Run, c: Row, course: Course, day: Day, line: Record) -> None:
+    year, beta = run.year, run.terms.beta
+    start, end = future(c, year.start, beta), future(c, year.end, beta)
+    at_once = (day.earned - day.passed) * course.premium * (day.passed > 0)
+    line.future_benefits = _future_benefits(run, c, course, day)
+    line.future_costs = blend(start.costs, end.costs, day.passed) - beta * at_once
+    line.future_premiums = blend(start.premiums, end.premiums, day.passed) - at_once
+    years = (
+        year.start.paying_years + year.start.free_years,
+        year.end.paying_years + year.end.free_years,
+    )
+    line.spread_reserve = c.cost_extra * blend(years[0], years[1], day.passed)
+
+
+@rule
+def _write_values(
+    run: Run, c: Row, course: Course, day: Day, it: Standing, unpaid: float, line: Record
+) -> None:
+    """Those of the part's last day. A benefit that was due but is `unpaid` stays in the reserve."""
+    terms, year = run.terms, run.year
+    line.reserve_end = line.net_reserve = line.zillmer_reserve = it.reserve + unpaid
+    line.surrender_value = line.paid_up_sum = line.deduction = line.cost_reserve = 0.0
+    if not year.alive or (year.matures and day.passed == 1):
+        return
+    benefits = _future_benefits(run, c, course, day) + unpaid
+    benefits -= c.sum_insured * year.survival * (day.passed == 1)
+    line.net_reserve = benefits - c.net_premium * day.premium_annuity
+    line.zillmer_reserve = benefits - c.zillmer_premium * day.premium_annuity
+    line.cost_reserve = line.reserve_end - line.zillmer_reserve
+    line.paid_up_sum = c.sum_insured
+    if may_surrender(day, it):
+        line.surrender_value = settlement(terms, day, it, True).cash
+        line.deduction = min(deduction(terms, day, it), max(0.0, it.reserve + it.floor))
+    if may_convert(day, it):
+        line.paid_up_sum = settlement(terms, day, it, False).paid_up_sum
+
+
+@rule
+def _write_surplus(
+    run: Run, c: Row, course: Course, first: Day, last: Day, staying: float, line: Record
+) -> None:
+    terms, year = run.terms, run.year
+    line.surplus_credited = line.surplus_start = line.terminal_bonus = line.bonus_paid = 0.0
+    line.surplus_account = line.bonus_sum = line.bonus_value = 0.0
+    if not participates(terms):
+        return
+    allotted = allotment(c, terms, year, run.rates, course)
+    held = surplus_on(c, year, allotted, first)
+    line.surplus_start = held.account + held.bonus_value
+    line.surplus_credited = allotted * line.months / YEAR
+    if last.passed < 1:
+        line.surplus_account, line.bonus_sum, line.bonus_value = surplus_on(c, year, allotted, last)
+        line.terminal_bonus = terminal_bonus(year, run.rates, line.reserve_end)
+        return
+    account = c.surplus_account - c.premium_offset + allotted
+    line.surplus_account, line.bonus_sum, line.bonus_value = account, c.bonus_sum, c.bonus_value
+    if staying > 0:
+        held, paid = survivor_surplus(terms, year, run.rates, account, c.bonus_sum, course.at_end)
+        line.surplus_account, line.bonus_sum, line.bonus_value = held
+        line.bonus_paid = staying * paid
+    if not year.in_payment_next:
+        reserve = course.at_end if year.matures else c.reserve_end
+        line.terminal_bonus = terminal_bonus(year, run.rates, reserve)

@@ -1,0 +1,95 @@
+"""The contracts in force on a day, with all that a takeover needs to carry them on."""
+
+import numpy as np
+import pandas as pd
+
+from ....contracts.arrays import Floats, Ints, Records, fields
+from ....contracts.compiler.compiled import kernel
+from ....contracts.life.day_values import day_of, standing_on
+from ....contracts.life.guaranteed import balance_sheet_reserve, surrender_value, zillmer_receivable
+from ....contracts.life.participation import allotment, participates, surplus_on
+from ....contracts.life.recursion import course_of
+from ...books import Books
+from ...inputs import stated
+from ...records import Status, names_of
+from ..state.columns import CONTINUED
+from ..state.instalments import unexpired_share
+from ..state.policies import Policies
+from ..state.step import Step, run_at
+from .journal import status_of
+
+_OF_THE_DAY = np.dtype(
+    [
+        *fields("f8", "status reserve floor premiums_paid surplus_account bonus_sum bonus_value"),
+        *fields("f8", "surrender_value balance_sheet_reserve zillmer_receivable unearned_premium"),
+    ]
+)
+
+
+def listing(policies: Policies, rows: Ints, extra_reserves: Floats, books: Books) -> pd.DataFrame:
+    today, c = np.zeros(len(rows), _OF_THE_DAY), policies.rows(rows)
+    _value(policies.step(books, rows), today)
+    for name in ("premiums_paid", "surplus_account", "bonus_value"):
+        # Winding a balance back and on again leaves noise, which must not read as a debt.
+        today[name] = np.maximum(0.0, today[name].round(9))
+    status, paid = today["status"].astype(np.int64), today["premiums_paid"]
+    known = stated(policies.contracts, "in_force_on").isna()
+    known = (known | stated(policies.contracts, "premiums_paid").notna()).to_numpy()[rows]
+    columns = {
+        "contract": policies.numbers[rows],
+        **_terms(policies, rows),
+        **{column: getattr(c, name) for column, name in CONTINUED.items()},
+        **{name: today[name] for name in _OF_THE_DAY.names or ()},
+        "status": pd.Categorical.from_codes(status, pd.Index(names_of(Status))),
+        "sum_insured": c.sum_insured,
+        "premium": np.where(status == Status.PAYING, c.premium, 0.0),
+        "former_premium": np.where(status == Status.PAYING, np.nan, c.premium),
+        "former_sum": np.where(c.paid_up, c.former_sum, np.nan),
+        "premiums_paid": np.where(known, paid, np.nan),
+        "premiums_assumed": np.where(known, np.nan, paid),
+        "additional_reserve": extra_reserves[:, 0],
+        "interest_reserve": extra_reserves[:, 1],
+    }
+    return pd.DataFrame(columns, copy=False)
+
+
+def _terms(policies: Policies, rows: Ints) -> dict[str, object]:
+    """The columns of the portfolio that a technical change can alter, as they stand today."""
+    tariffs, entry_age = policies.of_layout("tariff", rows), policies.of_layout("entry_age", rows)
+    terms, births = policies.bases.terms, policies.contracts["birth_date"].to_numpy()[rows]
+    for place in np.flatnonzero(np.isin(rows, list(policies.notices.birth_dates))):
+        births[place] = policies.notices.birth_dates[int(rows[place])]
+    whole_life = (terms["lifelong"] & ~terms["annuity"])[tariffs]
+    selected_at = policies.bases.selection_age(policies.of_layout("basis", rows))
+    return {
+        "tariff": pd.Categorical.from_codes(tariffs, pd.Index(policies.plan.tariff_names)),
+        "entry_age": entry_age,
+        "birth_date": births,
+        "term": np.where(whole_life, np.nan, policies.of_layout("term_age", rows) - entry_age),
+        "premium_term": 1.0 * policies.of_layout("premium_end_age", rows) - entry_age,
+        "frequency": policies.payer.frequency[rows],
+        "selection_age": np.where(selected_at == entry_age, np.nan, selected_at),
+    }
+
+
+@kernel
+def _value(step: Step, values: Records) -> None:
+    for index in range(len(values)):
+        run, today = run_at(step, index), values[index]
+        c, terms, year = run.row, run.terms, run.year
+        day, course = day_of(terms, year, step.today.months), course_of(c, terms, year)
+        it, unexpired = (
+            standing_on(c, terms, year, course, day),
+            unexpired_share(step.today, c, day),
+        )
+        today.status, today.reserve, today.floor = status_of(c, year), it.reserve, it.floor
+        today.premiums_paid = c.premiums_so_far
+        if step.today.months:
+            today.premiums_paid = it.premiums_so_far + unexpired * course.premium
+        today.surrender_value = surrender_value(terms, day, it)
+        today.balance_sheet_reserve = shown = balance_sheet_reserve(terms, day, it)
+        today.zillmer_receivable = zillmer_receivable(it, shown)
+        today.unearned_premium = (c.billed - c.premium_offset) * unexpired
+        if participates(terms):
+            held = surplus_on(c, year, allotment(c, terms, year, run.rates, course), day)
+            today.surplus_account, today.bonus_sum, today.bonus_value = held

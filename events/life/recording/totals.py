@@ -1,0 +1,114 @@
+"""How an event adds to the totals and to a contract's present values.
+
+The rules are for compiled passes, and take weighted amounts. The functions after them are for
+events that alter a few contracts through NumPy.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ....contracts.arrays import Floats, Ints
+from ....contracts.compiler.columns import Row, add
+from ....contracts.compiler.compiled import rule
+from ....contracts.life.choices import either, only_if
+from ....contracts.life.recursion import Course
+from ....contracts.money import round_cents
+from ...books import Books
+from ...totals import Move, Total, move_column
+from ..state.policies import Policies
+from ..state.step import Run
+
+
+@rule
+def count(run: Run, move: Move, paid_up: float, weight: float, sum_insured: float) -> None:
+    """In the movement account, which leaves claims out. `paid_up` is 1 or 0."""
+    lives = only_if(run.year.alive, weight)
+    count_as(run, move, False, lives - lives * paid_up, sum_insured)
+    count_as(run, move, True, lives * paid_up, sum_insured)
+
+
+@rule
+def count_as(run: Run, move: Move, paid_up: bool, weight: float, sum_insured: float) -> None:
+    column = move_column(move.value, paid_up)
+    add(run.totals, column, weight)
+    add(run.totals, column + 1, weight * sum_insured)
+
+
+@rule
+def collect(run: Run, c: Row, amount: float, worth: float) -> None:
+    """`worth` is the premiums' present value."""
+    add(run.totals, Total.PREMIUMS, amount)
+    c.value_premiums += worth
+
+
+@rule
+def pay(run: Run, c: Row, total: Total, amount: float) -> None:
+    add(run.totals, total, amount)
+    c.value_benefits += amount * run.discount
+
+
+@rule
+def pay_when_due(run: Run, c: Row, amount: float, worth: float) -> None:
+    """A payment on a fixed date is a survival benefit, or after a death a death benefit."""
+    add(run.totals, Total.SURVIVAL_BENEFITS, only_if(run.year.alive, amount))
+    add(run.totals, Total.DEATH_BENEFITS, only_if(not run.year.alive, amount))
+    c.value_benefits += worth
+
+
+@rule
+def spend(run: Run, c: Row, calculated: float, worth: float) -> None:
+    """Incur the costs that the assumptions expect where the tariff calculates these."""
+    actual = calculated * run.rates.cost_factor
+    add(run.totals, Total.COSTS, actual)
+    add(run.totals, Total.COST_SURPLUS, calculated - actual)
+    c.value_costs += worth * run.rates.cost_factor
+
+
+@rule
+def earn(run: Run, c: Row, course: Course, weight: float) -> None:
+    """A year's interest and risk premium, which carry V + B − Γ to V′ + E."""
+    terms, fund = run.terms, weight * course.invested
+    lost = weight * c.sum_insured * run.year.lost_interest
+    risk = weight * course.risk_premium * (1 + terms.interest)
+    add(run.totals, Total.ROLL_INTEREST, fund * terms.interest - lost)
+    add(run.totals, Total.INTEREST_SURPLUS, fund * (run.rates.earned_interest - terms.interest))
+    add(run.totals, Total.ROLL_RISK, -risk)
+    add(run.totals, Total.RISK_SURPLUS, risk)
+
+
+@rule
+def as_paid(run: Run, amount: float) -> float:
+    """A payment to one customer is rounded to cents. A pool's is a mean, and is not."""
+    return either(run.pooled, amount, round_cents(amount))
+
+
+@contextmanager
+def counted_as_change(
+    policies: Policies, rows: Ints, books: Books, roll: Total = Total.ROLL_CHANGES
+) -> Iterator[None]:
+    """The rows leave the movement account as they were, and enter it as the block leaves them."""
+    _move(policies, rows, -1.0, roll, books)
+    yield
+    _move(policies, rows, 1.0, roll, books)
+
+
+def _move(policies: Policies, rows: Ints, sign: float, roll: Total, books: Books) -> None:
+    c, groups = policies.rows(rows), policies.groups(rows)
+    books.move(Move.CHANGES, groups, c.paid_up, sign * c.weight, c.sum_insured)
+    books.add(roll, groups, sign * c.weight * c.reserve)
+
+
+def receive(policies: Policies, rows: Ints, amount: Floats, books: Books) -> None:
+    """What the insurer gets from each contract beyond the premiums due."""
+    c = policies.rows(rows)
+    books.add(Total.CHANGE_PAYMENTS, policies.groups(rows), c.weight * amount)
+    c.value_premiums += c.weight * amount * books.discount
+
+
+def incur(policies: Policies, rows: Ints, calculated: Floats, books: Books) -> None:
+    """Like `spend`, for each contract."""
+    c, groups = policies.rows(rows), policies.groups(rows)
+    factor = policies.step(books, rows).rates["cost_factor"][policies.of_layout("tariff", rows)]
+    books.add(Total.COSTS, groups, c.weight * calculated * factor)
+    books.add(Total.COST_SURPLUS, groups, c.weight * calculated * (1 - factor))
+    c.value_costs += c.weight * calculated * factor * books.discount

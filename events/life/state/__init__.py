@@ -1,0 +1,1 @@
+"""The state of a cohort's rows, and what a pass sees of them."""

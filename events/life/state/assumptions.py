@@ -1,0 +1,86 @@
+"""Assumptions and declared rates, laid out for compiled rules."""
+
+from datetime import date
+from functools import lru_cache
+
+import numpy as np
+
+from ....contracts.arrays import Records
+from ....contracts.bases.mortality import AGES
+from ....contracts.life.lives import Expectation
+from ....contracts.life.tariff import LifeTariff
+from ...plan import Assumptions, Plan
+
+_DECLARED = ("declared_rate", "risk_share", "cost_share", "terminal_bonus")
+RATES = np.dtype(
+    [
+        *((name, "f8") for name in (*_DECLARED, "earned_interest", "cost_factor", "mass_lapse")),
+        ("mass_lapse_month", "i8"),
+        *((name, "?") for name in ("surrenders", "conversions")),  # whether any are assumed
+    ],
+    align=True,
+)
+_EXITS = ("lapse", "paid_up", "surrender")
+# `stopping` is the share of those who do not surrender that lapses or converts, and `lapsing` the
+# share of these that lapses.
+BEHAVIOUR = np.dtype([(name, "f8") for name in (*_EXITS, "stopping", "lapsing")])
+_CENTURY = 100
+
+
+def expectations(plan: Plan) -> list[Expectation]:
+    if plan.mode == "scripted":
+        return []
+    return [Expectation(each.mortality, each.mortality_factor) for each in plan.assumptions]
+
+
+def behaviour_rates(plan: Plan) -> Records:
+    """By tariff and policy year."""
+    rates = np.zeros((len(plan.tariffs), AGES), BEHAVIOUR)
+    for by_year, assumed in zip(rates, plan.assumptions, strict=False):
+        given = [getattr(assumed, name) for name in _EXITS]
+        scaled = np.array([s.at(np.arange(AGES)) if s else np.zeros(AGES) for s in given])
+        scaled *= assumed.lapse_factor
+        by_year["lapse"], by_year["paid_up"], by_year["surrender"] = scaled / np.maximum(
+            1, scaled.sum(axis=0)
+        )
+    stopping = rates["lapse"] + rates["paid_up"]
+    staying = np.maximum(stopping, 1 - rates["surrender"])
+    np.divide(stopping, staying, out=rates["stopping"], where=stopping > 0)
+    np.divide(rates["lapse"], stopping, out=rates["lapsing"], where=stopping > 0)
+    return rates
+
+
+class YearlyRates:
+    """`rates[year]` holds each tariff's RATES for that calendar year."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._centuries: dict[int, Records] = {}
+
+    def __getitem__(self, year: int) -> Records:
+        century, offset = divmod(year, _CENTURY)
+        if century not in self._centuries:
+            rates = np.zeros((_CENTURY, len(self._plan.tariffs)), RATES)
+            for index, tariff in enumerate(self._plan.tariffs):
+                if isinstance(tariff, LifeTariff):
+                    assumed = self._plan.assumptions_for(index)
+                    rates[:, index] = _century(tariff, assumed, self._plan.start, century)
+            self._centuries[century] = rates
+        return self._centuries[century][offset]
+
+
+@lru_cache(maxsize=1024)
+def _century(tariff: LifeTariff, assumed: Assumptions, start: date | None, century: int) -> Records:
+    years = century * _CENTURY + np.arange(_CENTURY)
+    rates = np.zeros(_CENTURY, RATES)
+    for name in _DECLARED if tariff.participation else ():
+        rates[name] = getattr(tariff.participation, name).at(years)
+    earned = assumed.earned_interest
+    rates["earned_interest"] = tariff.interest if earned is None else earned.at(years)
+    rates["cost_factor"] = assumed.cost_factor
+    rates["surrenders"] = bool(assumed.surrender or assumed.mass_lapse)
+    rates["conversions"] = bool(assumed.lapse or assumed.paid_up)
+    if assumed.mass_lapse:
+        rates["mass_lapse"] = assumed.mass_lapse.share
+        rates["mass_lapse_month"] = assumed.mass_lapse.first_month(start)
+    return rates

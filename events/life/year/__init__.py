@@ -1,0 +1,1 @@
+"""The passes of a policy year, and what an event between anniversaries does to it."""

@@ -1,0 +1,82 @@
+"""An annuity's instalments between anniversaries, and the calendar year in which each counts."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from ....contracts.arrays import Ints, Mask
+from ....contracts.compiler.columns import Row, add
+from ....contracts.compiler.compiled import column_pass, rule
+from ....contracts.life.day_values import instalment_share
+from ....contracts.months import YEAR, month_of
+from ...books import Books
+from ...totals import Total
+from ..recording.totals import pay_when_due
+from ..state.policies import Policies
+from ..state.step import Run, Step, at, run_at
+
+_CASH = [Total.SURVIVAL_BENEFITS, Total.DEATH_BENEFITS, Total.PARTICIPATION_PAID]
+
+
+@rule
+def instalments_until_today(step: Step, run: Run) -> tuple[float, float]:
+    """The share that has fallen due since the totals last took any, and its present value.
+
+    A month's instalment in advance belongs to that month, and one in arrears to the month before.
+    """
+    terms, amount, worth = run.terms, 0.0, 0.0
+    lag = 1 if terms.first_instalment > 0 else 0
+    for month in range(step.today.booked_until + 1 - lag, step.today.months + 1 - lag):
+        due = instalment_share(terms, month) - instalment_share(terms, month - 1)
+        amount, worth = amount + due, worth + due * step.today.discounts[month]
+    return amount, worth
+
+
+@rule
+def pay_annuity(run: Run, c: Row, amount: float, worth: float) -> None:
+    """Pay this weighted multiple of the annuity and its bonus. `worth` is it, discounted."""
+    pay_when_due(run, c, amount * c.sum_insured, worth * (c.sum_insured + c.bonus_sum))
+    add(run.totals, Total.PARTICIPATION_PAID, amount * c.bonus_sum)
+
+
+@column_pass
+def pay_instalments(step: Step) -> None:
+    for index in range(len(step.runs)):
+        run = run_at(step, index)
+        if run.terms.inner_instalments > 0 and run.year.in_payment:
+            amount, worth = instalments_until_today(step, run)
+            for c in run.rows:
+                own = at(run, c)
+                within = c.weight * own.year.to_survivor
+                pay_annuity(own, c, within * amount, within * worth)
+
+
+def is_past_the_end(books: Books) -> bool:
+    return books.plan.until is not None and books.now > month_of(books.plan.until)
+
+
+def belongs_to_next_period(policies: Policies, runs: Ints, books: Books) -> Mask | None:
+    """The runs whose payment of today counts in a year that the books have not yet turned to.
+
+    Under monthly timing an annuity in advance counts in the year of its own day.
+    """
+    within = books.now % YEAR != 0 and books.projecting and not is_past_the_end(books)
+    if books.plan.timing != "monthly" or within:
+        return None
+    if not (in_advance := policies.bases.terms["first_instalment"] > 0).any():
+        return None
+    return in_advance[policies.of_layout("tariff", runs[:, 0])]
+
+
+@contextmanager
+def paying_ahead(step: Step, books: Books) -> Iterator[Step]:
+    """A step whose payments count in today's calendar year, if the run includes today."""
+    start = books.plan.start
+    counts = not (start and books.now < month_of(start)) and not is_past_the_end(books)
+    totals, discount = np.zeros_like(step.totals), books.discount_at(books.now) if counts else 0.0
+    yield step._replace(totals=totals, today=step.today._replace(discount=discount))
+    if counts and totals[:, _CASH].any():
+        books.years[books.now // YEAR][:, _CASH] += totals[:, _CASH]
+    totals[:, _CASH] = 0.0
+    step.totals[:] += totals
