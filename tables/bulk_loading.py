@@ -17,7 +17,7 @@ from .location import Location
 Load = Callable[[str, pa.Table], None]
 
 _BATCH_ROWS = 50_000
-_MOST_WAITING = 4  # the tables of one block
+_MOST_WAITING = 4  # batches of rows
 # An unfinished file is thrown away, so it needs no protection of its own.
 _FOR_SPEED = ("page_size = 16384", "journal_mode = OFF", "synchronous = OFF", "cache_size = -32768")
 

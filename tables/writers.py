@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 # Of the rules. Raise it with each release that corrects one, and say what in docs/history.md.
 EDITION = 3
 _SLICE_ROWS = 10_000
+_ROWS_AT_ONCE = 50_000  # a long journal is never held a second time as a whole
 
 
 class SealedRows(NamedTuple):
@@ -46,8 +47,8 @@ class BookingWriter:
         self._seals = Seals()
 
     def write(self, table: str, frame: pd.DataFrame) -> None:
-        if len(frame):
-            self.add(sealed_rows(table, frame, self.booking))
+        for first in range(0, len(frame), _ROWS_AT_ONCE):
+            self.add(sealed_rows(table, frame[first : first + _ROWS_AT_ONCE], self.booking))
 
     def add(self, sealed: SealedRows) -> None:
         self._seals.add(sealed.seals)

@@ -21,7 +21,7 @@ from .cohorts import KEYS, Places, ordered_by
 from .workers import Workers
 
 # Rows in a block, paths included. The more is recorded of each, the fewer fit in memory.
-BLOCK_ROWS = dict.fromkeys(Keep, 2048) | {Keep.TOTALS: 32_768, Keep.JOURNAL: 8192}
+BLOCK_ROWS = dict.fromkeys(Keep, 2048) | {Keep.TOTALS: 32_768, Keep.JOURNAL: 6144}
 # Drawn events take more Python for each year than expected ones, and less memory for each row.
 _ROWS_OF_MANY_PATHS = 98_304
 # Each path and tariff of a block has its own totals for every year.
