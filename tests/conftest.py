@@ -12,6 +12,14 @@ settings.load_profile("quick")
 SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--seeds",
+        default="4",
+        help="the books that tests/invariants draws: a number, or seeds such as 7-7 or 40-59,83-83",
+    )
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """Outside test data. A file that is missing from it fails the test that reads it."""

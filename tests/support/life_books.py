@@ -8,7 +8,7 @@ import pandas as pd
 from support.life_portfolios import random_contracts, random_requests, random_tariffs
 from support.products_mixed import in_all_forms
 from zillmer.contracts.steps import Steps
-from zillmer.events.inputs import contract_frame, request_frame
+from zillmer.events.inputs import request_frame
 from zillmer.events.plan import Assumptions, Plan
 from zillmer.simulator.history import identities
 
@@ -42,13 +42,6 @@ def eventful_book(seed, count=126, each=4, timing="monthly", mode="scripted"):
     options |= {"kind": "capital_option", "share": rng.choice([np.nan, 0.3], len(savers))}
     requests = pd.concat([requests, request_frame(options)]).drop(columns="number")
     return replace(plan, reference_rate=Steps.of(0.015)), contracts, request_frame(requests)
-
-
-def taken_over(stock, month):
-    """The stock of one month as a portfolio. Contracts that begin then are new business."""
-    rows = stock[stock["month"] == month]
-    rows = rows[rows["start"] < rows["in_force_on"]]
-    return contract_frame(rows.assign(number=rows["contract"]).sort_values("number"))
 
 
 def broken_identities(result):

@@ -59,10 +59,16 @@ def _commands():
     }
 
 
-def _scenario_keys():
-    offered, sections = {}, [Section]
+def section_models():
+    sections = [Section]
     for section in sections:
         sections.extend(section.__subclasses__())
+    return sections
+
+
+def _scenario_keys():
+    offered = {}
+    for section in section_models():
         keys = [field.alias or name for name, field in section.model_fields.items()]
         offered[f"keys {FORMER_NAMES.get(section.__name__, section.__name__)}"] = keys
     for file, columns in (("portfolio", contract_columns([])), ("events", event_columns([]))):

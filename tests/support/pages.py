@@ -44,13 +44,16 @@ def _texts(tag, html):
     return [unescape(text) for text in re.findall(rf"<{tag}(?: [^>]*)?>(.*?)</{tag}>", html, re.S)]
 
 
+def headlines(html):
+    found = re.findall(r"<dt>(.*?)</dt><dd><strong>(.*?)</strong>", html, re.S)
+    return {unescape(label): unescape(value) for label, value in found}
+
+
 class Page:
     def __init__(self, file):
         self.html = Path(file).read_text(encoding="utf-8")
         self.sections, self.warnings = _texts("h2", self.html), _texts("li", self.html)
-        self.headlines = dict(
-            zip(_texts("dt", self.html), _texts("strong", self.html), strict=True)
-        )
+        self.headlines = headlines(self.html)
         blocks = re.findall(r"<figure.*?</figure>", self.html, re.S)
         self.blocks = {_texts("h3", block)[0]: block for block in blocks}
 

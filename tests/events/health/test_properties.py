@@ -1,7 +1,4 @@
-"""Identities over random tariffs, contracts and events, and the second opinion."""
-
-from dataclasses import replace
-from datetime import date
+"""Identities of single rules over random tariffs, and the second opinion."""
 
 import numpy as np
 import pandas as pd
@@ -11,12 +8,10 @@ from pytest import approx
 
 from support import health_by_hand as by_hand
 from support.health import (
-    LAST_AGE,
     START,
     caps,
     contracts_of,
     entries,
-    eventful,
     live,
     new_year,
     projected,
@@ -25,13 +20,9 @@ from support.health import (
 )
 from zillmer.contracts.health.claims import with_claims_factor
 from zillmer.contracts.health.tariff import Revision
-from zillmer.contracts.months import first_day, month_of
 from zillmer.contracts.steps import Steps
 from zillmer.events.books import Keep
-from zillmer.events.inputs import contract_frame, with_persons
-from zillmer.events.plan import Assumptions, Plan
-from zillmer.simulator.engine.block import run_block
-from zillmer.simulator.history import identities
+from zillmer.events.plan import Plan
 
 SEEDS = range(3)
 
@@ -148,138 +139,3 @@ def test_after_a_large_dormancy_a_contract_is_as_if_uninterrupted(seed):
     assert_allclose(
         entries(rested, "resumption").query("contract >= 10")["collective"], 0, atol=1e-6
     )
-
-
-TIMINGS = ["anniversary", "monthly"]
-EARNING = Assumptions(
-    mortality_factor=1.3, lapse=Steps.of(0.02), earned_interest=Steps.of({2000: 0.03})
-)
-
-
-@pytest.mark.parametrize("timing", TIMINGS)
-def test_both_views_agree_and_every_row_balances_through_any_events(timing):
-    result = run_block(*eventful(1, assumed=EARNING, timing=timing), Keep.DETAIL)
-    ledger, journal = result.ledger, result.journal
-    kinds = {"tariff_change", "dormancy", "resumption", "transfer", "lapse", "death"}
-    assert kinds <= set(journal["kind"]) and "rebate_ended" in set(journal["note"])
-    assert ledger["age"].max() == LAST_AGE
-    for identity in (
-        identities.entry_balance(journal),
-        *identities.year_balances(ledger),
-        identities.continuity(journal, ledger),
-        identities.prospective_view(ledger, ledger),
-    ):
-        assert identity.failures().empty
-    assert not ledger.duplicated(["contract", "year"]).any()
-    assert (ledger["surcharge_fund"] >= -1e-6).all() and (ledger["transfer_value"] >= 0).all()
-    assert (ledger["old_age_fund"] >= ledger["surcharge_fund"] - 1e-6).all()
-    assert (journal.query("status == 'paying'")["premium_after"] >= 0).all()
-
-
-@pytest.mark.parametrize("timing", TIMINGS)
-@pytest.mark.parametrize("mode", ["scripted", "expected", "stochastic"])
-def test_the_movement_account_and_the_roll_forward_close_every_year(mode, timing):
-    plan, contracts, requests = eventful(7, mode, EARNING, timing, 30, date(2040, 8, 31))
-    plan = replace(plan, start=date(START, 4, 1))
-    years = projected(run_block(plan, contracts, requests), plan.tariff_names)
-    moved = "in_force_start + new + tariff_changes - deaths - lapses - surrenders - maturities"
-    assert_allclose(years["in_force_end"], years.eval(moved), atol=1e-8)
-    steps = years.filter(like="roll_").drop(columns="roll_end").sum(axis=1)
-    assert_allclose(years["roll_end"], steps, atol=1e-4)
-    assert years["roll_changes"].abs().sum() > 0
-
-
-def test_the_projection_counts_what_the_parts_of_the_ledger_show():
-    plan, contracts, requests = eventful(3, "scripted", EARNING, "monthly", 30, date(2045, 12, 31))
-    result = run_block(plan, contracts, requests, Keep.PARTS)
-    parts = result.ledger[result.ledger["date"].dt.year >= START]
-    assert (parts["months"] < 12).sum() > 50
-    columns = {"premium_due": "premiums", "interest": "roll_interest"}
-    columns |= {"excess_interest": "participation_credited"}
-    counts = contracts["count"].to_numpy()[parts["contract"]]
-    shown = parts[list(columns)].mul(counts, axis=0).groupby(parts["date"].dt.year).sum()
-    years = projected(result, plan.tariff_names).groupby("year")[list(columns.values())].sum()
-    assert_allclose(years, shown, atol=1e-5)
-
-
-@pytest.mark.parametrize(
-    ("timing", "days"),
-    [("anniversary", ["2029-01", "2033-05"]), ("monthly", ["2027-01", "2030-02", "2037-11"])],
-)
-def test_a_contract_taken_over_from_the_stock_goes_on_as_the_original(timing, days):
-    plan, contracts, requests = eventful(5, "scripted", EARNING, timing, 90, date(2046, 12, 31))
-    months = [month_of(pd.Timestamp(day)) for day in days] + [month_of(plan.revisions[8].date)]
-    original = run_block(replace(plan, stock_months=tuple(months)), contracts, requests, Keep.PARTS)
-    for column in ("saves_for", "carried_reserve", "rebate_2", "locked_fund", "acquisition_cost"):
-        assert original.stock[column].notna().any(), column
-    for month, stock in original.stock.groupby("month"):
-        day = pd.Timestamp(first_day(month))
-        to_come = original.journal.query("effective > @day")["request"]
-        later = requests[requests["number"].isin(to_come)]
-        waiting = contracts[contracts["start"] > day]
-        waiting = waiting[waiting["number"].isin(original.journal["contract"])]
-        portfolio = contract_frame(pd.concat([stock, waiting]))
-        taken = run_block(replace(plan, stock_months=tuple(months)), portfolio, later, Keep.PARTS)
-        assert not taken.refusals
-        assert_allclose(taken.takeovers["reserve_own"], taken.takeovers["reserve_given"], atol=1e-6)
-        for name, since in (("ledger", "date >= @day"), ("journal", "effective > @day")):
-            ours, theirs = (
-                getattr(it, name).query(since, local_dict={"day": day}) for it in (taken, original)
-            )
-            pd.testing.assert_frame_equal(
-                ours.reset_index(drop=True), theirs.reset_index(drop=True), rtol=1e-9, atol=1e-6
-            )
-        assert set(taken.journal.query("effective == @day")["kind"]) == {"takeover"}
-
-
-@pytest.mark.parametrize("timing", TIMINGS)
-def test_the_stock_adds_up_to_the_balance_sheet(timing):
-    plan, contracts, requests = eventful(8, "scripted", EARNING, timing, 30, date(2034, 8, 31))
-    tariffs = (replace(plan.tariffs[0], mean_reserve=True), *plan.tariffs[1:])
-    plan = replace(plan, tariffs=tariffs, stock_months=(month_of(date(2034, 9, 1)),))
-    result = run_block(plan, contracts, requests)
-    listed = result.stock[["balance_sheet_reserve", "old_age_fund", "unearned_premium"]]
-    last = projected(result, plan.tariff_names).query("year == 2034")
-    totals = last[["reserve", "old_age_fund", "unearned_premium"]].sum()
-    assert_allclose(result.stock["count"] @ listed, totals, atol=1e-5)
-
-
-@pytest.mark.parametrize("timing", TIMINGS)
-def test_a_stochastic_run_replays_from_what_it_drew(timing):
-    plan, contracts, requests = eventful(11, "stochastic", None, timing, 30, date(2060, 12, 31))
-    first = run_block(plan, contracts, requests, Keep.LEDGER)
-    assert set(first.drawn["kind"]) == {"death", "lapse"}
-    replay = run_block(
-        replace(plan, mode="scripted"), contracts, pd.concat([requests, first.drawn]), Keep.LEDGER
-    )
-    pd.testing.assert_frame_equal(first.journal, replay.journal, check_exact=True)
-    pd.testing.assert_frame_equal(first.ledger, replay.ledger, check_exact=True)
-
-
-def test_a_person_depends_neither_on_the_others_in_the_block_nor_on_the_order_of_rows():
-    plan, contracts, requests = eventful(
-        12, "stochastic", EARNING, "monthly", 40, date(2050, 12, 31)
-    )
-    some = with_persons(contracts, contracts["number"] % 7 == 0)[::-1]
-    whole, part = (run_block(plan, it, requests, Keep.LEDGER) for it in (contracts, some))
-    assert "person" in set(part.journal["cap"])
-    pd.testing.assert_frame_equal(
-        whole.ledger[whole.ledger["contract"].isin(some["number"])].reset_index(drop=True),
-        part.ledger,
-        check_exact=True,
-    )
-
-
-def test_on_the_tariffs_own_bases_there_is_no_surplus():
-    plan, contracts, requests = eventful(13, "expected", count=30)
-    changes = requests[~requests["kind"].isin(["death", "lapse", "transfer"])]
-    plain = contracts[contracts["tariff"] != "D"]
-    # What the exits leave of a fund that is not needed at 80 is surplus on any bases.
-    unneeded = run_block(plan, plain, changes, Keep.LEDGER).ledger.query(
-        "age >= 80 and old_age_fund > 0"
-    )
-    plain = plain[~plain["number"].isin(unneeded["contract"])]
-    assert len(plain) > 15
-    years = projected(run_block(plan, plain, changes), plan.tariff_names)
-    sources = [f"{source}_surplus" for source in ("risk", "interest", "cost", "lapse")]
-    assert_allclose(years[sources], 0, atol=1e-6)

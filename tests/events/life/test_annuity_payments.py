@@ -7,16 +7,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support.life_books import ASSUMED, broken_identities, eventful_book
+from support.life_books import broken_identities
 from support.life_portfolios import live_through, project
 from support.scalar_life import Contract
 from zillmer.contracts.bases import published
 from zillmer.contracts.life.tariff import Annuity, LifeTariff, Participation
 from zillmer.contracts.steps import Steps
-from zillmer.events.books import Keep
 from zillmer.events.inputs import contract_frame, request_frame
 from zillmer.events.plan import Assumptions, Plan
-from zillmer.simulator.engine.block import run_block
 
 YEARLY = LifeTariff("R", "annuity", published("DAV1994T"), 0.01)
 MONTHLY = replace(YEARLY, annuity=Annuity(12))
@@ -135,24 +133,3 @@ def test_the_assumed_share_takes_the_capital():
     year = projected(YEARLY, plan=plan, start="2005-03-01", **SAVER).loc[2025]
     assert year["survival_benefits"] == pytest.approx(0.4 * capital() + 0.6 * 12_000)
     assert (year["maturities"], year["in_force_end"]) == pytest.approx((0.4, 0.6))
-
-
-def test_the_mean_of_the_paths_meets_expected_mode_in_every_form():
-    plan, contracts, _ = eventful_book(15, count=42, each=0)
-    steady = replace(ASSUMED, dynamic_acceptance=1.0)
-    plan = replace(plan, assumptions=(steady,) * len(plan.tariffs), reference_rate=None)
-    flows = ["premiums", "death_benefits", "survival_benefits", "participation_paid", "reserve"]
-    expected = project(replace(plan, mode="expected"), contracts).frame()[flows].sum()
-    drawn = project(replace(plan, mode="stochastic"), contracts, paths=600).frame()[flows].sum()
-    assert drawn.tolist() == pytest.approx(expected.tolist(), rel=0.03)
-
-
-def test_what_chance_decided_replays_without_it():
-    plan, contracts, requests = eventful_book(16, count=252, each=1, mode="stochastic")
-    drawn = run_block(plan, contracts, requests, Keep.DETAIL)
-    assert "capital_option" in set(drawn.drawn["kind"])
-    listed = pd.concat([requests, drawn.drawn])
-    again = run_block(replace(plan, mode="scripted"), contracts, listed, Keep.DETAIL)
-    assert broken_identities(drawn) == []
-    pd.testing.assert_frame_equal(again.ledger, drawn.ledger)
-    pd.testing.assert_frame_equal(again.journal, drawn.journal)

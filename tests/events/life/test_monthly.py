@@ -191,39 +191,3 @@ def test_parts_join_up_and_add_up_to_their_years():
     flows = ["months", "premium", "interest", "survival_benefit", "surplus_credited"]
     added = parts.ledger.groupby(["contract", "year"])[flows].sum()
     assert added.to_numpy() == pytest.approx(whole.ledger[flows].to_numpy())
-
-
-@pytest.mark.parametrize("mode", ["scripted", "expected", "stochastic"])
-def test_accounts_close_and_money_is_conserved(mode):
-    plan, contracts, requests = eventful_book(13, mode=mode)
-    # No total shows the interest on deaths at mid-year, offset surplus, or arrears that are lost.
-    plain = {"mid_year_deaths": False, "participation": Participation(Steps.of(0.04))}
-    plan = replace(plan, tariffs=tuple(replace(t, **plain) for t in plan.tariffs))
-    requests = requests[requests["kind"] != "missed_premium"]
-    frame = project(plan, contracts, requests).frame()
-    steps = [name for name in frame if name.startswith("roll_") and name != "roll_end"]
-    assert frame[steps].sum(axis=1).tolist() == pytest.approx(frame["roll_end"].tolist(), abs=1e-5)
-    for account in ("paying_count", "paying_sum", "paid_up_count", "paid_up_sum"):
-        moves = frame.filter(regex=f"^{account}_").rename(columns=lambda n: n.split("_")[-1])
-        moved = moves.eval("start + new - deaths - lapses - surrenders - maturities")
-        moved += moves["conversions"] + moves["changes"]
-        assert moved.tolist() == pytest.approx(moves["end"].tolist(), abs=1e-5)
-
-    totals = frame.groupby("tariff").sum().sum()
-    came = totals[["premiums", "change_payments", "roll_interest", "interest_surplus"]].sum()
-    went = totals[["costs", "death_benefits", "survival_benefits", "surrender_benefits"]].sum()
-    kept = totals[["risk_surplus", "interest_surplus", "cost_surplus", "lapse_surplus"]].sum()
-    assert came - went == pytest.approx(kept, abs=1.0)
-    assert went > 1e7
-
-
-def test_the_ledger_bills_what_the_projection_collects():
-    plan, contracts, requests = eventful_book(14)
-    contracts["count"] = 1.0
-    exits = requests[~requests["kind"].isin(["missed_premium", "arrears_payment"])]
-    result = run_block(plan, contracts, exits, Keep.LEDGER)
-    billed = result.ledger["premium_due"].sum() - result.journal["refund"].sum()
-    assert result.journal["refund"].sum() > 1000
-    assert project(plan, contracts, exits).frame()["premiums"].sum() == pytest.approx(
-        billed, abs=0.3
-    )

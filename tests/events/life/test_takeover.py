@@ -7,97 +7,17 @@ import pandas as pd
 import pytest
 
 from support import baldrian
-from support.life_books import broken_identities, eventful_book, taken_over
-from support.life_portfolios import LECTURE, live_through, project
+from support.life_books import broken_identities
+from support.life_portfolios import LECTURE, live_through
 from support.scalar_life import Contract
 from zillmer.contracts.life.tariff import Dynamic
-from zillmer.contracts.months import first_day, first_days, month_of
+from zillmer.contracts.months import month_of
 from zillmer.events.books import Keep
 from zillmer.scenarios import load_scenario
 from zillmer.simulator.engine.block import run_block
 
 PLAIN = replace(LECTURE, whole_lives=None)
 MAY = pd.Timestamp("2020-05-01")
-MONTHS = tuple(2009 * 12 + 13 * k for k in range(12))  # each month of the year once
-
-
-def assert_alike(found, wanted, **options):
-    found, wanted = (rows.reset_index(drop=True) for rows in (found, wanted))
-    pd.testing.assert_frame_equal(found, wanted, check_exact=False, rtol=1e-9, atol=1e-6, **options)
-
-
-@pytest.fixture(scope="module", params=["monthly", "anniversary"])
-def book(request):
-    plan, contracts, requests = eventful_book(21, timing=request.param)
-    # A refused tariff change stops a run, and would here be taken to set the notice.
-    refused = [refusal.request for refusal in run_block(plan, contracts, requests).refusals]
-    requests = requests[(requests["kind"] != "tariff_change") | ~requests["number"].isin(refused)]
-    plan = replace(plan, stock_months=MONTHS)
-    return plan, contracts, requests, run_block(plan, contracts, requests, Keep.DETAIL)
-
-
-def still_to_come(requests, result, month):
-    """The requests that were carried out after a month's stock was taken."""
-    entries, day = result.journal, first_days(month)
-    with_premium = entries["kind"].isin(["missed_premium", "arrears_payment"])
-    later = (entries["effective"] > day) | (with_premium & (entries["effective"] == day))
-    return requests[requests["number"].isin(entries["request"][later])]
-
-
-def test_a_contract_taken_over_from_stock_goes_on_exactly(book):
-    plan, _, requests, original = book
-    assert broken_identities(original) == []
-    assert original.stock["status"].nunique() == 5
-    for month in MONTHS[:: 1 if plan.timing == "monthly" else 4]:
-        contracts, day = taken_over(original.stock, month), first_days(month)
-        again = run_block(plan, contracts, still_to_come(requests, original, month), Keep.DETAIL)
-        assert again.refusals == []
-        assert broken_identities(again) == []
-        assert (
-            again.takeovers["reserve_given"] - again.takeovers["reserve_own"]
-        ).abs().max() < 1e-6
-        for table, column in (("journal", "effective"), ("ledger", "date")):
-            found, wanted = (getattr(result, table) for result in (again, original))
-            wanted = wanted[wanted["contract"].isin(contracts["number"]) & (wanted[column] > day)]
-            found = found[found[column] > day]
-            assert_alike(found, wanted, check_categorical=False)
-
-
-@pytest.mark.parametrize("mode", ["scripted", "expected", "stochastic"])
-def test_the_projection_of_a_stock_is_that_of_the_original(book, mode):
-    plan, contracts, requests, original = book
-    month = MONTHS[9]
-    stock = taken_over(original.stock, month)
-    # What happens on the first day counts in the original's projection only.
-    busy = original.journal["contract"][original.journal["effective"] == first_days(month)]
-    stock = stock[~stock["number"].isin(busy)]
-    done = requests[requests["number"].isin(original.journal["request"])]
-    plan = replace(plan, mode=mode, start=first_day(month), stock_months=())
-    wanted = project(plan, contracts[contracts["number"].isin(stock["number"])], done)
-    found = project(plan, stock, still_to_come(requests, original, month))
-    assert_alike(found.frame(), wanted.frame())
-
-
-def test_the_stock_adds_up_to_the_balance_sheet(book):
-    plan, contracts, requests, _ = book
-    years = range(2001, 2040, 3)
-    plan = replace(plan, stock_months=tuple(12 * year + 12 for year in years))
-    stock = run_block(plan, contracts, requests).stock
-    stock = stock[stock["start"] < stock["in_force_on"]]
-    values = {
-        "reserve": stock["balance_sheet_reserve"],
-        "zillmer_receivable": stock["zillmer_receivable"],
-        "unearned_premium": stock["unearned_premium"],
-        "participation_reserve": stock["surplus_account"] + stock["bonus_value"],
-        "additional_reserve": stock["additional_reserve"],
-        "interest_reserve": stock["interest_reserve"],
-        "in_force_end": stock["status"] != "claim",
-    }
-    sheet = project(plan, contracts, requests).frame().groupby("year").sum(numeric_only=True)
-    for name, value in values.items():
-        listed = (value * stock["count"]).groupby(stock["month"]).sum()
-        assert listed.tolist() == pytest.approx(sheet.loc[years, name].tolist()), name
-        assert listed.sum() > 0
 
 
 @pytest.mark.parametrize(("dated", "months"), [(None, 4), (pd.Timestamp("2020-01-01"), 0)])

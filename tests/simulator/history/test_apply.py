@@ -1,4 +1,3 @@
-import random
 from datetime import date
 
 import pandas as pd
@@ -6,10 +5,10 @@ import pytest
 
 from support import scenario_files
 from support.command import zillmer
-from support.histories import BOOKED, LATE, SAMPLE, amended, contents, events, run_into, sample, sql
+from support.histories import BOOKED, LATE, amended, contents, events, run_into, sample, sql
 from zillmer.contracts import InputError
 from zillmer.simulator import apply, journal, ledger, run, verify
-from zillmer.simulator.history import open_history, standing
+from zillmer.simulator.history import open_history
 
 
 @pytest.fixture
@@ -216,57 +215,3 @@ def test_bad_event_files(file, tmp_path, name, text, words):
     (tmp_path / name.replace("other", "e")).write_text(text, encoding="utf-8")
     outcome = zillmer("apply", file, tmp_path / name)
     assert (outcome.code, name in outcome.err, words in outcome.err) == (2, True, True)
-
-
-def random_lives(chance, count):
-    """Endowments and health contracts, each with events that are possible in any order."""
-    contracts = pd.read_csv(SAMPLE / "contracts.csv", dtype=str, keep_default_na=False)
-    models = contracts.set_index("id", drop=False).loc[["A", "NA", "H"]]
-    copies = [models.assign(id=models["id"] + f"-{n}") for n in range(count)]
-    rows = []
-    for n in range(count):
-        for name in (f"A-{n}", f"NA-{n}"):
-            choices = [
-                ("top_up", {"amount": chance.randint(100, 900)}),
-                ("withdrawal", {"amount": 50}),
-                ("missed_premium", {}),
-                ("change", {"method": chance.choice([1, 2, 4]), "sum_insured": 60_000}),
-            ]
-            years = chance.sample(range(2023, 2030), 4)
-            rows += [(name, f"{y}-05-05", *it) for y, it in zip(years, choices, strict=True)]
-            rows.append((name, "2032-05-05", chance.choice(["death", "surrender", "paid_up"])))
-        rows.append(
-            (
-                f"H-{n}",
-                f"{chance.randint(2025, 2030)}-02-02",
-                "dormancy",
-                {"type": "large", "years": 2},
-            )
-        )
-        rows.append((f"H-{n}", "2036-05-05", chance.choice(["death", "lapse", "transfer"])))
-    chance.shuffle(rows)
-    return pd.concat([contracts[:1], *copies], ignore_index=True), rows
-
-
-def test_events_applied_late_end_as_if_known_from_the_start(tmp_path):
-    portfolio, rows = random_lives(random.Random(1), 16)
-    known = run_into(tmp_path / "known.db", "events", portfolio=portfolio, events=events(*rows))
-    late = run_into(tmp_path / "late.db", "full", portfolio=portfolio, events=events(*rows[0::3]))
-    for part in (rows[1::3], rows[2::3]):
-        apply(late, events(*part), booked=BOOKED)
-
-    pd.testing.assert_frame_equal(ledger(late), ledger(known), check_exact=True)
-    with open_history(late) as history, open_history(known) as reference:
-        entries, expected = (it.journal(range(len(portfolio))) for it in (history, reference))
-    figures = expected.columns.drop(["booking", "booked", "entry", "request"])
-    pd.testing.assert_frame_equal(standing(entries)[figures], expected[figures])
-    assert (entries["kind"] == "reversal").sum() > 20
-
-    def sums(journal):
-        moved = journal.assign(moved=journal["reserve_after"] - journal["reserve_before"])
-        return moved.groupby("contract")[
-            ["paid_in", "paid_out", "funded", "charges", "moved"]
-        ].sum()
-
-    pd.testing.assert_frame_equal(sums(entries), sums(expected), atol=1e-6, rtol=0)
-    assert verify(late).empty

@@ -32,12 +32,6 @@ young,Jung,BONUS,2018-08-01,30,m,30,50000,1,3
 ill,Krank,PKV,2005-04-01,35,m,,,12,2
 new,Neu,KLV,2021-01-01,40,m,25,20000,4,1
 """
-BALANCE_SHEET = {
-    "balance_sheet_reserve": "reserve",
-    "zillmer_receivable": "zillmer_receivable",
-    "unearned_premium": "unearned_premium",
-    "old_age_fund": "old_age_fund",
-}
 
 
 def scenario(folder, portfolio='"contracts.csv"', contracts=CONTRACTS, keys=""):
@@ -63,16 +57,6 @@ def test_a_year_ends_as_the_next_begins_but_for_its_new_business(book):
     assert list(new_year["contract"]) == [*eve["contract"], "new"]
     pd.testing.assert_frame_equal(new_year[eve.columns][:3], eve)
     assert round(eve["reserve"][0], 2) == 39532.51
-
-
-@pytest.mark.parametrize("year", [2005, 2018, 2021, 2040])
-def test_it_adds_up_to_the_balance_sheet(book, year):
-    store, projection = book
-    rows, shown = stock(store, f"{year}-12-31"), projection[projection["year"] == year]
-    assert rows["count"].sum() == shown["in_force_end"].sum()
-    for ours, theirs in BALANCE_SHEET.items():
-        total = (rows["count"] * rows.get(ours, 0.0)).sum()
-        assert total == pytest.approx(shown[theirs].sum(), abs=1e-6), ours
 
 
 def test_a_negative_sum_of_ageing_reserves_shows_as_nil(book):

@@ -11,7 +11,6 @@ from support.life_portfolios import (
     LECTURE,
     project,
     random_contracts,
-    random_requests,
     random_tariffs,
 )
 from support.scalar_life import Contract, expected_flows
@@ -35,14 +34,6 @@ def alike(count=1, **fields):
     usual = {"tariff": "KLV", "start": "2005-01-01", "entry_age": 30, "sex": 0, "term": 30}
     ids = [f"C{number}" for number in range(count)]
     return contract_frame({"id": ids, **usual, "sum_insured": 10_000, **fields})
-
-
-def eventful(seed, count=84):
-    rng = np.random.default_rng(seed)
-    tariffs = random_tariffs(rng, extras=True)
-    contracts = random_contracts(rng, tariffs, count)
-    contracts["count"] = rng.integers(1, 4, len(contracts)) * 1.0
-    return tariffs, contracts, random_requests(rng, contracts, tariffs, each=2)
 
 
 def test_expected_mode_agrees_with_following_every_conversion_on_its_own():
@@ -73,36 +64,6 @@ def test_pooling_is_close_where_a_refund_caps_the_surrender_value(product):
     benefits = ["death_benefits", "survival_benefits", "surrender_benefits"]
     errors = [abs(totals[name] - exact[name]) for name in benefits]
     assert max(errors) < 0.001 * sum(exact[name] for name in benefits)
-
-
-@pytest.mark.parametrize("mode", ["scripted", "expected", "stochastic"])
-@pytest.mark.parametrize("period", [{}, {"start": date(2012, 4, 1), "until": date(2040, 9, 30)}])
-def test_the_movement_account_and_the_roll_forward_close_every_year(mode, period):
-    tariffs, contracts, requests = eventful(8)
-    assumed = replace(ASSUMED, dynamic_acceptance=0.6, mass_lapse=MassLapse(date(2015, 1, 1), 0.3))
-    frame = project(plan_of(tariffs, mode, assumed, **period), contracts, requests).frame()
-    exits = ["deaths", "lapses", "surrenders", "maturities"]
-
-    def closes(end, plus, minus=()):
-        rolled = frame[plus].sum(axis=1) - frame[list(minus)].sum(axis=1)
-        assert rolled.tolist() == pytest.approx(frame[end].tolist(), rel=1e-9, abs=1e-5), end
-
-    closes("in_force_end", ["in_force_start", "new", "tariff_changes"], exits)
-    for account in ("paying_count", "paying_sum", "paid_up_count", "paid_up_sum"):
-        plus = [f"{account}_{move}" for move in ("start", "new", "conversions", "changes")]
-        closes(f"{account}_end", plus, [f"{account}_{move}" for move in exits])
-    closes("roll_end", [name for name in frame if name.startswith("roll_") and name != "roll_end"])
-    assert frame[["deaths", "surrenders", "maturities", "paid_ups"]].sum().gt(0).all()
-    if period:
-        assert (frame["year"].min(), frame["year"].max()) == (2012, 2040)
-    else:
-        assert frame[exits].sum(axis=None) == pytest.approx(contracts["count"].sum())
-
-
-def test_on_the_tariffs_own_bases_there_is_no_surplus():
-    tariffs, contracts, _ = eventful(9)
-    frame = project(plan_of(tariffs, assumed=Assumptions()), contracts).frame()
-    assert frame[SURPLUS].abs().max(axis=None) < 1e-6
 
 
 def test_the_sources_of_surplus_add_up_to_what_the_cash_flows_leave():
@@ -173,16 +134,6 @@ def test_a_curve_discounts_each_payment_at_its_own_term():
     assert benefits == pytest.approx(10_000 * 1.03**-5)
 
 
-@pytest.mark.parametrize("mode", ["expected", "stochastic"])
-def test_results_do_not_depend_on_row_order_blocks_or_workers(mode):
-    tariffs, contracts, requests = eventful(10, count=63)
-    plan = plan_of(tariffs, mode, replace(ASSUMED, dynamic_acceptance=0.6))
-    whole = project(plan, contracts, requests).frame()
-    shuffled = contracts.sample(frac=1, random_state=1)
-    pieces = project(plan, shuffled, requests[::-1], block_rows=20, workers=3).frame()
-    pd.testing.assert_frame_equal(pieces, whole, rtol=1e-11, atol=1e-7)
-
-
 def test_a_fate_depends_on_seed_and_id_alone():
     def fates(contracts, seed=1):
         plan = plan_of([PLAIN], "stochastic", seed=seed)
@@ -207,33 +158,6 @@ def test_drawn_deaths_fit_the_table():
     )
     chi_square = ((frame["deaths"] - exposed * q) ** 2 / (exposed * q * (1 - q))).sum()
     assert 17.9 < chi_square < 73.4  # its 0.1 % and 99.9 % points with 40 degrees of freedom
-
-
-def test_the_stochastic_mean_agrees_with_expected_mode_within_its_error():
-    rng = np.random.default_rng(11)
-    tariffs = [replace(t, minimum_sum=0) for t in random_tariffs(rng, rounds=1, extras=True)]
-    contracts = random_contracts(rng, tariffs, 28, edges=False)
-    assumed, until = replace(ASSUMED, dynamic_acceptance=0.6), date(2040, 12, 31)
-    expected = project(plan_of(tariffs, "expected", assumed, until=until), contracts).frame()
-    spread = project(plan_of(tariffs, "stochastic", assumed, until=until), contracts, paths=1000)
-    spread = spread.tables()["quantiles"].set_index(["year", "measure"])
-    wanted = expected.drop(columns="tariff").groupby("year").sum().stack()[spread.index]
-    # Rare events give no usable estimate of the error.
-    usable = spread["standard_error"].between(1e-6, 0.2 * spread["mean"])
-    z = ((spread["mean"] - wanted) / spread["standard_error"])[usable]
-    assert len(z) > 300
-    assert z.abs().max() < 4.5
-    assert 0.6 < z.std() < 1.4
-
-
-def test_what_chance_decided_replays_without_it():
-    tariffs, contracts, requests = eventful(12)
-    plan = plan_of(tariffs, "stochastic", replace(ASSUMED, dynamic_acceptance=0.6))
-    drawn = run_block(plan, contracts, requests, Keep.LEDGER)
-    known = request_frame(pd.concat([requests, drawn.drawn]))
-    replayed = run_block(replace(plan, mode="scripted"), contracts, known, Keep.LEDGER)
-    pd.testing.assert_frame_equal(replayed.journal, drawn.journal, check_exact=True)
-    pd.testing.assert_frame_equal(replayed.ledger, drawn.ledger, check_exact=True)
 
 
 def test_what_is_dated_on_the_first_day_is_part_of_the_projection():

@@ -1,0 +1,169 @@
+"""Fair value: on its own bases a contract is worth its reserve. Mean: paths average out."""
+
+from datetime import date
+
+import pandas as pd
+
+from support.case import example
+from support.generator import possible
+from support.generator.dice import DAY, months_on
+from support.known_faults import excused, still_fails
+from zillmer import simulator
+from zillmer.contracts import InputError
+
+SOURCES = ["risk_surplus", "interest_surplus", "cost_surplus", "lapse_surplus"]
+# Money beside the reserve, and prices that leave something to the collective.
+_BESIDE_THE_RESERVE = """
+    participation surplus_account bonus_sum arrears statutory_surcharge old_age_fund surcharge_fund
+    options health_surcharge rounding dynamic assumptions variants
+""".split()  # noqa: SIM905
+_EVENTS_BESIDE_THE_RESERVE = ("missed_premium", "arrears_payment", "dynamic", "option")
+
+
+def on_own_bases(case, interest):
+    """What has happened before `day` stays, and after it only what the tariff expects."""
+    book = case.book.without(*_BESIDE_THE_RESERVE).running(start=case.day, until=None)
+    past = [it for it, day in case.timed_events if day < case.day]
+    book.events = [it for it in past if it["kind"] not in _EVENTS_BESIDE_THE_RESERVE]
+    for key in ("adjustments", "person_limits"):
+        listed = book.document.get(key, ())
+        book.document[key] = [it for it in listed if it["date"] < months_on(case.day, -12)]
+    for keys in (*book.tariffs.values(), *book.document["adjustments"]):
+        keys |= {"interest": interest} if "interest" in keys else {}
+    book.document["assumptions"] = {"discount": interest}
+    # Each line and each month of anniversaries is carried to its end by itself, which takes time.
+    begun = [it for it in book.contracts if case.begins.get(it["id"], case.day) < case.day]
+    line = case.turn("life", "life", "health")
+    return book.only([it for it in begun if case.line_of(it["id"]) == line] or begun)
+
+
+def test_on_its_own_bases_a_contract_is_worth_its_reserve(case):
+    # Without interest it does not matter when in the year an amount is paid.
+    assert_fair_value(case, case.turn(0.0, 0.02))
+
+
+@still_fails("broken first year")
+def test_term_cover_in_mid_year_is_worth_its_reserve(tmp_path):
+    assert_fair_value(example(tmp_path, product="term"), 0.0)
+
+
+@still_fails("january annuity")
+def test_an_annuity_that_is_due_tomorrow_is_reserved(tmp_path):
+    annuity = {"start": date(2025, 1, 1), "term": 0, "sum_insured": 12_000}
+    assert_fair_value(example(tmp_path, annuity, product="annuity"), 0.0)
+
+
+def assert_fair_value(case, interest):
+    own = case.other("own bases", on_own_bases(case, interest))
+    own.store = str(own.folder / "history.db")
+    try:
+        result = own.run("expected", db=own.store)
+    except InputError:  # on other bases a withdrawal, say, may exceed the surrender value
+        scenario = possible(own.book, own.folder / "drawn").write(own.folder)
+        result = simulator.run(scenario, mode="expected", db=own.store)
+    # From 80 an old-age fund, which a premium floor may have filled, leaves a surplus.
+    has_fund = own.ledger.query("age >= 80 and old_age_fund > 0")["tariff"]
+    years = result.projection.set_index(["tariff", "year"])[SOURCES].stack()
+    is_left = years.index.get_level_values("tariff").isin(has_fund) & (years > 0)
+    assert years[~is_left & (years.abs() > 1e-6)].to_dict() == {}
+    # A cap, such as that on a premium which resumes, moves money to or from the other insured.
+    coming = own.journal[own.journal["effective"] > pd.Timestamp(case.day)]
+    borne = coming.query("kind != 'death'").groupby("contract")["collective"].sum().abs()
+    values, wrong = result.contract_values.set_index("contract").drop(columns="tariff"), {}
+    for row in own.stock(case.day - DAY).to_dict("records"):
+        value = values.loc[row["contract"]] / row["count"]
+        years = own.ledger[own.ledger["contract"] == row["contract"]]
+        year = years[years["date"] <= pd.Timestamp(case.day)].iloc[-1]
+        held = _held(own, row, year)
+        allowed = 0.06 * len(years)  # twelve instalments a year are rounded to cents
+        allowed += _error_of_interpolation(own, row, year, interest)
+        allowed += interest / 2 * _paid_within_the_year(own, row, value)
+        if own.book.tariff(row["tariff"]).get("annuity", {}).get("frequency", 1) > 1:
+            allowed += interest**2 / 8 * value["benefits"]  # the tariff discounts them linearly
+        allowed += borne.get(row["contract"], 0.0)
+        fund = years["old_age_fund"].fillna(0.0).max()  # it lowers later premiums
+        if not held - allowed <= -value["net_cash_flow"] <= held + fund + allowed:
+            wrong[row["contract"]] = f"{-value['net_cash_flow']} for {held} ± {allowed}"
+    assert wrong == {}
+
+
+def _months_passed(case, row):
+    is_life = case.book.tariff(row["tariff"])["line"] == "life"
+    return (case.day.month - (row["start"].month if is_life else 1)) % 12
+
+
+def _held(case, row, year):
+    """The reserve, with what has been counted for the rest of the year."""
+    keys, passed = case.book.tariff(row["tariff"]), _months_passed(case, row)
+    held, is_monthly = row["reserve"] + row["unearned_premium"], case.calendar.timing == "monthly"
+    if keys["line"] == "health" and passed and not is_monthly:
+        return held - year["claims"] * (12 - passed) / year["months"]
+    if keys.get("product") != "annuity" or year["year"] <= row["term"]:
+        return held
+    form = {"frequency": 1, "due": "advance"} | keys.get("annuity", {})
+    rises, period = year["year"] - row["term"] - 1, 12 // form["frequency"]
+    amount = (1 + form.get("increase", 0)) ** rises + form.get("increase_linear", 0) * rises
+    instalment = row["sum_insured"] * amount / form["frequency"]
+    if not is_monthly:  # the year's instalments count at its end
+        return held + instalment * (passed // period)
+    is_due = form["due"] == "advance" and passed % period == 0
+    if excused("january annuity"):
+        return held + is_due * instalment
+    return row["balance_sheet_reserve"] + row["unearned_premium"]
+
+
+def _error_of_interpolation(case, row, year, interest):
+    """A year's costs count on its first day, and its interest is spread evenly."""
+    if not (passed := _months_passed(case, row)):
+        return 0.0
+    error = abs(year["premium_due"] - year["premium"]) + abs(year["cost_premium"])
+    error += interest / 2 * (abs(year["reserve_end"] - year["reserve_start"]) + year["premium"])
+    if excused("broken first year"):
+        at_risk = year["risk_premium"] if pd.isna(year["inheritance"]) else year["inheritance"]
+        error += passed / 12 * abs(at_risk) * (1 + interest)
+    return error * 12 / year["months"]
+
+
+def _paid_within_the_year(case, row, value):
+    """What the projection discounts from another day than the tariff, by at most half a year."""
+    keys, is_monthly = case.book.tariff(row["tariff"]), case.calendar.timing == "monthly"
+    if keys["line"] == "health":
+        return is_monthly * abs(row["reserve"])
+    by_instalments = is_monthly and row["frequency"] > 1
+    return by_instalments * value["premiums"] + keys.get("mid_year_deaths", 0) * value["benefits"]
+
+
+PATHS = 500
+_COUNTS = ["new", "deaths", "lapses", "surrenders", "maturities", "in_force_end", "paid_ups"]
+_BY_THE_YEAR = ["premiums", "costs", "claims", "unearned_premium"]
+
+
+def linear(case):
+    """A few contracts, without the rules that expected mode applies to a mean or to a part."""
+    book = case.book.without("person", "person_limits", "minimum_sum", "variants")
+    exits = ("death", "surrender", "cancellation", "transfer")
+    book.events = [
+        it for it, day in case.timed_events if day <= case.calendar.start or it["kind"] in exits
+    ]
+    dice = case.dice("mean")
+    return book.only(
+        dice.sample(book.contracts_of("life"), 4) + dice.sample(book.contracts_of("health"), 2)
+    )
+
+
+def test_the_expected_projection_is_the_mean_of_the_paths(case):
+    few = case.other("mean", linear(case))
+    expected = few.run("expected").projection.drop(columns="tariff").groupby("year").sum().stack()
+    drawn = few.run("stochastic", paths=PATHS).tables["quantiles"].set_index(["year", "measure"])
+    drawn["expected"] = expected.reindex(drawn.index, fill_value=0.0)
+    # An event that no path has drawn shows no error, but 12 of them are all but never missed.
+    counts = {it["id"]: it.get("count", 1) for it in few.book.contracts}
+    years = case.ledger[case.ledger["contract"].isin(counts)]
+    largest = years.select_dtypes("float").mul(years["contract"].map(counts), axis=0).abs().max()
+    steps = dict.fromkeys(_COUNTS, max(counts.values()))
+    steps |= dict.fromkeys(_BY_THE_YEAR, largest[["premium_due", "claims"]].max())
+    amount = largest[["death_benefit", "reserve_end", "survival_benefit"]].max()
+    step = [steps.get(it, amount) for it in drawn.index.get_level_values("measure")]
+    drawn["allowed"] = 5 * drawn["standard_error"] + pd.Series(step, drawn.index) * 12 / PATHS
+    wrong = drawn[(drawn["mean"] - drawn["expected"]).abs() > drawn["allowed"]]
+    assert wrong.empty, wrong[["mean", "expected", "allowed"]].to_string()

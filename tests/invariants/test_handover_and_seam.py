@@ -1,0 +1,153 @@
+"""Handover: a stock goes on as the unbroken run. Seam: a projection opens where a run closed."""
+
+import pandas as pd
+import pytest
+
+from support.case import example
+from support.figures import assert_same, eventful_years, of_contracts, of_letters
+from support.generator.dice import DAY, months_on
+from support.known_faults import excused, still_fails
+from zillmer import simulator
+
+_AT_A_YEARS_END = """
+    contract year status tariff sum_insured reserve_end surrender_value paid_up_sum net_reserve
+    zillmer_reserve cost_reserve death_benefit arrears surplus_account bonus_sum bonus_value
+    terminal_bonus old_age_fund surcharge_fund transfer_value rebate_reserve
+""".split()  # noqa: SIM905
+# A letter claims nothing about the time before a takeover.
+_OF_THE_PAST = (
+    "taken_over_on",
+    "premiums_paid_since",
+    "paid_in",
+    "premium_history",
+    "premium.date",
+)
+_OF_THE_PAST += ("premium.reasons",)
+_OF_THE_LAST_YEAR = ("account", "adjustment", "age_group", "cheaper_tariffs", "excess_interest")
+_OF_THE_LAST_YEAR += ("premium_offset",)
+
+
+def test_a_stock_taken_over_goes_on_as_the_unbroken_run(case):
+    taken, day = case.other("taken over", case.handed_over), pd.Timestamp(case.day)
+    going_on = set(taken.journal["contract"])
+    assert going_on >= {*case.in_force(case.today, "life"), *case.in_force(case.today, "health")}
+
+    def after(rows, column):
+        return rows[rows[column] > day]
+
+    assert_same(after(taken.journal, "effective"), after(case.journal, "effective"), "journal")
+    assert_same(after(taken.ledger, "date"), after(case.ledger, "date"), "ledger")
+    broken = taken.ledger[taken.ledger["date"] == day]
+    whole = case.ledger.merge(broken[["contract", "year"]])
+    assert_same(broken[_AT_A_YEARS_END], whole[_AT_A_YEARS_END], "the year of the takeover")
+    if (reserves := taken.result.takeover) is not None:
+        listed = of_contracts(reserves, [it for it in going_on if case.begins[it] < case.day])
+        assert listed["difference"].abs().max() < 0.005
+    case.turn(assert_same_stocks, assert_same_letters, assert_same_stocks)(taken, case)
+
+
+@still_fails("premiums received")
+def test_a_letter_states_the_same_premiums_after_a_takeover(tmp_path):
+    case = example(tmp_path, {"frequency": 12})
+    assert_same_letters(case.other("taken over", case.handed_over), case)
+
+
+@still_fails("accrued surplus")
+def test_a_letter_guarantees_no_more_after_a_takeover(tmp_path):
+    case = example(tmp_path, participation={"declared_rate": 0.03})
+    assert_same_letters(case.other("taken over", case.handed_over), case)
+
+
+def assert_same_stocks(taken, case):
+    assert_same(taken.stock(case.later), case.stock(case.later), "stock")
+
+
+def assert_same_letters(taken, case):
+    has_a_year = case.later.year > case.day.year + 1 or case.later >= months_on(case.day, 24)
+    without = _OF_THE_PAST + (() if has_a_year else _OF_THE_LAST_YEAR)
+    without += ("premiums_paid",) * excused("premiums received")
+    found, wanted = (it.letters(case.later) for it in (taken, case))
+    assert found.keys() == wanted.keys()
+    for contract, letter in wanted.items():
+        own = without
+        if found[contract]["valued_on"] != letter["valued_on"]:
+            # Under anniversary timing a letter has the values of the takeover, if that is later.
+            assert (case.calendar.timing, found[contract]["valued_on"]) == (
+                "anniversary",
+                str(case.day),
+            )
+            continue
+        if letter["anniversary"] < str(case.day) and excused("accrued surplus"):
+            parts = ("allotted_surplus", "guaranteed", "not_guaranteed")
+            names = [f"benefits.{it}" for it in letter["figures"].get("benefits", ())]
+            own += tuple(f"{name}.{part}" for name in [*names, "annuity.capital"] for part in parts)
+        assert_same(
+            *(of_letters({contract: it[contract]}, own) for it in (found, wanted)), "letter"
+        )
+
+
+_BALANCES = """
+    reserve zillmer_receivable unearned_premium participation_reserve old_age_fund
+    additional_reserve interest_reserve
+""".split()  # noqa: SIM905
+
+
+def from_history(case, mode, **sections):
+    document = {key: it for key, it in case.facts.document.items() if key in ("assumptions", "rfb")}
+    book = case.facts.but(document=document | sections | {"run": {}}, contracts=[], events=[])
+    book = book.running(history=case.store, start=case.day, until=case.calendar.until)
+    return simulator.run(
+        book.running(seed=case.seed).write(case.folder / "from history"), mode=mode
+    )
+
+
+def test_a_projection_opens_where_the_run_closed_and_counts_nothing_twice(case):
+    case.turn(assert_two_runs_make_the_whole, assert_history_and_stock_open_alike)(case)
+
+
+def assert_two_runs_make_the_whole(case):
+    before = simulator.run(case.facts.running(until=case.day - DAY).write(case.folder / "closed"))
+    left = before.tables["rfb"]["closing_balance"].iloc[-1]
+    after = from_history(case, "scripted", rfb={"opening_balance": max(left, 0)})
+    first, second, whole = (
+        it.projection.set_index(["tariff", "year"]) for it in (before, after, case.result)
+    )
+    ends = [name for name in whole if name.endswith("_end")]
+    starts = [name.removesuffix("_end") + "_start" for name in ends]
+    closed = first.xs((case.day - DAY).year, level="year")[ends].set_axis(starts, axis=1)
+    opened = second.xs(case.day.year, level="year")[starts]
+    assert_alike(opened, closed, "opening balances")
+    flows = whole.columns.difference([*ends, *starts, *_BALANCES])
+    assert_alike(first[flows].add(second[flows], fill_value=0), whole[flows], "flows")
+    later = whole.query("year >= @case.day.year")
+    assert_alike(second[ends + _BALANCES], later[ends + _BALANCES], "later balances")
+    used = [it.tables["rfb"]["use"].sum() for it in (before, after, case.result)]
+    assert used[0] + used[1] == pytest.approx(used[2], abs=0.05)  # each year is rounded to cents
+
+
+def assert_history_and_stock_open_alike(case):
+    mode = case.dice("seam").one("scripted", "expected", "stochastic")
+    stock = case.other("from stock", case.handed_over.running(start=case.day))
+    found, wanted = from_history(case, mode), simulator.run(stock.scenario, mode=mode)
+    ours, theirs = (eventful_years(it.projection) for it in (found, wanted))
+    if case.day.month > 1:
+        ours, theirs = (_without_broken_health_year(case, it, mode) for it in (ours, theirs))
+    assert_same(ours, theirs, mode)
+    assert_same(*(it.tables["rfb"][["year", "use"]] for it in (found, wanted)), "RfB")
+
+
+def _without_broken_health_year(case, years, mode):
+    is_health = years["tariff"].isin(case.book.tariffs_of("health"))
+    if mode != "scripted" and excused("broken first year"):
+        return years[~is_health]
+    # Under anniversary timing a run counts a year's flows at once, but a takeover its months left.
+    is_broken = is_health & (years["year"] == case.day.year)
+    flows = [it for it in years.columns[2:] if it not in _BALANCES and not it.endswith("_end")]
+    hidden = is_broken & (case.calendar.timing == "anniversary")
+    return years.assign(**{name: years[name].mask(hidden) for name in flows})
+
+
+def assert_alike(found, wanted, title):
+    """A row that is missing is one of zeros."""
+    __tracebackhide__ = True
+    assert_same(*(it.fillna(0.0).reset_index() for it in found.align(wanted)), title)

@@ -1,0 +1,267 @@
+"""Letter, page, stock, `explain` and `what-if` agree, and the event, once booked, pays it."""
+
+import re
+from functools import cache
+
+import pandas as pd
+import pytest
+
+from support.case import WITH_THE_PREMIUM
+from support.figures import of_contracts
+from support.generator import LINES
+from support.pages import figure, headlines
+from support.served import served
+from zillmer import simulator
+from zillmer.contracts import InputError
+
+A_CENT = 0.0101  # between figures that are rounded apart
+
+
+@cache
+def people_see(case):
+    """Letters and stock of a history that knows nothing of later days."""
+    known = case.known
+    return known, known.letters(case.today), known.stock(case.today).set_index("contract")
+
+
+def test_a_letter_has_the_figures_of_the_stock(case):
+    known, letters, stock = people_see(case)
+    # A stock is taken before its day's premium, but a letter knows whether that was paid.
+    entries = known.journal[known.journal["effective"] == pd.Timestamp(case.day)]
+    missed = entries[entries["kind"].isin(WITH_THE_PREMIUM)].groupby("contract")["arrears"].sum()
+    # On a month's last day the stock is that of the next first.
+    ending = (
+        set(entries["contract"][entries["status"] == "ended"]) if case.today < case.day else set()
+    )
+    assert set(letters) - ending == set(stock.index)
+    for contract in stock.index:
+        letter, row = letters[contract], stock.loc[contract].dropna()
+        figures = letter["figures"]
+        if letter["valued_on"] != str(case.day):
+            assert case.calendar.timing == "anniversary"
+            continue
+        if letter["line"] == "health":
+            shown = [
+                figures["ageing_reserve"],
+                figures["old_age_fund"],
+                figures["premium"]["tariff_premium"],
+            ]
+            listed = [row["reserve"], row.get("old_age_fund", 0), row["premium"] / 12]
+            # A stock's values are those after its day's adjustments, which an exit comes before.
+            is_same = figures["exit_date"] == str(case.day) and contract not in set(
+                entries["contract"]
+            )
+            if figures["transfer_value"] is not None and is_same:
+                shown, listed = (
+                    [*shown, figures["transfer_value"]],
+                    [*listed, row["transfer_value"]],
+                )
+        else:
+            shown = [figures["value"]["reserve"], figures["value"]["surplus"]]
+            shown += [figures["sum_insured"]]
+            listed = [row["reserve"], row["surplus_account"] + row["bonus_value"]]
+            listed += [row["sum_insured"]]
+            owed = [row["arrears"], row["arrears"] + missed.get(contract, 0)]
+            assert figures["arrears"] in [pytest.approx(it, abs=A_CENT) for it in owed], contract
+            if (cash := figures["benefits"]["surrender"]) and cash["date"] == str(case.day):
+                shown, listed = [*shown, cash["agreed"]], [*listed, row["surrender_value"]]
+        assert shown == pytest.approx(listed, abs=A_CENT), contract
+        assert (letter["tariff"], letter["status"]) == (row["tariff"], row["status"])
+
+
+def test_a_letter_adds_up(case):
+    known, letters, _ = people_see(case)
+    for letter in letters.values():
+        (assert_life_letter_adds_up if letter["line"] == "life" else assert_notice_adds_up)(
+            known, letter
+        )
+    if case.turn(False, False, True, False):
+        assert_announcement_holds(case)
+
+
+def assert_life_letter_adds_up(case, letter):
+    figures, keys = letter["figures"], case.book.tariff(letter["tariff"])
+    for benefit in filter(None, figures["benefits"].values()):
+        parts = [benefit[it] for it in ("agreed", "allotted_surplus", "not_guaranteed")]
+        assert min(parts) >= 0 and sum(parts) == pytest.approx(benefit["total"]), letter["contract"]
+    if figures["account"]:
+        (section,) = (it for it in letter["sections"] if it["key"] == "account")
+        printed = [amount for _, amount in section["blocks"][0]["rows"]]
+        *lines, closing = (int(re.sub(r"[^\d-]", "", it.replace("−", "-"))) for it in printed)
+        assert sum(lines) == closing, letter["contract"]
+        assert abs(figures["account"]["lines"].get("rounding", 0)) <= 0.04, letter["contract"]
+        if not any(
+            "sum_rebate" in it or "rebate_of_premium" in it for it in case.book.tariffs.values()
+        ):
+            # Costs lower the value, but for the cents of twelve instalments.
+            assert figures["account"]["lines"].get("running_costs", 0) <= 0.06, letter["contract"]
+    has_bonus = case.ledger["bonus_sum"][case.ledger["contract"] == letter["contract"]].any()
+    saves = keys.get("participation", {}).get("use", "accumulate") == "accumulate"
+    if (
+        saves
+        and not has_bonus
+        and keys["product"] != "annuity"
+        and (death := figures["benefits"]["death"])
+    ):
+        # Only what was allotted on the last anniversary is guaranteed.
+        accrued = figures["value"]["surplus"] - death["allotted_surplus"]
+        assert accrued >= -A_CENT, letter["contract"]
+        if letter["valued_on"] == letter["anniversary"] and not figures["arrears"]:
+            assert accrued <= A_CENT, letter["contract"]
+
+
+def assert_notice_adds_up(case, letter):
+    figures = letter["figures"]
+    assert sum(figures["make_up"].values()) == pytest.approx(figures["premium"]["tariff_premium"])
+    if notice := figures["adjustment"]:
+        old, new = notice["last_year"], notice["new"]
+        moved = sum(step["amount"] for step in notice["steps"])
+        assert old["tariff_premium"] + moved == pytest.approx(new["tariff_premium"])
+        entries = case.journal[case.journal["contract"] == letter["contract"]]
+        billed = entries[entries["effective"] <= pd.Timestamp(notice["date"])].iloc[-1]
+        assert new["total"] == pytest.approx(billed["premium_due_after"] / 12), letter["contract"]
+
+
+def assert_announcement_holds(case):
+    """What a letter announces two months ahead is what the letter of that day tells."""
+    adjusted = case.journal.query("kind == 'premium_adjustment'")
+    for contract, day in case.dice("notice").shuffled(
+        adjusted[["contract", "effective"]].to_numpy()
+    ):
+        sent = day - pd.DateOffset(months=2, days=-14)
+        # Another contract of the person may move their cap.
+        asked = [it for it, due in case.timed_events if sent.date() <= due <= day.date()]
+        begun = all(not sent.date() <= it <= day.date() for it in case.begins.values())
+        if (
+            begun
+            and day.date() <= case.calendar.until
+            and all(case.line_of(it["contract"]) == "life" for it in asked)
+        ):
+            early, then = (simulator.statement(case.store, contract, it) for it in (sent, day))
+            assert early["figures"]["adjustment"] == then["figures"]["adjustment"], (contract, day)
+            return
+
+
+def _one_of_each_line(case, ids):
+    ids = case.dice("one figure").shuffled(sorted(ids))
+    return list({case.line_of(it): it for it in ids}.values())
+
+
+def test_explain_and_the_page_have_the_figures_of_the_letter(case):
+    known, letters, stock = people_see(case)
+    chosen = _one_of_each_line(case, stock.index)
+    for contract in chosen:
+        explained, figures = (
+            simulator.explain(known.store, contract, case.today),
+            letters[contract]["figures"],
+        )
+        reserve = figures["value"]["reserve"] if "value" in figures else figures["ageing_reserve"]
+        assert explained.agrees and explained.reserve() == pytest.approx(reserve, abs=A_CENT), (
+            contract
+        )
+    if case.turn(False, False, False, True):
+        with served(known.store) as site:
+            for contract in chosen:
+                page = site.get(f"/contracts/{contract}?as_of={case.today}")
+                assert page.status == 200
+                assert_page_shows(
+                    headlines(page.text), letters[contract], stock.loc[contract], case
+                )
+
+
+_ON_THE_PAGE = {
+    **{"Reserve": "reserve", "Ageing reserve": "reserve", "Surrender value": "surrender_value"},
+    **{"Transfer value": "transfer_value", "Surplus account": "surplus_account"},
+    **{"Bonus sum": "bonus_sum", "Old-age fund": "old_age_fund", "Arrears": "arrears"},
+}
+
+
+def assert_page_shows(page, letter, row, case):
+    shown = {column: figure(page[label]) for label, column in _ON_THE_PAGE.items() if label in page}
+    figures = letter["figures"]
+    if letter["line"] == "health":
+        assert figure(page["Premium due"]) == figures["premium"]["total"]
+    reserve = figures["value"]["reserve"] if "value" in figures else figures["ageing_reserve"]
+    assert shown["reserve"] == pytest.approx(reserve, abs=A_CENT)
+    if letter["valued_on"] == str(case.day):
+        assert shown == pytest.approx(row[list(shown)].to_dict(), abs=A_CENT)
+
+
+def test_what_is_promised_is_paid_once_it_is_booked(case):
+    known, letters, _ = people_see(case)
+    # A letter leaves out what is still to take effect, and a person's contracts end together.
+    pending = {it["contract"] for it, day in known.timed_events if day >= case.day}
+    entries = known.journal[known.journal["effective"] >= pd.Timestamp(case.day)]
+    pending |= set(entries["contract"][entries["kind"] == "death"])
+    free = [it for it in sorted(letters) if it not in pending and letters[it]["status"] != "claim"]
+    dice, promises = case.dice("promises"), {}
+    changed = case.turn(*(_one_of_each_line(case, free) or [None]))
+    for contract in free:
+        promises[contract] = (_quoted if contract == changed else _told)(
+            known, letters[contract], dice
+        )
+    promises = {contract: it for contract, it in promises.items() if it}
+    booked = known.copy("booked")
+    events = [{"contract": name, "date": str(case.today)} | it[0] for name, it in promises.items()]
+    simulator.apply(booked.store, events, booked=case.today)
+    entries = booked.journal[booked.journal["effective"] >= pd.Timestamp(case.day)]
+    for contract, (event, promised) in promises.items():
+        own = entries[(entries["contract"] == contract) & (entries["kind"] == event["kind"])]
+        assert list(own["effective"]) == [pd.Timestamp(promised.pop("effective"))], (
+            contract,
+            event,
+        )
+        paid = own.iloc[0][list(promised)].to_dict()
+        assert paid == pytest.approx(promised, abs=1e-6), (contract, event)
+
+
+def _told(case, letter, dice):
+    """An exit, and its entry's figures as the letter gives them."""
+    figures = letter["figures"]
+    # Under monthly timing a month's last day counts as the next first.
+    day = max(letter["valued_on"], str(case.today))
+    entries = of_contracts(case.journal, [letter["contract"]])
+    # An exit of that very day would come before its other entries.
+    leaves = figures["exit_date"] if pd.Timestamp(day) in set(entries["effective"]) else day
+    if letter["line"] == "health":
+        paid = {"effective": figures["exit_date"], "paid_out": figures["transfer_value"]}
+        return paid["paid_out"] is not None and ({"kind": "transfer", "date": leaves}, paid)
+    kind = dice.one("death", "surrender")
+    benefit = figures["benefits"][kind]
+    if not benefit or benefit["form"] != "payment":
+        return None
+    paid = {"effective": benefit["date"], "paid_out": benefit["total"]}
+    if kind == "death":
+        return {"kind": kind, "date": day}, paid
+    return {"kind": kind, "date": leaves}, paid | {"refund": figures["surrender"]["refund"]}
+
+
+def _quoted(case, letter, dice):
+    """A change, and its entry's figures as `what-if` gives them."""
+    line, row = letter["line"], case.row_of(letter["contract"])
+    kind = (
+        dice.one("change", "top_up", "withdrawal", "tariff_change")
+        if line == "life"
+        else "tariff_change"
+    )
+    asked = LINES[line].details(dice, kind, row, case.book)
+    asked = {key: value for key, value in asked.items() if key not in ("method", "shift")}
+    try:
+        quotes = simulator.what_if(case.store, row["id"], case.today, kind, **asked)
+    except InputError:
+        return None
+    if line == "health":
+        offer, names = quotes.tariffs.iloc[0], ["reserve_before", "charges"]
+    else:
+        offer = dice.choice(quotes.methods[quotes.methods["refused"].isna()].to_dict("records"))
+        names = [
+            "sum_insured_after",
+            "premium_after",
+            "reserve_after",
+            "paid_in",
+            "paid_out",
+            "charges",
+        ]
+        asked["method"] = offer["method"]
+    paid = {name: offer[name] for name in names} | {"effective": offer["effective"]}
+    return {"kind": kind} | asked, paid
