@@ -25,7 +25,7 @@ from zillmer.events.plan import Assumptions, Plan
 from zillmer.simulator import verify
 from zillmer.simulator.engine.execution import carry_out, cut
 from zillmer.simulator.history import open_history
-from zillmer.tables import new_history
+from zillmer.tables.storing_a_run import new_history
 
 PLAN = Plan(
     (LifeTariff("KLV", "endowment", published("DAV1994T"), 0.0275, alpha=0.04, beta=0.02),),

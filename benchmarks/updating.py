@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from measure import ZILLMER, machine, run_command
 
-from zillmer.contracts.whole_files import drafted
+from zillmer.tables.whole_files import drafted
 
 NEW = 100
 SCENARIO = """

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from ..contracts.arrays import Ints
-from . import health_columns, life_columns
+from ..contracts.lines import LINES
 
 _DATE = "datetime64[s]"
 _NO_CATEGORIES = pd.CategoricalDtype(pd.Index([], dtype="str"))
@@ -38,8 +38,10 @@ CONTRACT_COLUMNS: dict[str, tuple[str, Any]] = {
 }
 
 ADDRESS_COLUMNS = ("policyholder", "salutation", "street", "postcode", "city", "country")
-CONTINUATION_NUMBERS = life_columns.CONTINUATION | health_columns.CONTINUATION
-CONTINUATION_TEXTS = health_columns.CONTINUATION_TEXTS
+_OF_LINES = [line.columns for line in LINES.values()]
+LINE_NUMBERS = dict(it for own in _OF_LINES for it in own.numbers.items())
+CONTINUATION_NUMBERS = dict(it for own in _OF_LINES for it in own.continuation.items())
+CONTINUATION_TEXTS = dict(it for own in _OF_LINES for it in own.continuation_texts.items())
 CONTINUATION_COLUMNS = CONTINUATION_NUMBERS | CONTINUATION_TEXTS
 # A frame has these only where some contract states them; see `stated`. Column: dtype.
 OPTIONAL_COLUMNS: dict[str, str] = {
@@ -48,7 +50,7 @@ OPTIONAL_COLUMNS: dict[str, str] = {
     "status": "category",  # a Status in lower case
     "reserve": "float64",
     "reserve_date": _DATE,  # the first of a month; empty for `in_force_on`
-    **dict.fromkeys(life_columns.CONTRACT_NUMBERS | health_columns.CONTRACT_NUMBERS, "float64"),
+    **dict.fromkeys(LINE_NUMBERS, "float64"),
     **dict.fromkeys(CONTINUATION_NUMBERS, "float64"),
     **dict.fromkeys(CONTINUATION_TEXTS, "str"),
     "second_birth_date": _DATE,
@@ -60,8 +62,7 @@ OPTIONAL_COLUMNS: dict[str, str] = {
 # What a line's stock has beyond the portfolio's columns.
 STOCK_VALUES = (
     *("balance_sheet_reserve", "zillmer_receivable", "unearned_premium"),
-    *life_columns.STOCK_VALUES,
-    *health_columns.STOCK_VALUES,
+    *(name for own in _OF_LINES for name in own.stock_values),
 )
 
 REQUEST_COLUMNS: dict[str, tuple[str, Any]] = {

@@ -1,4 +1,4 @@
-"""The lines of business. Each is imported when first needed, since that loads compiled code."""
+"""Each line's cohort and events, imported when first needed since that loads compiled code."""
 
 from collections.abc import Iterable
 from importlib import import_module

@@ -4,9 +4,14 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal, TypeAlias
 
+import numpy as np
+
+from ..contracts.arrays import Mask
 from ..contracts.bases.mortality import Mortality
 from ..contracts.health.tariff import HealthTariff, Revision
 from ..contracts.life.tariff import LifeTariff
+from ..contracts.line import Trait
+from ..contracts.lines import has
 from ..contracts.months import month_of
 from ..contracts.steps import Steps
 
@@ -88,6 +93,13 @@ class Plan:
     @property
     def tariff_names(self) -> list[str]:
         return [tariff.name for tariff in self.tariffs]
+
+    def having(self, trait: Trait) -> Mask:
+        """For each tariff, whether its line has the trait."""
+        return np.array([has(tariff.line, trait) for tariff in self.tariffs], bool)
+
+    def names_having(self, trait: Trait) -> list[str]:
+        return [tariff.name for tariff in self.tariffs if has(tariff.line, trait)]
 
     def assumptions_for(self, tariff: int) -> Assumptions:
         return self.assumptions[tariff] if self.assumptions else Assumptions()

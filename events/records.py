@@ -5,8 +5,10 @@ from enum import IntEnum
 import numpy as np
 
 from ..contracts.arrays import Records, fields
+from ..contracts.lines import LINES
 from ..contracts.months import YEAR
-from . import health_columns, life_columns
+
+_OF_LINES = [line.columns for line in LINES.values()]
 
 
 class Kind(IntEnum):
@@ -123,7 +125,7 @@ JOURNAL = np.dtype(
         *fields("f8", "arrears"),  # missed (+), paid or set off (-); those recovered are `charges`
         *fields("f8", "refund"),  # the unexpired part of the last instalment; not in `paid_out`
         *fields("f8", "method shift term premium_term premium_unlimited"),
-        *((name, "f8") for name in health_columns.JOURNAL_AMOUNTS),
+        *((name, "f8") for own in _OF_LINES for name in own.journal),
     ],
     align=True,
 )
@@ -147,14 +149,12 @@ _LEDGER_KEY = [
 LEDGER_AMOUNTS = [
     *("premium", "premium_due", "reserve_start", "savings_premium", "risk_premium", "cost_premium"),
     *("interest", "survival_benefit", "reserve_end"),
-    *life_columns.LEDGER_AMOUNTS,
-    *health_columns.LEDGER_AMOUNTS,
+    *(name for own in _OF_LINES for name in own.ledger),
 ]
 # Worked out on request and never stored. Values at the row's start, before its premium.
 DETAIL_AMOUNTS = [
     *("future_benefits", "future_costs", "future_premiums", "book_premium", "book_reserve"),
-    *life_columns.DETAIL_AMOUNTS,
-    *health_columns.DETAIL_AMOUNTS,
+    *(name for own in _OF_LINES for name in own.detail),
 ]
 LEDGER = np.dtype([*_LEDGER_KEY, *((name, "f8") for name in LEDGER_AMOUNTS + DETAIL_AMOUNTS)])
 

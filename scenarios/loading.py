@@ -12,6 +12,8 @@ import pandas as pd
 
 from ..contracts.faults import Findings, InputError
 from ..contracts.health.tariff import PersonLimit
+from ..contracts.line import Trait
+from ..contracts.lines import has
 from ..contracts.steps import Steps
 from ..events.plan import Assumptions, Mode, Plan
 from .model.assumptions import Layer, assumption_layers, stack, with_past_earnings
@@ -264,9 +266,8 @@ class _Loader(Parser):
         ]
         stacked = list(stack(layers, list(lines), self.files, facts))
         if stored.seam and self.start:
-            # Only health contracts carry earnings with them, in their old-age funds.
             for place, tariff in enumerate(stored.tariffs[: len(stacked)]):
-                if tariff.line == "health":
+                if has(tariff.line, Trait.EXCESS_INTEREST):
                     past = stored.assumptions_for(place).earned_interest
                     stacked[place] = with_past_earnings(
                         stacked[place], past, stored.start, self.start

@@ -1,7 +1,1 @@
-"""What has happened: the tables of a history, in SQLite or PostgreSQL. See docs/schema.md."""
-
-from .location import without_password
-from .saved_bookings import Saving
-from .storing_a_run import new_history, no_history
-
-__all__ = ["Saving", "new_history", "no_history", "without_password"]
+"""What is stored: a history's tables in SQLite or PostgreSQL (docs/schema.md), and whole files."""

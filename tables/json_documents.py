@@ -10,11 +10,11 @@ from typing import Any
 import pandas as pd
 from pydantic import ConfigDict, TypeAdapter
 
-from ..contracts.health.tariff import HealthTariff, Revision
-from ..contracts.life.tariff import LifeTariff
+from ..contracts.health.tariff import Revision
+from ..contracts.lines import LINES
 from ..events.plan import Plan
 
-_TARIFFS = {"life": LifeTariff, "health": HealthTariff}
+_TARIFFS = {name: line.tariff for name, line in LINES.items()}
 _VERSIONS_AT_ONCE = 200
 
 

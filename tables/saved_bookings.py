@@ -15,10 +15,10 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..contracts.faults import Fault, InputError
-from ..contracts.whole_files import drafts
 from .models import RUN_BOOKING, TABLES
 from .portfolio import StoredPortfolio
 from .reader import Reader
+from .whole_files import drafts
 
 if TYPE_CHECKING:
     from ..events.plan import Plan

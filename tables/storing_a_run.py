@@ -7,13 +7,13 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from ..contracts.whole_files import move_into_place
 from . import bulk_loading, database, formats
 from .location import Location, Store, locate
 from .locking import beside, locked_file, sole_writer, unfinished
 from .models import TABLES
 from .reader import Reader
 from .saved_bookings import Saving, save_bookings
+from .whole_files import move_into_place
 from .writers import RunWriter
 
 # How rows are loaded, and what makes them the history.

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...contracts.whole_files import written_whole
+from ...tables.whole_files import written_whole
 from ..invented.extract import InForce, Simulate
 from ..invented.generate import invented_portfolio, portfolio_for
 from ..invented.writing import write_portfolio

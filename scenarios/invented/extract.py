@@ -15,6 +15,7 @@ from numpy.random import Generator
 from ...contracts.arrays import Ints
 from ...contracts.faults import Fault, InputError
 from ...contracts.life.tariff import LifeTariff
+from ...contracts.line import Trait
 from ...contracts.months import YEAR, first_days, month_of, months_of
 from ...contracts.sexes import FEMALE, MALE, SEXES
 from ...events.inputs import contract_frame, request_frame
@@ -115,13 +116,13 @@ def _as_they_stand(
     scenario: Scenario, issued: pd.DataFrame, day: date, simulate: Simulate, random: Generator
 ) -> pd.DataFrame:
     """Those in force on the day. Health is stated before that day's age steps and adjustments."""
-    month, tariffs = month_of(day), scenario.plan.tariffs
-    is_health = np.array([tariff.line == "health" for tariff in tariffs])[issued["position"]]
+    month = month_of(day)
+    adjusted = scenario.plan.having(Trait.ADJUSTMENTS)[issued["position"]]
     conversions = _conversions(scenario, issued, month, random)
     stock = simulate(scenario, contract_frame(issued), conversions, day).stock
     numbers = stock["contract"].to_numpy(np.int64)
     lasting = np.isin(numbers, numbers[stock["month"] == month])
-    stock = stock[lasting & (stock["month"] == month - is_health[numbers])].sort_values("contract")
+    stock = stock[lasting & (stock["month"] == month - adjusted[numbers])].sort_values("contract")
     state = stock.reindex(columns=_AMOUNTS).round(2).set_axis(stock["contract"].to_numpy())
     state[_AMOUNTS[2:]] = state[_AMOUNTS[2:]].where(state[_AMOUNTS[2:]] > 0)
     rows = issued.drop(columns=_AMOUNTS, errors="ignore").join(state, how="inner")

@@ -9,6 +9,8 @@ from numpy.random import Generator
 
 from ...contracts.arrays import Ints
 from ...contracts.faults import Fault, InputError
+from ...contracts.line import Trait
+from ...contracts.lines import LINES
 from ...contracts.sexes import SEXES
 from ...events.inputs import OPTIONAL_COLUMNS
 from ..limits import MOST_CONTRACTS
@@ -24,10 +26,6 @@ _COLUMNS = """
     surcharge_of_premium dynamic
 """.split()  # noqa: SIM905
 _OF_EXTRACTS = "in_force_on status reserve name salutation street postcode city"
-_OF_LINES = {
-    "life": "premiums_paid surplus_account bonus_sum second_entry_age second_sex second_name",
-    "health": "old_age_fund surcharge_fund person",
-}
 
 
 def portfolio_for(
@@ -56,7 +54,9 @@ def invented_portfolio(
 ) -> Iterator[pd.DataFrame]:
     """Chunks of a portfolio file. The tariffs, given by their place in the plan, take turns."""
     plan, random = scenario.plan, np.random.default_rng(seed)
-    is_health = np.array([tariff.line == "health" for tariff in plan.tariffs])
+    with_person = plan.having(Trait.DIES_WITH_PERSON)
+    prefixes = [f"{name[0].upper()}-" for name in LINES]
+    lines = np.array([list(LINES).index(tariff.line) for tariff in plan.tariffs])
     by_birthday = np.array([tariff.age_rule != "calendar_year" for tariff in plan.tariffs])
     columns = _columns(scenario, tariffs, in_force is not None)
 
@@ -69,12 +69,12 @@ def invented_portfolio(
         if in_force:
             chunk = extract(scenario, of_row, in_force, random)
             owners = chunk["owner"].to_numpy()
-            chunk["person"] = numbered("P-", first + owners).where(is_health[of_row])
+            chunk["person"] = numbered("P-", first + owners).where(with_person[of_row])
             strict = np.isin(owners, owners[by_birthday[of_row]])
         else:
             chunk, strict = _as_issued(scenario, of_row, random), by_birthday[of_row]
         chunk = chunk.assign(
-            id=numbered(texts(("L-", "H-"), is_health[of_row].astype(np.int64)), numbers),
+            id=numbered(texts(prefixes, lines[of_row]), numbers),
             tariff=texts(plan.tariff_names, of_row),
             sex=texts(SEXES, chunk["sex"].to_numpy()),
             birth_date=fitted_to_age_rules(chunk["birth_date"].to_numpy(), chunk, strict),
@@ -99,8 +99,8 @@ def _columns(scenario: Scenario, tariffs: Sequence[int], in_force: bool) -> dict
     if any(getattr(tariff, "cover", "") == "daily_allowance" for tariff in chosen):
         names.append("units")
     if in_force:
-        lines = sorted({tariff.line for tariff in chosen}, reverse=True)
-        names += " ".join([_OF_EXTRACTS, *(_OF_LINES[line] for line in lines)]).split()
+        lines = [line for line in LINES.values() if line.name in {it.line for it in chosen}]
+        names += [*_OF_EXTRACTS.split(), *(it for line in lines for it in line.columns.invented)]
     whole = ["entry_age", "term", "premium_term", "second_entry_age", "units"]
     whole += [] if in_force else ["sum_insured"]
     types = {name: "str" for name, kind in OPTIONAL_COLUMNS.items() if kind in ("str", "category")}

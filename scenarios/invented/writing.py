@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from ...contracts.faults import Fault, InputError
-from ...contracts.whole_files import written_whole
+from ...tables.whole_files import written_whole
 
 _EXCEL_ROWS = 1_048_576
 

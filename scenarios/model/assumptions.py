@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from ...contracts.bases.mortality import AGES
+from ...contracts.lines import LINES
 from ...contracts.steps import Steps
 from ...events.plan import Assumptions, MassLapse
 from ..limits import FIRST_YEAR
@@ -33,10 +34,6 @@ from .run import ScenarioModel
 _FOLDER_NAME = re.compile(
     r"(?!(base|con|prn|aux|nul|com\d|lpt\d)$)[^\W_][\w-]{0,63}", re.IGNORECASE
 )
-_ONLY_FOR = {
-    "health": ("claims_factor", "claims_inflation", "review", "excess_interest_share"),
-    "life": ("paid_up", "surrender", "dynamic_acceptance", "capital_option"),
-}
 
 
 class MassLapseModel(Section):
@@ -106,8 +103,8 @@ class Layer:
         for name, values in self.by_tariff.items():
             if name not in lines:
                 yield name, "There is no such tariff", suggestion(name, lines)
-            for line, keys in _ONLY_FOR.items():
-                for key in keys:
+            for line, offered in LINES.items():
+                for key in offered.assumptions:
                     if key in values and lines.get(name) not in (line, None):
                         yield f"{name}.{key}", f"This applies to {line} tariffs only", "Remove it"
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import BeforeValidator, Field, PlainValidator
 
+from ...contracts.lines import LINES
 from ...events.plan import Mode, Timing
 from ..limits import MOST_PATHS, MOST_TARIFFS
 from .fields import Day, Section, Text, Unfit, YearlyInterest, as_day, short_for, whole
@@ -85,7 +86,7 @@ class ValuationModel(Section):
 class LineModel(Section):
     """Decides which model a tariff's other keys belong to."""
 
-    line: Literal["life", "health"]
+    line: Literal[*LINES]  # pyright: ignore[reportInvalidTypeForm]
     like: Text | None = None  # resolved before, in like.py
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...contracts.arrays import Floats, Mask, Numbers
 from ...contracts.bases.mortality import AGES
+from ...contracts.line import Trait
 from ...contracts.months import YEAR, first_days, months_of
 from ..limits import LAST_YEAR
 from .age_rules import entry_ages
@@ -29,7 +30,7 @@ def real_starts(rows: ContractRows) -> Numbers:
 def move_starts(rows: ContractRows, real: Numbers) -> None:
     given = rows.days("start")
     months = months_of(given)
-    yearly = rows.of_line("health") & (rows.facts.timing == "anniversary")
+    yearly = rows.having(Trait.CALENDAR_YEAR) & (rows.facts.timing == "anniversary")
     starts = first_days(months - yearly * (months % YEAR)).astype("datetime64[s]")
     moved = starts != given
     rows.screening.warn(moved & ~yearly, "start", "The start is moved to the first of the month")
@@ -90,15 +91,15 @@ def _ages(rows: ContractRows, starts: Numbers, age: str, birth_date: str) -> Flo
 
 def settle_terms(rows: ContractRows) -> None:
     """The dates become `term` and `premium_term`."""
-    health = rows.of_line("health")
+    lifelong = ~rows.having(Trait.AGREED_TERMS)
     if rows.has("annuity_start"):
         annuity = rows.of_product("annuity", "")
         # Beside the annuity's start, an end is that of its payments, which the tariff sets.
         rows.clear("end", annuity & rows.states("annuity_start"))
         _settle_term(rows, "annuity_start", "term", ~annuity)
-    _settle_term(rows, "end", "term", health | rows.of_product("whole_life"))
+    _settle_term(rows, "end", "term", lifelong | rows.of_product("whole_life"))
     _clear_days_of_conversion(rows)
-    _settle_term(rows, "premium_end", "premium_term", health, least=1)
+    _settle_term(rows, "premium_end", "premium_term", lifelong, least=1)
     _settle_single_premiums(rows)
 
 
@@ -135,7 +136,7 @@ def _settle_single_premiums(rows: ContractRows) -> None:
         return
     terms = rows.numbers("premium_term")
     rows.screening.refuse(
-        single & (rows.of_line("health") | (terms > 1)) & rows.screening.sound,
+        single & (~rows.having(Trait.AGREED_TERMS) | (terms > 1)) & rows.screening.sound,
         "frequency",
         "A single premium takes a life contract whose premium term is 1 or empty",
         "Correct the frequency or the premium term",

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...contracts.bases.mortality import AGES
-from ...events import health_columns, life_columns
-from ...events.inputs import CONTINUATION_NUMBERS, CONTINUATION_TEXTS, STOCK_VALUES
+from ...events.inputs import CONTINUATION_NUMBERS, CONTINUATION_TEXTS, LINE_NUMBERS, STOCK_VALUES
 from ..limits import FIRST_YEAR, MOST_AMOUNT
 from ..model.life import MOST_DYNAMIC
 from ..reading import Column
@@ -119,10 +118,9 @@ _NUMBER_HEADERS = {
     "units": ("Einheiten", "Tarifeinheiten"),
     "transfer_in": ("mitgebrachter Übertragungswert", "eingebrachter Übertragungswert"),
 }
-_OF_THE_LINES = {
-    name: _amount(name, *_NUMBER_HEADERS.get(name, ()))
-    for name in life_columns.CONTRACT_NUMBERS | health_columns.CONTRACT_NUMBERS
-} | {"second_entry_age": _years("second_entry_age", "Eintrittsalter VP2", "Eintrittsalter 2")}
+_OF_THE_LINES = {name: _amount(name, *_NUMBER_HEADERS.get(name, ())) for name in LINE_NUMBERS} | {
+    "second_entry_age": _years("second_entry_age", "Eintrittsalter VP2", "Eintrittsalter 2")
+}
 _TEXT_HEADERS = {
     "second_name": ("Name VP2", "Name 2"),
     "person": ("Personennummer", "Personennr", "Partnernummer", "person_id"),

@@ -8,6 +8,8 @@ import pandas as pd
 
 from ...contracts.arrays import Floats, Ints, Mask, Numbers
 from ...contracts.life.tariff import LifeTariff
+from ...contracts.line import Trait
+from ...contracts.lines import has
 from ...contracts.months import first_days, months_of
 from ...events.plan import Plan
 from .screening import Screening
@@ -40,6 +42,9 @@ class ContractRows:
 
     def of_line(self, line: str) -> Mask:
         return (self.facts.lines == line)[self.tariffs]
+
+    def having(self, trait: Trait) -> Mask:
+        return np.array([has(line, trait) for line in self.facts.lines], bool)[self.tariffs]
 
     def of_product(self, *products: str) -> Mask:
         return np.isin(self.facts.products, products)[self.tariffs]

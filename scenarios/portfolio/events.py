@@ -8,6 +8,8 @@ import pandas as pd
 
 from ...contracts.arrays import Numbers
 from ...contracts.faults import Findings
+from ...contracts.life.line import LIFE
+from ...contracts.lines import LINES
 from ...contracts.months import YEAR, first_days, months_of
 from ...events.cohort import Event, Phase
 from ...events.inputs import CALLED_INCREASE, REQUEST_COLUMNS, codes, request_frame
@@ -19,10 +21,7 @@ from .listing import Listing
 from .screening import Screening
 from .seen_ids import positions_in
 
-_LINES = ("life", "health")
 _DETAILS = [c.name for c in event_columns(()) if not c.required and c.name in REQUEST_COLUMNS]
-# The kind that a cancellation (Kündigung) is: VVG § 168 for life, and § 205 for health.
-_CANCELLATION = {"life": "surrender", "health": "lapse"}
 # The phases whose events wait for an anniversary.
 _WAITING = {"anniversary": (Phase.EXITS, Phase.CHANGES), "monthly": (Phase.CHANGES,)}
 
@@ -60,7 +59,7 @@ class EventList:
         if "stated_start" in contracts:
             self._warn_of_real_anniversaries(taken, contracts["stated_start"].to_numpy()[at])
         line_of = np.array(list(lines.values()))[codes(contracts["tariff"], list(lines))[at]]
-        parts = [part for line in _LINES for part in self._screened(taken[line_of == line], line)]
+        parts = [part for line in LINES for part in self._screened(taken[line_of == line], line)]
         return request_frame(pd.concat(parts).sort_values("number") if parts else None)
 
     def copy_for(self, findings: Findings) -> "EventList":
@@ -97,11 +96,11 @@ class EventList:
         into_month = days - first_days(month)
         late = (month > start) & ((month - start) % YEAR == 0) & (into_month.astype(int) > 0)
         late &= into_month <= starts - first_days(start)
-        events = events_of("life").values() if late.any() else ()
+        events = events_of(LIFE.name).values() if late.any() else ()
         kinds = [
             event.kind.name.lower() for event in events if event.phase in _WAITING[self._timing]
         ]
-        kinds += ["cancellation"] * (_CANCELLATION["life"] in kinds)
+        kinds += ["cancellation"] * (LIFE.cancellation in kinds)
         self._warn(
             requests[late & requests["kind"].isin(kinds).to_numpy()],
             "date",
@@ -119,7 +118,7 @@ class EventList:
     def _screened(self, requests: pd.DataFrame, line: str) -> Iterator[pd.DataFrame]:
         """Those that give what their kind needs in this line, and nothing else."""
         for listing, rows in self._by_listing(requests):
-            rows = _renamed(rows, "cancellation", _CANCELLATION[line])
+            rows = _renamed(rows, "cancellation", LINES[line].cancellation)
             screening = Screening(rows, listing, self._findings)
             for event in events_of(line).values():
                 _screen_details(rows, event, screening)
@@ -152,7 +151,7 @@ def _without_fillers(chunk: pd.DataFrame) -> pd.DataFrame:
     for name in chunk.columns.intersection([*_DETAILS, "remaining_share"]):
         if chunk[name].dtype == float and (zero := chunk[name] == 0).any():
             field = name.removeprefix("remaining_")
-            events = [event for line in _LINES for event in events_of(line).values()]
+            events = [event for line in LINES for event in events_of(line).values()]
             takers = [it.kind.name.lower() for it in events if field in (*it.takes, *it.needs)]
             chunk = chunk.assign(**{name: chunk[name].mask(zero & ~chunk["kind"].isin(takers))})
     return chunk

@@ -5,29 +5,17 @@ from datetime import date
 import numpy as np
 
 from ...contracts.arrays import Floats, Mask, Numbers
+from ...contracts.health.line import HEALTH
+from ...contracts.line import Trait
+from ...contracts.lines import LINES
 from ...contracts.months import YEAR, first_day, month_of, months_of
-from ...events import health_columns, life_columns
 from .contract_rows import ContractRows, firsts_or_nat, months_or_nan
 from .recognition import STATE_COLUMNS
 
 _DAY = np.timedelta64(1, "D")
-_ONLY_FOR = {
-    "life": (
-        *(life_columns.CONTRACT_NUMBERS | life_columns.CONTINUATION),
-        *("second_birth_date", "second_sex", "second_name", "annuity_start", "yearly_annuity"),
-    ),
-    "health": (
-        *(health_columns.CONTRACT_NUMBERS | health_columns.CONTINUATION),
-        *(*health_columns.CONTINUATION_TEXTS, "old_age_fund"),
-    ),
-}
 # In new business these suggest a wrong tariff, and the engine refuses them.
-_LIFE_TERMS = ("term", "premium_term", "sum_insured", "dynamic", "surcharge_of_sum")
+_AGREED_TERMS = ("term", "premium_term", "sum_insured", "dynamic", "surcharge_of_sum")
 _BALANCES = ("surplus_account", "bonus_sum", "arrears")
-_STATUSES = {
-    "life": ("paying", "premium_free", "paid_up", "in_payment", "claim"),
-    "health": ("paying", "dormant"),
-}
 _INSTEAD = {
     "old_age_fund": "Take a life contract over with in_force_on, and surplus_account or bonus_sum",
     "surplus_account": "A health contract's balance is its old_age_fund",
@@ -48,8 +36,8 @@ def settle_takeover_day(rows: ContractRows, real_starts: Numbers) -> None:
     months = _months_of_valuation(rows, "in_force_on", listing.in_force_on)
     starts = months_of(real_starts)
     # A stock lists a health contract on its first day as it stands after that day's events.
-    listed = [rows.states(name) for name in health_columns.CONTINUATION if rows.has(name)]
-    is_new = starts >= months + (np.any(listed, axis=0) & rows.of_line("health"))
+    listed = [rows.states(name) for name in HEALTH.columns.continuation if rows.has(name)]
+    is_new = starts >= months + (np.any(listed, axis=0) & rows.of_line(HEALTH.name))
     changed = rows.states("status") & ~rows.is_among("status", "paying", "in_payment")
     screening.refuse(
         is_new & screening.sound & (changed | (starts > months) & (rows.numbers("reserve") > 0)),
@@ -84,12 +72,13 @@ def _months_of_valuation(rows: ContractRows, name: str, default: date | None) ->
 
 
 def clear_other_line(rows: ContractRows) -> None:
-    for line, other in (("life", "health"), ("health", "life")):
+    of_any = [name for it in LINES.values() for name in it.columns.of_portfolio]
+    for line, offered in LINES.items():
         if not (theirs := rows.of_line(line)).any():
             continue
-        foreign = {name: theirs for name in _ONLY_FOR[other] if name not in _ONLY_FOR[line]}
-        if line == "health":
-            foreign |= dict.fromkeys(_LIFE_TERMS, theirs & rows.states("in_force_on"))
+        foreign = {name: theirs for name in of_any if name not in offered.columns.of_portfolio}
+        if not offered.has(Trait.AGREED_TERMS):
+            foreign |= dict.fromkeys(_AGREED_TERMS, theirs & rows.states("in_force_on"))
         for name in filter(rows.has, foreign):
             problem = f"A {line} contract does not take this, so it is ignored"
             remedy = _INSTEAD.get(name, "Leave it empty")
@@ -113,7 +102,7 @@ def settle_reserve_dates(rows: ContractRows) -> None:
     starts, now = months_of(rows.days("start")), months_or_nan(rows.days("in_force_on"))
     months = _months_of_valuation(rows, "reserve_date", given if isinstance(given, date) else None)
     if given == "last_anniversary":
-        first = np.where(rows.of_line("health"), 0, starts)  # the health year is the calendar's
+        first = np.where(rows.having(Trait.CALENDAR_YEAR), 0, starts)
         months = np.where(np.isnan(months), np.maximum(starts, now - (now - first) % YEAR), months)
     months[np.isnan(now) | np.isnan(rows.numbers("reserve"))] = np.nan
     rows.screening.refuse(
@@ -131,7 +120,7 @@ def refuse_impossible_states(rows: ContractRows) -> None:
     screening, starts = rows.screening, months_of(rows.days("start"))
     now, term = months_or_nan(rows.days("in_force_on")), rows.numbers("term")
     ends, is_annuity = starts + YEAR * term, rows.of_product("annuity")
-    expires = rows.of_line("life") & ~rows.of_product("annuity", "whole_life", "")
+    expires = rows.having(Trait.AGREED_TERMS) & ~rows.of_product("annuity", "whole_life", "")
 
     def refuse(wrong: Mask, field: str, problem: str, remedy: str) -> None:
         screening.refuse(wrong & screening.sound, field, problem, remedy)
@@ -148,7 +137,8 @@ def refuse_impossible_states(rows: ContractRows) -> None:
     )
     if not rows.has("status"):
         return
-    for line, statuses in _STATUSES.items():
+    for line, offered in LINES.items():
+        statuses = offered.statuses
         wrong = rows.of_line(line) & rows.states("status") & ~rows.is_among("status", *statuses)
         problem = f"A {line} contract cannot have this status"
         refuse(wrong, "status", problem, f"Use one of {', '.join(statuses)}")
@@ -193,7 +183,7 @@ def refuse_negative_premiums(rows: ContractRows) -> None:
 
 def warn_of_missing_premiums(rows: ContractRows) -> None:
     """A paid-up contract that passes for a paying one has the wrong costs and the wrong floor."""
-    free = (rows.numbers("premium") == 0) & rows.of_line("life")
+    free = (rows.numbers("premium") == 0) & rows.having(Trait.AGREED_TERMS)
     if not free.any():
         return
     starts, now = months_of(rows.days("start")), months_or_nan(rows.days("in_force_on"))

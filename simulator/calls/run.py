@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 from ...contracts.faults import Fault, InputError
-from ...contracts.whole_files import Drafts, drafts
 from ...events.books import Keep
 from ...events.plan import Mode
 from ...scenarios import Scenario
+from ...tables.whole_files import Drafts, drafts
 from ..engine.revisions import RevisedPlan
 from ..projection.checking import Rows
 from ..projection.result_folder import HISTORY, REPORT, VARIANTS, ResultFolder
@@ -158,7 +158,8 @@ def _open_history(
     is_outdated = file is not None and file.exists() and not _names(place, file)
     if place is None and not is_outdated:
         return None, lambda: None
-    from ...tables import Saving, new_history, no_history
+    from ...tables.saved_bookings import Saving
+    from ...tables.storing_a_run import new_history, no_history
 
     options = {"replace": target.replace, "saving": Saving(target.folder, notes.append)}
     drop = stack.enter_context(no_history(file, **options)) if file and is_outdated else None

@@ -9,10 +9,10 @@ from pathlib import Path
 import pandas as pd
 
 from ...contracts.faults import Fault, Findings, InputError
-from ...contracts.whole_files import check_replaceable, written_whole
 from ...scenarios.invented.writing import write_portfolio
 from ...scenarios.portfolio.extracts import read_extract
 from ...tables.location import Store
+from ...tables.whole_files import check_replaceable, written_whole
 from ..arguments import Day, as_amount, as_day
 from ..history import open_history
 from ..history.stock.against_extract import compared_columns, differences

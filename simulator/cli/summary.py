@@ -43,7 +43,7 @@ def list_files(run: Run, out: Path, db: str | None) -> None:
     print(f"Report:      {out / REPORT}")
     print(f"Projection:  {out / 'projection.csv'}")
     if run.info.history in _LEVELS:
-        from ...tables import without_password
+        from ...tables.location import without_password
 
         place = without_password(db) if db else out / HISTORY
         print(f"History:     {place} ({_LEVELS[run.info.history]})")

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...contracts.arrays import Floats, Ints, Mask
+from ...contracts.line import Trait
+from ...contracts.lines import has
 from ...contracts.months import YEAR, month_of
 from ...events.books import Books, Keep, Refusal, Remark
 from ...events.inputs import codes, stated
@@ -15,7 +17,7 @@ from ...events.plan import Plan
 from ...events.totals import BALANCES, CARRIED_OVER, WIDTH, Value
 from . import frames, processes
 from .clock import Clock
-from .cohorts import cohorts_of, health_tariffs
+from .cohorts import cohorts_of
 from .scheduling import schedule, timed, warn_of_outliving
 
 _NO_END = 10_000 * YEAR
@@ -29,7 +31,7 @@ class BlockResult:
     # each later year starts with the END of the year before.
     totals: Floats
     tariffs: Ints  # the places in the plan of those that the totals have
-    is_health: Mask  # for each of them
+    is_set_off: Mask  # for each of them, see `Trait.SET_OFF`
     first_year: int
     values: Floats  # [contract in the given order, Value], summed over the paths
     refusals: list[Refusal]
@@ -66,7 +68,7 @@ def run_block(
     return BlockResult(
         totals=totals.reshape(len(years), len(paths), len(plan.tariffs), WIDTH),
         tariffs=tariffs,
-        is_health=health_tariffs(plan),
+        is_set_off=plan.having(Trait.SET_OFF),
         first_year=years.start,
         values=books.values.reshape(len(contracts), len(Value)),
         refusals=list(dict.fromkeys(books.refusals)),
@@ -104,15 +106,15 @@ def moments(plan: Plan, contracts: pd.DataFrame, requests: pd.DataFrame) -> tupl
 
 def _in_use(plan: Plan, contracts: pd.DataFrame, requests: pd.DataFrame) -> tuple[Plan, Ints]:
     """The plan without the tariffs that these contracts cannot reach, and the others' places."""
-    used, is_health = np.zeros(len(plan.tariffs) + 1, bool), health_tariffs(plan)
+    used, adjusted = np.zeros(len(plan.tariffs) + 1, bool), plan.having(Trait.ADJUSTMENTS)
     for rows in filter(len, (contracts, requests)):
         used[codes(rows["tariff"], plan.tariff_names)] = True
-    # Health tariffs name each other: as Basistarif, in options and in dormancies.
-    used = used[:-1] | (is_health & (used[:-1] & is_health).any())
+    # Tariffs with adjustments name each other: as Basistarif, in options and in dormancies.
+    used = used[:-1] | (adjusted & (used[:-1] & adjusted).any())
     places = np.flatnonzero(used if used.any() else ~used)
     tariffs = tuple(plan.tariffs[place] for place in places)
     assumptions = tuple(plan.assumptions[place] for place in places) if plan.assumptions else ()
-    revisions = plan.revisions if is_health[places].any() else ()
+    revisions = plan.revisions if adjusted[places].any() else ()
     return replace(plan, tariffs=tariffs, assumptions=assumptions, revisions=revisions), places
 
 
@@ -171,6 +173,6 @@ def _release(*finished: object) -> None:
 
 
 def _first_anniversary(line: str, members: pd.DataFrame) -> int:
-    """On or before the first contract's beginning. The health year is the calendar year."""
+    """On or before the first contract's beginning."""
     first, start = int(members["begins"].iloc[0]), month_of(members["start"].iloc[0])
-    return first - (first - start * (line == "life")) % YEAR
+    return first - (first - (0 if has(line, Trait.CALENDAR_YEAR) else start)) % YEAR

@@ -5,18 +5,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from ...contracts.arrays import Ints, Mask
+from ...contracts.arrays import Ints
+from ...contracts.line import Trait
+from ...contracts.lines import LINES
 from ...contracts.months import YEAR, months_of
 from ...events.inputs import codes, rows_at
 from ...events.plan import Plan
 
-# Life contracts have their anniversary month as their key, and health contracts this one.
-_HEALTH = YEAR
-KEYS = _HEALTH + 1
-
-
-def health_tariffs(plan: Plan) -> Mask:
-    return np.array([tariff.line == "health" for tariff in plan.tariffs], bool)
+# A cohort's key counts the lines, and within each the months in which a policy year may begin.
+KEYS = len(LINES) * YEAR
 
 
 def first_months(contracts: pd.DataFrame) -> Ints:
@@ -34,7 +31,9 @@ class Places:
         starts = months_of(contracts["start"].to_numpy())
         self.tariffs = codes(contracts["tariff"], plan.tariff_names)
         self.begins = first_months(contracts) if "in_force_on" in contracts else starts
-        self.keys = np.where(health_tariffs(plan)[self.tariffs], _HEALTH, starts % YEAR)
+        lines = np.array([list(LINES).index(tariff.line) for tariff in plan.tariffs])
+        anniversaries = np.where(plan.having(Trait.CALENDAR_YEAR)[self.tariffs], 0, starts % YEAR)
+        self.keys = lines[self.tariffs] * YEAR + anniversaries
         term, *ages = (
             contracts[name].to_numpy() for name in ("term", "entry_age", "premium_term", "sex")
         )
@@ -57,7 +56,7 @@ def cohorts_of(
         slots = np.tile(slots, len(paths))
         own = {"begins": places.begins[slots], "slot": slots, "path": path + paths.start}
         members = rows_at(contracts, slots, **own, group_base=path * len(plan.tariffs))
-        yield ("health" if places.keys[slots[0]] == _HEALTH else "life"), members
+        yield list(LINES)[places.keys[slots[0]] // YEAR], members
 
 
 def ordered_by(keys: Sequence[np.ndarray]) -> Ints:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...contracts.arrays import Ints, Records
+from ...contracts.line import Trait
 from ...contracts.months import YEAR, first_days, months_of
 from ...events.books import Books
 from ...events.cohort import Cohort, Event, Phase
@@ -142,9 +143,8 @@ def warn_of_outliving(contracts: pd.DataFrame, requests: pd.DataFrame, books: Bo
     dead = requests["contract"][(requests["kind"] == "death") & ~requests["drawn"]]
     persons = with_persons(contracts, contracts["number"].isin(dead))
     has_died = persons["number"].isin(dead)
-    health = [tariff.name for tariff in books.plan.tariffs if tariff.line == "health"]
-    is_health = persons["tariff"].isin(health)
-    ended_too = is_health & persons["person"].isin(persons["person"][is_health & has_died])
+    together = persons["tariff"].isin(books.plan.names_having(Trait.DIES_WITH_PERSON))
+    ended_too = together & persons["person"].isin(persons["person"][together & has_died])
     books.warn(
         "The death of its person is listed for another contract, and does not end this one",
         "List the death for this contract too, if it is still in force then",

@@ -10,8 +10,8 @@ from typing import Literal, TypeAlias, get_args
 import pandas as pd
 
 from ...contracts.faults import Fault, InputError
-from ...contracts.whole_files import drafted
 from ...tables.location import Store, without_password
+from ...tables.whole_files import drafted
 from ..arguments import Day, as_day
 from ..projection.simulation import Progress
 from ..reports.run_report import run_facts

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...contracts.faults import Fault, InputError
+from ...contracts.line import Trait
+from ...contracts.lines import has
 from ...contracts.months import YEAR, first_day, month_of
 from ...events.plan import Plan
 from .stored import History
@@ -19,7 +21,7 @@ def last_anniversary(start: date, day: date) -> date:
 
 def year_began(start: date, line: str, day: date) -> date:
     """The first day of the policy year. In health that is the calendar year."""
-    if line == "life":
+    if not has(line, Trait.CALENDAR_YEAR):
         return last_anniversary(start, day)
     return first_day(max(month_of(start), day.year * YEAR))
 

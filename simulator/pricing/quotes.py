@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...contracts.faults import Fault, Findings, InputError
 from ...contracts.life.tariff import LifeTariff
+from ...contracts.line import Trait
 from ...events.inputs import contract_frame
 from ...events.plan import Plan
 from ...scenarios.model.fields import suggestion
@@ -94,9 +95,8 @@ def _refuse(arguments: dict[str, Any], problem: str) -> None:
 
 def _concerns(warning: Fault, tariff: str, plan: Plan) -> bool:
     """What is said of the run, of its assumptions or of another life tariff does not."""
-    others = (
-        f"tariffs.{it.name}." for it in plan.tariffs if it.line == "life" and it.name != tariff
-    )
+    apart = {*plan.tariff_names} - {tariff, *plan.names_having(Trait.ADJUSTMENTS)}
+    others = (f"tariffs.{name}." for name in apart)
     return not f"{warning.field}.".startswith(("run.", "assumptions.", "variants.", *others))
 
 

@@ -12,6 +12,8 @@ import pandas as pd
 
 from ...contracts.faults import Fault, Findings, InputError
 from ...contracts.life.methods import METHODS
+from ...contracts.line import Trait
+from ...contracts.lines import has
 from ...events.books import Refusal
 from ...events.inputs import stated
 from ...scenarios.portfolio.columns import event_columns
@@ -55,7 +57,7 @@ def what_if(
     case = case_in(source, str(contract), day)
     line = _lines(case)[case.contract["tariff"].iloc[0]]
     kind = _known_kind(kind, line)
-    if line == "health":
+    if not has(line, Trait.AGREED_TERMS):
         return _in_other_tariffs(case, day, change)
     return _by_every_method(case, _request(case, day, kind, change), day)
 
@@ -70,7 +72,7 @@ def _known_kind(given: str, line: str) -> str:
     for kind in _KINDS[line]:
         if folded(str(given)) in map(folded, (kind, *synonyms[kind])):
             return kind
-    problem = "This is no technical change" if line == "life" else "This is no tariff change"
+    problem = f"This is no {'technical' if has(line, Trait.AGREED_TERMS) else 'tariff'} change"
     remedy = f"For a {line} contract use one of {', '.join(_KINDS[line])}"
     raise InputError(Fault(problem, remedy, field="kind", value=str(given)))
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from ...contracts.faults import Fault, InputError
-from ...contracts.whole_files import Drafts, check_replaceable
+from ...tables.whole_files import Drafts, check_replaceable
 from ..spreadsheet_text import csv_text
 from .results import Results, RunInfo
 

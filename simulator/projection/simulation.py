@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from ...contracts.line import Trait
 from ...events.books import Keep
 from ...events.plan import Plan
 from ...scenarios import Scenario
@@ -96,10 +97,10 @@ class Simulation:
         projection, tables = self._projection.frame(), self._projection.tables()
         if plan.spot_rates:
             tables["present_values"] = values.by_tariff(projection, plan.until, findings)
-        health = [tariff.name for tariff in plan.tariffs if tariff.line == "health"]
+        limited = plan.names_having(Trait.ADJUSTMENTS)
         further = {
             "takeover_by_tariff": takeovers.by_tariff(),
-            "rfb": rfb_account(scenario.rfb, projection, findings, health),
+            "rfb": rfb_account(scenario.rfb, projection, findings, limited),
         }
         tables |= {name: table for name, table in further.items() if table is not None}
         info = RunInfo(

@@ -77,7 +77,7 @@ class Projection:
 
     def __init__(self, tariff_names: list[str], paths: int) -> None:
         self._names, self._paths = tariff_names, paths
-        self._is_health = np.zeros(len(tariff_names), bool)
+        self._is_set_off = np.zeros(len(tariff_names), bool)
         self._by_tariff: dict[int, Floats] = defaultdict(
             lambda: np.zeros((len(tariff_names), WIDTH))
         )
@@ -86,12 +86,12 @@ class Projection:
         self._tallies: dict[str, list[pd.DataFrame]] = defaultdict(list)
 
     def add(self, result: BlockResult, paths: range) -> None:
-        self._is_health[result.tariffs] = result.is_health
+        self._is_set_off[result.tariffs] = result.is_set_off
         for year, totals in enumerate(result.totals.sum(axis=1), result.first_year):
             self._by_tariff[year][result.tariffs] += totals
         if self._paths > 1:
             columns = _main_columns(result.totals.sum(axis=2))
-            ageing = result.totals[:, :, result.is_health, Total.RESERVE].sum(axis=2)
+            ageing = result.totals[:, :, result.is_set_off, Total.RESERVE].sum(axis=2)
             measures = np.stack([*(columns[name] for name in _MEASURES), ageing], axis=-1)
             for year, values in enumerate(measures, result.first_year):
                 self._by_path.add(year, paths, values)
@@ -128,8 +128,8 @@ class Projection:
         totals = self._by_tariff[year] / self._paths
         if before is not None:
             totals[:, list(CARRIED_OVER.values())] = before[:, list(CARRIED_OVER)]
-        if not shows_ageing_reserves(totals[self._is_health, Total.RESERVE].sum()):
-            totals[self._is_health, Total.RESERVE] = 0.0
+        if not shows_ageing_reserves(totals[self._is_set_off, Total.RESERVE].sum()):
+            totals[self._is_set_off, Total.RESERVE] = 0.0
         return totals
 
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from ...contracts.line import Trait
+from ...contracts.lines import LINES, has
 from ...contracts.money import round_cents
 from ..charts import Chart, Colour, Mark, Series
 from ..charts.scales import number
@@ -21,6 +23,7 @@ JOURNAL_AMOUNTS = {
     "reserve_before": "Reserve before",
     "reserve_after": "Reserve after",
 }
+_RISKS = {"risk_premiums": "Risk", "claims": "Claims"}
 LEDGER_AMOUNTS = {
     "premium": "Premium",
     "savings_premium": "Savings",
@@ -108,7 +111,7 @@ def _on_axis(day: pd.Timestamp, anniversary_month: int) -> float:
 
 def _anniversary_month(it: Explanation) -> int:
     """Only the first row may begin on another day."""
-    return 1 if it.line == "health" else it.ledger["date"].iloc[-1].month
+    return 1 if has(it.line, Trait.CALENDAR_YEAR) else it.ledger["date"].iloc[-1].month
 
 
 def _marks(entries: list[dict], month: int, shift: float = 0.0) -> list[Mark]:
@@ -142,7 +145,7 @@ def _charts(it: Explanation) -> Iterator[Figure]:
     )
     parts = {
         "Savings": "savings_premium",
-        "Claims" if it.line == "health" else "Risk": "risk_premium",
+        _RISKS[LINES[it.line].risk]: "risk_premium",
         "Costs": "cost_premium",
     }
     series = [Series(name, ledger[column], "bar") for name, column in parts.items()]

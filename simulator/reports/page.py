@@ -11,7 +11,7 @@ import pandas as pd
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined, Template
 
 from ...contracts.faults import Fault, InputError
-from ...contracts.whole_files import written_whole
+from ...tables.whole_files import written_whole
 from ..charts import Chart, svg
 from ..charts.scales import magnitude, number
 from ..projection.result_folder import MANIFEST, REPORT

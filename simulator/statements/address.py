@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .contract_on_day import Row, Situation, given
-from .wording import Wording
+from .sentences import Wording
 
 _FORMS = {
     **dict.fromkeys(("herr", "herrn", "hr", "mr"), "man"),

@@ -69,6 +69,14 @@ def has_single_premium(part: Row) -> bool:
 
 
 @dataclass(frozen=True)
+class CheaperTariff:
+    tariff: str
+    tariff_premium: float
+    total: float
+    is_basis_tariff: bool  # which is named whether it is cheaper or not
+
+
+@dataclass(frozen=True)
 class Situation:
     contract: Row
     plan: Plan
@@ -80,6 +88,7 @@ class Situation:
     guaranteed: dict[Fate, Course]  # if no further surplus is allotted
     projected: dict[Fate, Course]  # if the present declaration holds for good
     announced: "Situation | None" = None  # on the day of an adjustment that is due for notice
+    cheaper: tuple[CheaperTariff, ...] = ()  # what that notice must list
 
     @property
     def course(self) -> Course:

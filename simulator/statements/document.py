@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from ..charts import Chart, svg
 from .contract_on_day import Row, Situation, given
-from .wording import Wording
+from .sentences import Wording
 
 Block: TypeAlias = dict[str, Any]
 

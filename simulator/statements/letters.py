@@ -1,17 +1,15 @@
 """The frame that all letters share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
+from importlib import import_module
 from typing import Any, NamedTuple, TypeAlias
 
 from .address import printable, recipient, text_in
 from .contract_on_day import Situation
 from .document import Body
-from .health_figures import CheaperTariff
-from .health_letter import health_body
-from .life_letter import life_body
 from .person_letter import person_body
-from .wording import Wording
+from .sentences import Wording
 
 Letter: TypeAlias = dict[str, Any]
 
@@ -21,22 +19,12 @@ class Sender(NamedTuple):
     address: Sequence[str]
 
 
-def letter(
-    situations: Sequence[Situation],
-    say: Wording,
-    sender: Sender,
-    cheaper: Mapping[int, list[CheaperTariff]],
-) -> Letter:
+def letter(situations: Sequence[Situation], say: Wording, sender: Sender) -> Letter:
     """Of one contract, or of those of one person. docs/statements.md describes the keys.
 
     Nothing in it depends on when it is made.
     """
-    bodies = [
-        life_body(it, say)
-        if it.tariff.line == "life"
-        else health_body(it, say, cheaper.get(it.contract.number, []))
-        for it in situations
-    ]
+    bodies = [_body(it, say) for it in situations]
     it, alone = situations[0], len(situations) == 1
     about = [_about(*pair) for pair in zip(situations, bodies, strict=True)]
     body = bodies[0] if alone else person_body(situations, bodies, say)
@@ -80,6 +68,11 @@ def letter(
         "page": say("letter.page"),
         "of": say("letter.of"),
     }
+
+
+def _body(it: Situation, say: Wording) -> Body:
+    """Each line writes its own, in the folder of its name."""
+    return import_module(f".{it.tariff.line}.letter", __package__).body(it, say)
 
 
 def _about(it: Situation, body: Body) -> dict[str, Any]:

@@ -2,25 +2,26 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import pandas as pd
 
 from ...contracts.faults import Fault, InputError
 from ...contracts.law.health import CHEAPER_TARIFFS_FROM
+from ...contracts.line import Trait
 from ...contracts.months import month_of
 from ...events.inputs import with_persons
 from ..history import History, older_rules, standing
 from ..history.as_of import refuse_before_issue
 from ..history.stored import of_contracts
 from .address import holder_of, text_in
-from .contract_on_day import NOTICE_MONTHS, Situation, cents, given
-from .health_adjustment import adjustment
-from .health_figures import CheaperTariff, noticed
+from .contract_on_day import NOTICE_MONTHS, CheaperTariff, Situation, cents, given
+from .contracts_replayed import Replays, begun
+from .health.adjustment import adjustment
+from .health.figures import noticed
 from .letters import Letter, Sender, letter
-from .replaying import Replays, begun
-from .wording import Wording
+from .sentences import Wording
 
 
 @dataclass
@@ -85,16 +86,17 @@ class Mailing:
     ) -> Iterator[tuple[Letter, int, bool]]:
         self._warnings += older_rules(self.history, contracts[wanted])
         replays = Replays(self.history, contracts, wanted, self.as_of, self.dated)
-        names = [it.name for it in self.history.plan.tariffs if it.line == "health"]
+        names = self.history.plan.names_having(Trait.ADJUSTMENTS)
         numbers = contracts["number"][wanted & contracts["tariff"].isin(names)].tolist()
         # Life contracts have too many rows to be held all at once.
         health = {number: replays.situation(number) for number in numbers}
-        cheaper = self._prepare_notices(replays, health.values())
+        for number, cheaper in self._prepare_notices(replays, health.values()).items():
+            health[number] = replace(health[number], cheaper=tuple(cheaper))
         envelopes = _envelopes(contracts[wanted])
         letters_to = Counter(person for person, _ in envelopes)
         for (person, _), numbers in envelopes.items():
             found = [health.get(number) or replays.situation(number) for number in numbers]
-            made = letter(found, self.say, self.sender, cheaper)
+            made = letter(found, self.say, self.sender)
             self._note_address(found, made)
             yield made, numbers[0], bool(person) and letters_to[person] > 1
 

@@ -7,9 +7,9 @@ from datetime import date
 from .address import printable, text_in
 from .contract_on_day import Situation, cents
 from .document import Block, Body, note, section, table
-from .health_figures import HealthFigures
-from .health_premiums import premium_before, premiums
-from .wording import Wording
+from .health.figures import HealthFigures
+from .health.premiums import premium_before, premiums
+from .sentences import Wording
 
 _SHARED = ("rights", "notes")
 

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias, cast
 
 from ...contracts.faults import Fault, InputError
 from .letters import Letter
-from .wording import TEMPLATES
+from .sentences import TEMPLATES
 
 Render: TypeAlias = Callable[[Letter], bytes]
 

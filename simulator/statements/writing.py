@@ -8,8 +8,8 @@ from datetime import date
 from pathlib import Path
 
 from ...contracts.faults import Fault, Findings, InputError
-from ...contracts.whole_files import UnwritableError, made_folder, written_whole
 from ...tables.location import Store
+from ...tables.whole_files import UnwritableError, made_folder, written_whole
 from ..arguments import Day, as_day
 from ..charts.model import Language
 from ..history import History, open_history
@@ -18,7 +18,7 @@ from .file_names import FileNames
 from .letters import Letter, Sender
 from .mailing import Mailing
 from .rendering import FORMATS, Render, UnprintableError, renderer
-from .wording import LANGUAGES, Wording, wording
+from .sentences import LANGUAGES, Wording, wording
 
 _BATCH = 512  # contracts replayed at once; more are hardly quicker and take more memory
 _MOST_FAILURES_IN_A_ROW = 100  # so many are no locked files, but a full disk or a lost folder

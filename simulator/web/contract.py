@@ -9,6 +9,8 @@ import pandas as pd
 from starlette.responses import Response
 
 from ...contracts.health.premiums import monthly_premium
+from ...contracts.line import Trait
+from ...contracts.lines import has
 from ...contracts.months import YEAR, month_of
 from ...contracts.sexes import SEXES, UNSTATED
 from ...events.plan import Plan
@@ -21,10 +23,10 @@ from ..history.stock.in_force import values_in
 from ..reports.explanation_page import explanation_page
 from ..reports.page import Figure, Headline, Section
 from ..statements.contract_on_day import has_single_premium
-from . import changes, entries
-from .remembering import Remembering
-from .visit import Visit
-from .wording import Wording
+from . import change_form, timeline
+from .cached_history import Remembering
+from .page_request import Visit
+from .translation import Wording
 
 _VALUES = {
     "surrender_value": "Surrender value",
@@ -67,11 +69,11 @@ def contract_page(visit: Visit) -> Response:
         headlines=headlines,
         warnings=[say.ready_made(warning) for warning in page.warnings],
         charts=say.section(_with_day(charts, it, say)),
-        timeline=entries.timeline(it, requests, say, words),
+        timeline=timeline.timeline(it, requests, say, words),
         reserve=say.section(reserve),
-        form=changes.form(visit, it, plan),
-        ledger=entries.ledger(it, say),
-        journal=entries.journal(journal, say, words),
+        form=change_form.form(visit, it, plan),
+        ledger=timeline.ledger(it, say),
+        journal=timeline.journal(journal, say, words),
     )
 
 
@@ -103,7 +105,7 @@ def _facts(stated: Any, it: Explanation, say: Wording) -> Iterator[str]:
         yield say("taken over {day}", day=say.day(stated["in_force_on"]))
     if isinstance(stated.get("second_name"), str):
         yield say("second life {name}", name=stated["second_name"])
-    if it.line == "life":
+    if has(it.line, Trait.AGREED_TERMS):
         regular = say("premiums {how}", how=say(_FREQUENCIES[stated["frequency"]]))
         yield say("single premium") if has_single_premium(it.journal.iloc[0]) else regular
     if stated["count"] != 1:
@@ -124,7 +126,7 @@ def _terms(
         yield Headline(
             say("Paid out"), say.figure(past["paid_out"].iloc[-1]), "EUR", say("at its end")
         )
-    elif it.line == "health":
+    elif has(it.line, Trait.MONTHLY_PREMIUM):
         amount = monthly_premium(past["premium_due_after"].to_numpy())[-1]
         yield Headline(say("Premium due"), say.figure(amount), "EUR", say("a month"))
     else:
@@ -148,7 +150,7 @@ def _with_day(charts: Section, it: Explanation, say: Wording) -> Section:
     first = next(iter(charts.blocks), None)
     if it.status == "ended" or not isinstance(first, Figure):
         return charts
-    began = month_of(it.anniversary) % YEAR if it.line == "life" else 0
+    began = 0 if has(it.line, Trait.CALENDAR_YEAR) else month_of(it.anniversary) % YEAR
     since = (month_of(it.valued_on) - began) / YEAR
     mark = Mark(since, say.day(it.as_of), chosen=True)
     chart = replace(first.chart, marks=[*first.chart.marks, mark])

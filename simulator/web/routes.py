@@ -18,8 +18,8 @@ from ...tables.location import Store
 from ..history import open_history
 from ..statements.rendering import Render, renderer
 from ..statements.writing import statement
-from . import book, changes, contract
-from .visit import Visit, asset
+from . import change_form, contract, overview
+from .page_request import Visit, asset
 
 
 def application(store: Store) -> Starlette:
@@ -33,9 +33,9 @@ def application(store: Store) -> Starlette:
         return _problem(Visit(request, store), [fault], getattr(error, "status_code", 404))
 
     routes = [
-        route("/", book.start_page),
-        route("/search", book.search_page),
-        route("/report", book.report),
+        route("/", overview.start_page),
+        route("/search", overview.search_page),
+        route("/report", overview.report),
         route("/contracts/{id:path}", contract.contract_page),
         route("/letters/{id:path}", _letter),
         route("/events/{id:path}", _event_file),
@@ -91,7 +91,7 @@ def _pdf() -> Render:
 
 def _event_file(visit: Visit) -> Response:
     name = visit.say("Event {name}.csv", name=visit.contract)
-    return _download(changes.event_file(visit).encode("utf-8-sig"), "text/csv", name)
+    return _download(change_form.event_file(visit).encode("utf-8-sig"), "text/csv", name)
 
 
 def _download(content: bytes, media_type: str, name: str) -> Response:

@@ -13,7 +13,7 @@ from zillmer.events.books import Keep
 from zillmer.simulator import run, statement
 from zillmer.simulator.engine.block import run_block
 from zillmer.simulator.projection.results import RunInfo
-from zillmer.tables import new_history
+from zillmer.tables.storing_a_run import new_history
 
 LECTURE = """
 line = "life"

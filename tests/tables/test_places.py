@@ -15,9 +15,10 @@ from support.histories import BOOKED, LATE, SCENARIO, amended, contents, run_int
 from zillmer.contracts import InputError
 from zillmer.simulator import apply, journal, ledger, run, verify
 from zillmer.simulator.history import open_history
-from zillmer.tables import database, locking, new_history, without_password
-from zillmer.tables.location import locate
+from zillmer.tables import database, locking
+from zillmer.tables.location import locate, without_password
 from zillmer.tables.storing_a_booking import amend_history
+from zillmer.tables.storing_a_run import new_history
 
 
 def files_in(folder):

@@ -4,8 +4,8 @@ import numpy as np
 
 from ....contracts.arrays import Ints, Mask
 from ....contracts.bases.mortality import AGES
+from ....contracts.health.line import LISTED_REBATES
 from ....contracts.objections import Objections
-from ...health_columns import LISTED_REBATES
 from ...inputs import codes, stated
 from ...records import TYPES
 from ..state.columns import BY_TYPE, Saving

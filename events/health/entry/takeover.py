@@ -5,11 +5,11 @@ import numpy as np
 from ....contracts.arrays import Floats, Ints, Numbers
 from ....contracts.bases.mortality import AGES
 from ....contracts.health.curves import net_at, reserve_at
+from ....contracts.health.line import LISTED_REBATES
 from ....contracts.health.premiums import monthly_premium
 from ....contracts.money import round_cents
 from ....contracts.months import YEAR, months_of
 from ...books import Books
-from ...health_columns import LISTED_REBATES
 from ...inputs import codes
 from ..state import temporary_amounts
 from ..state.columns import Pending, Saving, is_covered

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ....contracts.arrays import Floats, Ints, Numbers
+from ....contracts.health.line import LISTED_REBATES
 from ....contracts.months import YEAR
 from ...books import Books
-from ...health_columns import LISTED_REBATES
 from ...records import Status, names_of
 from ..state import temporary_amounts
 from ..state.billing import full_premium

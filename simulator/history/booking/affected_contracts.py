@@ -9,6 +9,8 @@ import pandas as pd
 
 from ....contracts.arrays import Ints
 from ....contracts.health.tariff import HealthTariff
+from ....contracts.line import Trait
+from ....contracts.lines import has
 from ....contracts.months import YEAR, month_of, months_of
 from ....events.inputs import CONTINUATION_TEXTS, contract_frame
 from ....events.plan import Plan, Tariff
@@ -78,7 +80,9 @@ class Usage:
         """The calendar years in which a policy year of this tariff has ended by that day."""
         if (rows := self._starts.get(tariff.name)) is None:
             return np.empty(0, np.int64)
-        anniversaries = months_of(rows["start"].to_numpy()) * (tariff.line == "life")
+        anniversaries = months_of(rows["start"].to_numpy()) * (
+            not has(tariff.line, Trait.CALENDAR_YEAR)
+        )
         begins, now = first_months(rows), month_of(day)
         first = begins + YEAR - (begins - anniversaries) % YEAR
         last = now - (now - anniversaries) % YEAR
@@ -99,8 +103,9 @@ def affected_by(history: History, plan: Plan) -> Ints:
 
 def _terms(plan: Plan) -> dict[str, list[object]]:
     """Of the assumptions, only earned interest reaches a contract, and only a health contract."""
+    reached = plan.having(Trait.EXCESS_INTEREST)
     terms: dict[str, list[object]] = {
-        tariff.name: [tariff, plan.assumptions_for(index) if tariff.line == "health" else None]
+        tariff.name: [tariff, plan.assumptions_for(index) if reached[index] else None]
         for index, tariff in enumerate(plan.tariffs)
     }
     for revision in plan.revisions:

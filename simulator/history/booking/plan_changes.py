@@ -11,6 +11,8 @@ import numpy as np
 from ....contracts.faults import Fault, Findings, InputError
 from ....contracts.health.tariff import PersonLimit, Revision
 from ....contracts.life.tariff import LifeTariff, Participation
+from ....contracts.line import Trait
+from ....contracts.lines import has
 from ....contracts.steps import Steps
 from ....events.plan import Assumptions, Plan, Tariff
 from ....scenarios.model.health_adjustments import Adjustment
@@ -123,9 +125,9 @@ class PlanChanges:
 
     def _interest(self, tariff: Tariff, was: Assumptions, now: Assumptions) -> Assumptions:
         """All other assumptions are the run's forecast, and stay."""
-        share = now.excess_interest_share
+        share, is_reached = now.excess_interest_share, has(tariff.line, Trait.EXCESS_INTEREST)
         if share is not None and share != was.excess_interest_share:
-            if tariff.line == "health" and len(self._credited(tariff)) and was.earned_interest:
+            if is_reached and len(self._credited(tariff)) and was.earned_interest:
                 key = "assumptions.excess_interest_share"
                 self._alter(Difference(key, was.excess_interest_share, share))
             else:
@@ -136,7 +138,7 @@ class PlanChanges:
         former = was.earned_interest
         earned = now.earned_interest if former is None else _united(former, now.earned_interest)
         if earned != former:
-            credited = self._credited(tariff) if tariff.line == "health" else _YEARS[:0]
+            credited = self._credited(tariff) if is_reached else _YEARS[:0]
             if start := self.stored.start:
                 credited = credited[credited >= min([start.year, *earned.starts])]
             key, shown = f"assumptions.earned_interest ({tariff.name})", earned

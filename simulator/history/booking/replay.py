@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ....contracts.arrays import Ints
+from ....contracts.line import Trait
 from ....contracts.months import first_day, month_of
 from ....events.books import Keep
 from ....events.inputs import with_persons
@@ -29,9 +30,9 @@ class Replay:
     requests: pd.DataFrame
 
     def __post_init__(self) -> None:
-        # Only a life contract's payments need details of its ledger.
-        life = [tariff.name for tariff in self.plan.tariffs if tariff.line == "life"]
-        keep = Keep.DETAIL if self.contracts["tariff"].isin(life).any() else Keep.LEDGER
+        # Only what is paid or set off of a declared surplus needs the ledger's details.
+        sharing = self.plan.names_having(Trait.DECLARED_SURPLUS)
+        keep = Keep.DETAIL if self.contracts["tariff"].isin(sharing).any() else Keep.LEDGER
         self.result = run_block(self.plan, self.contracts, self.requests, keep)
 
     @cached_property

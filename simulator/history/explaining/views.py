@@ -6,6 +6,8 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from ....contracts.line import Trait
+from ....contracts.lines import LINES, has
 from ....contracts.money import round_cents
 from ....contracts.months import YEAR
 from ....events.records import JOURNAL_SUMMANDS
@@ -63,7 +65,7 @@ def retrospective(entries: list[Row], years: pd.DataFrame, spread: float, say: W
     rows = [_row(view, "premiums", years["premium"].sum(), _premiums_of(years, say))]
     always = {
         "running_costs": spread - years["cost_premium"].sum(),
-        "claims" if say.line == "health" else "risk_premiums": -years["risk_premium"].sum(),
+        LINES[say.line].risk: -years["risk_premium"].sum(),
         "interest": years["interest"].sum(),
     }
     where_any = {
@@ -77,7 +79,7 @@ def retrospective(entries: list[Row], years: pd.DataFrame, spread: float, say: W
     else:
         always = {"acquisition_costs": -first["charges"], **always}
         where_any["survival_benefits"] -= first["paid_out"]
-        is_migrated = first["note"] == "migrated" or say.line == "life"
+        is_migrated = first["note"] == "migrated" or not has(say.line, Trait.CALENDAR_YEAR)
         where_any["migrated_reserve" if is_migrated else "months_before_start"] = first[
             "collective"
         ]

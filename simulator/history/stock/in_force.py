@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ....contracts.faults import Fault, Findings
+from ....contracts.line import Trait
 from ....contracts.months import first_day, month_of
 from ....contracts.sexes import SEXES, UNSTATED
 from ....events.inputs import CONTRACT_COLUMNS, OPTIONAL_COLUMNS, STOCK_VALUES, codes
@@ -71,7 +72,7 @@ def stock_of(history: History, day: date, findings: Findings) -> Iterator[Stock]
             columns.update(piece.columns)
             filled.update(it for it in piece.columns if _TYPES[it] != "float64" or piece[it].any())
             sizes.append(len(piece))
-            ageing += _balance(piece[_is_health(history, piece)])
+            ageing += _balance(piece[_is_set_off(history, piece)])
             pickle.dump(piece, file)
         order = [*FIRST_COLUMNS, *(it for it in _TYPES if it in columns - {*FIRST_COLUMNS})]
 
@@ -80,7 +81,7 @@ def stock_of(history: History, day: date, findings: Findings) -> Iterator[Stock]
             for size in sizes or [0]:
                 piece = _with_columns(pickle.load(file) if size else pd.DataFrame(), order)
                 if not shows_ageing_reserves(ageing):
-                    piece.loc[_is_health(history, piece), "balance_sheet_reserve"] = 0.0
+                    piece.loc[_is_set_off(history, piece), "balance_sheet_reserve"] = 0.0
                 yield piece
 
         yield Stock(sum(sizes), set(order) - filled, pieces)
@@ -162,9 +163,8 @@ def _with_columns(piece: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame({name: column(name) for name in names}, copy=False)
 
 
-def _is_health(history: History, piece: pd.DataFrame) -> np.ndarray:
-    health = [tariff.name for tariff in history.plan.tariffs if tariff.line == "health"]
-    return codes(piece["tariff"], health) >= 0
+def _is_set_off(history: History, piece: pd.DataFrame) -> np.ndarray:
+    return codes(piece["tariff"], history.plan.names_having(Trait.SET_OFF)) >= 0
 
 
 def _balance(piece: pd.DataFrame) -> float:

@@ -11,7 +11,7 @@ from support.letters import ENDOWMENTS, history_of, text_of
 from zillmer.contracts import InputError
 from zillmer.events.lines import events_of
 from zillmer.simulator import all_statements, statement
-from zillmer.simulator.statements.wording import wording
+from zillmer.simulator.statements.sentences import wording
 
 DAY = date(2025, 1, 1)
 NAMES = ['<b>Ä & "O"</b>', '#read("x")', "=1+1", "{day} {{ 7 * 7 }} $x$ *_\\"]

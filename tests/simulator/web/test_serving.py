@@ -14,7 +14,7 @@ import pytest
 
 from support.command import ZILLMER, zillmer
 from zillmer.simulator import apply, journal, web
-from zillmer.simulator.web import book, wording
+from zillmer.simulator.web import overview, translation
 
 PATHS = ["/", "/search?q=A", "/report", "/contracts/A", "/letters/A", "/zillmer.css"]
 
@@ -66,7 +66,7 @@ def test_bad_input_gets_a_page_that_explains(site, path, status, said):
 
 
 def test_a_failure_shows_no_traceback(site, monkeypatch):
-    monkeypatch.setattr(book, "report_page", lambda results: 1 / 0)
+    monkeypatch.setattr(overview, "report_page", lambda results: 1 / 0)
     answer = site.get("/report")
     assert (answer.status, "history is unchanged" in answer.text) == (500, True)
     assert "ZeroDivision" not in answer.text
@@ -116,9 +116,9 @@ def test_the_german_pages_hold_no_english(site):
 
 
 def test_every_text_of_the_templates_has_its_german():
-    german, _ = wording._german()
+    german, _ = translation._german()
     for file in Path(web.__file__).parent.rglob("*.*"):
-        if file.suffix in (".py", ".html") and file.name != "wording.py":
+        if file.suffix in (".py", ".html") and file.name != "translation.py":
             said = re.findall(r"""say\(\s*(["'])(.+?)\1""", file.read_text("utf-8"))
             assert {text for _, text in said} - {"Name", "Person", "Journal"} <= set(german)
     for english, text in german.items():

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
-from ...contracts.life.annuities import annuity_factor
-from ...contracts.months import YEAR
-from .contract_on_day import Fate, Situation, cents, months_after, year_after
-from .life_benefits import Benefit, capital
-from .wording import Wording
+from ....contracts.life.annuities import annuity_factor
+from ....contracts.months import YEAR
+from ..contract_on_day import Fate, Situation, cents, months_after, year_after
+from ..sentences import Wording
+from .benefits import Benefit, capital
 
 _PER = 10_000.0
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...contracts.months import YEAR, month_of
-from ..charts import Chart, Colour, Mark, Series
-from .contract_on_day import Course, Fate, Row, Situation, end_of
-from .life_account import allotted_surplus
-from .wording import Wording
+from ....contracts.months import YEAR, month_of
+from ...charts import Chart, Colour, Mark, Series
+from ..contract_on_day import Course, Fate, Row, Situation, end_of
+from ..sentences import Wording
+from .account import allotted_surplus
 
 
 def life_chart(it: Situation, say: Wording) -> Chart | None:

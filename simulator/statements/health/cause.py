@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from datetime import date
 
-from ...contracts.health.tariff import HealthTariff
-from ...contracts.health.triggers import causes, changed_bases
-from .contract_on_day import Situation
+from ....contracts.health.tariff import HealthTariff
+from ....contracts.health.triggers import causes, changed_bases
+from ..contract_on_day import Situation
 
 
 @dataclass(frozen=True)

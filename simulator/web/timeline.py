@@ -9,16 +9,13 @@ import numpy as np
 import pandas as pd
 
 from ...contracts.health.premiums import monthly_premium
+from ...contracts.line import Trait
+from ...contracts.lines import has
 from ..history.explaining.explanation import Explanation
 from ..history.explaining.words import Words
 from ..reports.explanation_page import JOURNAL_AMOUNTS, LEDGER_AMOUNTS
 from ..reports.page import Table
-from .wording import Wording
-
-_MOVED = {
-    "life": {"sum_insured": "Sum", "premium_due": "Yearly premium"},
-    "health": {"premium_due": "Monthly premium"},
-}
+from .translation import Wording
 
 
 @dataclass(frozen=True)
@@ -58,9 +55,12 @@ def _details(entry: Any, line: str, say: Wording) -> Iterator[str]:
     for column in ("paid_out", "paid_in"):
         if entry[column] > 0:
             yield f"{say(JOURNAL_AMOUNTS[column])} {say.figure(entry[column])}"
-    for column, label in _MOVED[line].items() if entry["status"] != "ended" else ():
+    by_month = has(line, Trait.MONTHLY_PREMIUM)
+    moved = {"sum_insured": "Sum"} if has(line, Trait.AGREED_TERMS) else {}
+    moved["premium_due"] = "Monthly premium" if by_month else "Yearly premium"
+    for column, label in moved.items() if entry["status"] != "ended" else ():
         amounts = np.nan_to_num([entry[f"{column}_{when}"] for when in ("before", "after")])
-        before, after = map(say.figure, monthly_premium(amounts) if line == "health" else amounts)
+        before, after = map(say.figure, monthly_premium(amounts) if by_month else amounts)
         if before != after:
             yield f"{say(label)} {after}"
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from zillmer.contracts.whole_files import UnwritableError, drafted, drafts, written_whole
+from zillmer.tables.whole_files import UnwritableError, drafted, drafts, written_whole
 
 
 def contents(folder):

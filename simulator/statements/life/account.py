@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from ...contracts.months import YEAR
-from ..history.as_of import last_anniversary
-from .contract_on_day import Fate, Row, Situation, cents, end_of, has_single_premium, year_after
+from ....contracts.months import YEAR
+from ...history.as_of import last_anniversary
+from ..contract_on_day import Fate, Row, Situation, cents, end_of, has_single_premium, year_after
 
 _LINES = """
     premiums missed_premiums refunds carried_premiums paid_in acquisition_costs running_costs

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from datetime import date
 
-from .contract_on_day import Row, Situation, cents, end_of, given
-from .health_adjustment import Adjustment, AgeGroup, adjustment, age_group
-from .health_premiums import Premium, monthly, premiums
+from ..contract_on_day import CheaperTariff, Row, Situation, cents, end_of, given
+from .adjustment import Adjustment, AgeGroup, adjustment, age_group
+from .premiums import Premium, monthly, premiums
 
 
 @dataclass(frozen=True)
@@ -21,14 +21,6 @@ class MakeUp:
 class TemporaryRebate:
     amount: float
     ends: date  # of several: the first to end
-
-
-@dataclass(frozen=True)
-class CheaperTariff:
-    tariff: str
-    tariff_premium: float
-    total: float
-    is_basis_tariff: bool  # which is named whether it is cheaper or not
 
 
 @dataclass(frozen=True)
@@ -63,7 +55,7 @@ def noticed(it: Situation) -> Situation:
     return then if any(each and each.date == then.as_of for each in changes) else it
 
 
-def health_figures(it: Situation, cheaper: list[CheaperTariff]) -> HealthFigures:
+def health_figures(it: Situation) -> HealthFigures:
     part, history, tariff = it.present, premiums(it), it.health_tariff
     leaving = it.past[-1] if it.exit_day == it.valued_on and it.past else part
     transferable = part and tariff.has_transfer_value and given(part, "transferable")
@@ -81,7 +73,7 @@ def health_figures(it: Situation, cheaper: list[CheaperTariff]) -> HealthFigures
         temporary_rebate=_temporary_rebate(part),
         adjustment=adjustment(notice),
         age_group=age_group(notice),
-        cheaper_tariffs=cheaper,
+        cheaper_tariffs=list(it.cheaper),
         ageing_reserve=cents(part.reserve_start) if part else 0.0,
         old_age_fund=cents(_fund(it)) if part else 0.0,
         excess_interest=cents(sum(given(row, "excess_interest") for row in last_year if part)),

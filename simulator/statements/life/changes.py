@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import pairwise
 
-from ...contracts.life.tariff import LifeTariff
-from ...events.plan import Tariff
-from .contract_on_day import Row, Situation, cents, year_after
-from .wording import Wording
+from ....contracts.life.tariff import LifeTariff
+from ....events.plan import Tariff
+from ..contract_on_day import Row, Situation, cents, year_after
+from ..sentences import Wording
 
 
 def changes(it: Situation, say: Wording) -> list[tuple[date, str]]:

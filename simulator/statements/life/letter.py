@@ -4,21 +4,21 @@ from collections.abc import Iterator
 from dataclasses import fields
 from datetime import date
 
-from ...contracts.months import YEAR
-from .contract_on_day import Situation, cents, given, has_single_premium, year_after
-from .document import Block, Body, note, pending_sentences, picture, section, table
-from .life_annuity import annuity_sentences
-from .life_benefits import Benefit
-from .life_changes import changes
-from .life_chart import life_chart
-from .life_figures import GuaranteedValues, LifeFigures, life_figures
-from .life_reasons import negative_reserve, surrender_sentences
-from .wording import Wording
+from ....contracts.months import YEAR
+from ..contract_on_day import Situation, cents, given, has_single_premium, year_after
+from ..document import Block, Body, note, pending_sentences, picture, section, table
+from ..sentences import Wording
+from .annuity import annuity_sentences
+from .benefits import Benefit
+from .changes import changes
+from .chart import life_chart
+from .figures import GuaranteedValues, LifeFigures, life_figures
+from .reasons import negative_reserve, surrender_sentences
 
 _PARTS = ("agreed", "allotted_surplus", "guaranteed", "not_guaranteed", "total")
 
 
-def life_body(it: Situation, say: Wording) -> Body:
+def body(it: Situation, say: Wording) -> Body:
     figures = life_figures(it)
     chart = None if it.death_is_pending else life_chart(it, say)
     since = "_since" if it.taken_over_on else ""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple, TypeAlias
 
-from .contract_on_day import Course, Fate, Row, Situation, cents, end_of
+from ..contract_on_day import Course, Fate, Row, Situation, cents, end_of
 
 # payment: one amount; annuity: a yearly one; later: the sum of payments on fixed dates after a
 # death; cover: paid on a death at any time; payout: the contract ends instead of becoming paid-up.

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from ...contracts.months import YEAR, month_of
-from .contract_on_day import (
+from ....contracts.months import YEAR, month_of
+from ..contract_on_day import (
     Row,
     Situation,
     cents,
@@ -14,9 +14,9 @@ from .contract_on_day import (
     months_after,
     year_after,
 )
-from .life_account import Account, Value, account, missed_between, value_today
-from .life_annuity import AnnuityFigures, annuity_figures
-from .life_benefits import Benefit, Surrender, benefits, sum_left_after_surrender, surrender
+from .account import Account, Value, account, missed_between, value_today
+from .annuity import AnnuityFigures, annuity_figures
+from .benefits import Benefit, Surrender, benefits, sum_left_after_surrender, surrender
 
 
 @dataclass(frozen=True)

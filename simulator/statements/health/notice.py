@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from .contract_on_day import cents
-from .document import Block, note, section, table
-from .health_adjustment import Adjustment, AgeGroup
-from .health_cause import Cause, Trigger
-from .health_figures import HealthFigures
-from .wording import Wording
+from ..contract_on_day import cents
+from ..document import Block, note, section, table
+from ..sentences import Wording
+from .adjustment import Adjustment, AgeGroup
+from .cause import Cause, Trigger
+from .figures import HealthFigures
 
 SURCHARGES = ("statutory_surcharge", "risk_surcharge")
 

@@ -10,6 +10,8 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
+from ...contracts.line import Trait
+from ...contracts.lines import has
 from ...contracts.months import first_days
 from ...events.cohort import Phase
 from ...events.inputs import request_frame, stated, with_persons
@@ -18,9 +20,9 @@ from ..engine.block import moments
 from ..history import History
 from ..history.as_of import entries_by, last_anniversary, last_effective_day, value_day
 from .contract_on_day import NOTICE_MONTHS, Fate, Situation, months_after
-from .courses import Courses, by_contract, health_courses, life_courses, trial_requests
+from .future_benefits import Courses, by_contract, health_courses, life_courses, trial_requests
 
-_HEALTH = 0  # in place of a year
+_UNDECLARED = 0  # in place of a year
 
 
 def begun(contracts: pd.DataFrame, journal: pd.DataFrame, plan: Plan, as_of: date) -> pd.DataFrame:
@@ -51,11 +53,11 @@ class Replays:
         self._courses: dict[int, tuple[Courses, Courses]] = {}
         self._announced: Courses | None = None
         groups = _last_allotted(history.plan, contracts, as_of)
-        self._waiting = by_contract(_pending(self._requests, contracts[groups == _HEALTH]))
+        self._waiting = by_contract(_pending(self._requests, contracts[groups == _UNDECLARED]))
         for year in groups[wanted].unique().tolist():
             chosen = wanted & (groups == year)
             members = self._contracts[chosen]
-            if year == _HEALTH:
+            if year == _UNDECLARED:
                 members = with_persons(self._contracts[groups == year], wanted[groups == year])
                 courses = (health_courses(history, members, in_effect, as_of),) * 2
                 self._announced = self._up_to_adjustment(members)
@@ -77,7 +79,7 @@ class Replays:
             guaranteed=least,
             projected=least if projected is guaranteed else projected(number),
         )
-        if self._announced is None or today.tariff.line != "health":
+        if self._announced is None or not has(today.tariff.line, Trait.ADJUSTMENTS):
             return today
         day = months_after(self._dated, NOTICE_MONTHS)
         ahead = self._announced(number)
@@ -112,8 +114,8 @@ def _last_allotted(plan: Plan, contracts: pd.DataFrame, as_of: date) -> pd.Serie
     """Rates are declared for the calendar year of a policy year's last day."""
     day = last_effective_day(plan, as_of)
     years = [(last_anniversary(start, day) - timedelta(1)).year for start in contracts["start"]]
-    is_life = contracts["tariff"].isin([it.name for it in plan.tariffs if it.line == "life"])
-    return pd.Series(years, contracts.index).where(is_life, _HEALTH)
+    declared = contracts["tariff"].isin(plan.names_having(Trait.DECLARED_SURPLUS))
+    return pd.Series(years, contracts.index).where(declared, _UNDECLARED)
 
 
 def _pending(requests: pd.DataFrame, contracts: pd.DataFrame) -> pd.DataFrame:

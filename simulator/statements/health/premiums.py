@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from datetime import date
 
-from ...contracts.health.premiums import monthly_premium
-from ...contracts.months import YEAR
-from .contract_on_day import Row, Situation, cents
-from .health_cause import cause_of
+from ....contracts.health.premiums import monthly_premium
+from ....contracts.months import YEAR
+from ..contract_on_day import Row, Situation, cents
+from .cause import cause_of
 
 
 @dataclass(frozen=True)

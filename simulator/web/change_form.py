@@ -8,6 +8,8 @@ from typing import Any
 import pandas as pd
 
 from ...contracts.faults import Fault, InputError
+from ...contracts.line import Trait
+from ...contracts.lines import has
 from ...contracts.money import round_cents
 from ...events.lines import events_of
 from ...events.plan import Plan
@@ -15,8 +17,8 @@ from ...scenarios.reading import parse_amount
 from ..history.explaining.explanation import Explanation
 from ..pricing.what_if import WhatIf, what_if
 from ..spreadsheet_text import GERMAN, PLAIN, csv_record
-from .visit import Visit
-from .wording import Wording
+from .page_request import Visit
+from .translation import Wording
 
 _KINDS = {
     "change": "Change of sum, premium or term",
@@ -104,20 +106,20 @@ def form(visit: Visit, it: Explanation, plan: Plan) -> Form | None:
         return Form(
             fields, faults=[replace(f, field=labels.get(f.field, "")) for f in error.faults]
         )
-    rows = priced.tariffs if it.line == "health" else priced.methods
+    rows = priced.methods if has(it.line, Trait.AGREED_TERMS) else priced.tariffs
     offers = [_offer(visit, row) for row in rows.to_dict("records")]
     warnings = [say.sentences(warning) for warning in priced.warnings]
     return Form(fields, offers, rows["effective"].min(), warnings=warnings)
 
 
 def _fields(visit: Visit, it: Explanation, plan: Plan) -> Iterator[Field]:
-    say, is_life = visit.say, it.line == "life"
-    kinds = list(_KINDS) if is_life else ["tariff_change"]
+    say, has_terms = visit.say, has(it.line, Trait.AGREED_TERMS)
+    kinds = list(_KINDS) if has_terms else ["tariff_change"]
     takes = {event.kind.name.lower(): event.takes for event in events_of(it.line).values()}
     others = [one.name for one in plan.tariffs if one.line == it.line and one.name != it.tariff]
     options = {
         "kind": {kind: say(_KINDS[kind]) for kind in kinds},
-        "tariff": {"": say("unchanged" if is_life else "All that are open to it")}
+        "tariff": {"": say("unchanged" if has_terms else "All that are open to it")}
         | dict(zip(others, others, strict=True)),
         "keep": {key: say(label) for key, label in _KEEPS.items()},
     }

@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator
 
-from ...contracts.law.health import CHEAPER_TARIFFS_FROM, TRANSFERABLE_FROM
-from ..charts import Chart, Colour, Series
-from .contract_on_day import Situation, cents
-from .document import Block, Body, note, pending_sentences, picture, section, table
-from .health_figures import CheaperTariff, HealthFigures, health_figures, noticed
-from .health_notice import SURCHARGES, notice_sections
-from .health_premiums import premiums
-from .wording import Wording
+from ....contracts.law.health import CHEAPER_TARIFFS_FROM, TRANSFERABLE_FROM
+from ...charts import Chart, Colour, Series
+from ..contract_on_day import Situation, cents
+from ..document import Block, Body, note, pending_sentences, picture, section, table
+from ..sentences import Wording
+from .figures import HealthFigures, health_figures, noticed
+from .notice import SURCHARGES, notice_sections
+from .premiums import premiums
 
 
-def health_body(it: Situation, say: Wording, cheaper: list[CheaperTariff]) -> Body:
-    figures = health_figures(it, cheaper)
+def body(it: Situation, say: Wording) -> Body:
+    figures = health_figures(it)
     adjustment, premium = figures.adjustment, figures.premium
     provision = (
         "title"

@@ -1,7 +1,9 @@
-"""What only health contracts have, in portfolios, requests, the ledger and the stock."""
+"""What health insurance offers, and the columns that only its contracts have."""
 
-# Optional numbers of a portfolio, with their meaning.
-CONTRACT_NUMBERS = {
+from ..line import Columns, Line, Trait, names
+from .tariff import HealthTariff
+
+_NUMBERS = {
     "surcharge_amount": "a risk surcharge in euros a month",
     "units": "of a tariff that is priced per unit",
     "transfer_in": "a transfer value brought from another insurer",
@@ -9,8 +11,7 @@ CONTRACT_NUMBERS = {
 }
 # A stock lists so many temporary rebates of a contract apart.
 LISTED_REBATES = range(1, 6)
-# What else `stock` lists, so that a takeover from it goes on exactly as the contract would have.
-CONTINUATION: dict[str, str] = {
+_CONTINUATION = {
     "aged": "1 if the figures include the age steps of their day",
     "adjusted": "1 if they include that day's premium adjustments",
     "book_age": "the entry age in the tariff book: a child gets a new one on moving up",
@@ -31,22 +32,42 @@ CONTINUATION: dict[str, str] = {
     **{f"rebate_{n}": "a temporary rebate in euros a month" for n in LISTED_REBATES},
     **{f"rebate_{n}_until": "the age at which that rebate ends" for n in LISTED_REBATES},
 }
-# Likewise, but text.
-CONTINUATION_TEXTS = {
+_CONTINUATION_TEXTS = {
     "dormancy": "its type: large, small or partial",
     "saves_for": "the tariff that a partial dormancy saves for",
     "basis_tariff": "the Basistarif that caps the transfer value",
 }
-# What `stock` lists and a takeover passes over, since it follows from the rest.
-STOCK_VALUES = ("transfer_value",)
 
-JOURNAL_AMOUNTS = """
-    from_surcharge rebate rebate_until premium_resumed
-""".split()  # noqa: SIM905
-LEDGER_AMOUNTS = """
-    claims inheritance old_age_fund transfer_value surcharge_fund excess_interest rebate_reserve
-""".split()  # noqa: SIM905
-DETAIL_AMOUNTS = """
-    statutory_surcharge risk_surcharge new_business_premium premium_rate premium_resumed
-    temporary_rebate rebate_until discount_reserve transferable
-""".split()  # noqa: SIM905
+HEALTH = Line(
+    name="health",
+    tariff=HealthTariff,
+    traits=Trait.CALENDAR_YEAR
+    | Trait.MONTHLY_PREMIUM
+    | Trait.EXCESS_INTEREST
+    | Trait.ADJUSTMENTS
+    | Trait.SET_OFF
+    | Trait.DIES_WITH_PERSON,
+    statuses=("paying", "dormant"),
+    assumptions=("claims_factor", "claims_inflation", "review", "excess_interest_share"),
+    cancellation="lapse",  # VVG § 205
+    risk="claims",
+    columns=Columns(
+        numbers=_NUMBERS,
+        continuation=_CONTINUATION,
+        continuation_texts=_CONTINUATION_TEXTS,
+        others=("old_age_fund",),
+        invented=("old_age_fund", "surcharge_fund", "person"),
+        stock_values=("transfer_value",),
+        journal=names("""
+            from_surcharge rebate rebate_until premium_resumed
+        """),
+        ledger=names("""
+            claims inheritance old_age_fund transfer_value surcharge_fund excess_interest
+            rebate_reserve
+        """),
+        detail=names("""
+            statutory_surcharge risk_surcharge new_business_premium premium_rate premium_resumed
+            temporary_rebate rebate_until discount_reserve transferable
+        """),
+    ),
+)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from .contract_on_day import Situation, cents
-from .life_figures import LifeFigures
-from .wording import Wording
+from ..contract_on_day import Situation, cents
+from ..sentences import Wording
+from .figures import LifeFigures
 
 
 def surrender_sentences(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[str]:

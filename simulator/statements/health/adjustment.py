@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from datetime import date
 
-from ...contracts.law.health import FUND_PAYS_INCREASES_FROM
-from .contract_on_day import Row, Situation, cents, given
-from .health_cause import Cause, cause_of
-from .health_premiums import Premium, monthly, premium_before, premiums, reason
+from ....contracts.law.health import FUND_PAYS_INCREASES_FROM
+from ..contract_on_day import Row, Situation, cents, given
+from .cause import Cause, cause_of
+from .premiums import Premium, monthly, premium_before, premiums, reason
 
 
 @dataclass(frozen=True)

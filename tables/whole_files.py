@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from .faults import Fault, InputError
+from ..contracts.faults import Fault, InputError
 
 _ANY_DRAFT = f".*.{'[0-9a-f]' * 8}.part"
 

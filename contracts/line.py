@@ -1,0 +1,59 @@
+"""What a kind of contract says about itself, so that no other code has to ask which one it is."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Flag, auto
+
+
+class Trait(Flag):
+    """The ways in which kinds of contract differ outside their own folders."""
+
+    CALENDAR_YEAR = auto()  # its policy year begins on 1 January, whenever it started
+    AGREED_TERMS = auto()  # it has a sum, a term, a premium term and a frequency of payment
+    MONTHLY_PREMIUM = auto()  # its premium is told by the month
+    DECLARED_SURPLUS = auto()  # it shares in the surplus by rates that are declared each year
+    EXCESS_INTEREST = auto()  # the interest that the insurer earns reaches the contract itself
+    ADJUSTMENTS = auto()  # its tariffs get later versions, and name each other
+    SET_OFF = auto()  # the balance sheet sets negative reserves off against positive ones
+    DIES_WITH_PERSON = auto()  # a death ends all of a person's contracts that have this trait
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Those that only one line has. Each mapping gives a column's meaning."""
+
+    numbers: Mapping[str, str]  # optional ones of a portfolio
+    # What else `stock` lists, so that a takeover from it goes on exactly as the contract would.
+    continuation: Mapping[str, str]
+    continuation_texts: Mapping[str, str] = field(default_factory=dict)
+    others: tuple[str, ...] = ()  # of a portfolio, which every line's reader knows
+    stock_values: tuple[str, ...] = ()  # a takeover passes them over, since they follow
+    invented: tuple[str, ...] = ()  # those that an invented extract fills
+    journal: tuple[str, ...] = ()
+    ledger: tuple[str, ...] = ()
+    detail: tuple[str, ...] = ()  # of the ledger; worked out on request and never stored
+
+    @property
+    def of_portfolio(self) -> tuple[str, ...]:
+        return (*self.numbers, *self.continuation, *self.continuation_texts, *self.others)
+
+
+@dataclass(frozen=True)
+class Line:
+    """Its events are in `events/NAME/`, and its letter is in `simulator/statements/NAME/`."""
+
+    name: str  # as a tariff's key `line` has it
+    tariff: type
+    traits: Trait
+    columns: Columns
+    statuses: tuple[str, ...]  # in which a contract can be taken over
+    assumptions: tuple[str, ...]  # the keys of `[assumptions]` that reach only this line
+    cancellation: str  # the kind of event that a Kündigung is
+    risk: str  # what the premium's risk part pays for: "risk_premiums" or "claims"
+
+    def has(self, trait: Trait) -> bool:
+        return trait in self.traits
+
+
+def names(text: str) -> tuple[str, ...]:
+    return tuple(text.split())

@@ -1,0 +1,1 @@
+"""What a letter says of a health contract. `letter.body` puts it together."""

@@ -1,0 +1,1 @@
+"""What a letter says of a life contract. `letter.body` puts it together."""
