@@ -25,7 +25,8 @@ NOTHING_BEFORE = dict.fromkeys(
 
 def new_entries(count: int, kind: Kind | Ints, **fields: Any) -> Records:
     entries = blank(JOURNAL, count)
-    for name, values in {"kind": kind, **fields}.items():
+    entries["kind"] = kind
+    for name, values in fields.items():
         entries[name] = values
     return entries
 

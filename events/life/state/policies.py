@@ -82,7 +82,8 @@ class Policies(PolicyRows):
 
     def reaching(self, milestone: str) -> Ints:
         """The contracts in force whose policy year has this flag, `matures` or `last_of_table`."""
-        rows = self.current.milestones
+        if not len(rows := self.current.milestones):
+            return rows
         return rows[self.of_year(milestone, rows) & (self.stage[rows] == Stage.IN_FORCE.value)]
 
     def _survey(self) -> None:

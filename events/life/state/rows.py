@@ -26,6 +26,7 @@ class PolicyRows:
     """The first rows are the contracts. A layer of as many rows follows for each kind of pool."""
 
     payer: Payer
+    table: Table
     year_place: Ints  # by row: its place in `years_by_row`
     years_by_row: Ints  # the policy years in tiles; empty where passes go layout by layout
 
@@ -50,11 +51,6 @@ class PolicyRows:
         self.is_rearranged = True  # rows have begun, moved, or got a layout of their own
         self._shared_places = 0  # so many places in `years_by_row` serve all paths
 
-    @property
-    def table(self) -> Table:
-        by_row = self.amounts, self.stage, self.layout, self.group_base, self.year_place
-        return Table(*by_row, self.capacity, self.pools)
-
     def plan_passes(self) -> None:
         """Where few neighbours share a layout, each row gets its policy year in columns.
 
@@ -71,6 +67,8 @@ class PolicyRows:
         places = self._shared_places + self.capacity * (2 if self.pools.claim else 1)
         are_short = self.size < _LONG_STRETCH * stretches
         self.years_by_row = record_table(POLICY_YEAR, places if are_short else 0)
+        by_row = self.amounts, self.stage, self.layout, self.group_base, self.year_place
+        self.table = Table(*by_row, self.capacity, self.pools)
 
     def rows(self, rows: Ints) -> TiledRows:
         return ROW.rows(self.amounts, rows)

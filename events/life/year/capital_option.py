@@ -35,8 +35,7 @@ def take_up_rates(plan: Plan) -> Floats | None:
 def _retiring(policies: Policies) -> Ints:
     """The rows, pools included, whose deferral ends with this year."""
     rows = policies.current.milestones
-    rows = rows[policies.of_year("retires", rows)]
-    if not len(rows):
+    if not len(rows := rows[policies.of_year("retires", rows)]):
         return rows
     pools = [rows + first for first in policies.pools[:2] if first]
     return np.concatenate([rows, *(pool[policies.rows(pool).weight > 0] for pool in pools)])
