@@ -189,4 +189,4 @@ _BLANK[LEDGER]["months"] = YEAR
 
 def blank(dtype: np.dtype, count: int) -> Records:
     """Rows with nothing filled in: journal summands are 0, other amounts NaN."""
-    return np.tile(_BLANK[dtype].reshape(1).view(np.uint8), count).view(dtype)
+    return np.frombuffer(bytearray(_BLANK[dtype].tobytes()) * count, dtype)
