@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
-from typing import Any, Protocol, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -38,13 +38,11 @@ ReadHistory: TypeAlias = Callable[[str, date], StoredBook]
 _URL = re.compile(r"[\w+]{2,}://")
 
 
-class Updated(Protocol):
+class NewsFor(NamedTuple):
     """A history into which a scenario is to be booked."""
 
-    @property
-    def plan(self) -> Plan: ...
-    @property
-    def find(self) -> Find: ...
+    plan: Plan
+    find: Find
 
 
 def load_scenario(
@@ -57,7 +55,7 @@ def load_scenario(
     portfolio: Rows | None = None,
     events: Rows | None = None,
     read_history: ReadHistory | None = None,
-    news_for: Updated | None = None,
+    news_for: NewsFor | None = None,
 ) -> Scenario:
     """Read a scenario file. Raises InputError with all its faults.
 
@@ -84,7 +82,7 @@ class _Loader(Parser):
     curve: Curve | None
 
     def __init__(
-        self, path: Path, read_history: ReadHistory | None, news_for: Updated | None = None
+        self, path: Path, read_history: ReadHistory | None, news_for: NewsFor | None = None
     ) -> None:
         super().__init__(path)
         self.news_for = news_for

@@ -51,7 +51,7 @@ def column(of_today: sa.Column[Any]) -> sa.ColumnElement[Any] | None:
 
 
 def checksum(table: str, rows: pa.Table) -> int:
-    """Journal and ledger had none."""
+    """Format 1 only counted the rows of journal and ledger, so their checksum is 0."""
     hashes = np.zeros(len(rows), np.uint64)
     for name in () if table in ("journal", "ledger") else COLUMNS[table]:
         hashes = (hashes ^ bits(rows[name].combine_chunks())) * MULTIPLIER

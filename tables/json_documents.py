@@ -38,7 +38,7 @@ def settings_of(plan: Plan) -> str:
 
 
 def tariff_versions(plan: Plan, first_number: int = 0) -> Iterator[pd.DataFrame]:
-    """A few at a time, since each holds all its tables."""
+    """Rows of `tariff_version`, a few at a time, since each holds all of a tariff's tables."""
     versions = [(None, tariff) for tariff in plan.tariffs]
     versions += [(revision.date, revision) for revision in plan.revisions]
     for first in range(0, len(versions), _VERSIONS_AT_ONCE):

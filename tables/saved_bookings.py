@@ -81,7 +81,7 @@ def save_bookings(reader: Reader, saving: Saving) -> None:
 
 
 def _files(reader: Reader) -> Iterator[tuple[str, bytes]]:
-    """Of what still holds: a booking that was taken back leaves no file."""
+    """The name and content of each file. A booking that was taken back leaves none."""
     undone = taken_back(reader)
     for number, day, command in reader.bookings[["booked", "command"]][1:].itertuples():
         stem = f"{day.date()}_{number:04}_{command}"
@@ -96,7 +96,7 @@ def _files(reader: Reader) -> Iterator[tuple[str, bytes]]:
 
 
 def _events(reader: Reader, number: int) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The booking's own that hold, and those of a scenario that it has revoked."""
+    """The booking's events that hold, and those of a scenario that it has revoked."""
     concerned = [
         reader.frame(name, TABLES[name].c.booking == number, only=["contract"])["contract"]
         for name in ("request", "revocation")
@@ -166,7 +166,7 @@ def _as_toml(saved: SavedBooking) -> bytes:
 
 
 def read_saved(path: Path) -> SavedBooking | None:
-    """None for any other file."""
+    """None if the file is no saved booking."""
     from ..events.plan import Plan
     from .json_documents import parsed, table_from_json
 

@@ -81,7 +81,7 @@ def _into_sqlite(reader: Reader, part: Path, loading: ExitStack) -> _Destination
 
 
 def _migration(reader: Reader) -> Callable[[], None]:
-    """All the reading is done now, and the writing when the result is called."""
+    """What migrates the history. The rows are read at once, so that the write lock is short."""
     if reader.format == formats.FORMAT:
         return lambda: None
     if reader.format != format_1.FORMAT:
@@ -97,7 +97,7 @@ def _migration(reader: Reader) -> Callable[[], None]:
 
 
 def _renewed_seals(reader: Reader) -> pd.DataFrame:
-    """Only of rows that still match their old seals: a migration must not hide damage."""
+    """New seals for format 1. Its rows must match the old ones, or they would hide damage."""
     found, renewed = reader.new_seals(), defaultdict[int, Seals](Seals)
     for name in (name for name in TABLES if name != "seal"):
         for rows in reader.pages(name):

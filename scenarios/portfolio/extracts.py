@@ -91,7 +91,7 @@ def read_extract(
     stated = pd.concat(part for it in chosen for part in it.stated)
     stated = stated[~stated.index.duplicated()].reindex(contracts["id"]).set_axis(contracts.index)
     contracts["age_by_birth"] = contracts["entry_age"].where(contracts["birth_date"].notna())
-    return contracts.assign(**{name: contracts[name].where(stated[name]) for name in stated})
+    return contracts.assign(**{name: contracts[name].where(stated[name]) for name in _FILLED_IN})
 
 
 class _Completed(Listing):

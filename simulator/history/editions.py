@@ -18,7 +18,7 @@ def has_older_bookings(history: History) -> bool:
 
 
 def of_older_edition(history: History, contracts: pd.DataFrame) -> Ints:
-    """The numbers of those that today's rules have neither booked nor rebooked."""
+    """The numbers of the contracts that today's rules have neither booked nor rebooked."""
     if not has_older_bookings(history):
         return np.empty(0, np.int64)
     editions = history.reader.bookings["edition"]

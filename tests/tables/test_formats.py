@@ -72,8 +72,9 @@ def test_it_takes_an_update(tmp_path):
     assert (len(found), found.attrs["warnings"]) == (0, ())
 
 
-def test_the_sample_of_format_2_opens_verifies_and_takes_events(tmp_path):
-    file = unpacked(SAMPLE.with_name("format_2"), tmp_path)
+@pytest.mark.parametrize("sample", ["format_2", "format_3"])
+def test_the_later_samples_open_verify_and_take_events(tmp_path, sample):
+    file = unpacked(SAMPLE.with_name(sample), tmp_path)
     assert verify(file).to_dict("records") == []
     assert " ".join(bookings(file)["command"]) == "run apply revoke update"
     assert " ".join(journal(file, "T")["kind"]) == "takeover surrender"

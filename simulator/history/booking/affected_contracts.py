@@ -26,7 +26,7 @@ def all_contracts(history: History) -> Ints:
 
 
 def tariffs_in_use(history: History, names: Collection[str]) -> Ints:
-    """The contracts that are in one of these tariffs, ask for it, or are led there by their own."""
+    """The contracts in these tariffs, changing to them, or having them as option or Basistarif."""
     names = _with_referring(history.plan, names)
     reader, found = history.reader, [np.empty(0, np.int64)]
     for table in ("contract", "contract_version") if names else ():

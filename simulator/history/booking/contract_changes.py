@@ -33,7 +33,7 @@ _EVENT = ["contract", "date", "kind"]
 
 
 def differing_cells(was: pd.DataFrame, now: pd.DataFrame) -> pd.DataFrame:
-    """Of two frames with the same contracts in the same order."""
+    """True for each cell that differs. Both frames have the same contracts in the same order."""
 
     def differs(name: str) -> np.ndarray:
         if name not in was or name not in now:
@@ -55,11 +55,11 @@ def in_substance(cells: pd.DataFrame) -> pd.Series:
 
 @dataclass
 class ContractChanges:
-    """Gathers them chunk by chunk. Frames keep the scenario's own number in `given`."""
+    """Gathers the changes chunk by chunk. Frames keep the scenario's own number in `given`."""
 
     history: History
     fault_of: FaultOf
-    alterations: Findings  # of the past
+    alterations: Findings  # what would alter the past
     passed_over: int = 0  # revoked events
     _added: list[pd.DataFrame] = field(default_factory=list)
     _restated: list[pd.DataFrame] = field(default_factory=list)

@@ -116,7 +116,7 @@ def _by_instalment(
     amounts = was[_PAID].fillna(0.0), now[_PAID].fillna(0.0)
     ratios = (amounts[0] / amounts[1]).mask(amounts[0] == amounts[1], 1.0)
     alike = (was["date"] == now["date"]) & (was["months"] == now["months"])
-    alike &= np.isfinite(ratios).all(axis=1)
+    alike &= (ratios.abs() < np.inf).all(axis=1)
     parts = parts[
         parts["date"].to_numpy() >= now["date"][alike].reindex(parts["contract"]).to_numpy()
     ]

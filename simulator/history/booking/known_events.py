@@ -25,13 +25,13 @@ def are_among(requests: pd.DataFrame, others: pd.DataFrame) -> Mask:
 
 
 def revoked_by_command(history: History, stored: pd.DataFrame) -> pd.DataFrame:
-    """Those that `revoke` took back, as against those that an `update` replaced."""
+    """The requests that `revoke` took back, without those that an `update` replaced."""
     commands = history.reader.bookings["command"]
     return stored[stored["revoked_by"].isin(commands.index[commands == "revoke"])]
 
 
 def numbered_on(requests: pd.DataFrame, history: History) -> pd.DataFrame:
-    """In the order of their numbers, which they keep as `given`."""
+    """The requests with the history's next free numbers. Their former ones are in `given`."""
     requests = requests.sort_values("number", ignore_index=True)
     first = history.reader.highest("request", "number") + 1
     return requests.assign(given=requests["number"], number=first + np.arange(len(requests)))

@@ -124,7 +124,7 @@ class PlanChanges:
         return replace(now, **rates)
 
     def _interest(self, tariff: Tariff, was: Assumptions, now: Assumptions) -> Assumptions:
-        """All other assumptions are the run's forecast, and stay."""
+        """Earned interest is a fact. All other assumptions are the run's forecast, and stay."""
         share, is_reached = now.excess_interest_share, has(tariff.line, Trait.EXCESS_INTEREST)
         if share is not None and share != was.excess_interest_share:
             if is_reached and len(self._credited(tariff)) and was.earned_interest:
@@ -183,7 +183,7 @@ class PlanChanges:
         return self._usage.years_credited(tariff, self._horizon)
 
     def _revisions(self, plan: Plan) -> tuple[Revision, ...]:
-        """A tariff without news keeps those it has, with the reviews that its run assumed."""
+        """A tariff without news keeps its revisions, also the reviews that its run assumed."""
         stored, proposal = self.stored, self._proposal
         offered = {(it.tariff, it.date, it.sex) for it in proposal.adjustments}
         offered |= set(map(_key, proposal.plan.revisions))

@@ -1,4 +1,4 @@
-"""One replay, as a booking compares it with another."""
+"""A replay of some contracts, with the payments that a booking compares before and after."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -85,8 +85,8 @@ def due_to_customers(
 ) -> pd.Series:
     """By contract number: what the customer got up to that day, beyond the `usual` replays.
 
-    The `plain` contracts have none, since theirs is the usual one. A running year that is the same
-    in both needs no closer look.
+    The `plain` contracts are new business without events, for which nothing is due. The running
+    year is cut into instalments only for the contracts where it differs between the replays.
     """
     begun = pd.concat([it.payments_begun_by(day) for it in (replay, *usual)])
     running = begun[is_running(begun, day)]

@@ -82,7 +82,7 @@ def _of_event(history: History, contract: str, dated: date, kind: str, day: date
 
 
 def _as_stored(kind: str) -> str:
-    """It may be written as in an event file, in German too."""
+    """A kind may be written as in an event file, in German too."""
     column = next(it for it in event_columns(()) if it.name == "kind")
     number = Choices(column).number(kind)
     return kind if number is None else list(column.choices or ())[number]
@@ -108,7 +108,7 @@ def _of_booking(history: History, number: int, day: date) -> NewFacts:
 
 
 def _undone_requests(history: History, number: int) -> pd.DataFrame:
-    """Its events are revoked, and those that it revoked or restored are as they were before."""
+    """The booking's events are revoked, and those that it revoked or restored are as before."""
     reader = history.reader
     own = {it: reader.frame(it, TABLES[it].c.booking == number) for it in ("request", "revocation")}
     stored = reader.requests(pd.concat([rows["contract"] for rows in own.values()]))

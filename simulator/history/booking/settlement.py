@@ -50,7 +50,7 @@ def received_by(
 
 
 def is_running(ledger: pd.DataFrame, day: date) -> Mask:
-    """Of such a row only some instalments have fallen due, which its parts tell."""
+    """The rows that cover the day's month, and so may have instalments that are not yet due."""
     begins, ends = _spans(ledger)
     return (begins <= month_of(day)) & (month_of(day) < ends)
 

@@ -14,6 +14,7 @@ from .... import scenarios
 from ....contracts.faults import Fault, Findings, InputError
 from ....events.books import Refusal
 from ....events.inputs import contract_frame, request_frame
+from ....scenarios.loading import NewsFor
 from ....tables.location import Store
 from ....tables.saved_bookings import RENEWED_INFO, SavedBooking, read_saved
 from ....tables.storing_a_booking import amend_history
@@ -109,7 +110,7 @@ def _scenario(path: Path, history: History) -> _Offer:
     scenario = scenarios.load_scenario(
         path,
         read_history=lambda *place: replace(read_book(*place), next_contract=0, next_request=0),
-        news_for=history,
+        news_for=NewsFor(history.plan, history.find),
     )
     plan = replace(scenario.plan, revisions=())
     if scenario.history and plan.until is None:  # it projects to the end; the history need not

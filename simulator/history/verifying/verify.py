@@ -39,7 +39,8 @@ def verify(
             seals.add(audited.seals)
             if len(rows := audited.failures):
                 found.append(with_ids(rows, contracts).assign(number=rows["contract"]))
-            outdated |= contracts.set_index("number")["id"][audited.outdated].to_dict()
+            names = contracts.set_index("number")["id"][audited.outdated]
+            outdated.update(zip(audited.outdated.tolist(), names, strict=True))
             if progress:
                 progress(done := done + len(contracts), history.size)
             if sum(map(len, found)) >= MOST_LISTED:

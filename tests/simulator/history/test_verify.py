@@ -1,3 +1,4 @@
+import pickle
 import random
 
 import pandas as pd
@@ -5,10 +6,12 @@ import pytest
 import sqlalchemy as sa
 
 from support.command import zillmer
-from support.histories import SCENARIO, amended, run_into, sample, sql
+from support.histories import BOOKED, LATE, SCENARIO, amended, run_into, sample, sql
+from zillmer.contracts import InputError
 from zillmer.events.books import Keep
-from zillmer.simulator import generate, verify
-from zillmer.simulator.history import identities, open_history
+from zillmer.simulator import apply, generate, verify
+from zillmer.simulator.engine.workers import Workers
+from zillmer.simulator.history import identities, open_history, replay_blocks
 from zillmer.tables.models import TABLES
 
 OF_A = "contract = (SELECT number FROM contract WHERE id = 'A')"
@@ -116,6 +119,32 @@ def test_one_cent_in_any_column_is_found(tmp_path, name):
     }
     assert expected <= set(zip(found["contract"], found["check"], strict=True))
     assert "007" not in set(found["contract"])
+
+
+def test_blocks_in_other_processes_find_the_same(tmp_path, monkeypatch):
+    """What crosses between processes is pickled, and the findings keep the portfolio's order."""
+    file = amended(tmp_path / "history.db", "events")
+    sql(file, "UPDATE journal SET charges = charges + 1 WHERE entry = 1")
+    at_once, submit = verify(file), Workers.submit
+
+    def pickled(function, *arguments):
+        function, arguments = pickle.loads(pickle.dumps((function, arguments)))
+        return pickle.loads(pickle.dumps(function(*arguments)))
+
+    monkeypatch.setattr(replay_blocks, "_BLOCK_SIZE", 2)
+    monkeypatch.setattr(Workers, "submit", lambda pool, *task: submit(pool, pickled, *task))
+    assert at_once["contract"].nunique() == 6
+    pd.testing.assert_frame_equal(verify(file), at_once)
+    apply(file := sample(tmp_path / "other.db", "events"), LATE, booked=BOOKED)
+    assert verify(file).empty
+
+
+def test_a_history_that_is_replaced_meanwhile_is_not_called_damaged(tmp_path):
+    with open_history(file := sample(tmp_path / "history.db")) as history:
+        bookmark = history.reader.bookmark()
+    run_into(file, "events", replace=True)
+    with pytest.raises(InputError, match="replaced this history"), bookmark.opened():
+        pytest.fail("it would read another history")
 
 
 def test_a_fraction_of_a_cent_is_found(tmp_path):
