@@ -2,7 +2,7 @@
 
     python benchmarks/takeover.py [--contracts 1000000] [--repeats 3]
 
-The contracts are the invented endowments of scale.py under monthly timing. Their extract has the
+The contracts are invented endowments under monthly timing. Their extract has the
 columns of the file as issued, and the status, premium and reserve that `stock` gives them.
 """
 
@@ -14,12 +14,35 @@ from pathlib import Path
 import measure
 import numpy as np
 import pandas as pd
-from scale import SCENARIO, zillmer
 
 from zillmer.scenarios import load_scenario
 from zillmer.simulator.engine.execution import carry_out, cut
 
 DAY = "2026-01-01"
+SCENARIO = """
+[run]
+from = 2026-01-01
+portfolio = "{portfolio}"
+
+[tariffs.KLV]
+line = "life"
+product = "endowment"
+mortality = "DAV1994T"
+interest = 0.0175
+alpha = 0.025
+beta = 0.02
+gamma = 0.002
+deduction = {{ of_reserve = 0.05 }}
+
+[assumptions]
+mortality_factor = 0.7
+surrender = 0.03
+paid_up = 0.02
+"""
+
+
+def zillmer(*arguments, **options):
+    return measure.run_command([*measure.ZILLMER, *arguments], **options)
 
 
 def scenario(path, portfolio):
