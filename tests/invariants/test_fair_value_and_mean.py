@@ -5,6 +5,7 @@ from datetime import date
 import pandas as pd
 
 from support.case import example
+from support.figures import of_contracts
 from support.generator import possible
 from support.generator.dice import DAY, months_on
 from support.known_faults import excused, still_fails
@@ -133,7 +134,7 @@ def _paid_within_the_year(case, row, value):
     return by_instalments * value["premiums"] + keys.get("mid_year_deaths", 0) * value["benefits"]
 
 
-PATHS = 500
+PATHS = 2000
 _COUNTS = ["new", "deaths", "lapses", "surrenders", "maturities", "in_force_end", "paid_ups"]
 _BY_THE_YEAR = ["premiums", "costs", "claims", "unearned_premium"]
 
@@ -141,6 +142,10 @@ _BY_THE_YEAR = ["premiums", "costs", "claims", "unearned_premium"]
 def linear(case):
     """A few contracts, without the rules that expected mode applies to a mean or to a part."""
     book = case.book.without("person", "person_limits", "minimum_sum", "variants")
+    # Frequent exits, of contracts that weigh alike, let the paths tell a small error.
+    book = book.without("count", "lapse_factor", "mortality_factor")
+    rates = dict.fromkeys(("lapse", "paid_up", "surrender"), 0.04) | book.document["assumptions"]
+    book.document["assumptions"] = rates | {"lapse_factor": 2, "mortality_factor": 4}
     exits = ("death", "surrender", "cancellation", "transfer")
     book.events = [
         it for it, day in case.timed_events if day <= case.calendar.start or it["kind"] in exits
@@ -157,10 +162,9 @@ def test_the_expected_projection_is_the_mean_of_the_paths(case):
     drawn = few.run("stochastic", paths=PATHS).tables["quantiles"].set_index(["year", "measure"])
     drawn["expected"] = expected.reindex(drawn.index, fill_value=0.0)
     # An event that no path has drawn shows no error, but 12 of them are all but never missed.
-    counts = {it["id"]: it.get("count", 1) for it in few.book.contracts}
-    years = case.ledger[case.ledger["contract"].isin(counts)]
-    largest = years.select_dtypes("float").mul(years["contract"].map(counts), axis=0).abs().max()
-    steps = dict.fromkeys(_COUNTS, max(counts.values()))
+    largest = of_contracts(case.ledger, [it["id"] for it in few.book.contracts])
+    largest = largest.select_dtypes("float").abs().max()
+    steps = dict.fromkeys(_COUNTS, 1)
     steps |= dict.fromkeys(_BY_THE_YEAR, largest[["premium_due", "claims"]].max())
     amount = largest[["death_benefit", "reserve_end", "survival_benefit"]].max()
     step = [steps.get(it, amount) for it in drawn.index.get_level_values("measure")]

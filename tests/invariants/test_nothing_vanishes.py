@@ -167,4 +167,6 @@ def assert_health_leaves_nothing(years):
     opens = max([years.index.min(), *years.index[years["new"] > 0]])
     held = years.loc[opens, ["roll_end", "old_age_fund"]].sum()
     left = years.loc[opens + 1 :, ["left", "participation_credited"]].sum(axis=None)
-    assert held + left == pytest.approx(0, abs=CENTS_OF_ALL_PAYMENTS)
+    # No column takes up that each of a year's twelve instalments is rounded to cents.
+    rounding = 0.06 * years.loc[opens:, "in_force_end"].sum()
+    assert held + left == pytest.approx(0, abs=rounding + 1e-6)
