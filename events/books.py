@@ -98,7 +98,10 @@ class Books:
         self._remarks: dict[Remark, tuple[Remark, list[Ints]]] = {}
         # Named tables for reports, indexed by their keys; equal keys are added up over all blocks.
         self.tallies: defaultdict[str, list[pd.DataFrame]] = defaultdict(list)
+        # What comes before the projection, or after its last business year has closed.
         self._uncounted = np.zeros((paths * len(plan.tariffs), WIDTH))
+        # The balances at which the present values end, where that is after the last closing.
+        self.left = np.zeros_like(self._uncounted)
         # Set by `turn_to`:
         self.now = 0
         self.year = 0
@@ -106,9 +109,9 @@ class Books:
         self.totals = self._uncounted
         self.discount = 0.0
 
-    def turn_to(self, month: int, year: int, counts_in: int | None) -> None:
-        """Book at `month`, at the rates of `year`. Before the projection, totals count nowhere."""
-        self.now, self.year, self.projecting = month, year, counts_in is not None
+    def turn_to(self, month: int, year: int, projecting: bool, counts_in: int | None) -> None:
+        """Book at `month`, at the rates of `year`, into the totals of the year `counts_in`."""
+        self.now, self.year, self.projecting = month, year, projecting
         self.totals = self._uncounted if counts_in is None else self.years[counts_in]
         self.discount = self.discount_at(month) if self.projecting else 0.0
 

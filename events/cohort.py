@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import pandas as pd
 
-from ..contracts.arrays import Ints, Mask, Numbers, Records
+from ..contracts.arrays import Floats, Ints, Mask, Numbers, Records
 from ..contracts.health.tariff import Revision
 from .books import Books
 from .records import Kind
@@ -19,13 +19,13 @@ class Phase(IntEnum):
     DEATH_NOTICES = 0
     YEAR_END = 1  # interest, deaths, survival benefits, then expected or drawn exits
     TAKEOVER = 2
-    OPENING = 3  # the projection begins, with the contracts that are in force on its first day
+    OPENING = 3  # the projection begins with the contracts in force, and a business year closes
     EXITS = 4  # listed lapses, conversions, surrenders and transfers
     EARLIER_CHANGES = 5  # those dated before the day of an adjustment, which they come before
     REVISIONS = 6
     CHANGES = 7
     RENEWAL = 8  # what the contract does by itself: dynamic increases, a dormancy's end
-    CLOSING = 9  # 31 December
+    CLOSING = 9  # 31 December, unless the year is a business year
     ISSUE = 10
     STOCK = 11
     PREMIUM_NOTICES = 12
@@ -73,7 +73,11 @@ class Cohort(Protocol):
     def revise(self, revision: Revision, books: Books) -> None: ...
 
     def take_stock(self, books: Books, opening: bool) -> None:
-        """Add Move.START and ROLL_START, or else Move.END, ROLL_END and the balance sheet."""
+        """Bring the flows up to today, and add `balances` to the opening or closing columns."""
+
+    def balances(self, books: Books) -> Floats:
+        """New totals with the closing columns as they stand now. It changes nothing."""
+        ...
 
     def stock(self, books: Books) -> pd.DataFrame:
         """The contracts in force as they stand now: `contract`, each portfolio column that has
@@ -82,6 +86,9 @@ class Cohort(Protocol):
 
     def cut_off(self, books: Books) -> None:
         """The run ends in mid-year: write the ledger rows of the year that has begun."""
+
+    def finish(self, books: Books) -> None:
+        """Nothing more will happen: hand over present values and tallies."""
 
 
 @dataclass(frozen=True)

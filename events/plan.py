@@ -63,6 +63,8 @@ class Seam:
     # Contracts and requests with lower numbers are the history's.
     next_contract: int
     next_request: int
+    # Whether it has counted that day's exits and changes. A business year closes before them.
+    has_counted_day: bool = True
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,8 @@ class Plan:
     spot_rates: tuple[float, ...] = ()
     # No dynamic increase after this day: a statement shows the contract as it stands.
     dynamics_until: date | None = None
+    # A policy year that ends after this day gets no surplus: a statement shows what is guaranteed.
+    surplus_until: date | None = None
     timing: Timing = "anniversary"
     reference_rate: Steps | None = None  # for the Zinszusatzreserve, by calendar year
     # The months on whose first day each contract in force is listed with its values.
@@ -89,6 +93,16 @@ class Plan:
     # Of each history that the run goes on from, the oldest first: the number after its last
     # contract, and the year of its own `start` or 0. Its migrated premiums are of that year.
     earlier_starts: tuple[tuple[int, int], ...] = ()
+    # The totals go by calendar months, and a year closes where a projection opens.
+    business_year: bool = False
+    # The stock is listed where a business year closes, before its day's exits and changes.
+    stock_at_closing: bool = False
+    # The totals of a scripted run count from this day, while all else still goes by `start`.
+    counted_from: date | None = None
+
+    @property
+    def first_counted(self) -> date | None:
+        return self.counted_from or self.start
 
     @property
     def tariff_names(self) -> list[str]:

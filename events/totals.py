@@ -45,6 +45,29 @@ class Total(IntEnum):
     INTEREST_RESERVE = 30
     ADDITIONAL_RESERVE_START = 31
     INTEREST_RESERVE_START = 32
+    # Only the business year shows the rest. First its further balances.
+    ACCRUED_DEATHS = 33  # the projection charges their growth to the risk surplus
+    PREMIUM_FREE_END = 34  # the contracts in Move.END that have no premium to come
+    # The balances with which the year opens; see CARRIED_OVER
+    RESERVE_START = 35
+    ZILLMER_RECEIVABLE_START = 36
+    UNEARNED_PREMIUM_START = 37
+    PARTICIPATION_RESERVE_START = 38
+    OLD_AGE_FUND_START = 39
+    ACCRUED_DEATHS_START = 40
+    PREMIUM_FREE_START = 41
+    INVESTMENT_INCOME = 42  # `earned_interest` on all that bears the tariff's interest
+    # What participation adds to NET_BALANCES, or pays in the place of the customer.
+    FROM_PARTICIPATION = 43
+    # What entries, changes and arrears leave to the other insured (+) or take from them (-).
+    OTHER_FROM_CHANGES = 44
+    # What takeovers after the projection's start bring. The engine books these.
+    TAKEN_OVER = 45  # of NET_BALANCES
+    ADDITIONAL_RESERVE_TAKEN_OVER = 46
+    INTEREST_RESERVE_TAKEN_OVER = 47
+    # Of the growth of RESERVE above ROLL_END and the receivable: what a takeover has brought, or
+    # a source or a payment has already answered for. The rest is other surplus.
+    FLOOR_EXPLAINED = 48
 
 
 class Move(IntEnum):
@@ -70,7 +93,8 @@ class Value(IntEnum):
 
 
 _FIRST_MOVE = len(Total)
-WIDTH = _FIRST_MOVE + 4 * len(Move)
+_FIRST_PREMIUM = _FIRST_MOVE + 4 * len(Move)
+WIDTH = _FIRST_PREMIUM + len(Move)
 
 
 @rule
@@ -79,16 +103,35 @@ def move_column(move: int, paid_up: Numbers) -> Numbers:
     return _FIRST_MOVE + 4 * move + 2 * paid_up
 
 
-# What a year ends with, each with the column in which the next year starts with it.
+@rule
+def premium_column(move: int) -> int:
+    """The column of a move's yearly instalments, with their loadings."""
+    return _FIRST_PREMIUM + move
+
+
+# Every level at a year's end, each with the column in which the next year starts with it.
 CARRIED_OVER = {
     Total.ROLL_END: Total.ROLL_START,
+    Total.RESERVE: Total.RESERVE_START,
+    Total.ZILLMER_RECEIVABLE: Total.ZILLMER_RECEIVABLE_START,
+    Total.UNEARNED_PREMIUM: Total.UNEARNED_PREMIUM_START,
+    Total.PARTICIPATION_RESERVE: Total.PARTICIPATION_RESERVE_START,
+    Total.OLD_AGE_FUND: Total.OLD_AGE_FUND_START,
     Total.ADDITIONAL_RESERVE: Total.ADDITIONAL_RESERVE_START,
     Total.INTEREST_RESERVE: Total.INTEREST_RESERVE_START,
+    Total.ACCRUED_DEATHS: Total.ACCRUED_DEATHS_START,
+    Total.PREMIUM_FREE_END: Total.PREMIUM_FREE_START,
     **{move_column(Move.END, 0) + i: move_column(Move.START, 0) + i for i in range(4)},
+    premium_column(Move.END): premium_column(Move.START),
 }
-# All that is a level at a year's end, and no flow.
-BALANCES = [
-    *CARRIED_OVER,
-    *(Total.RESERVE, Total.ZILLMER_RECEIVABLE, Total.UNEARNED_PREMIUM),
-    *(Total.PARTICIPATION_RESERVE, Total.OLD_AGE_FUND),
-]
+CLOSING, OPENING = list(CARRIED_OVER), list(CARRIED_OVER.values())
+# The balances whose growth the year's result bears, with their signs (BerVersV, Nachweisung 217).
+NET_BALANCES = {
+    Total.RESERVE: 1,
+    Total.ADDITIONAL_RESERVE: 1,
+    Total.INTEREST_RESERVE: 1,
+    Total.UNEARNED_PREMIUM: 1,
+    Total.OLD_AGE_FUND: 1,
+    Total.ACCRUED_DEATHS: 1,
+    Total.ZILLMER_RECEIVABLE: -1,
+}

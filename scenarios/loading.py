@@ -249,9 +249,20 @@ class _Loader(Parser):
             until=run.until or (None if self.history else self.stored.until),
             seed=run.seed,
             timing=self.stored.timing,
+            business_year=self._business_year(),
             reference_rate=self._reference_rate(),
             spot_rates=self.curve.spot_rates if self.curve else (),
         )
+
+    def _business_year(self) -> bool:
+        """A projection from a history goes on with that history's kind of year."""
+        wanted = self.run.business_year
+        if wanted and self.stored.timing != "monthly":
+            remedy = 'Set timing = "monthly" under [run]'
+            if self.history:
+                remedy = f"Leave it out, or take the history's stock over. {remedy} there"
+            self.refuse("run.business_year", "A business year needs monthly timing", remedy)
+        return self.stored.business_year if wanted is None else wanted
 
     def _assumptions(self, layers: list[Layer]) -> tuple[Assumptions, ...]:
         """What a history's tariffs have earned and passed on is a fact, not a forecast."""

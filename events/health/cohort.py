@@ -3,13 +3,15 @@
 import weakref
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
-from ...contracts.arrays import Ints, Mask, Numbers, Records
+from ...contracts.arrays import Floats, Ints, Mask, Numbers, Records
 from ...contracts.health.tariff import Revision
-from ...contracts.months import YEAR, month_of
+from ...contracts.months import YEAR
 from ..books import Books, Keep
 from ..records import Kind
+from ..totals import CLOSING, OPENING
 from .entry import admission, takeover
 from .listed import due_dates
 from .recording import balance_sheet, ledger, stock
@@ -119,30 +121,36 @@ class HealthCohort:
             self._open_books(books)
         else:
             self._close_books(books)
-        self._finished, until = not self.has_future(), books.plan.until
-        if self._finished or (until and books.now > month_of(until)):
-            hand_over_statistics(self.insured, books)
-            hand_over_values(self.insured, books)
+        self._finished = not self.has_future()
+
+    def balances(self, books: Books) -> Floats:
+        step = step_for(self.insured.in_force(), books)._replace(totals=np.zeros_like(books.totals))
+        balance_sheet.take_stock(step, books.now % YEAR, books.plan.timing == "monthly")
+        return step.totals
+
+    def finish(self, books: Books) -> None:
+        hand_over_statistics(self.insured, books)
+        hand_over_values(self.insured, books)
 
     def _open_books(self, books: Books) -> None:
         """In mid-year, the instalments that are still to come count in the projection."""
         c, month = self.insured.in_force(), books.now % YEAR
         if month and books.plan.timing == "monthly":
             c.earned = c.unexposed = month
-        balance_sheet.take_stock(step_for(c, books), month, True, False)
+        books.totals[:, OPENING] += self.balances(books)[:, CLOSING]
         if month:
             premium.collect(c[c.earned == month], books)
 
     def _close_books(self, books: Books) -> None:
-        self.renew(books)
-        step, month = step_for(self.insured.in_force(), books), books.now % YEAR
-        monthly = books.plan.timing == "monthly"
-        if month and monthly:
-            year_end.earn(step, month)
-        balance_sheet.take_stock(step, month, False, monthly)
+        if not books.plan.business_year:
+            self.renew(books)
+        if (month := books.now % YEAR) and books.plan.timing == "monthly":
+            year_end.earn(step_for(self.insured.in_force(), books), month)
+        books.totals += self.balances(books)
 
     def stock(self, books: Books) -> pd.DataFrame:
-        self.renew(books)
+        if not books.plan.stock_at_closing:
+            self.renew(books)
         c = self.insured.in_force()
         if books.keep == Keep.PARTS:
             ledger.write_part(c, books, books.now % YEAR)

@@ -8,7 +8,7 @@ from ...contracts.health.tariff import Revision
 from ...contracts.life.reserving import Revaluation
 from ...contracts.months import YEAR
 from ..books import Books, Keep
-from ..totals import CARRIED_OVER
+from ..totals import CLOSING, OPENING
 from .entry import issue, takeover
 from .listed.due_dates import months_due
 from .recording import ledger, stock
@@ -17,7 +17,7 @@ from .recording.journal import record
 from .state.policies import Policies
 from .state.step import Step
 from .year import capital_option, deaths, drawing, premium
-from .year.annuity_payments import is_past_the_end, pay_instalments
+from .year.annuity_payments import pay_instalments
 from .year.dynamic import Dynamics
 from .year.expected_exits import leave_as_expected
 from .year.survival import pay_survivors
@@ -105,12 +105,16 @@ class LifeCohort(Policies):
         if books.plan.timing == "monthly":
             self._book_instalments(books, counting=not opening)
         if opening:
-            balances = self._add_balances(books, np.zeros_like(books.totals))
-            books.totals[:, list(CARRIED_OVER.values())] += balances[:, list(CARRIED_OVER)]
+            books.totals[:, OPENING] += self.balances(books)[:, CLOSING]
             return
         self._add_balances(books, books.totals)
-        self._is_closed = not self.has_future() or is_past_the_end(books)
-        if self._is_closed and books.plan.spot_rates:
+        self._is_closed = not self.has_future()
+
+    def balances(self, books: Books) -> Floats:
+        return self._add_balances(books, np.zeros_like(books.totals))
+
+    def finish(self, books: Books) -> None:
+        if books.plan.spot_rates:
             np.add.at(books.values, self.contracts["slot"].to_numpy(), self.present_values())
 
     def stock(self, books: Books) -> pd.DataFrame:

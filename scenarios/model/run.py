@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, PlainValidator
 from ...contracts.lines import LINES
 from ...events.plan import Mode, Timing
 from ..limits import MOST_PATHS, MOST_TARIFFS
-from .fields import Day, Section, Text, Unfit, YearlyInterest, as_day, short_for, whole
+from .fields import Day, Flag, Section, Text, Unfit, YearlyInterest, as_day, short_for, whole
 from .files import FileReference
 
 
@@ -68,6 +68,7 @@ _Listings: TypeAlias = Annotated[
 class RunModel(Section):
     mode: Mode | None = None
     timing: Timing = "anniversary"
+    business_year: Flag | None = None
     start: Day | None = Field(None, alias="from")
     until: Day | None = None
     seed: Annotated[int, whole(0, 2**63 - 1)] = 1

@@ -14,7 +14,7 @@ from ...events.books import Books, Keep, Refusal, Remark
 from ...events.inputs import codes, stated
 from ...events.lines import cohort_type
 from ...events.plan import Plan
-from ...events.totals import BALANCES, CARRIED_OVER, WIDTH, Value
+from ...events.totals import CLOSING, OPENING, WIDTH, Value
 from . import frames, processes
 from .clock import Clock
 from .cohorts import cohorts_of
@@ -30,6 +30,7 @@ class BlockResult:
     # [year - first_year, path, tariff, column]. START columns are set in the first year only:
     # each later year starts with the END of the year before.
     totals: Floats
+    left: Floats  # [tariff, column], summed over the paths; see `Books.left`
     tariffs: Ints  # the places in the plan of those that the totals have
     is_set_off: Mask  # for each of them, see `Trait.SET_OFF`
     first_year: int
@@ -67,6 +68,7 @@ def run_block(
     recorded = keep >= Keep.JOURNAL
     return BlockResult(
         totals=totals.reshape(len(years), len(paths), len(plan.tariffs), WIDTH),
+        left=books.left.reshape(len(paths), len(plan.tariffs), WIDTH).sum(axis=0),
         tariffs=tariffs,
         is_set_off=plan.having(Trait.SET_OFF),
         first_year=years.start,
@@ -123,9 +125,9 @@ def _simulate(
 ) -> None:
     plan = books.plan
     anniversaries = [_first_anniversary(line, members) for line, members in groups]
-    dates = [revision.date for revision in plan.revisions] + ([plan.start] if plan.start else [])
+    dates = filter(None, [*(revision.date for revision in plan.revisions), plan.first_counted])
     first_begun = min(int(members["begins"].iloc[0]) for _, members in groups)
-    clock = Clock(books, min([*anniversaries, *map(month_of, dates)]), first_begun)
+    clock = Clock(books, min([*anniversaries, *map(month_of, dates)]), first_begun, last_month)
     cohorts = [cohort_type(line)(members, books) for line, members in groups]
     for cohort, anniversary, (line, members) in zip(cohorts, anniversaries, groups, strict=True):
         begins, taken_over = members["begins"].to_numpy(), stated(members, "in_force_on").notna()
@@ -139,16 +141,18 @@ def _simulate(
     clock.process(processes.revise(clock, cohorts, books, last_month))
     clock.process(processes.close_books(clock, cohorts, books, last_month))
     clock.run()
+    for cohort in cohorts:
+        cohort.finish(books)
     _release(clock, *cohorts)
 
 
 def _leave_out_booked_day(
     contracts: pd.DataFrame, requests: pd.DataFrame, books: Books, paths: range
 ) -> None:
-    """A history has counted the exits, changes and adjustments of the projection's first day in
-    the year before. They are run once more by themselves, and moved into the opening balances."""
+    """A history may have counted the exits, changes and adjustments of the projection's first day
+    in the year before. They are run once more alone, and moved into the opening balances."""
     seam, start = books.plan.seam, books.plan.start
-    if seam is None or start is None or start.year not in books.years:
+    if seam is None or not seam.has_counted_day or start is None or start.year not in books.years:
         return
     stored = (contracts["number"] < seam.next_contract).to_numpy()
     if not stored.any():
@@ -160,8 +164,8 @@ def _leave_out_booked_day(
     groups = list(cohorts_of(plan, contracts[stored], paths))
     _simulate(groups, requests[requests["number"] < seam.next_request], day, month_of(start) - 1)
     booked = day.years[start.year]
-    booked[:, list(CARRIED_OVER.values())] -= booked[:, list(CARRIED_OVER)]
-    booked[:, BALANCES] = 0.0
+    booked[:, OPENING] -= booked[:, CLOSING]
+    booked[:, CLOSING] = 0.0
     books.years[start.year] -= booked
     books.values[stored] -= day.values
 

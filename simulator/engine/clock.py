@@ -14,11 +14,15 @@ Process: TypeAlias = Generator[simpy.Event, None, None]
 
 
 class Clock(simpy.Environment):
-    def __init__(self, books: Books, first_month: int, first_begun: int) -> None:
+    def __init__(self, books: Books, first_month: int, first_begun: int, last_month: int) -> None:
         super().__init__(first_month)
         self._books = books
-        start = books.plan.start
+        start = books.plan.first_counted
         self.first_projected = first_begun if start is None else month_of(start)
+        self._last_month = last_month
+        # A run that consists of its first moment has no year that could close before the changes.
+        closes_early = books.plan.business_year and self.first_projected <= last_month
+        self.closing = Phase.OPENING if closes_early else Phase.CLOSING
 
     @property
     def month(self) -> int:
@@ -31,11 +35,12 @@ class Clock(simpy.Environment):
         return moment
 
     def _turn_books(self, month: int, phase: Phase) -> None:
-        belongs_to = month - 1 if phase <= Phase.CLOSING else month
-        # What takes effect on the projection's first day has no earlier year to count in.
+        rated_in, belongs_to = month - (phase <= Phase.CLOSING), month - (phase <= self.closing)
         projecting = (month, phase) >= (self.first_projected, Phase.OPENING)
-        counts_in = max(belongs_to, self.first_projected) // YEAR if projecting else None
-        self._books.turn_to(month, belongs_to // YEAR, counts_in)
+        counts = projecting and belongs_to <= self._last_month
+        # What takes effect on the projection's first day has no earlier year to count in.
+        counts_in = max(belongs_to, self.first_projected) // YEAR if counts else None
+        self._books.turn_to(month, rated_in // YEAR, projecting, counts_in)
 
 
 class _Moment(simpy.Event):

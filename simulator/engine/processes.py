@@ -9,6 +9,7 @@ from ...contracts.arrays import Ints, Mask
 from ...contracts.months import YEAR, first_day, month_of
 from ...events.books import Books
 from ...events.cohort import Cohort, Phase
+from ...events.totals import NET_BALANCES, Total
 from .clock import Clock, Process
 from .scheduling import Delivery
 from .stock import as_they_stand
@@ -24,10 +25,25 @@ def admit(
             return
         if len(old := rows[taken_over[rows]]):
             yield clock.at(month, Phase.TAKEOVER)
-            cohort.take_over(old, books)
+            _take_over(cohort, old, books)
         if len(new := rows[~taken_over[rows]]):
             yield clock.at(month, Phase.ISSUE)
             cohort.issue(new, books)
+
+
+def _take_over(cohort: Cohort, rows: Ints, books: Books) -> None:
+    """A business year keeps the balances that come with the contracts out of its result."""
+    if not (books.plan.business_year and books.projecting):
+        cohort.take_over(rows, books)
+        return
+    before = cohort.balances(books)
+    cohort.take_over(rows, books)
+    brought, totals = cohort.balances(books) - before, books.totals
+    totals[:, Total.TAKEN_OVER] += sum(sign * brought[:, it] for it, sign in NET_BALANCES.items())
+    totals[:, Total.ADDITIONAL_RESERVE_TAKEN_OVER] += brought[:, Total.ADDITIONAL_RESERVE]
+    totals[:, Total.INTEREST_RESERVE_TAKEN_OVER] += brought[:, Total.INTEREST_RESERVE]
+    floor = brought[:, Total.RESERVE] - brought[:, Total.ROLL_END]
+    totals[:, Total.FLOOR_EXPLAINED] += floor - brought[:, Total.ZILLMER_RECEIVABLE]
 
 
 def live(clock: Clock, cohort: Cohort, anniversary: int, books: Books, last_month: int) -> Process:
@@ -75,9 +91,10 @@ def revise(clock: Clock, cohorts: Sequence[Cohort], books: Books, last_month: in
 
 def list_stock(clock: Clock, cohort: Cohort, contracts: pd.DataFrame, books: Books) -> Process:
     """List the contracts in force with their values, on each day that is asked for."""
+    phase = Phase.OPENING if books.plan.stock_at_closing else Phase.STOCK
     for month in sorted(set(books.plan.stock_months)):
         if month >= clock.month:
-            yield clock.at(month, Phase.STOCK)
+            yield clock.at(month, phase)
             books.stock.append(as_they_stand(cohort, contracts, books))
 
 
@@ -93,6 +110,10 @@ def close_books(clock: Clock, cohorts: Sequence[Cohort], books: Books, last_mont
             cohort.take_stock(books, opening=False)
     while month <= last_month and any(cohort.has_future() for cohort in cohorts):
         month = min((month // YEAR + 1) * YEAR, last_month + 1)
-        yield clock.at(month, Phase.CLOSING)
+        yield clock.at(month, clock.closing)
         for cohort in cohorts:
             cohort.take_stock(books, opening=False)
+    if month == last_month + 1 and books.plan.spot_rates and clock.closing != Phase.CLOSING:
+        yield clock.at(month, Phase.CLOSING)
+        for cohort in cohorts:
+            books.left += cohort.balances(books)

@@ -36,11 +36,8 @@ class PresentValues:
         self._by_tariff += chunk.by_tariff
         self.by_contract.append(chunk.rows)
 
-    def by_tariff(
-        self, projection: pd.DataFrame, until: date | None, findings: Findings
-    ) -> pd.DataFrame:
+    def by_tariff(self, last: pd.DataFrame, until: date | None, findings: Findings) -> pd.DataFrame:
         """Where the run ends before its contracts do, the table says so and shows what is left."""
-        last = projection[projection["year"] == projection["year"].max()].set_index("tariff")
         left = last[(last["in_force_end"] > 0) | (last["reserve"] != 0)]["reserve"]
         is_cut = until is not None and len(left) > 0
         used = self._by_tariff.any(axis=1) | (is_cut & np.isin(self._names, left.index))

@@ -59,7 +59,8 @@ class Simulation:
     def _begin(self) -> None:
         scenario, self._contracts = self._scenario, 0
         self._remarks = Remarks(scenario)
-        self._projection = Projection(scenario.plan.tariff_names, scenario.paths)
+        plan = scenario.plan
+        self._projection = Projection(plan.tariff_names, scenario.paths, plan.business_year)
         self._by_contract = ByContract(scenario, self._stage, self._findings)
 
     @property
@@ -96,7 +97,9 @@ class Simulation:
         values, takeovers = self._by_contract.values, self._by_contract.takeovers
         projection, tables = self._projection.frame(), self._projection.tables()
         if plan.spot_rates:
-            tables["present_values"] = values.by_tariff(projection, plan.until, findings)
+            tables["present_values"] = values.by_tariff(
+                self._projection.left(), plan.until, findings
+            )
         limited = plan.names_having(Trait.ADJUSTMENTS)
         further = {
             "takeover_by_tariff": takeovers.by_tariff(),

@@ -94,7 +94,7 @@ def read_book(store: str, start: date) -> Book:
         numbers = [reader.highest(table, "number") + 1 for table in ("contract", "request")]
         # The first day of the history's own projection has no year before it to be booked in.
         goes_on = plan.start is None or plan.start < start
-        seam = Seam(revisions, *numbers) if goes_on else None
+        seam = Seam(revisions, numbers[0], numbers[1], not plan.business_year) if goes_on else None
         starts = (*plan.earlier_starts, (numbers[0], plan.start.year if plan.start else 0))
         return Book(
             store=store,

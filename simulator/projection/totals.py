@@ -7,76 +7,22 @@ import numpy as np
 import pandas as pd
 
 from ...contracts.arrays import Floats, Numbers
-from ...events.totals import CARRIED_OVER, WIDTH, Move, Total, move_column
+from ...events.totals import CLOSING, OPENING, WIDTH, Total
 from ..engine.block import BlockResult
 from ..engine.frames import added_up
+from .columns import columns_of, main_columns
 from .spread import ByPath, spread
 
-_PAYING, _PAID_UP = 0, 1
 _MOST_TALLIES = 16  # that wait to be added up
-# Exits are booked as negative moves and shown as positive numbers.
-_EXITS = (Move.DEATHS, Move.LAPSES, Move.SURRENDERS, Move.MATURITIES)
-_MAIN_TOTALS = (
-    Total.PREMIUMS,
-    Total.DEATH_BENEFITS,
-    Total.SURVIVAL_BENEFITS,
-    Total.SURRENDER_BENEFITS,
-    Total.CLAIMS,
-    Total.COSTS,
-    Total.RESERVE,
-    Total.ZILLMER_RECEIVABLE,
-    Total.UNEARNED_PREMIUM,
-    Total.LIMITATION_COST,
-)
-# Levels at a year's end, each with the column that holds it at the year's start.
-_EXTRA_RESERVES = {
-    Total.ADDITIONAL_RESERVE: Total.ADDITIONAL_RESERVE_START,
-    Total.INTEREST_RESERVE: Total.INTEREST_RESERVE_START,
-}
-
-
-def _main_columns(totals: Floats) -> dict[str, Floats]:
-    return {
-        "in_force_start": _counted(totals, Move.START),
-        "new": _counted(totals, Move.NEW),
-        **{move.name.lower(): _counted(totals, move) for move in _EXITS},
-        "in_force_end": _counted(totals, Move.END),
-        "paid_ups": -_moved(totals, Move.CONVERSIONS, _PAYING),
-        **{total.name.lower(): totals[..., total] for total in _MAIN_TOTALS},
-    }
-
-
-def _further_columns(totals: Floats) -> dict[str, Floats]:
-    columns = {"tariff_changes": _counted(totals, Move.CHANGES)}
-    elsewhere = {*_MAIN_TOTALS, *_EXTRA_RESERVES, *_EXTRA_RESERVES.values()}
-    columns |= {t.name.lower(): totals[..., t] for t in Total if t not in elsewhere}
-    for state, state_name in ((_PAYING, "paying"), (_PAID_UP, "paid_up")):
-        for by_sum, measure in enumerate(("count", "sum")):
-            for move in Move:
-                name = f"{state_name}_{measure}_{move.name.lower()}"
-                columns[name] = _moved(totals, move, state, by_sum)
-    for end, start in _EXTRA_RESERVES.items():
-        columns[end.name.lower()] = totals[..., end]
-        columns[f"{end.name.lower()}_surplus"] = totals[..., start] - totals[..., end]
-    return columns
-
-
-def _counted(totals: Floats, move: Move) -> Floats:
-    return _moved(totals, move, _PAYING) + _moved(totals, move, _PAID_UP)
-
-
-def _moved(totals: Floats, move: Move, state: int, by_sum: int = 0) -> Floats:
-    return totals[..., move_column(move, state) + by_sum] * (-1 if move in _EXITS else 1)
-
-
-_MEASURES = [name for name in _main_columns(np.zeros(WIDTH)) if name != "in_force_start"]
+_MEASURES = [name for name in main_columns(np.zeros(WIDTH)) if name != "in_force_start"]
 
 
 class Projection:
     """Its size depends on years, tariffs and paths, never on the number of contracts."""
 
-    def __init__(self, tariff_names: list[str], paths: int) -> None:
-        self._names, self._paths = tariff_names, paths
+    def __init__(self, tariff_names: list[str], paths: int, business_year: bool = False) -> None:
+        self._names, self._paths, self._business_year = tariff_names, paths, business_year
+        self._left = np.zeros((len(tariff_names), WIDTH))
         self._is_set_off = np.zeros(len(tariff_names), bool)
         self._by_tariff: dict[int, Floats] = defaultdict(
             lambda: np.zeros((len(tariff_names), WIDTH))
@@ -87,10 +33,11 @@ class Projection:
 
     def add(self, result: BlockResult, paths: range) -> None:
         self._is_set_off[result.tariffs] = result.is_set_off
+        self._left[result.tariffs] += result.left
         for year, totals in enumerate(result.totals.sum(axis=1), result.first_year):
             self._by_tariff[year][result.tariffs] += totals
         if self._paths > 1:
-            columns = _main_columns(result.totals.sum(axis=2))
+            columns = main_columns(result.totals.sum(axis=2))
             ageing = result.totals[:, :, result.is_set_off, Total.RESERVE].sum(axis=2)
             measures = np.stack([*(columns[name] for name in _MEASURES), ageing], axis=-1)
             for year, values in enumerate(measures, result.first_year):
@@ -111,11 +58,11 @@ class Projection:
         years, used = self._years, np.zeros(len(self._names), bool)
         for year in years:
             used |= self._by_tariff[year].any(axis=1)
-        names = [*_main_columns(np.zeros(WIDTH)), *_further_columns(np.zeros(WIDTH))]
+        names = list(columns_of(np.zeros(WIDTH), self._business_year))
         amounts, before = np.empty((len(years), used.sum(), len(names))), None
         for place, year in enumerate(years):
             totals = self._mean(year, before)
-            columns = _main_columns(totals[used]) | _further_columns(totals[used])
+            columns = columns_of(totals[used], self._business_year)
             amounts[place], before = _tidied(np.array(list(columns.values()))).T, totals
             del self._by_tariff[year]
         frame = pd.DataFrame(amounts.reshape(-1, len(names)), columns=names, copy=False)
@@ -127,10 +74,21 @@ class Projection:
     def _mean(self, year: int, before: Floats | None) -> Floats:
         totals = self._by_tariff[year] / self._paths
         if before is not None:
-            totals[:, list(CARRIED_OVER.values())] = before[:, list(CARRIED_OVER)]
-        if not shows_ageing_reserves(totals[self._is_set_off, Total.RESERVE].sum()):
-            totals[self._is_set_off, Total.RESERVE] = 0.0
+            totals[:, OPENING] = before[:, CLOSING]
+        return self._set_off(totals)
+
+    def _set_off(self, totals: Floats) -> Floats:
+        for reserve in (Total.RESERVE_START, Total.RESERVE):
+            if not shows_ageing_reserves(totals[self._is_set_off, reserve].sum()):
+                totals[self._is_set_off, reserve] = 0.0
         return totals
+
+    def left(self) -> pd.DataFrame:
+        """By tariff: the main columns' balances where the present values end."""
+        if self._business_year:
+            columns = main_columns(_tidied(self._set_off(self._left / self._paths)))
+            return pd.DataFrame(columns, pd.Index(self._names))
+        return self._frame[self._frame["year"] == self._frame["year"].max()].set_index("tariff")
 
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {

@@ -38,7 +38,7 @@ def results_without_history(store: Store) -> Results | None:
 
 
 def _typed(projection: pd.DataFrame) -> pd.DataFrame:
-    types = Projection([], 1).frame().dtypes
+    types = Projection([], 1, business_year="result" in projection).frame().dtypes
     return projection[types.index].astype(types.to_dict())
 
 

@@ -8,11 +8,11 @@ from ...totals import Move, Total, move_column
 from ..state.columns import between, claims, rows_in
 from ..state.step import Step
 
-_START, _END = (move_column(move.value, 0) for move in (Move.START, Move.END))
+_END = move_column(Move.END.value, 0)
 
 
 @column_pass
-def take_stock(step: Step, month: int, opening: bool, monthly: bool) -> None:
+def take_stock(step: Step, month: int, monthly: bool) -> None:
     """Negative ageing reserves are set off against positive ones, so there is no receivable."""
     for run in step.runs:
         totals = step.totals[run.group]
@@ -21,14 +21,13 @@ def take_stock(step: Step, month: int, opening: bool, monthly: bool) -> None:
             # Under anniversary timing the saving of the months to come is booked in advance.
             in_advance = (c.earned < month) * (1 - c.earned / YEAR) * (c.net - claims(c, year))
             held = between(c.reserve, c.reserve_end, c.earned) + in_advance
-            first, last = c.weight * opening, c.weight * (not opening)
-            add(totals, _START, first)
-            add(totals, _END, last)
-            add(totals, Total.ROLL_START.value, first * held)
-            add(totals, Total.ROLL_END.value, last * held)
-            add(totals, Total.RESERVE.value, last * shown_reserve(c, year, month))
-            add(totals, Total.OLD_AGE_FUND.value, last * between(c.fund, c.fund_end, month))
-            add(totals, Total.UNEARNED_PREMIUM.value, last * unearned_premium(c, month, monthly))
+            add(totals, _END, c.weight)
+            add(totals, Total.ROLL_END.value, c.weight * held)
+            add(totals, Total.RESERVE.value, c.weight * shown_reserve(c, year, month))
+            add(totals, Total.OLD_AGE_FUND.value, c.weight * between(c.fund, c.fund_end, month))
+            add(
+                totals, Total.UNEARNED_PREMIUM.value, c.weight * unearned_premium(c, month, monthly)
+            )
 
 
 @rule

@@ -72,7 +72,7 @@ def belongs_to_next_period(policies: Policies, runs: Ints, books: Books) -> Mask
 @contextmanager
 def paying_ahead(step: Step, books: Books) -> Iterator[Step]:
     """A step whose payments count in today's calendar year, if the run includes today."""
-    start = books.plan.start
+    start = books.plan.first_counted
     counts = not (start and books.now < month_of(start)) and not is_past_the_end(books)
     totals, discount = np.zeros_like(step.totals), books.discount_at(books.now) if counts else 0.0
     yield step._replace(totals=totals, today=step.today._replace(discount=discount))

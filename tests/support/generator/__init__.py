@@ -17,6 +17,7 @@ def draw(seed):
     calendar = Calendar.draw(dice, ("monthly", "anniversary", "monthly")[seed % 3])
     run = {"timing": calendar.timing, "from": calendar.start, "until": calendar.until}
     run |= {"seed": seed} | dice.some(insurer="Muster AG", insurer_address=["Weg 1", "89073 Ulm"])
+    run |= {"business_year": False} if calendar.timing == "monthly" else {}
     first = _LIFE_TARIFFS * seed % len(life.PRODUCTS)
     products = islice(cycle(life.PRODUCTS), first, first + _LIFE_TARIFFS)
     tariffs = {product.upper(): life.tariff(dice, calendar, product) for product in products}
