@@ -97,6 +97,8 @@ class Plan:
     business_year: bool = False
     # The stock is listed where a business year closes, before its day's exits and changes.
     stock_at_closing: bool = False
+    # The stock is that of the day before, which still owes the annuities due in advance.
+    stock_on_eve: bool = False
     # The totals of a scripted run count from this day, while all else still goes by `start`.
     counted_from: date | None = None
 

@@ -56,7 +56,7 @@ class Total(IntEnum):
     OLD_AGE_FUND_START = 39
     ACCRUED_DEATHS_START = 40
     PREMIUM_FREE_START = 41
-    INVESTMENT_INCOME = 42  # `earned_interest` on all that bears the tariff's interest
+    FURTHER_INTEREST = 42  # the investment income beyond ROLL_INTEREST and INTEREST_SURPLUS
     # What participation adds to NET_BALANCES, or pays in the place of the customer.
     FROM_PARTICIPATION = 43
     # What entries, changes and arrears leave to the other insured (+) or take from them (-).

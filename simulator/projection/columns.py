@@ -25,6 +25,7 @@ _EXTRA_RESERVES = {
     Total.ADDITIONAL_RESERVE: Total.ADDITIONAL_RESERVE_TAKEN_OVER,
     Total.INTEREST_RESERVE: Total.INTEREST_RESERVE_TAKEN_OVER,
 }
+_INTEREST = [Total.ROLL_INTEREST, Total.INTEREST_SURPLUS, Total.FURTHER_INTEREST]
 _OPENED = [it for it in (*NET_BALANCES, Total.PARTICIPATION_RESERVE) if it != Total.RESERVE]
 
 # The business year's movement accounts. Each has a column ACCOUNT_MOVE for every move.
@@ -102,7 +103,8 @@ def _with_business_year(columns: dict[str, Floats], totals: Floats) -> dict[str,
         "roll_end": totals[..., Total.RESERVE],
         "risk_surplus": totals[..., Total.RISK_SURPLUS] - _growth(totals, Total.ACCRUED_DEATHS),
         "roll_floor": floor,
-        **_named(totals, (Total.ACCRUED_DEATHS, Total.INVESTMENT_INCOME)),
+        "accrued_deaths": totals[..., Total.ACCRUED_DEATHS],
+        "investment_income": totals[..., _INTEREST].sum(axis=-1),
         **_named(totals, (Total.TAKEN_OVER, Total.FROM_PARTICIPATION)),
         **{BALANCES[it.name.lower()]: totals[..., CARRIED_OVER[it]] for it in _OPENED},
     }
