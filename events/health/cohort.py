@@ -15,6 +15,7 @@ from ..totals import CLOSING, OPENING
 from .entry import admission, takeover
 from .listed import due_dates
 from .recording import balance_sheet, ledger, stock
+from .recording.moved_premiums import note_premiums, restate_premiums
 from .recording.premium_statistics import count_premiums, hand_over_statistics
 from .recording.totals import hand_over_values
 from .state.columns import Pending, Stage
@@ -113,6 +114,7 @@ class HealthCohort:
             self._renewed = books.now
             ageing.bring_up_to_date(self.insured.waiting_for(Pending.MOVE_UP), books)
             ageing.relieve_the_old(self.insured, books)
+            restate_premiums(self.insured.in_force(), books)
 
     def take_stock(self, books: Books, opening: bool) -> None:
         if self._finished:
@@ -135,17 +137,24 @@ class HealthCohort:
     def _open_books(self, books: Books) -> None:
         """In mid-year, the instalments that are still to come count in the projection."""
         c, month = self.insured.in_force(), books.now % YEAR
+        if month:
+            c.unexposed = month
         if month and books.plan.timing == "monthly":
-            c.earned = c.unexposed = month
+            c.earned = month
+        if books.plan.business_year:
+            note_premiums(c, books)
         books.totals[:, OPENING] += self.balances(books)[:, CLOSING]
         if month:
             premium.collect(c[c.earned == month], books)
 
     def _close_books(self, books: Books) -> None:
-        if not books.plan.business_year:
+        plan = books.plan
+        if not plan.business_year:
             self.renew(books)
-        if (month := books.now % YEAR) and books.plan.timing == "monthly":
+        if (month := books.now % YEAR) and plan.timing == "monthly":
             year_end.earn(step_for(self.insured.in_force(), books), month)
+        if month and plan.business_year and plan.mode != "scripted":
+            year_end.accrue_exits(self.insured.in_force(), self._decrements, books)
         books.totals += self.balances(books)
 
     def stock(self, books: Books) -> pd.DataFrame:

@@ -1,13 +1,13 @@
 """The columns of projection.csv: how each follows from the totals, and which are balances."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 from ...contracts.arrays import Floats, Numbers
 from ...events.totals import CARRIED_OVER, NET_BALANCES, Move, Total, move_column, premium_column
 
 _PAYING, _PAID_UP = 0, 1
 # Exits are booked as negative moves and shown as positive numbers.
-_EXITS = (Move.DEATHS, Move.LAPSES, Move.SURRENDERS, Move.MATURITIES)
+EXITS = (Move.DEATHS, Move.LAPSES, Move.SURRENDERS, Move.MATURITIES)
 _MAIN_TOTALS = (
     Total.PREMIUMS,
     Total.DEATH_BENEFITS,
@@ -56,13 +56,13 @@ def flows_among(names: Iterable[str]) -> list[str]:
     return [name for name in names if name not in others]
 
 
-def result_of(columns: Mapping[str, Numbers]) -> Numbers:
+def result_of(columns: Numbers) -> Numbers:
     """A business year's result before participation, from its cash flows and balances."""
     cash = sum(sign * columns[name] for name, sign in RESULT_FLOWS.items())
     return cash - sum(sign * growth_of(columns, name) for name, sign in RESULT_BALANCES.items())
 
 
-def growth_of(columns: Mapping[str, Numbers], balance: str) -> Numbers:
+def growth_of(columns: Numbers, balance: str) -> Numbers:
     return columns[balance] - columns[BALANCES[balance]]
 
 
@@ -75,7 +75,7 @@ def main_columns(totals: Floats) -> dict[str, Floats]:
     return {
         "in_force_start": _counted(totals, Move.START),
         "new": _counted(totals, Move.NEW),
-        **{move.name.lower(): _counted(totals, move) for move in _EXITS},
+        **{move.name.lower(): _counted(totals, move) for move in EXITS},
         "in_force_end": _counted(totals, Move.END),
         "paid_ups": -_moved(totals, Move.CONVERSIONS, _PAYING),
         **_named(totals, _MAIN_TOTALS),
@@ -137,4 +137,4 @@ def _moved(totals: Floats, move: Move, state: int, by_sum: int = 0) -> Floats:
 
 
 def _sign(move: Move) -> int:
-    return -1 if move in _EXITS else 1
+    return -1 if move in EXITS else 1

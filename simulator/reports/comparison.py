@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ..projection.results import Results
-from .measures import FLOWS, method, period, summed
+from .measures import FLOWS, is_business_year, method, period, summed
 
 _DISCOUNTED = ["premiums", "benefits", "costs", "net_cash_flow"]
 _STOCKS = ["in_force_end", "reserve"]
@@ -89,6 +89,11 @@ def _caveats(runs: dict[str, Results]) -> Iterator[str]:
             yield f"{name} ran in {method(run.info)}; {first} in {method(base.info)}."
         elif run.info.mode == "stochastic" and run.info.seed != base.info.seed:
             yield f"{name} has another seed than {first}, so chance adds to their differences."
+        if is_business_year(run.projection) != is_business_year(base.projection):
+            yield (
+                f"Only {name if is_business_year(run.projection) else first} has business_year = "
+                "true, so the runs count some amounts in different years."
+            )
         if _cut_off_at(run) != _cut_off_at(base):
             periods = [period(it.projection) or "no year" for it in (run, base)]
             yield f"The totals of {name} cover {periods[0]}, those of {first} {periods[1]}."

@@ -6,6 +6,7 @@ import pandas as pd
 
 from ...events.health.recording.premium_statistics import AGE_BAND
 from ..charts import Chart, Colour, Series
+from .measures import is_business_year
 from .page import Figure, Section, count_decimals, money_decimals
 
 BEFORE, AFTER = "Before limitation", "After limitation"
@@ -91,10 +92,8 @@ def _funding(rfb: pd.DataFrame | None, years: pd.DataFrame) -> Iterator[Figure]:
     if (cost := years["limitation_cost"]).any():
         series = [Series("Cost of limitation", cost, "bar", Colour.AMBER)]
         chart = Chart(years.index, series, title="What limitation costs", decimals=2)
-        yield Figure(
-            chart,
-            "An adjustment of 1 January counts in the year before it, unless it opens the run.",
-        )
+        note = "An adjustment of 1 January counts in the year before it, unless it opens the run."
+        yield Figure(chart, "" if is_business_year(years) else note)
     if rfb is not None and len(rfb):
         series = [
             Series("Allocation", rfb["allocation"], "bar", Colour.BLUE),

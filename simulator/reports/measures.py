@@ -20,6 +20,7 @@ SOURCES = {
     "lapse_surplus": "Lapses",
     "additional_reserve_surplus": "Change in the additional reserve",
     "interest_reserve_surplus": "Change in the Zinszusatzreserve",
+    "other_surplus": "Other",
 }
 EXTRA_RESERVES = {
     "additional_reserve": "Additional reserve",
@@ -67,7 +68,7 @@ def summed(projection: pd.DataFrame, key: str) -> pd.DataFrame:
     columns = projection.columns.drop(["year", "tariff"])
     amounts = [np.bincount(groups, projection[name].to_numpy(), len(labels)) for name in columns]
     sums = pd.DataFrame(np.array(amounts, float).T, pd.Index(labels, name=key), columns)
-    # A run of an earlier release lacks these.
+    # A run of an earlier release lacks these, and only a business year has `other_surplus`.
     sums = sums.assign(**{name: 0.0 for name in (*SOURCES, *EXTRA_RESERVES) if name not in sums})
     benefits = sums[list(BENEFITS)].sum(axis=1)
     return sums.assign(
@@ -75,6 +76,10 @@ def summed(projection: pd.DataFrame, key: str) -> pd.DataFrame:
         net_cash_flow=sums["premiums"] + sums["change_payments"] - benefits - sums["costs"],
         surplus=sums[list(SOURCES)].sum(axis=1),
     )
+
+
+def is_business_year(projection: pd.DataFrame) -> bool:
+    return "result" in projection
 
 
 def in_use(years: pd.DataFrame, names: dict[str, str]) -> dict[str, str]:

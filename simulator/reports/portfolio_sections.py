@@ -3,7 +3,17 @@
 import pandas as pd
 
 from ..charts import Chart, Colour, Series
-from .measures import BENEFITS, EXITS, EXTRA_RESERVES, FLOWS, NAMES, SOURCES, in_use, summed
+from .measures import (
+    BENEFITS,
+    EXITS,
+    EXTRA_RESERVES,
+    FLOWS,
+    NAMES,
+    SOURCES,
+    in_use,
+    is_business_year,
+    summed,
+)
 from .page import Block, Figure, Section, Table, cell, cells, count_decimals, money_decimals
 
 _MOST_TARIFFS = 7
@@ -25,6 +35,8 @@ _BESIDE_RESERVE = {
     "zillmer_receivable": "Zillmer receivable",
     **EXTRA_RESERVES,
 }
+_MEASURES = {"count": "number", "sum": "sum insured", "premium": "yearly premium"}
+_STATES = {"paying": "Paying", "paid_up": "Paid-up"}
 _CASH_FLOWS = (
     ("premiums", 1, Colour.BLUE),
     ("change_payments", 1, Colour.INK),
@@ -111,17 +123,24 @@ def reserves(projection: pd.DataFrame, years: pd.DataFrame) -> Section:
 
 def _roll_forward(years: pd.DataFrame, decimals: int) -> Table:
     first, last = years.iloc[0], years.iloc[-1]
+    title = "Roll-forward of the technical reserve"
+    note = "Unlike the balance sheet, it counts negative values and the running year's premium."
     steps = in_use(years, _ROLL)
+    if is_business_year(years):
+        title, note, decimals = "Roll-forward of the balance-sheet reserve", "", 2
+        steps |= in_use(
+            years, {"roll_floor": "Change in what is shown above the technical reserve"}
+        )
     rows = [
         ("Opening reserve", first["roll_start"], first["roll_start"]),
         *((name, first[column], years[column].sum()) for column, name in steps.items()),
         ("Closing reserve", first["roll_end"], last["roll_end"]),
     ]
     return Table(
-        "Roll-forward of the technical reserve",
+        title,
         ["EUR", str(years.index[0]), "All years"],
         [[name, *cells(amounts, decimals)] for name, *amounts in rows],
-        "Unlike the balance sheet, it counts negative values and the running year's premium.",
+        note,
         totals=[0, -1],
     )
 
@@ -133,15 +152,21 @@ def _balance_sheet(years: pd.DataFrame, items: dict[str, str], decimals: int) ->
 
 
 def movements(years: pd.DataFrame) -> Section:
-    tables = [_movement_account(years, measure) for measure in ("count", "sum")]
+    tables = [_movement_account(years, it) for it in _MEASURES if f"paying_{it}_end" in years]
     lead = "Over all years. The sum insured of an annuity is its yearly amount."
+    if is_business_year(years):
+        lead = (
+            "Over all years. An annuity counts twelve times, and falling cover with what is left."
+        )
     return Section("Movements", [table for table in tables if table], lead)
 
 
 def _movement_account(years: pd.DataFrame, measure: str) -> Table | None:
+    states = {state: name for state, name in _STATES.items() if f"{state}_{measure}_end" in years}
+
     def moved(move: str) -> pd.DataFrame:
-        states = years[[f"{state}_{measure}_{move}" for state in ("paying", "paid_up")]]
-        return states.set_axis(["Paying", "Paid-up"], axis=1) * (-1 if move in EXITS else 1)
+        amounts = years[[f"{state}_{measure}_{move}" for state in states]]
+        return amounts.set_axis(list(states.values()), axis=1) * (-1 if move in EXITS else 1)
 
     steps = {name: moved(move).sum() for move, name in _MOVES.items()}
     account = pd.DataFrame(
@@ -153,11 +178,12 @@ def _movement_account(years: pd.DataFrame, measure: str) -> Table | None:
     ).T
     if not account.to_numpy().any():
         return None
-    account["Total"] = account.sum(axis=1).round(6)
+    if len(states) > 1:
+        account["Total"] = account.sum(axis=1).round(6)
     by_count = measure == "count"
     decimals = (count_decimals if by_count else money_decimals)(account)
     return Table(
-        "Movement account by number" if by_count else "Movement account by sum insured",
+        f"Movement account by {_MEASURES[measure]}",
         ["Contracts" if by_count else "EUR", *account.columns],
         [[str(name), *cells(row, decimals)] for name, row in account.iterrows()],
         totals=[0, -1],

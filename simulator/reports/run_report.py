@@ -8,6 +8,7 @@ import pandas as pd
 from ..charts import Chart, Colour, Series
 from ..projection.results import Results, RunInfo
 from . import portfolio_sections as portfolio
+from .business_year_section import business_year
 from .health_section import health
 from .measures import COUNTS, NAMES, in_use, method, period, summed
 from .page import (
@@ -64,6 +65,7 @@ def _sections(results: Results, years: pd.DataFrame) -> list[Section]:
         portfolio.reserves(projection, years),
         portfolio.movements(years),
         portfolio.surplus(years),
+        business_year(projection, years),
         _spread(tables.get("quantiles"), results.info.paths),
         health(tables, years),
         takeover(tables.get("takeover_by_tariff")),

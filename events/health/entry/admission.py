@@ -14,7 +14,7 @@ from ..state.assumptions import Decrements
 from ..state.columns import Stage
 from ..state.insurability import object_to_uninsurable
 from ..state.rows import Insured, Rows
-from . import takeover
+from . import closing_stock, takeover
 from .issue import price_new_business
 from .stated_state import object_to_states
 
@@ -38,8 +38,13 @@ def register(insured: Insured, books: Books) -> None:
     if len(new := c[accepted & ~taken_over & ~migrated]):
         price_new_business(new)
     if len(old := c[accepted & (taken_over | migrated)]):
-        takeover.price_in_force(old)
-        takeover.warn_of_odd_premiums(old, books)
+        closed = closing_stock.is_from_closing(old)
+        if closed.any():
+            closing_stock.put_back(old[closed])
+        if len(others := old[~closed]):
+            takeover.price_in_force(others)
+            takeover.warn_of_odd_premiums(others, books)
+        takeover.infer_last_growth(old)
         c[accepted & migrated].note = Note.MIGRATED
         books.warn(
             "A contract with a given premium has its transfer value in that premium already",

@@ -11,6 +11,7 @@ from ...records import TYPES
 from ..state.columns import BY_TYPE, Saving
 from ..state.insurability import object_to_uninsurable
 from ..state.rows import Rows
+from .closing_stock import is_from_closing
 from .takeover import stated_tariffs
 
 
@@ -120,7 +121,7 @@ def _end_age(
         f"Give the age at which the {what} ends: that year less the year of birth",
     )
     objections.add(
-        needed & (until <= c.age),
+        needed & (until <= c.age - is_from_closing(c)),
         name,
         lambda i: f"The {what} is over at the age of {c.age[i]}",
         f"Give a later age, or {otherwise}",

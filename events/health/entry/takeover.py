@@ -37,8 +37,7 @@ def price_in_force(c: Rows) -> None:
     last_year = c.years(c.age - turning)
     moved_up_at = np.where(listed, 0, _group_start(c, c.age - turning))
     c.entry_age = c.stated("book_age", np.maximum(c.start_age, moved_up_at))
-    c.fund = c.stated("old_age_fund")
-    c.surcharge_fund = c.stated("surcharge_fund", c.fund)
+    state_funds(c)
     moves_up = turning & year.moves_up
     c[turning & year.cost_step].pending |= Pending.STEP.value
     c[moves_up].pending |= Pending.MOVE_UP.value
@@ -55,13 +54,26 @@ def price_in_force(c: Rows) -> None:
     c.net = c.cover_net = c.later_net = net_at(last_year, c.premium)
     c.reserve = np.where(moves_up | at_book, 0.0, reserve_at(year, c.cover_net))
     _state_acquisition_loading(c, listed, held)
-    _state_transfer_value(c)
+    state_transfer_value(c)
     book_premium.offer_options(c[(c.saving == Saving.NONE.value) & ~listed & ~moves_up])
     c.has_options = c.stated("has_options", c.has_options) > 0
     if "full_premium" in c.insured.stated:
         _state_level_premium(c[~np.isnan(c.stated("full_premium"))], held, c)
     temporary_amounts.restore(c, held)
     c.collective = c.reserve
+
+
+def state_funds(c: Rows) -> None:
+    c.fund = c.stated("old_age_fund")
+    c.surcharge_fund = c.stated("surcharge_fund", c.fund)
+
+
+def infer_last_growth(c: Rows) -> None:
+    """A mean reserve of 31 December needs the reserve of a year before, which nobody states."""
+    c = c[c.years().mean_reserve & (c.begins % YEAR == 0) & (c.age > c.start_age)]
+    c = c[c.years(c.age - 1).growth > 0]
+    year = c.years(c.age - 1)
+    c.last_growth = c.reserve - (c.reserve / year.growth - c.net + year.claims * is_covered(c))
 
 
 def _group_start(c: Rows, ages: Ints) -> Ints:
@@ -90,7 +102,7 @@ def _state_acquisition_loading(c: Rows, listed: Numbers, held: temporary_amounts
         held.loadings.append(_layer(c, yearly, until))
 
 
-def _state_transfer_value(c: Rows) -> None:
+def state_transfer_value(c: Rows) -> None:
     book_premium.start_transfer_value(c)
     c.transfer_age = c.stated("transfer_age", c.transfer_age)
     follow_basis_tariff(c)

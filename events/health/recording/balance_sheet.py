@@ -4,11 +4,11 @@ from ....contracts.arrays import Numbers
 from ....contracts.compiler.columns import Row, add, local
 from ....contracts.compiler.compiled import column_pass, rule
 from ....contracts.months import YEAR
-from ...totals import Move, Total, move_column
+from ...totals import Move, Total, move_column, premium_column
 from ..state.columns import between, claims, rows_in
 from ..state.step import Step
 
-_END = move_column(Move.END.value, 0)
+_END, _PREMIUMS = move_column(Move.END.value, 0), premium_column(Move.END.value)
 
 
 @column_pass
@@ -22,6 +22,7 @@ def take_stock(step: Step, month: int, monthly: bool) -> None:
             in_advance = (c.earned < month) * (1 - c.earned / YEAR) * (c.net - claims(c, year))
             held = between(c.reserve, c.reserve_end, c.earned) + in_advance
             add(totals, _END, c.weight)
+            add(totals, _PREMIUMS, c.weight * c.counted_due)
             add(totals, Total.ROLL_END.value, c.weight * held)
             add(totals, Total.RESERVE.value, c.weight * shown_reserve(c, year, month))
             add(totals, Total.OLD_AGE_FUND.value, c.weight * between(c.fund, c.fund_end, month))

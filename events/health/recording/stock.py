@@ -9,6 +9,7 @@ from ....contracts.months import YEAR
 from ...books import Books
 from ...records import Status, names_of
 from ..state import temporary_amounts
+from ..state.age_steps import a_year_younger, awaits_age_steps
 from ..state.billing import full_premium
 from ..state.columns import Saving, between
 from ..state.rows import Rows
@@ -21,6 +22,10 @@ def as_listed(c: Rows, books: Books) -> pd.DataFrame:
     month, tariffs = books.now % YEAR, books.plan.tariff_names
     funds = _funds_on_day(c, month)
     types = [saving.name.lower() for saving in Saving]
+    at_closing = books.plan.stock_at_closing
+    unaged = awaits_age_steps(c, books.now) & at_closing
+    with a_year_younger(c, unaged):
+        full, loading = full_premium(c), c.years().loading
     columns = {
         "contract": c.numbers,
         "tariff": pd.Categorical.from_codes(c.tariff, pd.Index(tariffs)),
@@ -34,8 +39,8 @@ def as_listed(c: Rows, books: Books) -> pd.DataFrame:
         **funds,
         "locked_fund": _unless_zero(funds["locked_fund"]),
         "transfer_in": np.nan,  # it is in the premium by now
-        "aged": 1.0,
-        "adjusted": _adjusted_today(c, books),
+        "aged": 1.0 - unaged,
+        "adjusted": _came_adjusted(c, books) if at_closing else _adjusted_today(c, books),
         "book_age": _where(c.entry_age != c.start_age, c.entry_age),
         "has_options": _unless_zero(c.has_options),
         "transfer_age": _where(c.transfer_age >= 0, c.transfer_age),
@@ -48,8 +53,8 @@ def as_listed(c: Rows, books: Books) -> pd.DataFrame:
         "dormant_from": _where(c.dormant, c.rested_at),
         "dormant_until": _where(c.dormant, c.until),
         "carried_reserve": _where(c.saving == Saving.SMALL.value, c.carried),
-        **_level_premium(c),
-        **_temporary_amounts(c),
+        **_level_premium(c, full),
+        **_temporary_amounts(c, loading),
     }
     return pd.DataFrame(columns)
 
@@ -66,6 +71,10 @@ def _names(places: Ints, chosen: Numbers, names: list[str]) -> Numbers:
     return pd.array(names, dtype="str").take(np.where(chosen, places, -1), allow_fill=True)
 
 
+def _came_adjusted(c: Rows, books: Books) -> Floats:
+    return (c.begins == books.now) * c.stated("adjusted", 0.0)
+
+
 def _adjusted_today(c: Rows, books: Books) -> Numbers:
     versions = c.insured.versions
     revised = np.zeros(len(books.plan.tariffs) + 1)  # the last is for "no tariff"
@@ -74,14 +83,14 @@ def _adjusted_today(c: Rows, books: Books) -> Numbers:
     return np.maximum.reduce([revised[c.tariff], revised[c.basis], revised[aim]])
 
 
-def _level_premium(c: Rows) -> dict[str, Numbers]:
+def _level_premium(c: Rows, full: Floats) -> dict[str, Numbers]:
     """Net premium and reserve are those without the temporary amounts, which are listed apart."""
     level, layers = c.saving != Saving.NONE.value, (c.insured.rebates, c.insured.loadings)
     if not level.any():
         return {}
     reserve = c.reserve - sum(temporary_amounts.reserve_of(c, each) for each in layers)
     return {
-        "full_premium": _where(level, full_premium(c)),
+        "full_premium": _where(level, full),
         "net_premium": _where(
             level, c.net + sum(temporary_amounts.total(c, each) for each in layers)
         ),
@@ -89,24 +98,25 @@ def _level_premium(c: Rows) -> dict[str, Numbers]:
     }
 
 
-def _temporary_amounts(c: Rows) -> dict[str, Numbers]:
+def _temporary_amounts(c: Rows, loading: Floats) -> dict[str, Numbers]:
     """Rebates beyond the last that is listed join it, with their reserves."""
     columns: dict[str, Numbers] = {}
     for until, amounts in temporary_amounts.running(c, c.insured.loadings):
         for name, values in (("acquisition_cost", amounts), ("acquisition_until", until)):
             columns[name] = np.where(amounts != 0, values, columns.get(name, np.nan))
     listed, (reserves, ends) = np.zeros(len(c), int), np.zeros((2, len(LISTED_REBATES), len(c)))
+    ending = np.zeros(len(c))  # at a year's closing, one that ends today has no reserve left
     for until, amounts in temporary_amounts.running(c, c.insured.rebates):
         rows = np.flatnonzero(amounts)
         places = np.minimum(listed[rows], len(LISTED_REBATES) - 1), rows
         reserves[places] += (amounts * temporary_amounts.annuity_until(c, until))[rows]
         ends[places] = until[rows]
         listed[rows] += 1
+        ending += amounts * (until == c.age)
     for n, reserve, until in zip(LISTED_REBATES, reserves, ends.astype(int), strict=True):
         if until.any():
-            monthly = (
-                temporary_amounts.yearly_rebate(c, [temporary_amounts.Layer(until, reserve)]) / 12
-            )
+            net = temporary_amounts.amounts_of(c, temporary_amounts.Layer(until, reserve))
+            monthly = np.where(until == c.age, ending, net) / (1 - loading) / 12
             columns[f"rebate_{n}"] = _where(until > 0, monthly)
             columns[f"rebate_{n}_until"] = _unless_zero(until)
     return columns

@@ -6,11 +6,12 @@ from ....contracts.compiler.columns import add
 from ....contracts.compiler.compiled import column_pass
 from ....contracts.months import YEAR
 from ...books import Books
-from ...records import Kind
-from ...totals import Move, Total, Value, move_column
+from ...records import Kind, Note
+from ...totals import Move, Total, Value, move_column, premium_column
 from ..state.columns import PRESENT_VALUES, between, rows_in
 from ..state.rows import Insured, Rows
 from ..state.step import Step, step_for
+from . import moved_premiums
 
 _CHANGES = move_column(Move.CHANGES.value, 0)
 # Where the movement account counts an exit, and where its reserve and its surplus go.
@@ -22,18 +23,34 @@ _EXITS = {
 }
 
 
-def add_entries(c: Rows, books: Books) -> None:
-    if books.projecting:
-        books.add(move_column(Move.NEW, 0), c.group, c.weight)
-        add_changes(c, books)
+def add_entries(c: Rows, kind: Kind, books: Books) -> None:
+    if not books.projecting:
+        return
+    books.add(move_column(Move.NEW, 0), c.group, c.weight)
+    add_changes(c, books)
+    if books.plan.business_year:
+        moved_premiums.note_premiums(c, books)
+        books.add(premium_column(Move.NEW), c.group, c.weight * c.counted_due)
+        _add_brought(c if kind == Kind.TAKEOVER else c[c.note == Note.MIGRATED], kind, books)
+
+
+def _add_brought(c: Rows, kind: Kind, books: Books) -> None:
+    """The other insured do not bear these reserves. The engine books those of a takeover."""
+    books.add(Total.OTHER_FROM_CHANGES, c.group, c.weight * c.collective)
+    if kind != Kind.TAKEOVER:
+        brought = c.collective + c.on_day("fund", books.now % YEAR)
+        books.add(Total.TAKEN_OVER, c.group, c.weight * brought)
 
 
 def add_changes(c: Rows, books: Books) -> None:
     if books.projecting and _add_changes(step_for(c, books), books.now % YEAR, books.discount):
         c = c[c.former_group != c.group]
+        former_balances = c.former_reserve + c.on_day("fund", books.now % YEAR) + c.surplus
         for groups, weight in ((c.former_group, -c.weight), (c.group, c.weight)):
             books.add(_CHANGES, groups, weight)
             books.add(Total.ROLL_CHANGES, groups, weight * c.former_reserve)
+            books.add(moved_premiums.CHANGES, groups, weight * c.counted_due)
+            books.add(Total.OTHER_FROM_CHANGES, groups, -weight * former_balances)
 
 
 @column_pass
@@ -51,6 +68,7 @@ def _add_changes(step: Step, month: int, discount: float) -> int:
             add(totals, Total.ROLL_COSTS.value, -c.weight * c.charges)
             add(totals, Total.COSTS.value, c.weight * costs)
             add(totals, Total.COST_SURPLUS.value, c.weight * (c.charges - costs))
+            add(totals, Total.OTHER_FROM_CHANGES.value, -c.weight * c.collective)
             c.value_of_costs += discount * c.weight * costs
             c.value_of_premiums += discount * c.weight * c.paid_in
             regrouped += c.former_group != c.group
@@ -63,6 +81,8 @@ def add_exits(c: Rows, kind: Kind, books: Books) -> None:
     move, roll_step, surplus = _EXITS[kind]
     reserve, paid, groups, weight = c.former_reserve, c.paid_out, c.group, c.weight
     books.add(move_column(move.value, 0), groups, -weight)
+    if books.plan.business_year:
+        books.add(premium_column(move.value), groups, -weight * c.counted_due)
     books.add(roll_step.value, groups, -weight * reserve)
     books.add(surplus.value, groups, weight * (reserve + c.fund - paid))
     if paid.any():

@@ -74,6 +74,7 @@ _AMOUNTS = [
     "carried",  # the part of the reserve that a small dormancy only carries on
     "last_growth",  # of the reserve in the year that has ended
     *("due", "statutory_surcharge", "risk_surcharge", "excess_interest"),  # of a whole year
+    "counted_due",  # `due` as a business year's movement account holds it
     *("zillmer_amount", "basis_net", "locked_discount", "locked_fund"),  # for the transfer value
     *PRESENT_VALUES,
     # Of the event that is under way, and of an adjustment in particular.

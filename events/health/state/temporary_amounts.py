@@ -72,7 +72,7 @@ def yearly_rebate(c: Rows, rebates: list[Layer]) -> Numbers:
     """What these take off the premium of the full cover, on the present bases."""
     if not rebates:
         return 0.0
-    return sum(_amounts(c, layer) for layer in rebates) / (1 - c.years().loading)
+    return sum(amounts_of(c, layer) for layer in rebates) / (1 - c.years().loading)
 
 
 def restore(c: Rows, held: SetAside) -> None:
@@ -91,17 +91,21 @@ def restore(c: Rows, held: SetAside) -> None:
     c.premium = np.where(is_covered(c), np.maximum(premium, 0.0), premium)
 
 
-def _amounts(c: Rows, layer: Layer) -> Floats:
+def amounts_of(c: Rows, layer: Layer) -> Floats:
     annuity = annuity_until(c, layer.until)
     return np.divide(layer.reserve, annuity, out=np.zeros(len(c)), where=annuity > 0)
 
 
 def _spread(c: Rows, layer: Layer, share: Numbers, by_year: dict[int, Floats]) -> None:
-    amounts = share * _amounts(c, layer)
+    amounts = share * amounts_of(c, layer)
     used = np.where(amounts != 0, share * layer.reserve, 0.0)
     c.net, c.reserve = c.net - amounts, c.reserve + used
     c.fund, c.surplus = c.fund + (layer.reserve - used), c.surplus - (layer.reserve - used)
-    ends = c.birth_year + np.minimum(layer.until, c.years().group_end)
+    enter(c, amounts, c.birth_year + np.minimum(layer.until, c.years().group_end), by_year)
+
+
+def enter(c: Rows, amounts: Floats, ends: Ints, by_year: dict[int, Floats]) -> None:
+    """Note yearly net amounts under the years in which they end."""
     for year in np.unique(ends[amounts != 0]).tolist():
         if year not in by_year:
             by_year[year] = np.zeros(len(c.insured))

@@ -8,6 +8,7 @@ from ....contracts.months import YEAR
 from ...books import Books
 from ...records import Kind
 from ..recording import journal, totals
+from ..recording.moved_premiums import restate_premiums
 from ..recording.premium_statistics import count_premiums
 from ..state import temporary_amounts
 from ..state.columns import Stage
@@ -26,7 +27,7 @@ def begin(c: Rows, kind: Kind, books: Books) -> None:
         broken_year.go_on(c, books)
         c.collective += broken_year.growth_so_far(c, month)
         count_premiums(c, books)
-    totals.add_entries(c, books)
+    totals.add_entries(c, kind, books)
     journal.record(c, kind, books)
 
 
@@ -47,6 +48,7 @@ def changing(
         broken_year.go_on(c, books)
         c.collective += broken_year.growth_so_far(c, month)
     totals.add_changes(c, books)
+    restate_premiums(c, books)
     journal.record(c, kind, books, requests)
 
 
