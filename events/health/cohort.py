@@ -38,7 +38,6 @@ class HealthCohort:
         admission.warn_of_short_tables(c, self._decrements, books)
         # Migrated contracts that began before the projection wait for its first year.
         self._migrated = c[c.begins > insured.given("begins")]
-        self._renewed = 0  # the last anniversary on which that was done
         self._witness = c[:1]  # a row that had not ended when last looked at, if there was one
         self._finished = False  # all have ended, and the books have their last figures
 
@@ -74,7 +73,6 @@ class HealthCohort:
         return c
 
     def open_year(self, books: Books) -> None:
-        self.renew(books)
         if len(c := self.insured.in_force()):
             premium.roll(c, books)
             premium.collect(c, books)
@@ -109,12 +107,9 @@ class HealthCohort:
             adjustment.adjust(insured, editions, books)
 
     def renew(self, books: Books) -> None:
-        """Also called for a takeover on the cohort's first anniversary, which ends no year."""
-        if books.now % YEAR == 0 and self._renewed < books.now:
-            self._renewed = books.now
-            ageing.bring_up_to_date(self.insured.waiting_for(Pending.MOVE_UP), books)
-            ageing.relieve_the_old(self.insured, books)
-            restate_premiums(self.insured.in_force(), books)
+        ageing.bring_up_to_date(self.insured.waiting_for(Pending.MOVE_UP), books)
+        ageing.relieve_the_old(self.insured, books)
+        restate_premiums(self.insured.in_force(), books)
 
     def take_stock(self, books: Books, opening: bool) -> None:
         if self._finished:
@@ -149,8 +144,6 @@ class HealthCohort:
 
     def _close_books(self, books: Books) -> None:
         plan = books.plan
-        if not plan.business_year:
-            self.renew(books)
         if (month := books.now % YEAR) and plan.timing == "monthly":
             year_end.earn(step_for(self.insured.in_force(), books), month)
         if month and plan.business_year and plan.mode != "scripted":
@@ -158,8 +151,6 @@ class HealthCohort:
         books.totals += self.balances(books)
 
     def stock(self, books: Books) -> pd.DataFrame:
-        if not books.plan.stock_at_closing:
-            self.renew(books)
         c = self.insured.in_force()
         if books.keep == Keep.PARTS:
             ledger.write_part(c, books, books.now % YEAR)

@@ -48,6 +48,9 @@ def _take_over(cohort: Cohort, rows: Ints, books: Books) -> None:
 
 def live(clock: Clock, cohort: Cohort, anniversary: int, books: Books, last_month: int) -> Process:
     """Carry one cohort from anniversary to anniversary until its last contract ends."""
+    if anniversary <= last_month:  # for those that are taken over on this first one
+        yield clock.at(anniversary, Phase.RENEWAL)
+        cohort.renew(books)
     while anniversary <= last_month and cohort.has_future():
         yield clock.at(anniversary, Phase.PREMIUMS)
         cohort.open_year(books)

@@ -18,7 +18,7 @@ def rfb_account(
     findings: Findings,
     tariffs: Collection[str],
 ) -> pd.DataFrame | None:
-    """One row for each year. An adjustment on 1 January is paid at the end of the year before.
+    """One row for each year. An adjustment is paid in the year in which the projection has it.
 
     `tariffs` are the health tariffs: their surplus sets the minimum allocation.
     """
