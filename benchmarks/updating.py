@@ -1,8 +1,9 @@
-"""What `update` costs: python benchmarks/updating.py [contracts]
+"""What `update` and `close` cost: python benchmarks/updating.py [contracts]
 
 New business is booked into a history of that many contracts and into one of a hundredth of them,
 from a scenario that lists only the new ones and from one whose extract has grown. Then a premium
-adjustment is booked for that many health contracts, at both levels. All data is invented.
+adjustment is booked for that many health contracts, at both levels. Last, the first year of the
+real book is closed, against its scripted run. All data is invented.
 """
 
 import shutil
@@ -12,7 +13,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measure import ZILLMER, machine, run_command
+import real_book
+from measure import ZILLMER, machine, print_usages, run_command
 
 from zillmer.tables.whole_files import drafted
 
@@ -97,6 +99,15 @@ def adjustment(folder, size, level):
     print(f"An adjustment of {size:,} at the level {level}: {seconds:.1f} s, {mebibytes:,.0f} MiB")
 
 
+def closing(folder, size):
+    out, options = folder / "real", ("--mode", "scripted", "--history", "events", "--no-variants")
+    commands = {
+        "run": ("run", real_book.scenario(folder, size), "--out", out, *options),
+        "close": ("close", out, "--year", 2026, "--booked", "2027-01-31"),
+    }
+    print_usages({name: run_command([*ZILLMER, *words]) for name, words in commands.items()})
+
+
 def main(size):
     print(machine())
     with tempfile.TemporaryDirectory() as name:
@@ -108,6 +119,7 @@ def main(size):
         new_business(folder, size)
         for level in ("events", "full"):
             adjustment(folder, size, level)
+        closing(folder, size)
 
 
 if __name__ == "__main__":

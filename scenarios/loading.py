@@ -32,8 +32,8 @@ from .portfolio.takeover import first_of
 from .scenario import Scenario
 
 Rows: TypeAlias = str | Path | pd.DataFrame
-# Opens the history at a path or URL, as it stands on a day.
-ReadHistory: TypeAlias = Callable[[str, date], StoredBook]
+# Opens the history at a path or URL, as it stands on one day and was known on another.
+ReadHistory: TypeAlias = Callable[[str, date, date | None], StoredBook]
 
 _URL = re.compile(r"[\w+]{2,}://")
 
@@ -187,6 +187,9 @@ class _Loader(Parser):
     def _history(self, read_history: ReadHistory | None) -> StoredBook | None:
         """Without it nothing else can be checked, so its faults end the loading."""
         if (store := self.run.history) is None:
+            if self.run.known_at and "history" not in self.given.run:
+                problem = "Only a history can be read as it was known on a day"
+                self.refuse("run.known_at", problem, "Give `history` too, or leave this out")
             return None
         if read_history is None:
             remedy = "Use a scenario that states its tariffs and contracts itself"
@@ -197,7 +200,7 @@ class _Loader(Parser):
         else:
             try:
                 place = store if _URL.match(store) else str(self.files.path(store, "run.history"))
-                history = read_history(place, self.start)
+                history = read_history(place, self.start, self.run.known_at)
             except InputError as error:
                 self.findings.absorb(error)
             else:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .calls.triggers import triggers
     from .exports.exporting import export
     from .history.booking.apply import apply
+    from .history.booking.close import close
     from .history.booking.revoke import revoke
     from .history.booking.update import update
     from .history.booking_list import bookings
@@ -31,6 +32,7 @@ _MODULES = {
     "apply": "history.booking.apply",
     "bookings": "history.booking_list",
     "check": "calls.check",
+    "close": "history.booking.close",
     "compare": "calls.compare",
     "demo": "calls.demo",
     "dormancy": "pricing.dormancy",
@@ -58,6 +60,7 @@ __all__ = [
     "apply",
     "bookings",
     "check",
+    "close",
     "compare",
     "demo",
     "dormancy",

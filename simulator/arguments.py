@@ -1,4 +1,4 @@
-"""Days, amounts and ages as callers give them. The command line reads them here too."""
+"""Days, years, amounts and ages as callers give them. The command line reads them here too."""
 
 import re
 from collections.abc import Iterable
@@ -19,6 +19,12 @@ def as_day(given: Day, field: str = "") -> date:
         with suppress(ValueError):
             return datetime.strptime(text, form).date()
     raise _unfit(given, field, "This is not a date", "Write 2026-07-01 or 01.07.2026")
+
+
+def as_year(given: int | str) -> int:
+    if not re.fullmatch(r"(1[89]|2[0-3])\d\d", str(given).strip()):
+        raise _unfit(given, "year", "This is no year", "Write all four digits, such as 2026")
+    return int(given)
 
 
 def as_amount(given: float | str, field: str = "") -> float:

@@ -14,12 +14,17 @@ from .models import TABLES
 FORMAT = "3"  # the newest Alembic revision
 VERSION_TABLE = "zillmer_version"  # not Alembic's default, which the user's own tables may use
 # These may be empty, and read so in a history of format 2.
-_SINCE_FORMAT_3 = {"settlement.unknown"}
+_SINCE_FORMAT_3 = {"booking.closes", "settlement.unknown"} | {
+    f"{table}.{name}"
+    for table in ("contract", "contract_version")
+    for name in ("premiums_received", "surplus_accrued")
+}
 COLUMNS = {
     format_1.FORMAT: format_1.COLUMNS,
     "2": {
         name: [it.name for it in table.c if f"{name}.{it.name}" not in _SINCE_FORMAT_3]
         for name, table in TABLES.items()
+        if name != "closing"
     },
     FORMAT: {name: table.c.keys() for name, table in TABLES.items()},
 }

@@ -66,7 +66,7 @@ class TariffVersion(_Row, table=True):
 
 
 class Booking(_Row, table=True):
-    """The run, then each `apply`, `update` and `revoke`."""
+    """The run, then each `apply`, `update`, `revoke` and `close`."""
 
     booking: int = _key()
     booked: dt.date | None  # None: the run, which is always known
@@ -75,6 +75,7 @@ class Booking(_Row, table=True):
     command: str = _since_format_2("apply", sa.String)
     edition: int = _since_format_2(1)  # of the rules
     takes_back: int | None  # a booking
+    closes: int | None  # a business year
 
 
 class _Stated(_Row):
@@ -279,6 +280,19 @@ class Settlement(_Row, table=True):
     unknown: str | None  # the amounts that could not be told, and so stand here as 0
 
 
+class Closing(_Row, table=True):
+    """One figure of one tariff in a closed business year."""
+
+    serial: int = _serial()
+    booking: int
+    year: int
+    tariff: str
+    figure: str  # a column of the projection
+    amount: float
+    total: float | None  # a flow since the history began, or a closing balance
+    late: float | None  # how far later news has changed the last closing's total
+
+
 class Projection(_Row, table=True):
     """The projection's main columns, for SQL. `result_table` holds all of them."""
 
@@ -340,7 +354,7 @@ _STATED_NUMBERS = """
     dormant_from dormant_until carried_reserve has_options acquisition_cost acquisition_until
     transfer_age zillmer_amount basis_net_premium locked_discount locked_fund rebate_1 rebate_2
     rebate_3 rebate_4 rebate_5 rebate_1_until rebate_2_until rebate_3_until rebate_4_until
-    rebate_5_until
+    rebate_5_until premiums_received surplus_accrued
 """
 for _table in ("contract", "contract_version"):
     for _kind, _names in (

@@ -1,7 +1,7 @@
 """Before a history is replaced, its bookings are saved as files that can be booked again.
 
-An `apply` becomes an event file. An `update` or a `revoke` becomes a TOML file that only `update`
-reads, since stored rates cannot be written as a scenario again.
+An `apply` becomes an event file. The others become TOML files that only `update` reads, since
+stored rates cannot be written as a scenario again.
 """
 
 import json
@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..contracts.faults import Fault, InputError
+from .closings import stored_figures
 from .models import RUN_BOOKING, TABLES
 from .portfolio import StoredPortfolio
 from .reader import Reader
@@ -44,6 +45,12 @@ class SavedBooking:
     contracts: pd.DataFrame
     events: pd.DataFrame  # like `revoked`, with the contract's `id`
     revoked: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class SavedClosing:
+    year: int
+    amounts: pd.DataFrame  # as signed, by tariff
 
 
 def taken_back(reader: Reader) -> dict[int, int]:
@@ -88,6 +95,8 @@ def _files(reader: Reader) -> Iterator[tuple[str, bytes]]:
         events, revoked = _events(reader, number)
         if command == "apply" and len(events):
             yield _event_file(stem, events)
+        elif command == "close" and number not in undone:
+            yield f"{stem}.toml", _closing_as_toml(reader, number)
         elif command != "apply" and number not in undone:
             # Where a booking was taken back whole, both are left out.
             is_undoing = pd.notna(reader.bookings["takes_back"][number])
@@ -165,7 +174,17 @@ def _as_toml(saved: SavedBooking) -> bytes:
     return "".join([_HEADING, "[saved_booking]\n", *lines]).encode()
 
 
-def read_saved(path: Path) -> SavedBooking | None:
+def _closing_as_toml(reader: Reader, number: int) -> bytes:
+    """With the signed figures, for people to read. They are saved even if their seal is broken."""
+    lines = [_HEADING, "[saved_booking]\n", f"closes = {reader.bookings['closes'][number]:.0f}\n"]
+    for tariff, rows in stored_figures(reader, number).groupby("tariff", sort=False):
+        name = json.dumps(tariff, ensure_ascii=False).replace("\x7f", r"\u007f")
+        lines.append(f"\n[saved_booking.figures.{name}]\n")
+        lines += [f"{it} = {amount!r}\n" for it, amount in rows[["figure", "amount"]].to_numpy()]
+    return "".join(lines).encode()
+
+
+def read_saved(path: Path) -> SavedBooking | SavedClosing | None:
     """None if the file is no saved booking."""
     from ..events.plan import Plan
     from .json_documents import parsed, table_from_json
@@ -177,6 +196,8 @@ def read_saved(path: Path) -> SavedBooking | None:
             return None
     try:
         parts = tomllib.loads(path.read_text("utf-8"))["saved_booking"]
+        if "closes" in parts:
+            return SavedClosing(int(parts["closes"]), pd.DataFrame(parts["figures"], dtype=float).T)
         frames = (table_from_json(parts[name]) for name in _FRAMES)
         return SavedBooking(parsed(Plan, parts["plan"]), json.loads(parts["info"]), *frames)
     except (ValueError, LookupError, TypeError):

@@ -67,7 +67,12 @@ class BookingWriter:
             self.write("tariff_version", rows)
 
     def seal(
-        self, command: str, booked: date | None, source: str, takes_back: int | None = None
+        self,
+        command: str,
+        booked: date | None,
+        source: str,
+        takes_back: int | None = None,
+        closes: int | None = None,
     ) -> None:
         row = {
             "command": command,
@@ -76,6 +81,7 @@ class BookingWriter:
             "created": datetime.now(UTC).isoformat(timespec="seconds"),
             "edition": EDITION,
             "takes_back": takes_back,
+            "closes": closes,
         }
         self.write("booking", pd.DataFrame([row]))
         self.is_sealed = True

@@ -76,6 +76,7 @@ class RunModel(Section):
     insurer: Text = ""
     insurer_address: Annotated[tuple[Text, ...], BeforeValidator(_as_lines)] = ()
     history: Text | None = None
+    known_at: Day | None = None
     portfolio: _Listings = Field(default_factory=list)
     events: _Listings = Field(default_factory=list)
 

@@ -1,4 +1,4 @@
-"""The commands that carry a history on: apply, update, revoke and bookings."""
+"""The commands that carry a history on: apply, update, revoke, close and bookings."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from .options import Format, KnownAt, OutputFormat, ScenarioFile, Store, date_option
+from .options import Format, KnownAt, OutputFormat, ScenarioFile, Store, date_option, year_option
 from .printing import say, show, warn
 
 if TYPE_CHECKING:
@@ -17,8 +17,10 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 
 Booked = Annotated[date | None, date_option("The day of booking. Default: today.")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Show it, but book nothing.")]
 
 _MOST_LISTED = 40
+_MOST_TARIFFS_SIDE_BY_SIDE = 6
 
 
 @commands.command("apply")
@@ -60,7 +62,7 @@ def update_command(
     store: Store,
     scenario: ScenarioFile,
     booked: Booked = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show it, but book nothing.")] = False,
+    dry_run: DryRun = False,
     correct: Annotated[
         bool, typer.Option("--correct", help="Also book what alters the past, by reversal.")
     ] = False,
@@ -110,6 +112,28 @@ def revoke_command(
         say(f"Revoked on {revoked.booked}, as booking {revoked.booking}.")
 
 
+@commands.command("close")
+def close_command(
+    store: Store,
+    year: Annotated[int, year_option("The business year to close.")],
+    booked: Booked = None,
+    dry_run: DryRun = False,
+    format: OutputFormat = Format.TABLE,
+) -> None:
+    """Close a business year: store and show its figures. Late news then lands in the next one."""
+    from ..history.booking.close import close
+
+    closed = close(store, year, booked=booked, dry_run=dry_run)
+    show(_by_figure(closed.rows) if format is Format.TABLE else closed.rows, format)
+    warn(closed.warnings)
+    if closed.already_stored:
+        say(f"Nothing was booked: {year} was closed on {closed.booked}, with these figures.")
+    elif dry_run:
+        say("Nothing was booked, since this is a dry run.")
+    else:
+        say(f"Closed {year} on {closed.booked}, as booking {closed.booking}.")
+
+
 @commands.command()
 def bookings(store: Store, known_at: KnownAt = None, format: OutputFormat = Format.TABLE) -> None:
     """List the run and each later booking, with its day, source and counts."""
@@ -131,6 +155,22 @@ def _show_money(differences: pd.DataFrame, format: Format) -> None:
         differences = total if len(differences) > _MOST_LISTED else pd.concat([differences, total])
     if len(differences) or format is not Format.TABLE:
         show(differences, format)
+
+
+def _by_figure(rows: pd.DataFrame) -> pd.DataFrame:
+    """A line for each figure that is in use. Many tariffs show only as their sum."""
+    import pandas as pd
+
+    figures = rows.drop(columns="year").set_index("tariff").T
+    figures = figures[(figures.round(2) != 0).any(axis=1)]
+    columns = [figures.index.to_series(name="figure")]
+    if len(rows) > _MOST_TARIFFS_SIDE_BY_SIDE:
+        say("--format csv prints a row for each tariff.")
+    else:
+        columns += [values for _, values in figures.items()]
+    if len(rows) > 1:
+        columns.append(figures.sum(axis=1).rename(f"all {len(rows):,} tariffs"))
+    return pd.concat(columns, axis=1)
 
 
 def number_of(count: int, thing: str) -> str:

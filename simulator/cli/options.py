@@ -32,6 +32,10 @@ def date_option(help: str, *flags: str) -> Any:
     return read_with(as_day, "DATE", help, *flags)
 
 
+def year_option(help: str) -> Any:
+    return typer.Option("--year", metavar="YEAR", help=help)
+
+
 def euro_option(help: str) -> Any:
     return read_with(as_amount, "EUR", help)
 

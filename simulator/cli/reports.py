@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .options import AnyContract, Format, KnownAt, OutputFormat, Store
+from .options import AnyContract, Format, KnownAt, OutputFormat, Store, year_option
 from .printing import progress, say, show, warn
 
 if TYPE_CHECKING:
@@ -87,6 +87,7 @@ def export(
     ] = None,
     contract: AnyContract = None,
     known_at: KnownAt = None,
+    year: Annotated[int | None, year_option("This closed year, for an auditor.")] = None,
 ) -> None:
     """Write contracts, events, journal, ledger and projection to Excel, Parquet or CSV."""
     from ..exports.exporting import export
@@ -100,6 +101,7 @@ def export(
             contract=contract,
             known_at=known_at,
             progress=advance,
+            year=year,
         )
     show(result.written, Format.TABLE)
     for note in result.notes:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from .options import Format, KnownAt, OutputFormat, Store, date_option, euro_option
+from .options import Format, KnownAt, OutputFormat, Store, date_option, euro_option, year_option
 from .printing import say, show, warn
 
 commands = typer.Typer()
@@ -22,7 +22,10 @@ _TABLE = """
 @commands.command()
 def stock(
     store: Store,
-    as_of: Annotated[date, date_option("The day on which to value the contracts.")],
+    as_of: Annotated[date | None, date_option("The day on which to value the contracts.")] = None,
+    year: Annotated[
+        int | None, year_option("In place of a day: this year's balance sheet, as it was closed.")
+    ] = None,
     against: Annotated[
         Path | None, typer.Option(help="The old system's extract of that day, to compare with.")
     ] = None,
@@ -39,7 +42,7 @@ def stock(
     from ..calls.stock import A_CENT, taken_stock
 
     allowed = A_CENT if tolerance is None else tolerance
-    with taken_stock(store, as_of, known_at, against, allowed, out) as taken:
+    with taken_stock(store, as_of, year, known_at, against, allowed, out) as taken:
         found = taken.differences
         if found is None and out is None:
             show(taken.stock.pieces(), format, [it for it in _TABLE if it not in taken.stock.nil])
@@ -47,7 +50,7 @@ def stock(
             show(found, format)
     warn(taken.warnings)
     count = taken.stock.count
-    listed = f"{count:,} contract{' is' if count == 1 else 's are'} in force on {as_of}"
+    listed = f"{count:,} contract{' is' if count == 1 else 's are'} in force {taken.when}"
     say(f"{listed}, listed in {out}." if out else f"{listed}.")
     if found is None:
         return

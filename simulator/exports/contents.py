@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import pandas as pd
@@ -30,6 +30,7 @@ class Contents:
     info: RunInfo
     tables: dict[str, Pieces]
     notes: tuple[str, ...] = ()
+    facts: dict[str, str] = field(default_factory=dict)  # further rows of the info table
 
 
 @contextmanager
@@ -51,7 +52,7 @@ def contents_of(
             return
         results = history.results()
         tables = {
-            name: _pieces(history, rows, progress if name == "ledger" else None)
+            name: pieces_of(history, rows, progress if name == "ledger" else None)
             for name, rows in listings.items()
         }
         tables["bookings"] = iter([booking_rows(history.reader)])
@@ -64,7 +65,7 @@ def _small_tables(results: Results) -> dict[str, Pieces]:
     return {name: iter([table]) for name, table in tables.items()}
 
 
-def _pieces(history: History, listing: Listing, progress: Progress | None) -> Pieces:
+def pieces_of(history: History, listing: Listing, progress: Progress | None) -> Pieces:
     done = 0
     for block in history.blocks(_BLOCK_SIZE, whole_persons=False):
         yield listing(history, block)

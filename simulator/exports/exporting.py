@@ -12,10 +12,11 @@ import pandas as pd
 from ...contracts.faults import Fault, InputError
 from ...tables.location import Store, without_password
 from ...tables.whole_files import drafted
-from ..arguments import Day, as_day
+from ..arguments import Day, as_day, as_year
 from ..projection.simulation import Progress
 from ..reports.run_report import run_facts
 from . import folders, workbook
+from .closed_year import closed_year
 from .contents import Contents, Pieces, contents_of
 
 Format: TypeAlias = Literal["xlsx", "parquet", "csv", "csv-de"]
@@ -38,16 +39,25 @@ def export(
     contract: str | None = None,
     known_at: Day | None = None,
     progress: Progress | None = None,
+    year: int | None = None,
 ) -> Export:
     """Write a store's tables, or those named, to a workbook or to a folder of files.
 
     Without a `format`, the ending of `out` decides; a name without one is a Parquet folder.
+    With a `year`, the tables are those of its closing.
     """
     path = Path(out)
     kind = _format(path, format)
     _refuse_to_overwrite(path, kind)
+    if year is not None and contract is not None:
+        remedy = "Leave --contract out, and filter the table `contracts`"
+        raise InputError(Fault("A closed year is exported whole", remedy, field="--year"))
     with ExitStack() as stack:
-        contents = stack.enter_context(contents_of(store, contract, known_at, progress))
+        contents = stack.enter_context(
+            contents_of(store, contract, known_at, progress)
+            if year is None
+            else closed_year(store, as_year(year), known_at, progress)
+        )
         chosen = _chosen(contents, [tables] if isinstance(tables, str) else tables)
         draft = stack.enter_context(drafted(path))
         writer = workbook.Book(draft, stack) if kind == "xlsx" else folders.Folder(draft, kind)
@@ -109,6 +119,7 @@ def _info(
         ("Store", without_password(store)),
         ("Contract", "all" if contract is None else str(contract)),
         ("Known at", "the latest booking" if known_at is None else str(as_day(known_at))),
+        *contents.facts.items(),
         *(("Note", note) for note in result.notes),
         *((f"Rows in {place}", str(count)) for _, place, count in result.written.to_numpy()),
         *run_facts(contents.info).items(),

@@ -23,7 +23,7 @@ _COUNTS = {
 
 
 def bookings(store: Store, *, known_at: Day | None = None) -> pd.DataFrame:
-    """One row for the run, and one for each `apply`, `update` and `revoke` that booked anything."""
+    """One row for the run, and one for each later call that booked anything."""
     with open_history(store, known_at) as history:
         return booking_rows(history.reader)
 

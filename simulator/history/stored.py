@@ -161,7 +161,7 @@ class History:
     def results(self) -> Results:
         """The run's projection and tables. Later bookings do not change them."""
         tables, info = self.reader.result_tables(), self.after(RUN_BOOKING).info
-        if self.reader.last_booking != RUN_BOOKING:
+        if not self.reader.bookings["command"].isin(["run", "close"]).all():
             note = "The projection is that of the run, without the events applied since."
             info = replace(info, warnings=(*info.warnings, note))
         return Results(info, tables.pop("projection"), tables)

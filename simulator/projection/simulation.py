@@ -28,6 +28,7 @@ from .long_tables import Stage
 from .results import Run, RunInfo
 from .rfb import rfb_account
 from .share_runs import ShareRun
+from .stored_book import Book
 from .totals import Projection
 
 if TYPE_CHECKING:
@@ -96,6 +97,8 @@ class Simulation:
         scenario, plan, findings = self._scenario, self._plan, self._findings
         values, takeovers = self._by_contract.values, self._by_contract.takeovers
         projection, tables = self._projection.frame(), self._projection.tables()
+        if isinstance(scenario.history, Book):
+            projection = scenario.history.from_closed_years(projection, plan, findings)
         if plan.spot_rates:
             tables["present_values"] = values.by_tariff(
                 self._projection.left(), plan.until, findings

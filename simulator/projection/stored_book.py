@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ... import scenarios
+from ...contracts.faults import Findings
 from ...contracts.health.claims import with_claims_factor
 from ...contracts.health.tariff import Revision
 from ...events.inputs import contract_frame, request_frame
@@ -54,6 +55,14 @@ class Book:
         with self._opened() as reader:
             return contract_frame(StoredPortfolio(reader).named(ids))
 
+    def from_closed_years(
+        self, projection: pd.DataFrame, plan: Plan, findings: Findings
+    ) -> pd.DataFrame:
+        from .late_news import from_closed_years
+
+        with self._opened() as reader:
+            return from_closed_years(projection, reader, plan, findings)
+
     def _requests(self, reader: "Reader", numbers: pd.Series) -> pd.DataFrame:
         rows = reader.requests(numbers)
         is_forecast = rows["drawn"] & (rows["date"] > pd.Timestamp(self.start))
@@ -85,11 +94,14 @@ class Book:
             yield reader.after(self.last_booking)
 
 
-def read_book(store: str, start: date) -> Book:
+def read_book(store: str, start: date, known_at: date | None = None) -> Book:
+    from ...tables.closings import closed_years
     from ...tables.reader import read_history
 
-    with read_history(store) as reader:
+    with read_history(store, known_at) as reader:
         plan, info = reader.plan(), reader.info()
+        if closed_years(reader):  # whatever kind of year its run had
+            plan = replace(plan, business_year=True)
         revisions = _without_later_reviews(plan.revisions, start)
         numbers = [reader.highest(table, "number") + 1 for table in ("contract", "request")]
         # The first day of the history's own projection has no year before it to be booked in.

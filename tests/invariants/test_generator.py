@@ -19,7 +19,7 @@ EXEMPT = {
         _Columns.K _Columns.k _Columns.insured _Columns.maternity ExitRatesModel.duration
         ExitRatesModel.rate
     """,
-    "the invariants choose it": "RunModel.mode RunModel.paths RunModel.history",
+    "the invariants choose it": "RunModel.mode RunModel.paths RunModel.history RunModel.known_at",
     "a stock writes it, and the handover reads it": " ".join(
         f"portfolio.{name}" for name in (*CONTINUATION_COLUMNS, "stated_start")
     ),

@@ -103,6 +103,7 @@ def _outputs(folder):
         "stock": simulator.stock(folder / "life", day),
         "verify": simulator.verify(folder / "life"),
         "compare": simulator.compare(folder / "life", folder / "health"),
+        "close": _closed(folder),
         "generate": simulator.generate(life, 5, 1),
         "tables": simulator.tables("DAV"),
         **_health_outputs(health, folder / "health"),
@@ -112,6 +113,11 @@ def _outputs(folder):
         for name, result in results.items()
         for title, names in _names_in(f"output {name}", result)
     }
+
+
+def _closed(folder):
+    simulator.run(EXAMPLES / "health" / "round" / "book.toml", folder / "closed", history="events")
+    return simulator.close(folder / "closed", 2026, booked="2027-01-31")
 
 
 def _health_outputs(scenario, store):

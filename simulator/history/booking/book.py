@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ....contracts.faults import Fault, Findings, InputError
+from ....tables.closings import closed_years
 from ....tables.writers import BookingWriter
 from .. import editions
 from ..ledger_and_journal import with_ids
@@ -23,6 +24,7 @@ def book(
     history: History, writer: BookingWriter, facts: NewFacts, findings: Findings
 ) -> pd.DataFrame:
     """A row for each contract that is booked anew. With any fault, nothing is booked."""
+    _keep_closed_timing(history, facts)
     messages, parts = Messages(facts, history.name, findings), [no_differences()]
     corrected: dict[int, str] = {}
     tasks, count = _tasks(history, facts, writer.booking), len(facts.concerned)
@@ -42,7 +44,7 @@ def book(
     messages.hand_over()
     differences = pd.concat(parts).astype({"contract": "str"}).sort_index(ignore_index=True)
     if facts.has_facts or len(differences):
-        _check_order(history, facts.day)
+        check_order(history, facts.day)
         facts.write(history, writer)
         writer.seal(facts.command, facts.day, facts.source, facts.takes_back)
     ids = [corrected[number] for number in sorted(corrected)]
@@ -82,7 +84,14 @@ def _tasks(
         yield contracts, (stored, facts.within(numbers), plan, are, booking)
 
 
-def _check_order(history: History, day: date) -> None:
+def _keep_closed_timing(history: History, facts: NewFacts) -> None:
+    if facts.plan and facts.plan.timing != "monthly" and (closed := closed_years(history.reader)):
+        problem = f"The year {max(closed)} is closed, so the history must keep monthly timing"
+        remedy = "Start anew with `zillmer run --replace` for another timing"
+        raise InputError(Fault(problem, remedy, history.name))
+
+
+def check_order(history: History, day: date) -> None:
     """Otherwise `known_at` could not give back what was printed earlier."""
     last = history.reader.bookings["booked"].max()
     if pd.Timestamp(day) < last:

@@ -99,12 +99,28 @@ def _of_booking(history: History, number: int, day: date) -> NewFacts:
     facts = NewFacts("revoke", f"booking {number}", day)
     if number in taken_back(reader):
         return facts
+    _check_closings(history, number)
     facts.takes_back = int(number)
     facts.revocations = _undone_requests(history, number)
     _undo_contracts(history, number, facts)
     if number in reader.wrote_to("run"):
         _undo_plan(history, number, facts)
     return facts
+
+
+def _check_closings(history: History, number: int) -> None:
+    """A closing holds all that was booked before it, and whatever follows relies on it."""
+    bookings = history.reader.bookings
+    years, earlier = bookings["closes"].dropna().astype(int), bookings["takes_back"][number]
+    if number in years.index and number != history.reader.last_booking:
+        problem = f"This closed the year {years[number]}, and is no longer the latest booking"
+        remedy = "Book the correction with `apply`, `update` or `revoke`; the next closing has it"
+    elif pd.notna(earlier) and int(earlier) in years.index:
+        problem = "This revoked a closing, which cannot be restored"
+        remedy = f"Close the year again, with `zillmer close --year {years[int(earlier)]}`"
+    else:
+        return
+    raise InputError(Fault(problem, remedy, history.name, field="--booking", value=str(number)))
 
 
 def _undone_requests(history: History, number: int) -> pd.DataFrame:

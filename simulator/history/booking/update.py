@@ -16,18 +16,21 @@ from ....events.books import Refusal
 from ....events.inputs import contract_frame, request_frame
 from ....scenarios.loading import NewsFor
 from ....tables.location import Store
-from ....tables.saved_bookings import RENEWED_INFO, SavedBooking, read_saved
+from ....tables.saved_bookings import RENEWED_INFO, SavedBooking, SavedClosing, read_saved
 from ....tables.storing_a_booking import amend_history
 from ...arguments import Day
+from ...projection.closing import changes, is_noticeable
 from ...projection.stored_book import read_book
 from .. import editions
 from ..stored import History
 from . import known_events
 from .affected_contracts import affected_by, all_contracts
 from .book import book
+from .close import Closed, book_closing
 from .contract_changes import ContractChanges, FaultOf
 from .new_facts import NewFacts, booking_day, revocations_of
 from .plan_changes import PlanChanges, Proposal
+from .rebooking import no_differences
 
 Chunks = Iterator[tuple[pd.DataFrame, pd.DataFrame]]
 
@@ -68,11 +71,9 @@ def update(
     day, path = booking_day(booked), Path(scenario)
     with amend_history(store, dry_run) as (reader, writer):
         history, facts = History(reader), NewFacts("update", path.name, day)
-        offer = (
-            _saved(path, saved, history)
-            if (saved := read_saved(path))
-            else _scenario(path, history)
-        )
+        if isinstance(saved := read_saved(path), SavedClosing):
+            return _closed_again(path, saved, book_closing(history, writer, saved.year, day))
+        offer = _saved(path, saved, history) if saved else _scenario(path, history)
         findings, alterations = offer.findings, Findings()
         of_plan = PlanChanges(history, offer.proposal, day, alterations)
         of_contracts = ContractChanges(history, offer.fault_of, alterations)
@@ -100,10 +101,8 @@ def update(
             *known_events.forecast_notice(history),
         )
     news = [*of_plan.news, *(("setting", name) for name in renewed)]
-    changes = _changes(facts, news, alterations)
-    return Updated(
-        day, writer.booking if writer.is_sealed else None, changes, differences, warnings
-    )
+    booking = writer.booking if writer.is_sealed else None
+    return Updated(day, booking, _changes(facts, news, alterations), differences, warnings)
 
 
 def _scenario(path: Path, history: History) -> _Offer:
@@ -144,6 +143,18 @@ def _saved(path: Path, saved: SavedBooking, history: History) -> _Offer:
     return _Offer(proposal, saved.info, findings, chunks(), fault_of, saved.revoked)
 
 
+def _closed_again(path: Path, saved: SavedClosing, closed: Closed) -> Updated:
+    warnings = list(closed.warnings)
+    if is_noticeable(changes(closed.rows.drop(columns="year").set_index("tariff"), saved.amounts)):
+        problem = f"The figures of {saved.year} differ from those that were signed before"
+        remedy = "Compare `zillmer close --format csv` with the ones in this file"
+        warnings.append(Fault(problem, remedy, str(path)))
+    news = [] if closed.already_stored else [("closing", 1, str(saved.year))]
+    listed = pd.DataFrame(news, columns=["what", "count", "detail"])
+    booking = closed.booking if news else None
+    return Updated(closed.booked, booking, listed, no_differences(), tuple(warnings))
+
+
 def _revocations(history: History, events: pd.DataFrame, facts: NewFacts) -> pd.DataFrame:
     contracts = history.find(events["id"]).set_index("id")["number"]
     events = events[events["id"].isin(contracts.index)]
@@ -179,5 +190,5 @@ def _changes(facts: NewFacts, news: list[tuple[str, str]], alterations: Findings
         *(("correction", 1, f"{it.field}: {it.problem}".lstrip(": ")) for it in alterations.faults),
         ("correction", alterations.unlisted, "further ones"),
     ]
-    changes = pd.DataFrame(rows, columns=["what", "count", "detail"])
-    return changes[changes["count"] > 0].reset_index(drop=True)
+    listed = pd.DataFrame(rows, columns=["what", "count", "detail"])
+    return listed[listed["count"] > 0].reset_index(drop=True)

@@ -23,6 +23,7 @@ from ...projection.totals import shows_ageing_reserves
 from ..as_of import refuse_after_run
 from ..editions import of_older_edition
 from ..stored import History
+from .unsettled_deaths import unsettled_deaths
 
 # Every stock has these, in this order. The others follow where some contract has a value.
 FIRST_COLUMNS = """
@@ -30,6 +31,7 @@ FIRST_COLUMNS = """
     unearned_premium surplus_account bonus_sum old_age_fund
     name start in_force_on entry_age birth_date sex term premium_term frequency count
 """.split()  # noqa: SIM905
+_LAST_COLUMNS = ("premiums_received", "surplus_accrued")  # so that the others keep their places
 _TYPES: dict[str, Any] = {
     "contract": "str",
     **dict.fromkeys(STOCK_VALUES, "float64"),
@@ -63,11 +65,16 @@ class Stock:
 
 
 @contextmanager
-def stock_of(history: History, day: date, findings: Findings) -> Iterator[Stock]:
-    """The pieces wait in a file, since their columns and the health total depend on them all."""
+def stock_of(
+    history: History, day: date, findings: Findings, at_closing: bool = False
+) -> Iterator[Stock]:
+    """The pieces wait in a file, since their columns and the health total depend on them all.
+
+    `at_closing` lists them where a business year closes, before the next day's exits and changes.
+    """
     with SpooledTemporaryFile(_MOST_BYTES_IN_MEMORY) as file:
         columns, filled, sizes, ageing = set[str](), set[str](), list[int](), 0.0
-        for piece in _in_force(history, day, findings):
+        for piece in _in_force(history, day, findings, at_closing):
             piece = piece.loc[:, [name for name in piece if _is_used(piece[name])]]
             columns.update(piece.columns)
             filled.update(it for it in piece.columns if _TYPES[it] != "float64" or piece[it].any())
@@ -75,6 +82,7 @@ def stock_of(history: History, day: date, findings: Findings) -> Iterator[Stock]
             ageing += _balance(piece[_is_set_off(history, piece)])
             pickle.dump(piece, file)
         order = [*FIRST_COLUMNS, *(it for it in _TYPES if it in columns - {*FIRST_COLUMNS})]
+        order.sort(key=_LAST_COLUMNS.__contains__)
 
         def pieces() -> Iterator[pd.DataFrame]:
             file.seek(0)
@@ -93,7 +101,9 @@ def values_in(history: History, contracts: pd.DataFrame, month: int) -> pd.DataF
     return pd.concat(found) if found else _with_columns(pd.DataFrame(), FIRST_COLUMNS)
 
 
-def _in_force(history: History, day: date, findings: Findings) -> Iterator[pd.DataFrame]:
+def _in_force(
+    history: History, day: date, findings: Findings, at_closing: bool
+) -> Iterator[pd.DataFrame]:
     month, doubts = month_valued(day), Counter[str]()
     refuse_after_run(history, min(day, first_day(month) - timedelta(days=1)))
 
@@ -105,15 +115,23 @@ def _in_force(history: History, day: date, findings: Findings) -> Iterator[pd.Da
             doubts[_OLDER_RULES] += len(of_older_edition(history, contracts))
             yield contracts if (started & known).all() else contracts[started & known]
 
-    yield from _replayed(history, begun(), month, doubts)
+    moment = {"stock_at_closing": at_closing, "stock_on_eve": month > month_of(day)}
+    yield from _replayed(history, begun(), month, doubts, **moment)
     for problem, count in (+doubts).items():
         findings.warn(Fault(f"{problem}: {count:,}", _REMEDIES[problem], history.name))
+    findings.warnings += unsettled_deaths(history, day, month)
 
 
 def _replayed(
-    history: History, chunks: Iterator[pd.DataFrame], month: int, doubts: Counter[str]
+    history: History,
+    chunks: Iterator[pd.DataFrame],
+    month: int,
+    doubts: Counter[str],
+    **moment: bool,
 ) -> Iterator[pd.DataFrame]:
-    plan = replace(history.plan, until=first_day(month), stock_months=(month,), spot_rates=())
+    plan = replace(
+        history.plan, until=first_day(month), stock_months=(month,), spot_rates=(), **moment
+    )
     last_blocks: deque[Block] = deque()  # of each chunk
 
     def blocks() -> Iterator[Block]:

@@ -1,4 +1,4 @@
-"""The call `verify`: the seals of all tables, and an audit of each block of contracts."""
+"""The call `verify`: all tables' seals, an audit of each block of contracts, and the closings."""
 
 from collections.abc import Callable, Iterator
 
@@ -14,8 +14,10 @@ from ..ledger_and_journal import with_ids
 from ..replay_blocks import COHORT_COLUMNS, CONTRACTS_AT_ONCE, in_cohorts, on_all_cores
 from ..stored import History, open_history
 from .audit import BY_CONTRACT, COLUMNS, Audit, audit
+from .closings import check_closings
 
 _NEEDED_FOR_REPLAY = {"run", "tariff_version"}
+_INPUTS = {*_NEEDED_FOR_REPLAY, "booking", "contract", "contract_version", "request", "revocation"}
 _TYPES = {"contract": "str", "year": "Int64", "date": "datetime64[s]", "check": "str"}
 
 
@@ -53,10 +55,12 @@ def verify(
             or reader.count(name) != reader.written.rows[name]
         )
         ids = [outdated[number] for number in sorted(outdated)]
-        warnings = editions.warning_for(history, ids, MOST_LISTED)
+        # A replay of damaged inputs would only repeat their damage in every figure.
+        closings, older = ([], []) if broken.keys() & _INPUTS else check_closings(reader)
+        warnings = [*editions.warning_for(history, ids, MOST_LISTED), *older]
     checks = pd.DataFrame({"check": [f"the table {name} {how}" for name, how in broken.items()]})
     found = [pd.concat(found).sort_values(["number", "date"])] if found else []
-    differences = pd.concat([checks, *found], ignore_index=True).reindex(columns=COLUMNS)
+    differences = pd.concat([checks, *closings, *found], ignore_index=True).reindex(columns=COLUMNS)
     differences = differences.astype(_TYPES).head(MOST_LISTED)
     differences.attrs["warnings"] = tuple(warnings)
     return differences

@@ -9,3 +9,18 @@ down_revision = "2"
 
 def upgrade() -> None:
     op.add_column("settlement", sa.Column("unknown", sa.String))
+    op.add_column("booking", sa.Column("closes", sa.Integer))
+    for table in ("contract", "contract_version"):
+        for name in ("premiums_received", "surplus_accrued"):
+            op.add_column(table, sa.Column(name, sa.Float))
+    op.create_table(
+        "closing",
+        sa.Column("serial", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True),
+        sa.Column("booking", sa.Integer, nullable=False),
+        sa.Column("year", sa.Integer, nullable=False),
+        sa.Column("tariff", sa.String, nullable=False),
+        sa.Column("figure", sa.String, nullable=False),
+        sa.Column("amount", sa.Float, nullable=False),
+        sa.Column("total", sa.Float),
+        sa.Column("late", sa.Float),
+    )

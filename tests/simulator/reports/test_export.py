@@ -3,6 +3,7 @@ import errno
 import os
 from contextlib import ExitStack
 from datetime import date, datetime
+from functools import partial
 
 import numpy as np
 import openpyxl
@@ -12,12 +13,13 @@ import pyarrow.parquet as pq
 import pytest
 from python_calamine import CalamineWorkbook
 
+from support.closings import closed
 from support.command import zillmer
-from support.histories import amended, events, postgres, store  # noqa: F401
+from support.histories import Book, amended, events, health, life, postgres, store  # noqa: F401
 from support.pages import AWKWARD
 from support.scenario_files import ENDOWMENT, write
 from zillmer.contracts import InputError
-from zillmer.simulator import apply, export, ledger, run
+from zillmer.simulator import apply, close, export, ledger, run
 from zillmer.simulator.exports import contents, workbook
 from zillmer.simulator.spreadsheet_text import GERMAN, csv_text
 
@@ -264,3 +266,45 @@ def test_bad_input_writes_nothing(awkward, tmp_path, monkeypatch, flags, message
     outcome = zillmer("export", awkward, *flags.split())
     assert outcome.code == 2 and message in outcome.err
     assert not snapshot(tmp_path)
+
+
+def test_a_closed_year_can_be_followed_from_its_totals_to_the_contracts(tmp_path):
+    contracts = [life(text, name=text) for text in IDS] + [life("many", count=3), health("H")]
+    ending = [("007", "2027-01-01", "surrender"), ("NA", "2026-12-20", "death")]
+    history = Book(tmp_path, contracts, ending, adjustments={"2027-01-01": 1.2}).stored()
+    closed(history, 2026)
+    apply(history, events(("many", "2026-11-10", "death")), booked="2027-03-01")
+    closed(history, 2027)
+    for year in (2026, 2027):
+        outcome = zillmer("export", history, "--year", year, "--out", tmp_path / f"{year}.xlsx")
+        assert "Every table ties to the cent" in outcome.err
+    first, second = (partial(sheet, tmp_path / f"{year}.xlsx") for year in (2026, 2027))
+
+    listed, signed = first("contracts"), close(history, 2026).rows
+    assert set(listed["contract"]) == {*IDS, "many", "H"} - {"NA"}
+    totals = first("balance_sheet").query("tariff == '(all tariffs)'").set_index("balance")
+    for name in ("reserve", "participation_reserve", "old_age_fund", "in_force_end"):
+        assert totals["closing"][name] == pytest.approx(signed[name].sum())
+        assert listed[name].sum() == pytest.approx(signed[name].sum()) and signed[name].any()
+    cells = openpyxl.load_workbook(tmp_path / "2026.xlsx")["contracts"]["B"]
+    assert {cell.data_type for cell in cells if cell.value} == {"s"}
+
+    assert first("events")[["contract", "kind"]].to_numpy().tolist() == [["NA", "death"]]
+    assert list(second("events")["kind"]) == ["surrender", "premium_adjustment"]
+    assert first("late_news").empty and first("late_figures").empty
+    (death,) = second("late_news").to_dict("records")
+    assert (death["contract"], death["kind"], death["count"], death["year"]) == (
+        "many",
+        "death",
+        3,
+        2026,
+    )
+    late = second("late_figures").set_index("figure")["late"]
+    assert (late["deaths"], late["death_benefits"]) == (3, 150_000)
+    assert len(export(history, tmp_path / "folder", year=2027).written) == 10
+    for options, words in (
+        ({"year": 2028}, "one of 2026, 2027"),
+        ({"year": 2026, "contract": "H"}, "whole"),
+    ):
+        with pytest.raises(InputError, match=words):
+            export(history, tmp_path / "no.xlsx", **options)

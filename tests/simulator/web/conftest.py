@@ -6,7 +6,7 @@ import pytest
 from support.pages import AWKWARD
 from support.scenario_files import HEALTH, write
 from support.served import served
-from zillmer.simulator import apply, run
+from zillmer.simulator import apply, close, run
 
 # Without interest, costs or deaths the sums are plain: 12,000 in ten years cost 1,200 a year.
 SCENARIO = f"""
@@ -27,7 +27,7 @@ ODD_IDS = [*AWKWARD, "2024/07 a?b%", "..", "007"]
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    """A history in which a death of LATE in 2023 was booked in 2024."""
+    """A history in which a death of LATE in 2023 was booked in 2024, after that year was closed."""
     folder = tmp_path_factory.mktemp("site")
     life = {"tariff": "Costs", "term": 10, "sum_insured": 12_000}
     rows = [{"id": "A", "name": "Jürgen Müller", **life}, {"id": "LATE", **life}]
@@ -35,6 +35,7 @@ def site(tmp_path_factory):
     rows += [{"id": id, "tariff": "PKV", "person": "P-1"} for id in ("H", "H2")]
     portfolio = pd.DataFrame(rows).assign(start="2020-01-01", entry_age=30, sex="f")
     run(write(folder, SCENARIO, immortal_csv=IMMORTAL), folder / "out", portfolio=portfolio)
+    close(folder / "out", 2023, booked="2024-01-31")
     death = pd.DataFrame([{"contract": "LATE", "date": "2023-05-10", "kind": "death"}])
     apply(folder / "out", death, booked="2024-02-01")
 
