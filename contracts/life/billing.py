@@ -20,10 +20,15 @@ class Payer(NamedTuple):
     surcharge_of_premium: Floats
 
 
+@rule
+def is_single_premium(premium_term: Numbers, term: Numbers) -> Mask:
+    """The one premium of cover for one year is a yearly premium, which may have instalments."""
+    return (premium_term == 1) & (term != 1)
+
+
 def pays_once(cover: Cover) -> Mask:
-    """A single premium is paid at once. Only cover for one year may be paid by instalments."""
-    one_premium = cover.premium_end_age == cover.entry_age + 1
-    return one_premium & (cover.premium_end_age != cover.term_age)
+    entry_age = cover.entry_age
+    return is_single_premium(cover.premium_end_age - entry_age, cover.term_age - entry_age)
 
 
 def instalment_terms(bases: LifeBases, cover: Cover, payer: Payer) -> tuple[Floats, Floats]:

@@ -12,6 +12,7 @@ from ..arrays import Numbers, Record
 from ..compiler.columns import Row
 from ..compiler.compiled import rule
 from ..law.life import LEAST_SHARE_OF_NET_RESERVE
+from ..money import round_cents
 from ..months import YEAR
 from .choices import either, only_if
 from .recursion import Course
@@ -80,6 +81,12 @@ def instalments_paid(terms: Record, year: Record, months: int) -> float:
 def share_due(frequency: Numbers, months: Numbers) -> Numbers:
     """The share of the year's premium that is due before this day."""
     return np.ceil(months * frequency / YEAR) / frequency
+
+
+@rule
+def due_by(of_year: Numbers, frequency: Numbers, months: Numbers) -> Numbers:
+    """What the customer is billed before this day, of a year's amount after the surplus set off."""
+    return round_cents(of_year * share_due(frequency, months))
 
 
 @rule

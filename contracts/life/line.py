@@ -9,6 +9,8 @@ _NUMBERS = {
     "surplus_account": "allotted surplus that bears interest",
     "bonus_sum": "the sum insured that surplus has bought",
     "second_entry_age": "of a second life",
+    "premiums_received": "what the customer paid before `in_force_on`, with loadings and costs",
+    "surplus_accrued": "the running policy year's share within surplus_account",
 }
 _CONTINUATION = {
     "running_cost": "the yearly γ costs in euros during the premium term, with spread_cost",
@@ -23,6 +25,7 @@ _CONTINUATION = {
     "premiums_assumed": "what stands in for premiums_paid where that is unknown",
     "selection_age": "the entry age on a select table, where a shifted start has moved it",
     "premium_offset": "the surplus that was taken off this policy year's premium",
+    "aged": "0 if the figures are those before the dynamic increase of their day",
 }
 
 LIFE = Line(

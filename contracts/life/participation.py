@@ -1,6 +1,6 @@
 """Profit participation (Überschussbeteiligung). It stays apart from the guaranteed reserve.
 
-`rates` are those declared for the calendar year in which the policy year ends.
+`rates` are those declared for the calendar year of the day before.
 """
 
 from typing import NamedTuple

@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Record, Records, fields
 from ..compiler.compiled import rule
 from .annuities import payments_within
+from .billing import is_single_premium
 from .cover import AMOUNTS, Cover
 from .terms import Floor
 from .values import (
@@ -21,9 +22,10 @@ from .values import (
     units_at,
 )
 
-# Who is insured on which terms. A `claim` is what goes on after a death.
+# Who is insured on which terms. A `claim` is what goes on after a death. `taken_over` is the month
+# of a takeover in mid-year after the projection has begun, and otherwise 0.
 LAID_OUT = tuple(name for name in Cover._fields if name not in ("age", "paid_up", *AMOUNTS))
-LAYOUT = np.dtype([(name, "i8") for name in (*LAID_OUT, "claim")])
+LAYOUT = np.dtype([(name, "i8") for name in (*LAID_OUT, "claim", "taken_over")])
 
 _UNITS = np.dtype([(name, "f8") for name in Units._fields])
 POLICY_YEAR = np.dtype(
@@ -49,6 +51,9 @@ POLICY_YEAR = np.dtype(
         # Assumed for the anniversary that begins the year, and filled in by the engine: the share
         # that surrenders, that of the others which stops paying, and of those the share that lapses
         *fields("f8", "surrendering stopping lapsing"),
+        # Likewise where the assumptions begin in mid-year: the share of the year that has been
+        # survived by then, and the instalments that the dying therefore get beyond `to_dying`
+        *fields("f8", "survived more_to_dying"),
         ("start", _UNITS),
         ("end", _UNITS),
     ],
@@ -68,8 +73,7 @@ def look_up(year: Record, terms: Record, curve: Records, layout: Record, age: in
     year.alive, year.matures = alive, age + 1 == layout.end_age
     year.in_premium_term = alive and age < layout.premium_end_age
     year.in_premium_term_next = alive and age + 1 < layout.premium_end_age
-    # The one premium of cover for one year is a yearly premium.
-    year.single = completed == 0 and layout.premium_end_age == age + 1 != term_age
+    year.single = completed == 0 and is_single_premium(layout.premium_end_age - age, term_age - age)
     year.in_payment = terms.annuity and age >= term_age
     year.in_payment_next = terms.annuity and age + 1 >= term_age
     year.retires = alive and terms.annuity and age + 1 == term_age

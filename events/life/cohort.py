@@ -8,16 +8,18 @@ from ...contracts.health.tariff import Revision
 from ...contracts.life.reserving import Revaluation
 from ...contracts.months import YEAR
 from ..books import Books, Keep
-from ..totals import CLOSING, OPENING
+from ..totals import CLOSING, OPENING, Move, Total
 from .entry import issue, takeover
 from .listed.due_dates import months_due
 from .recording import ledger, stock
 from .recording.balance_sheet import add_extra_reserves, take_stock
 from .recording.journal import record
+from .recording.movement import measure_anew
 from .state.policies import Policies
 from .state.step import Step
-from .year import capital_option, deaths, drawing, premium
+from .year import accruals, capital_option, deaths, drawing, premium
 from .year.annuity_payments import pay_instalments
+from .year.assumed_deaths import end_broken_first_year
 from .year.dynamic import Dynamics
 from .year.expected_exits import leave_as_expected
 from .year.survival import pay_survivors
@@ -73,6 +75,7 @@ class LifeCohort(Policies):
         self._book_instalments(books)
         ledger.write_year(self, books)
 
+        end_broken_first_year(self, books)
         dead = deaths.die_at_year_end(self, at_table_end, books)
         close_year(self.step(books), mode == "expected")
         if mode == "expected" and self._take_up is not None:
@@ -87,6 +90,7 @@ class LifeCohort(Policies):
             deaths.record_deaths(self, dead, books)
         for rows, entries in filter(None, paid):
             record(self, rows, entries, books)
+        measure_anew(self, None, Move.CHANGES, books)
         if mode == "expected":
             leave_as_expected(self.step(books), books.now)
             self.note_new_pools()
@@ -105,27 +109,38 @@ class LifeCohort(Policies):
         if books.plan.timing == "monthly":
             self._book_instalments(books, counting=not opening)
         if opening:
+            if books.plan.business_year:
+                accruals.open_business_year(self, books)
             books.totals[:, OPENING] += self.balances(books)[:, CLOSING]
             return
-        self._add_balances(books, books.totals)
+        self._add_balances(step := self.step(books), books)
+        if books.plan.business_year:
+            accruals.close_business_year(self, step, books)
         self._is_closed = not self.has_future()
 
     def balances(self, books: Books) -> Floats:
-        return self._add_balances(books, np.zeros_like(books.totals))
+        step = self.step(books)._replace(totals=np.zeros_like(books.totals))
+        self._add_balances(step, books)
+        if books.plan.business_year:
+            step.totals[:, CLOSING] += accruals.accruals(self, step, books)[:, CLOSING]
+        return step.totals
 
     def finish(self, books: Books) -> None:
         if books.plan.spot_rates:
             np.add.at(books.values, self.contracts["slot"].to_numpy(), self.present_values())
 
     def stock(self, books: Books) -> pd.DataFrame:
-        rows = self.live_contracts()
+        rows = stock.listed_rows(self, books)
         if books.keep >= Keep.PARTS:
             ledger.end_parts(self, rows, books)
         extra_reserves = np.zeros((len(rows), 2))
         if self._revaluation:
             step = self.step(books, rows)._replace(totals=np.zeros_like(books.totals))
             self._add_extra_reserves(step, books, extra_reserves)
-        return stock.listing(self, rows, extra_reserves, books)
+        listing = stock.listing(self, rows, extra_reserves, books)
+        if books.plan.stock_at_closing:
+            listing["aged"] = np.where(self._dynamics.had_until[rows] < books.now, 0.0, np.nan)
+        return listing
 
     def cut_off(self, books: Books) -> None:
         ledger.write_year(self, books)
@@ -142,12 +157,14 @@ class LifeCohort(Policies):
                 pay_instalments(step)
         self.booked_until = months
 
-    def _add_balances(self, books: Books, totals: Floats) -> Floats:
-        take_stock(self.step(books)._replace(totals=totals))
+    def _add_balances(self, step: Step, books: Books) -> None:
+        take_stock(step)
+        for annuities, bonuses in self.notices.owed_on(books.now).by_group:
+            step.totals[:, Total.RESERVE] += annuities
+            step.totals[:, Total.PARTICIPATION_RESERVE] += bonuses
         if self._revaluation:
-            step = self.step_over(self.current.stretches, books)._replace(totals=totals)
+            step = step._replace(runs=self.current.stretches, years_by_row=None)
             self._add_extra_reserves(step, books, _UNLISTED)
-        return totals
 
     def _add_extra_reserves(self, step: Step, books: Books, listed: Floats) -> None:
         year = (books.now - 1) // YEAR

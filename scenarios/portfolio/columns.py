@@ -111,6 +111,7 @@ def _signed(name: str, *aliases: str) -> Column:
 
 _NUMBER_HEADERS = {
     "premiums_paid": ("gezahlte Beiträge", "Summe gezahlter Beiträge", "eingezahlte Beiträge"),
+    "premiums_received": ("erhaltene Beiträge", "vereinnahmte Beiträge", "Summe der Zahlbeiträge"),
     "arrears": ("Beitragsrückstand", "Rückstand", "Beitragsrückstände"),
     "surplus_account": ("Überschussguthaben", "Ansammlungsguthaben", "Gewinnguthaben"),
     "bonus_sum": ("Bonussumme", "Bonus", "Bonusversicherungssumme"),
@@ -119,7 +120,10 @@ _NUMBER_HEADERS = {
     "transfer_in": ("mitgebrachter Übertragungswert", "eingebrachter Übertragungswert"),
 }
 _OF_THE_LINES = {name: _amount(name, *_NUMBER_HEADERS.get(name, ())) for name in LINE_NUMBERS} | {
-    "second_entry_age": _years("second_entry_age", "Eintrittsalter VP2", "Eintrittsalter 2")
+    "second_entry_age": _years("second_entry_age", "Eintrittsalter VP2", "Eintrittsalter 2"),
+    "surplus_accrued": _signed(
+        "surplus_accrued", "aufgelaufener Überschuss", "anteiliger Überschuss"
+    ),
 }
 _TEXT_HEADERS = {
     "second_name": ("Name VP2", "Name 2"),

@@ -14,7 +14,7 @@ from ..reading import Column
 # What a contract has come to by `in_force_on`.
 STATE_COLUMNS = (
     *("status", "reserve", "reserve_date", "premiums_paid", "arrears", "surplus_account"),
-    *("bonus_sum", *CONTINUATION_COLUMNS),
+    *("bonus_sum", "premiums_received", "surplus_accrued", *CONTINUATION_COLUMNS),
 )
 # These change no contract's price, so they are always read, as far as they can be.
 _HARMLESS = ("end", "person", "second_name", *ADDRESS_COLUMNS)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...contracts.arrays import Floats, Mask, Numbers
 from ...contracts.health.line import HEALTH
+from ...contracts.life.billing import is_single_premium
 from ...contracts.line import Trait
 from ...contracts.lines import LINES
 from ...contracts.months import YEAR, first_day, month_of, months_of
@@ -155,7 +156,7 @@ def refuse_impossible_states(rows: ContractRows) -> None:
         "Give the sum insured after the conversion",
     )
     refuse(
-        rows.is_among("status", "premium_free") & (now < starts + YEAR * _premium_terms(rows)),
+        rows.is_among("status", "premium_free") & (now < _premiums_end(rows)),
         "status",
         "The premium term is not over by in_force_on",
         "A contract that stopped paying early is paid_up; or correct the premium term",
@@ -187,7 +188,7 @@ def warn_of_missing_premiums(rows: ContractRows) -> None:
     if not free.any():
         return
     starts, now = months_of(rows.days("start")), months_or_nan(rows.days("in_force_on"))
-    over = np.fmax(now, starts) >= starts + YEAR * _premium_terms(rows)
+    over = np.fmax(now, starts) >= _premiums_end(rows)
     rows.screening.warn(
         free & ~over & (~rows.states("status") | rows.is_among("status", "paying")),
         "premium",
@@ -196,7 +197,10 @@ def warn_of_missing_premiums(rows: ContractRows) -> None:
     )
 
 
-def _premium_terms(rows: ContractRows) -> Floats:
-    """NaN for premiums that run for life."""
-    given = rows.numbers("premium_term")
-    return np.where(np.isnan(given), rows.numbers("term"), given)
+def _premiums_end(rows: ContractRows) -> Floats:
+    """The first month without a premium to come; NaN for premiums that run for life."""
+    given, term = rows.numbers("premium_term"), rows.numbers("term")
+    months = np.where(
+        is_single_premium(given, term), 1, YEAR * np.where(np.isnan(given), term, given)
+    )
+    return months_of(rows.days("start")) + months

@@ -8,7 +8,6 @@ from support.case import example
 from support.figures import of_contracts
 from support.generator import possible
 from support.generator.dice import DAY, months_on
-from support.known_faults import excused, still_fails
 from zillmer import simulator
 from zillmer.contracts import InputError
 
@@ -43,12 +42,10 @@ def test_on_its_own_bases_a_contract_is_worth_its_reserve(case):
     assert_fair_value(case, case.turn(0.0, 0.02))
 
 
-@still_fails("broken first year")
 def test_term_cover_in_mid_year_is_worth_its_reserve(tmp_path):
     assert_fair_value(example(tmp_path, product="term"), 0.0)
 
 
-@still_fails("january annuity")
 def test_an_annuity_that_is_due_tomorrow_is_reserved(tmp_path):
     annuity = {"start": date(2025, 1, 1), "term": 0, "sum_insured": 12_000}
     assert_fair_value(example(tmp_path, annuity, product="annuity"), 0.0)
@@ -101,27 +98,21 @@ def _held(case, row, year):
         return held - year["claims"] * (12 - passed) / year["months"]
     if keys.get("product") != "annuity" or year["year"] <= row["term"]:
         return held
+    if is_monthly:  # with the next day's instalment
+        return row["balance_sheet_reserve"] + row["unearned_premium"]
     form = {"frequency": 1, "due": "advance"} | keys.get("annuity", {})
     rises, period = year["year"] - row["term"] - 1, 12 // form["frequency"]
     amount = (1 + form.get("increase", 0)) ** rises + form.get("increase_linear", 0) * rises
     instalment = row["sum_insured"] * amount / form["frequency"]
-    if not is_monthly:  # the year's instalments count at its end
-        return held + instalment * (passed // period)
-    is_due = form["due"] == "advance" and passed % period == 0
-    if excused("january annuity"):
-        return held + is_due * instalment
-    return row["balance_sheet_reserve"] + row["unearned_premium"]
+    return held + instalment * (passed // period)  # the year's instalments count at its end
 
 
 def _error_of_interpolation(case, row, year, interest):
     """A year's costs count on its first day, and its interest is spread evenly."""
-    if not (passed := _months_passed(case, row)):
+    if not _months_passed(case, row):
         return 0.0
     error = abs(year["premium_due"] - year["premium"]) + abs(year["cost_premium"])
     error += interest / 2 * (abs(year["reserve_end"] - year["reserve_start"]) + year["premium"])
-    if excused("broken first year"):
-        at_risk = year["risk_premium"] if pd.isna(year["inheritance"]) else year["inheritance"]
-        error += passed / 12 * abs(at_risk) * (1 + interest)
     return error * 12 / year["months"]
 
 

@@ -131,15 +131,13 @@ def assert_history_and_stock_open_alike(case):
     found, wanted = from_history(case, mode), simulator.run(stock.scenario, mode=mode)
     ours, theirs = (eventful_years(it.projection) for it in (found, wanted))
     if case.day.month > 1:
-        ours, theirs = (_without_broken_health_year(case, it, mode) for it in (ours, theirs))
+        ours, theirs = (_without_broken_health_year(case, it) for it in (ours, theirs))
     assert_same(ours, theirs, mode)
     assert_same(*(it.tables["rfb"][["year", "use"]] for it in (found, wanted)), "RfB")
 
 
-def _without_broken_health_year(case, years, mode):
+def _without_broken_health_year(case, years):
     is_health = years["tariff"].isin(case.book.tariffs_of("health"))
-    if mode != "scripted" and excused("broken first year"):
-        return years[~is_health]
     # Under anniversary timing a run counts a year's flows at once, but a takeover its months left.
     is_broken = is_health & (years["year"] == case.day.year)
     flows = [it for it in years.columns[2:] if it not in _BALANCES and not it.endswith("_end")]

@@ -9,7 +9,7 @@ import pytest
 from support.case import example
 from support.figures import assert_same, of_contracts, of_letters
 from support.generator.dice import DAY, months_on
-from support.known_faults import excused, still_fails
+from support.known_faults import excused
 from zillmer import simulator
 from zillmer.contracts import InputError
 
@@ -90,21 +90,8 @@ def revoked_and_booked_again(case):
 @cache
 def updated(case):
     """The history of `today`, once all the news has been booked."""
-    late, correct = case.known.copy("updated"), bool(_paid_at_later_rates(case))
-    return late, simulator.update(late.store, case.scenario, booked=case.today, correct=correct)
-
-
-def _paid_at_later_rates(case):
-    """The contracts with an entry inside a policy year that ends in a later year than today's."""
-    if case.calendar.timing != "monthly" or not excused("declaration"):
-        return set()
-    past = case.journal[case.journal["effective"] <= pd.Timestamp(case.day)]
-    return {
-        it.contract
-        for it in past.itertuples()
-        if it.kind not in ("issue", "takeover")
-        and _awaits_declaration(case, it.contract, it.tariff, it.effective)
-    }
+    late = case.known.copy("updated")
+    return late, simulator.update(late.store, case.scenario, booked=case.today)
 
 
 def _backdated(case):
@@ -122,7 +109,7 @@ def _awaits_declaration(case, contract, tariff, day):
 def test_news_changes_no_payment_before_its_day(case):
     (late, booking), day = updated(case), pd.Timestamp(case.day)
     ids = {it["id"] for it in case.known.book.contracts}
-    ids -= _paid_at_later_rates(case) | _backdated(case)
+    ids -= _backdated(case)
 
     def past(it):
         entries, years = (of_contracts(rows, ids) for rows in (it.journal, it.ledger))
@@ -142,7 +129,6 @@ def test_news_changes_no_payment_before_its_day(case):
         assert_same(as_known, case.known.stock(case.today), "the stock as it was known")
 
 
-@still_fails("declaration")
 def test_a_declaration_leaves_last_octobers_surrender_alone(tmp_path):
     declared = {"declared_rate": {2020: 0.03, 2027: 0.02}}
     surrender = [(date(2026, 10, 1), "surrender")]

@@ -33,6 +33,9 @@ def test_a_letter_has_the_figures_of_the_stock(case):
     ending = (
         set(entries["contract"][entries["status"] == "ended"]) if case.today < case.day else set()
     )
+    # It still owes that day's annuities in advance, with which a claim may end.
+    stock = stock[~(stock.index.isin(ending) & (stock["status"] == "claim"))]
+    after_annuity = known.stock(case.day).set_index("contract").get("bonus_value")
     assert set(letters) - ending == set(stock.index)
     for contract in stock.index:
         letter, row = letters[contract], stock.loc[contract].dropna()
@@ -59,7 +62,7 @@ def test_a_letter_has_the_figures_of_the_stock(case):
         else:
             shown = [figures["value"]["reserve"], figures["value"]["surplus"]]
             shown += [figures["sum_insured"]]
-            listed = [row["reserve"], row["surplus_account"] + row["bonus_value"]]
+            listed = [row["reserve"], row["surplus_account"] + after_annuity[contract]]
             listed += [row["sum_insured"]]
             owed = [row["arrears"], row["arrears"] + missed.get(contract, 0)]
             assert figures["arrears"] in [pytest.approx(it, abs=A_CENT) for it in owed], contract

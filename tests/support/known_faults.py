@@ -13,9 +13,7 @@ import pytest
 from zillmer.contracts import InputError
 
 KNOWN = {
-    "broken first year": "a projection from mid-year assumes the whole policy year's decrements",
-    "declaration": "an exit is paid at the rates of the year in which its policy year ends",
-    "january annuity": "an instalment due on the next day is neither paid nor reserved",
+    "declaration": "a letter knows the rates of the year in which its policy year ends",
     "premiums received": "a stock hands on technical premiums, which a letter adds to billed ones",
     "accrued surplus": "a stock does not say which part of the surplus is the running year's",
 }

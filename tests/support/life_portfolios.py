@@ -7,7 +7,14 @@ import pandas as pd
 
 from support.scalar_life import second_opinion
 from zillmer.contracts.bases import published
-from zillmer.contracts.life.tariff import Deduction, Dynamic, LifeTariff, Participation, Spectra
+from zillmer.contracts.life.tariff import (
+    Annuity,
+    Deduction,
+    Dynamic,
+    LifeTariff,
+    Participation,
+    Spectra,
+)
 from zillmer.contracts.steps import Steps
 from zillmer.events.books import Keep
 from zillmer.events.inputs import contract_frame, request_frame
@@ -154,20 +161,41 @@ def random_requests(rng, contracts, tariffs, each):
     return request_frame(pd.DataFrame(rows))
 
 
+BARE_K = LifeTariff("K", "endowment", published("DAV1994T"), 0.01)
+K_TARIFF = replace(BARE_K, alpha=0.025, beta=0.03, gamma=0.001)
+
+
+def annuity(**form):
+    return replace(BARE_K, product="annuity", annuity=Annuity(**form))
+
+
 def live_through(tariff, *events, keep=Keep.DETAIL, others=(), plan=None, **contract):
     """One contract, by default the lecture script's, with events given as (date, kind, keys)."""
+    return run_block(Plan((tariff, *others), **(plan or {})), *_one(tariff, events, contract), keep)
+
+
+def years_of(tariff, *events, plan, **contract):
+    """The projection of one contract, by default 100,000 at 40 for 25 years from July 2015."""
+    usual = {"start": "2015-07-01", "entry_age": 40, "term": 25, "sum_insured": 100_000}
+    plan = Plan((tariff,), **({"timing": "monthly"} | plan))
+    return project(plan, *_one(tariff, events, usual | contract)).frame().set_index("year")
+
+
+def _one(tariff, events, contract):
     fields = {"entry_age": 30, "sex": 0, "term": 30, "sum_insured": 10_000, "start": "2005-01-01"}
     contracts = contract_frame({"id": ["A"], "tariff": tariff.name, **fields, **contract})
     rows = [
         {"contract": 0, "date": pd.Timestamp(day), "kind": kind, **dict(*keys)}
         for day, kind, *keys in events
     ]
-    plan = Plan((tariff, *others), **(plan or {}))
-    return run_block(plan, contracts, request_frame(pd.DataFrame(rows)), keep)
+    return contracts, request_frame(pd.DataFrame(rows))
 
 
 def project(plan, contracts, requests=None, paths=1, **cutting):
-    projection, workers = Projection(plan.tariff_names, paths), cutting.pop("workers", 1)
+    projection, workers = (
+        Projection(plan.tariff_names, paths, plan.business_year),
+        cutting.pop("workers", 1),
+    )
     requests = request_frame() if requests is None else requests
     for block, result in carry_out(
         plan, cut(plan, contracts, requests, paths=paths, **cutting), workers

@@ -16,7 +16,8 @@ from ...inputs import codes
 from ...records import Kind, Note
 from ...totals import Move, Total
 from ..recording.journal import NOTHING_BEFORE, entries_if_kept, recorded
-from ..recording.totals import count, pay, spend
+from ..recording.movement import count, measure_anew
+from ..recording.totals import pay, spend
 from ..state.columns import FLOORS, ROW
 from ..state.policies import Policies
 from ..state.rows import as_layouts
@@ -80,6 +81,7 @@ def issue(policies: Policies, rows: Ints, books: Books) -> None:
     entries = entries_if_kept(rows, Kind.ISSUE, books, **NOTHING_BEFORE)
     with recorded(policies, rows, entries, books):
         _begin(policies.step_over(runs, books))
+    measure_anew(policies, rows, Move.NEW, books)
     if entries is not None:
         c = policies.rows(rows)
         first_annuity = c.sum_insured * policies.of_year("in_advance", rows)
@@ -95,10 +97,12 @@ def _begin(step: Step) -> None:
         run = run_at(step, index)
         for c in run.rows:
             cost, first_annuity = c.weight * c.acquisition_cost, c.sum_insured * run.year.in_advance
-            count(run, Move.NEW, 0.0, c.weight, c.sum_insured)
+            count(run, Move.NEW, c, c.weight, c.sum_insured)
             spend(run, c, cost, cost * run.discount)
             pay(run, c, Total.SURVIVAL_BENEFITS, c.weight * round_cents(first_annuity))
             add(run.totals, Total.ROLL_COSTS, -cost)
             add(run.totals, Total.ROLL_SURVIVAL_BENEFITS, -c.weight * first_annuity)
             # A migrated contract's premium need not fit its sum; its reserve makes up for that.
-            add(run.totals, Total.ROLL_CHANGES, cost + c.weight * (c.reserve + first_annuity))
+            unfunded = cost + c.weight * (c.reserve + first_annuity)
+            add(run.totals, Total.ROLL_CHANGES, unfunded)
+            add(run.totals, Total.OTHER_FROM_CHANGES, -unfunded)

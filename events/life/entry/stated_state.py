@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ....contracts.arrays import Ints, Mask, Numbers
+from ....contracts.life.billing import is_single_premium
 from ....contracts.life.terms import Use
 from ....contracts.months import YEAR, months_of
 from ....contracts.objections import Objections
@@ -25,8 +26,12 @@ def statuses(contracts: pd.DataFrame) -> Ints:
     return codes(contracts["status"], names_of(Status))
 
 
+def _months_old(contracts: pd.DataFrame) -> Ints:
+    return contracts["begins"].to_numpy() - months_of(contracts["start"].to_numpy())
+
+
 def _years_old(contracts: pd.DataFrame) -> Ints:
-    return (contracts["begins"].to_numpy() - months_of(contracts["start"].to_numpy())) // YEAR
+    return _months_old(contracts) // YEAR
 
 
 def on_record(contracts: pd.DataFrame) -> Mask | bool:
@@ -44,6 +49,7 @@ def as_issued(contracts: pd.DataFrame) -> pd.DataFrame:
     term, premium_term = contracts["term"].to_numpy(), contracts["premium_term"].to_numpy()
     premium_term = np.where(np.isnan(premium_term), np.maximum(term, 1), premium_term)
     stopped = (_years_old(contracts) >= premium_term) | np.logical_not(on_record(contracts))
+    stopped |= is_single_premium(premium_term, term) & contracts["in_force_on"].notna().to_numpy()
     premium, former = (
         contracts["premium"].to_numpy(),
         given(contracts, "former_premium", ..., np.nan),
@@ -65,7 +71,11 @@ def object_to_states(policies: Policies, contracts: pd.DataFrame, objections: Ob
         objections.add(rows & taken_over, field, problem, remedy)
 
     if claim.any():
-        lasts = age < policies.as_claims(layouts)["end_age"][layout]
+        end_age = policies.as_claims(layouts)["end_age"][layout]
+        # A yearly annuity in advance ends with a payment, which the day before still owes.
+        owes_last = (age == end_age) & (age > layouts["term_age"][layout])
+        owes_last &= (terms["first_instalment"][tariff] == 1) & (policies.plan.timing == "monthly")
+        lasts = (age < end_age) | (owes_last & (_months_old(contracts) % YEAR == 0))
         add(
             claim & ~((terms["fixed_date"][tariff] | in_payment) & lasts),
             "status",
@@ -85,8 +95,10 @@ def object_to_states(policies: Policies, contracts: pd.DataFrame, objections: Ob
         "A paid-up contract has no premium",
         "Give 0, or correct the status",
     )
+    years = (layouts[it] - layouts["entry_age"] for it in ("premium_end_age", "term_age"))
+    paying = (age < layouts["premium_end_age"][layout]) & ~is_single_premium(*years)[layout]
     add(
-        (status == Status.PREMIUM_FREE) & (age < layouts["premium_end_age"][layout]),
+        (status == Status.PREMIUM_FREE) & paying,
         "status",
         "The contract is premium-free, but its premium term still runs",
         "Use paid_up for a converted contract, or correct premium_term",
@@ -106,3 +118,17 @@ def object_to_states(policies: Policies, contracts: pd.DataFrame, objections: Ob
             "Give the tariff a participation, if only an empty one",
         )
         add(held & claim, name, "A claim's surplus was paid out on the death", "Leave it empty")
+    if "surplus_accrued" in contracts:
+        accrued = given(contracts, "surplus_accrued", ..., 0.0)
+        add(
+            accrued > given(contracts, "surplus_account", ..., 0.0) + 0.005,
+            "surplus_accrued",
+            "This is more than surplus_account, of which it is a part",
+            "Give surplus_account with the running year's share included",
+        )
+        add(
+            (accrued < 0) & (terms["use"][tariff] != Use.OFFSET),
+            "surplus_accrued",
+            "Only surplus that is set off against premiums can fall within a year",
+            "Give 0 or more, or correct the tariff",
+        )

@@ -12,11 +12,13 @@ from ...books import Books
 from ...records import Kind, Status
 from ...totals import Move, Total
 from ..recording.journal import NOTHING_BEFORE, entries_if_kept, record
-from ..state.columns import CONTINUED, FLOORS
+from ..recording.movement import measure_anew
+from ..state.columns import CONTINUED, FLOORS, Stage
 from ..state.policies import Policies
 from ..state.runs import stretches_of
 from ..state.step import Step, run_at
-from ..year.annuity_payments import paying_ahead
+from ..year.accruals import join_business_year
+from ..year.annuity_payments import is_listed_on_eve, paying_ahead
 from ..year.broken_year import restart_year, resume
 from .stated_state import given, statuses
 
@@ -27,25 +29,31 @@ def take_over(policies: Policies, rows: Ints, books: Books) -> None:
     contracts, c, months = policies.contracts, policies.rows(rows), policies.months(books)
     status = statuses(contracts)[rows]
     _restore_layouts(policies, rows, status == Status.CLAIM)
+    if months and policies.is_assuming and books.now > policies.assumed_from:
+        _assume_from_today(policies, rows, books)
     policies.begin(rows, books)
     _restore_amounts(policies, rows, status, books)
     stated = np.full(len(rows), given(contracts, "reserve", rows, np.nan))
     own, years_left = _own_reserves(policies, rows, books)
     books.note_takeovers(policies.numbers[rows], policies.of_layout("tariff", rows), stated, own)
     # The difference between the given reserve and ours runs off as a level yearly cost.
-    spread = np.where(np.abs(stated - own) > _NOISE, (stated - own) / years_left, 0.0)
+    differs = (np.abs(stated - own) > _NOISE) & (years_left > 0)
+    spread = np.divide(stated - own, years_left, out=np.zeros(len(rows)), where=differs)
     for name in ("cost_paying", "cost_free", "cost_extra"):
         setattr(c, name, getattr(c, name) + spread)
 
     policies.part_began[rows] = months
     step, reserve = policies.step(books, rows), np.empty(len(rows))
-    resume(step, True, reserve)
+    _resume(policies, rows, step, books)
     _fill_reserves(step, np.full(len(rows), months), reserve, years_left)
     reserve = reserve if months else c.reserve
     groups, lives = policies.groups(rows), c.weight * (status != Status.CLAIM)
     if books.projecting:
         books.move(Move.NEW, groups, c.paid_up, lives, c.sum_insured)
         books.add(Total.ROLL_CHANGES, groups, c.weight * reserve)
+        measure_anew(policies, rows, Move.NEW, books)
+        if books.plan.business_year and months:
+            join_business_year(policies, rows, books)
     if books.plan.timing == "monthly" and not months:
         _pay_todays_annuities(policies, rows, books)
     fields = {"collective": reserve, "reserve_after": reserve, "arrears": c.arrears}
@@ -67,13 +75,32 @@ def _restore_layouts(policies: Policies, rows: Ints, claim: Mask) -> None:
         policies.lay_out(changed, layouts)
 
 
+def _assume_from_today(policies: Policies, rows: Ints, books: Books) -> None:
+    """These have survived longer than others on the same terms, so they get their own layouts."""
+    distinct, which = np.unique(policies.layout[rows], return_inverse=True)
+    layouts = policies.layouts[distinct]
+    layouts["taken_over"] = policies.last_joined = books.now
+    policies.layout[rows] = policies.add_layouts(layouts)[which]
+
+
+def _resume(policies: Policies, rows: Ints, step: Step, books: Books) -> None:
+    if not policies.earns_surplus(books.now):
+        step = step._replace(rates=policies.rates.without_surplus)
+    accrued = np.full(len(rows), given(policies.contracts, "surplus_accrued", rows, np.nan))
+    risk_surplus = step.totals[:, Total.RISK_SURPLUS].copy()
+    resume(step, True, accrued, np.empty(len(rows)))
+    if policies.is_assuming and not books.plan.business_year:
+        # The end of the broken first year leaves out the months that were survived.
+        step.totals[:, Total.RISK_SURPLUS] = risk_surplus
+
+
 def _restore_amounts(policies: Policies, rows: Ints, status: Ints, books: Books) -> None:
     """What the portfolio does not give is as it would be had the contract never been changed."""
     contracts, c, terms = policies.contracts, policies.rows(rows), policies.bases.terms
     tariffs, claim = policies.of_layout("tariff", rows), status == Status.CLAIM
     converted = (status == Status.IN_PAYMENT) & (given(contracts, "former_sum", rows, 0) > 0)
     c.paid_up = paid_up = (status == Status.PAID_UP) | converted
-    c.former_sum = np.nan
+    c.former_sum, c.received = np.nan, given(contracts, "premiums_received", rows, np.nan)
     _age_floors(policies, rows, policies.months(books) / YEAR)
     stopped = policies.rows(rows[paid_up | claim])
     for name in ("premium", "net_premium", "zillmer_premium", *FLOORS):
@@ -168,9 +195,18 @@ def _pay_todays_annuities(policies: Policies, rows: Ints, books: Books) -> None:
         policies.of_year("in_advance", rows),
     )
     total = np.where(policies.of_year("alive", rows), Total.SURVIVAL_BENEFITS, Total.DEATH_BENEFITS)
-    bonus = c.weight * c.bonus_sum * due
-    paid = c.weight * round_cents(c.sum_insured * due + c.bonus_sum * due) - bonus
-    with paying_ahead(policies.step(books, rows), books) as step:
+    bonus = c.bonus_sum * due
+    paid = round_cents(c.sum_insured * due + bonus) - bonus
+    if is_listed_on_eve(books):
+        policies.notices.owed_on(books.now).by_contract.append((rows, paid, bonus))
+    paid, bonus = c.weight * paid, c.weight * bonus
+    if books.plan.business_year:
+        books.add(Total.ROLL_CHANGES, groups, paid)
+        books.add(Total.ROLL_SURVIVAL_BENEFITS, groups, -paid)
+    with paying_ahead(policies, policies.step(books, rows), books) as step:
         np.add.at(step.totals, (groups, total), paid)
         np.add.at(step.totals[:, Total.PARTICIPATION_PAID], groups, bonus)
         c.value_benefits += (paid + bonus) * step.today.discount
+    # For a claim this can have been the last payment.
+    over = rows[policies.of_year("age", rows) == policies.of_layout("end_age", rows)]
+    policies.stage[over], policies.rows(over).weight = Stage.ENDED, 0.0

@@ -7,6 +7,7 @@ from ....contracts.months import YEAR
 from ...books import Books
 from ...cohort import Event, Phase
 from ...records import Kind
+from ..recording.stock import premiums_received
 from ..state.notices import Dying
 from ..state.policies import Policies
 from ..year.broken_year import broken_year
@@ -26,6 +27,13 @@ def _note_deaths(policies: Policies, requests: Records, books: Books) -> None:
         rows = policies.with_pools(contracts)
         with broken_year(policies, rows, books) as unexpired:
             record_deaths(policies, settle_deaths(policies, rows, unexpired, books), books)
+    elif notices.months_of_death:
+        # The whole year has been billed, but no instalment is paid after the death.
+        died = [
+            notices.months_of_death.get(it, books.now - 1) for it in requests["number"].tolist()
+        ]
+        months = np.array(died, np.int64) + 1 - (books.now - YEAR)
+        policies.rows(contracts).received = premiums_received(policies, contracts, months)
 
 
 DEATH = Event(Kind.DEATH, Phase.DEATH_NOTICES, _note_deaths)

@@ -108,6 +108,9 @@ def months_due(
     if books.plan.timing == "monthly":
         # What chance decided fell on an anniversary.
         return np.where(requests["drawn"], yearly, monthly)
+    if (deaths := (requests["kind"] == Kind.DEATH) & ~requests["drawn"]).any():
+        dated = zip(requests["number"][deaths].tolist(), month[deaths].tolist(), strict=True)
+        policies.notices.months_of_death.update(dated)
     missed = phases == Phase.PREMIUM_NOTICES
     warn_of_put_off(requests[(yearly > monthly) & ~missed & ~requests["drawn"]], books)
     books.warn_of(

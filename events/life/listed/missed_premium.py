@@ -12,7 +12,7 @@ from ...books import Books
 from ...cohort import Event, Phase
 from ...records import Kind
 from ..recording.journal import entries_if_kept, recorded
-from ..recording.totals import receive
+from ..recording.totals import settle_arrears
 from ..state.instalments import instalment_count
 from ..state.policies import Policies
 from ..state.step import Step, run_at
@@ -50,7 +50,7 @@ def owe(
     entries = entries_if_kept(rows, kind, books, request=requests["number"], arrears=more, **fields)
     with broken_year(policies, rows, books), recorded(policies, rows, entries, books):
         c.arrears = round_cents(c.arrears + more)
-        receive(policies, rows, -more, books)
+        settle_arrears(policies, rows, -more, books)
 
 
 def up_to(most: Floats, what: str, requests: Records, books: Books) -> tuple[Records, Floats]:

@@ -15,7 +15,8 @@ from ...cohort import Event, Phase
 from ...records import Kind, Note
 from ...totals import Total
 from ..recording.journal import new_entries, recorded
-from ..recording.totals import counted_as_change, receive
+from ..recording.movement import counted_as_change
+from ..recording.totals import settle_arrears
 from ..state.policies import Policies
 from ..state.step import Step, run_at
 from ..year.broken_year import broken_year
@@ -64,7 +65,7 @@ def _convert_in_part(policies: Policies, requests: Records, books: Books) -> Non
     # An instalment that was never paid is not refunded.
     met = np.minimum(c.arrears, refund[done])
     c.arrears -= met
-    receive(policies, rows, met, books)
+    settle_arrears(policies, rows, met, books)
     entries["refund"], entries["arrears"] = refund[done] - met, 0.0 - met
 
 

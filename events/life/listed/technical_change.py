@@ -20,7 +20,8 @@ from ....contracts.objections import Objections
 from ...books import Books, Keep
 from ...records import CANDIDATE, Kind
 from ..recording.journal import entries_if_kept, recorded
-from ..recording.totals import counted_as_change, incur, receive
+from ..recording.movement import counted_as_change
+from ..recording.totals import incur, receive
 from ..state.policies import Policies
 from ..state.step import Step, run_at
 

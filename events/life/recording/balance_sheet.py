@@ -3,6 +3,7 @@
 from ....contracts.arrays import Floats, Records
 from ....contracts.compiler.columns import Row, add
 from ....contracts.compiler.compiled import column_pass, kernel, rule
+from ....contracts.life.choices import either
 from ....contracts.life.day_values import Day, Standing, day_of, standing_of, standing_on
 from ....contracts.life.guaranteed import balance_sheet_reserve, zillmer_receivable
 from ....contracts.life.participation import allotment, participates, surplus_on
@@ -17,10 +18,10 @@ from ....contracts.life.reserving import (
 )
 from ...totals import Move, Total
 from ..state.columns import rows_in
-from ..state.instalments import unexpired_share
+from ..state.instalments import instalment_owed, unexpired_share
 from ..state.runs import has_weight
-from ..state.step import Run, Step, at, run_at
-from .totals import count
+from ..state.step import Run, Step, Today, at, run_at
+from .movement import count
 
 
 @column_pass
@@ -31,7 +32,7 @@ def take_stock(step: Step) -> None:
         run = run_at(step, index)
         if months:
             for c in run.rows:
-                _add_reserve_in_mid_year(at(run, c), c, months)
+                _add_reserve_in_mid_year(at(run, c), c, step.today)
         else:
             for c in run.rows:
                 _add_reserve_on_anniversary(at(run, c), c)
@@ -43,6 +44,11 @@ def take_stock(step: Step) -> None:
         if participates(run.terms):
             for c in run.rows:
                 _add_surplus(at(run, c), c, months)
+        if months and run.year.in_payment:
+            for c in run.rows:
+                owed = c.weight * instalment_owed(step.today, run.terms, at(run, c).year)
+                add(run.totals, Total.RESERVE, owed * c.sum_insured)
+                add(run.totals, Total.PARTICIPATION_RESERVE, owed * c.bonus_sum)
 
 
 @rule
@@ -52,16 +58,17 @@ def _add_reserve_on_anniversary(run: Run, c: Row) -> None:
 
 
 @rule
-def _add_reserve_in_mid_year(run: Run, c: Row, months: int) -> None:
-    """The roll-forward stands at V + B − Γ until the policy year ends."""
-    day, course = day_of(run.terms, run.year, months), course_of(c, run.terms, run.year)
-    _add_reserve(run, c, day, standing_on(c, run.terms, run.year, course, day), course.invested)
+def _add_reserve_in_mid_year(run: Run, c: Row, today: Today) -> None:
+    """Without a business year, the roll-forward stands at V + B − Γ until the policy year ends."""
+    day, course = day_of(run.terms, run.year, today.months), course_of(c, run.terms, run.year)
+    it = standing_on(c, run.terms, run.year, course, day)
+    _add_reserve(run, c, day, it, either(today.business_year, it.reserve, course.invested))
 
 
 @rule
 def _add_reserve(run: Run, c: Row, day: Day, it: Standing, rolled: float) -> None:
     shown = balance_sheet_reserve(run.terms, day, it)
-    count(run, Move.END, c.paid_up, c.weight, c.sum_insured)
+    count(run, Move.END, c, c.weight, c.sum_insured)
     add(run.totals, Total.ROLL_END, c.weight * rolled)
     add(run.totals, Total.RESERVE, c.weight * shown)
     add(run.totals, Total.ZILLMER_RECEIVABLE, c.weight * zillmer_receivable(it, shown))

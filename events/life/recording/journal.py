@@ -66,6 +66,11 @@ def status_of(c: Row, year: Record) -> int:
         return Status.CLAIM.value
     if year.in_premium_term and not c.paid_up:
         return Status.PAYING.value
+    return status_without_premiums(c, year)
+
+
+@rule
+def status_without_premiums(c: Row, year: Record) -> int:
     if year.in_payment:
         return Status.IN_PAYMENT.value
     return Status.PAID_UP.value if c.paid_up else Status.PREMIUM_FREE.value

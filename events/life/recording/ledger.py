@@ -5,7 +5,15 @@ import numpy as np
 from ....contracts.arrays import Floats, Ints, Record, Records
 from ....contracts.compiler.columns import Row
 from ....contracts.compiler.compiled import kernel, rule
-from ....contracts.life.day_values import Day, Standing, blend, day_of, share_due, standing_on
+from ....contracts.life.day_values import (
+    Day,
+    Standing,
+    blend,
+    day_of,
+    due_by,
+    share_due,
+    standing_on,
+)
 from ....contracts.life.death_benefits import death_units
 from ....contracts.life.guaranteed import deduction, may_convert, may_surrender, settlement
 from ....contracts.life.participation import (
@@ -51,8 +59,9 @@ def end_parts(policies: Policies, rows: Ints, books: Books, until: int | None = 
     ]
     since, lines = policies.part_began[rows], blank(LEDGER, len(rows))
     fates = policies.notices.dying[rows], policies.notices.capital_shares[rows]
-    _write(policies.step(books, rows), policies.layouts, since, until, *fates, lines)
     lines["contract"], lines["date"] = policies.numbers[rows], policies.year_began + since
+    step = policies.step(books, rows)._replace(rates=policies.rates_on(policies.year_began + until))
+    _write(step, policies.layouts, since, until, *fates, _first_rates(policies, lines, step), lines)
     policies.part_began[rows] = until
     if books.keep >= Keep.DETAIL:
         in_book = (lines["status"] != Status.CLAIM) & (policies.rows(rows).paid_up == 0)
@@ -60,6 +69,16 @@ def end_parts(policies: Policies, rows: Ints, books: Books, until: int | None = 
             figures = _tariff_book_figures(policies, rows[in_book])
             lines["book_premium"][in_book], lines["book_reserve"][in_book] = figures
     policies.parts.append(lines)
+
+
+def _first_rates(policies: Policies, lines: Records, step: Step) -> tuple[Records, Ints]:
+    """The rates by tariff for each day on which a part begins, and each line's place among them."""
+    first = int(lines["date"].min()) if len(lines) else 0
+    places = (lines["date"] - first).astype(np.int64)
+    if not policies.part_began.any():  # nothing has accrued on an anniversary
+        return step.rates[None], places
+    days = range(first, first + int(places.max(initial=0)) + 1)
+    return np.stack([policies.rates_on(day) for day in days], dtype=step.rates.dtype), places
 
 
 def write_year(policies: Policies, books: Books) -> None:
@@ -91,6 +110,7 @@ def _write(
     until: int,
     dying: Ints,
     capital_shares: Floats,
+    first_rates: tuple[Records, Ints],
     lines: Records,
 ) -> None:
     for index in range(len(lines)):
@@ -104,7 +124,8 @@ def _write(
         line.premium_term = own.premium_end_age - own.entry_age
         line.sum_insured, line.arrears = c.sum_insured, c.arrears
         count = instalment_count(step.today, c)
-        billed = share_due(count, until) - share_due(count, since[index])
+        billed = c.billed - c.premium_offset
+        billed = due_by(billed, count, until) - due_by(billed, count, since[index])
         _write_flows(run, c, course, first, last, billed, line)
         _write_future(run, c, course, first, line)
 
@@ -122,7 +143,8 @@ def _write(
         cash, claim = death_units(terms, year, last)
         refund = (c.premiums_so_far + share_due(count, until) * course.premium) * year.refund
         line.death_benefit = (c.sum_insured * (cash + claim) + refund) * year.alive
-        _write_surplus(run, c, course, first, last, staying, line)
+        earlier = first_rates[0][first_rates[1][index], year.tariff]
+        _write_surplus(run, c, course, first, last, earlier, staying, line)
         line.bonus_paid += c.bonus_sum * received
         bonus_sum = c.bonus_sum if until == YEAR else line.bonus_sum
         line.bonus_death_benefit = bonus_sum * (cash + claim)
@@ -137,8 +159,8 @@ def _write_flows(
     share = last.earned - first.earned * begun if year.single else time
     at_once, saved = (share - time) * course.premium, savings_premium(c, terms, year, course)
     line.premium, line.instalment = share * course.premium, c.billed / c.frequency
-    line.premium_due = round_cents(billed * (c.billed - c.premium_offset))
-    line.premium_offset, line.spread_cost = billed * c.premium_offset, time * c.cost_extra
+    line.premium_due = round_cents(billed)
+    line.premium_offset, line.spread_cost = time * c.premium_offset, time * c.cost_extra
     line.savings_premium = time * saved + (1 - terms.beta) * at_once
     line.risk_premium = time * course.risk_premium
     line.cost_premium = time * course.cost + terms.beta * at_once
@@ -196,17 +218,26 @@ def _write_values(
 
 @rule
 def _write_surplus(
-    run: Run, c: Row, course: Course, first: Day, last: Day, staying: float, line: Record
+    run: Run,
+    c: Row,
+    course: Course,
+    first: Day,
+    last: Day,
+    earlier: Record,
+    staying: float,
+    line: Record,
 ) -> None:
+    """The `first` day has the `earlier` rates. A new declaration restates what had accrued."""
     terms, year = run.terms, run.year
     line.surplus_credited = line.surplus_start = line.terminal_bonus = line.bonus_paid = 0.0
     line.surplus_account = line.bonus_sum = line.bonus_value = 0.0
     if not participates(terms):
         return
     allotted = allotment(c, terms, year, run.rates, course)
-    held = surplus_on(c, year, allotted, first)
+    at_first = allotment(c, terms, year, earlier, course)
+    held = surplus_on(c, year, at_first, first)
     line.surplus_start = held.account + held.bonus_value
-    line.surplus_credited = allotted * line.months / YEAR
+    line.surplus_credited = allotted * line.months / YEAR + first.passed * (allotted - at_first)
     if last.passed < 1:
         line.surplus_account, line.bonus_sum, line.bonus_value = surplus_on(c, year, allotted, last)
         line.terminal_bonus = terminal_bonus(year, run.rates, line.reserve_end)

@@ -1,34 +1,48 @@
 """The contracts in force on a day, with all that a takeover needs to carry them on."""
 
+from functools import reduce
+
 import numpy as np
 import pandas as pd
 
-from ....contracts.arrays import Floats, Ints, Records, fields
+from ....contracts.arrays import Floats, Ints, Numbers, Records, fields
 from ....contracts.compiler.compiled import kernel
-from ....contracts.life.day_values import day_of, standing_on
+from ....contracts.life.day_values import day_of, due_by, standing_on
 from ....contracts.life.guaranteed import balance_sheet_reserve, surrender_value, zillmer_receivable
 from ....contracts.life.participation import allotment, participates, surplus_on
 from ....contracts.life.recursion import course_of
+from ....contracts.money import round_cents
 from ...books import Books
 from ...inputs import stated
 from ...records import Status, names_of
 from ..state.columns import CONTINUED
-from ..state.instalments import unexpired_share
+from ..state.instalments import instalment_owed, unexpired_share
 from ..state.policies import Policies
 from ..state.step import Step, run_at
-from .journal import status_of
+from .journal import status_of, status_without_premiums
 
 _OF_THE_DAY = np.dtype(
     [
         *fields("f8", "status reserve floor premiums_paid surplus_account bonus_sum bonus_value"),
         *fields("f8", "surrender_value balance_sheet_reserve zillmer_receivable unearned_premium"),
+        ("surplus_accrued", "f8"),
     ]
 )
 
 
+def listed_rows(policies: Policies, books: Books) -> Ints:
+    """The day before lists a claim too that ends with today's instalment."""
+    owed = policies.notices.owed_on(books.now).by_contract
+    return reduce(np.union1d, (rows for rows, _, _ in owed), policies.live_contracts())
+
+
 def listing(policies: Policies, rows: Ints, extra_reserves: Floats, books: Books) -> pd.DataFrame:
     today, c = np.zeros(len(rows), _OF_THE_DAY), policies.rows(rows)
-    _value(policies.step(books, rows), today)
+    _value(policies.step(books, rows), books.plan.stock_on_eve, today)
+    for owing, annuities, bonuses in policies.notices.owed_on(books.now).by_contract:
+        places = np.searchsorted(rows, owing)
+        today["balance_sheet_reserve"][places] += annuities
+        today["bonus_value"][places] += bonuses
     for name in ("premiums_paid", "surplus_account", "bonus_value"):
         # Winding a balance back and on again leaves noise, which must not read as a debt.
         today[name] = np.maximum(0.0, today[name].round(9))
@@ -47,10 +61,27 @@ def listing(policies: Policies, rows: Ints, extra_reserves: Floats, books: Books
         "former_sum": np.where(c.paid_up, c.former_sum, np.nan),
         "premiums_paid": np.where(known, paid, np.nan),
         "premiums_assumed": np.where(known, np.nan, paid),
+        "premiums_received": premiums_received(policies, rows, policies.months(books)),
         "additional_reserve": extra_reserves[:, 0],
         "interest_reserve": extra_reserves[:, 1],
     }
     return pd.DataFrame(columns, copy=False)
+
+
+def premiums_received(policies: Policies, rows: Ints, months: Numbers) -> Floats:
+    """What the customers have paid after so many months of the year; NaN where that is unknown.
+
+    Instalments count one by one under both timings.
+    """
+    c, began = policies.rows(rows), policies.year_began
+    if began is None:
+        return round_cents(c.received)
+    of_year = c.billed - c.premium_offset
+    due, missed = due_by(of_year, c.frequency, months), policies.notices.missed
+    if missed and policies.plan.timing != "monthly":
+        # The year's first day has booked all that is missed, also of the instalments to come.
+        due = np.maximum(due, [missed.get((row, began), 0.0) for row in rows.tolist()])
+    return round_cents(c.received - of_year + due)
 
 
 def _terms(policies: Policies, rows: Ints) -> dict[str, object]:
@@ -73,7 +104,7 @@ def _terms(policies: Policies, rows: Ints) -> dict[str, object]:
 
 
 @kernel
-def _value(step: Step, values: Records) -> None:
+def _value(step: Step, on_eve: bool, values: Records) -> None:
     for index in range(len(values)):
         run, today = run_at(step, index), values[index]
         c, terms, year = run.row, run.terms, run.year
@@ -86,6 +117,8 @@ def _value(step: Step, values: Records) -> None:
         today.premiums_paid = c.premiums_so_far
         if step.today.months:
             today.premiums_paid = it.premiums_so_far + unexpired * course.premium
+            if year.single and year.alive:
+                today.status = status_without_premiums(c, year)
         today.surrender_value = surrender_value(terms, day, it)
         today.balance_sheet_reserve = shown = balance_sheet_reserve(terms, day, it)
         today.zillmer_receivable = zillmer_receivable(it, shown)
@@ -93,3 +126,8 @@ def _value(step: Step, values: Records) -> None:
         if participates(terms):
             held = surplus_on(c, year, allotment(c, terms, year, run.rates, course), day)
             today.surplus_account, today.bonus_sum, today.bonus_value = held
+            today.surplus_accrued = held.account - c.surplus_account
+        if on_eve:
+            owed = instalment_owed(step.today, terms, year)
+            today.balance_sheet_reserve += owed * c.sum_insured
+            today.bonus_value += owed * c.bonus_sum

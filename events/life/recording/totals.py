@@ -4,9 +4,6 @@ The rules are for compiled passes, and take weighted amounts. The functions afte
 events that alter a few contracts through NumPy.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from ....contracts.arrays import Floats, Ints
 from ....contracts.compiler.columns import Row, add
 from ....contracts.compiler.compiled import rule
@@ -14,24 +11,9 @@ from ....contracts.life.choices import either, only_if
 from ....contracts.life.recursion import Course
 from ....contracts.money import round_cents
 from ...books import Books
-from ...totals import Move, Total, move_column
+from ...totals import Total
 from ..state.policies import Policies
 from ..state.step import Run
-
-
-@rule
-def count(run: Run, move: Move, paid_up: float, weight: float, sum_insured: float) -> None:
-    """In the movement account, which leaves claims out. `paid_up` is 1 or 0."""
-    lives = only_if(run.year.alive, weight)
-    count_as(run, move, False, lives - lives * paid_up, sum_insured)
-    count_as(run, move, True, lives * paid_up, sum_insured)
-
-
-@rule
-def count_as(run: Run, move: Move, paid_up: bool, weight: float, sum_insured: float) -> None:
-    column = move_column(move.value, paid_up)
-    add(run.totals, column, weight)
-    add(run.totals, column + 1, weight * sum_insured)
 
 
 @rule
@@ -77,38 +59,43 @@ def earn(run: Run, c: Row, course: Course, weight: float) -> None:
 
 
 @rule
+def credit(run: Run, c: Row, allotted: float, weight: float) -> None:
+    """A year's surplus, and what the account has paid of the year's premium."""
+    add(run.totals, Total.PARTICIPATION_CREDITED, weight * allotted)
+    add(run.totals, Total.FROM_PARTICIPATION, weight * c.premium_offset)
+
+
+@rule
+def recover(run: Run, arrears: float) -> None:
+    """Arrears that are set off against a benefit make good what their missed premiums cost."""
+    add(run.totals, Total.OTHER_FROM_CHANGES, arrears)
+
+
+@rule
 def as_paid(run: Run, amount: float) -> float:
     """A payment to one customer is rounded to cents. A pool's is a mean, and is not."""
     return either(run.pooled, amount, round_cents(amount))
 
 
-@contextmanager
-def counted_as_change(
-    policies: Policies, rows: Ints, books: Books, roll: Total = Total.ROLL_CHANGES
-) -> Iterator[None]:
-    """The rows leave the movement account as they were, and enter it as the block leaves them."""
-    _move(policies, rows, -1.0, roll, books)
-    yield
-    _move(policies, rows, 1.0, roll, books)
-
-
-def _move(policies: Policies, rows: Ints, sign: float, roll: Total, books: Books) -> None:
-    c, groups = policies.rows(rows), policies.groups(rows)
-    books.move(Move.CHANGES, groups, c.paid_up, sign * c.weight, c.sum_insured)
-    books.add(roll, groups, sign * c.weight * c.reserve)
-
-
 def receive(policies: Policies, rows: Ints, amount: Floats, books: Books) -> None:
     """What the insurer gets from each contract beyond the premiums due."""
-    c = policies.rows(rows)
-    books.add(Total.CHANGE_PAYMENTS, policies.groups(rows), c.weight * amount)
+    c, groups = policies.rows(rows), policies.groups(rows)
+    books.add(Total.CHANGE_PAYMENTS, groups, c.weight * amount)
+    books.add(Total.OTHER_FROM_CHANGES, groups, c.weight * amount)
     c.value_premiums += c.weight * amount * books.discount
+
+
+def settle_arrears(policies: Policies, rows: Ints, amount: Floats, books: Books) -> None:
+    """Premiums that were missed are made good. A negative amount is being missed."""
+    policies.rows(rows).received += amount
+    receive(policies, rows, amount, books)
 
 
 def incur(policies: Policies, rows: Ints, calculated: Floats, books: Books) -> None:
     """Like `spend`, for each contract."""
     c, groups = policies.rows(rows), policies.groups(rows)
-    factor = policies.step(books, rows).rates["cost_factor"][policies.of_layout("tariff", rows)]
+    factor = policies.rates_on(books.now)["cost_factor"][policies.of_layout("tariff", rows)]
     books.add(Total.COSTS, groups, c.weight * calculated * factor)
     books.add(Total.COST_SURPLUS, groups, c.weight * calculated * (1 - factor))
+    books.add(Total.OTHER_FROM_CHANGES, groups, -c.weight * calculated)
     c.value_costs += c.weight * calculated * factor * books.discount

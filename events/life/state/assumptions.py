@@ -1,7 +1,7 @@
 """Assumptions and declared rates, laid out for compiled rules."""
 
 from datetime import date
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from ....contracts.life.lives import Expectation
 from ....contracts.life.tariff import LifeTariff
 from ...plan import Assumptions, Plan
 
-_DECLARED = ("declared_rate", "risk_share", "cost_share", "terminal_bonus")
+# With the rates that allot nothing. A declared rate of 0 would still beat a negative interest.
+_DECLARED = {"declared_rate": -1.0, "risk_share": 0.0, "cost_share": 0.0, "terminal_bonus": 0.0}
 RATES = np.dtype(
     [
         *((name, "f8") for name in (*_DECLARED, "earned_interest", "cost_factor", "mass_lapse")),
@@ -67,6 +68,21 @@ class YearlyRates:
                     rates[:, index] = _century(tariff, assumed, self._plan.start, century)
             self._centuries[century] = rates
         return self._centuries[century][offset]
+
+    @cached_property
+    def without_surplus(self) -> Records:
+        rates = self[0].copy()
+        for name, nothing in _DECLARED.items():
+            rates[name] = nothing
+        return rates
+
+    def after_closing(self, year: int) -> Records:
+        """On 1 January the old year's declaration still holds, but interest is the new year's."""
+        rates, earned = self[year - 1], self[year]["earned_interest"]
+        if (rates["earned_interest"] != earned).any():
+            rates = rates.copy()
+            rates["earned_interest"] = earned
+        return rates
 
 
 @lru_cache(maxsize=1024)

@@ -25,9 +25,12 @@ ROW = TiledColumns(
         *("surplus_account", "bonus_sum", "bonus_value"),
         "acquisition_cost",  # at the start
         "former_sum",  # before the conversion; a reinstatement restores it
-        # One loop of a pass leaves these for the next: the surplus paid with a survival benefit,
+        "received",  # from the customer, as if all of this year's instalments had been due
+        # A business year's movement account counts (1 + sum_markup)·sum, and this premium
+        *("sum_markup", "counted_premium"),
+        # One loop of a pass leaves these for the next: a survival benefit and its surplus,
         # the weight that has just left, and the arrears that its guaranteed benefit did not meet
-        *("surplus_paid", "leaving", "unmet_arrears"),
+        *("benefit_paid", "surplus_paid", "leaving", "unmet_arrears"),
         # Likewise the weight that is on its way to a pool, with its amounts
         *("joining", "joining_sum", "joining_reserve", "joining_refund"),
         *("value_premiums", "value_benefits", "value_costs"),  # present values

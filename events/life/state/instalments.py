@@ -3,7 +3,7 @@
 from ....contracts.arrays import Record
 from ....contracts.compiler.columns import Row
 from ....contracts.compiler.compiled import rule
-from ....contracts.life.choices import either
+from ....contracts.life.choices import either, only_if
 from ....contracts.life.day_values import Day, instalments_paid, share_due
 from .notices import Dying
 from .step import Today
@@ -19,6 +19,14 @@ def instalment_count(today: Today, c: Row) -> float:
 def unexpired_share(today: Today, c: Row, day: Day) -> float:
     """The share of the year's premium that has been due and is not yet earned."""
     return max(0.0, share_due(instalment_count(today, c), today.months) - day.earned)
+
+
+@rule
+def instalment_owed(today: Today, terms: Record, year: Record) -> float:
+    """Of an annuity of 1: today's instalment in advance, which the day before still owes."""
+    due = instalments_paid(terms, year, today.months)
+    due -= instalments_paid(terms, year, today.months - 1)
+    return only_if(today.monthly & (terms.first_instalment > 0), due)
 
 
 @rule

@@ -4,13 +4,22 @@ from enum import IntEnum
 
 import numpy as np
 
-from ....contracts.arrays import Records
+from ....contracts.arrays import Floats, Ints, Records
 
 
 class Dying(IntEnum):
     NO = 0
     THIS_YEAR = 1  # in whichever month: by chance, at the table's end, or under anniversary timing
     THIS_MONTH = 2
+
+
+class AnnuitiesOwed:
+    """The annuities in advance of an anniversary, which the day before still owes."""
+
+    def __init__(self, month: int) -> None:
+        self.month = month
+        self.by_group: list[tuple[Floats, Floats]] = []  # guaranteed, and their bonus
+        self.by_contract: list[tuple[Ints, Floats, Floats]] = []  # the rows, and the same
 
 
 class Notices:
@@ -25,3 +34,10 @@ class Notices:
         self.dynamic_shares: dict[int, float] = {}  # to be taken of today's increase
         self.birth_dates: dict[int, np.datetime64] = {}  # as corrected
         self.missed: dict[tuple[int, int], float] = {}  # of the premium, by row and month
+        self.months_of_death: dict[int, int] = {}  # by request, under anniversary timing
+        self._owed = AnnuitiesOwed(0)
+
+    def owed_on(self, month: int) -> AnnuitiesOwed:
+        if self._owed.month != month:
+            self._owed = AnnuitiesOwed(month)
+        return self._owed

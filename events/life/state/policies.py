@@ -7,7 +7,7 @@ import pandas as pd
 
 from ....contracts.arrays import Ints, Mask, Numbers, Records
 from ....contracts.life.day_values import share_due
-from ....contracts.months import YEAR
+from ....contracts.months import YEAR, month_of
 from ...books import Books
 from ...chance import fate_keys
 from ...plan import Plan
@@ -39,7 +39,12 @@ class Policies(PolicyRows):
 
     def __init__(self, contracts: pd.DataFrame, plan: Plan) -> None:
         super().__init__(contracts, plan)
-        self.notices, self._rates = Notices(self.size), YearlyRates(plan)
+        self.notices, self.rates = Notices(self.size), YearlyRates(plan)
+        self.is_assuming = plan.mode != "scripted"
+        self.assumed_from = month_of(plan.start) if self.is_assuming and plan.start else 0
+        self.last_joined = self.assumed_from  # or a later takeover in mid-year
+        self.closed_on = 0  # the month in which a business year last closed or opened
+        self._month_of_year = contracts["start"].iloc[0].month - 1
         self.year_began: int | None = None  # None from a year's end to the next one's premium
         self.booked_until = 0  # the totals hold the instalments of so many months
         self.discounts = _NOTHING  # by month of the policy year
@@ -104,7 +109,8 @@ class Policies(PolicyRows):
 
     def _sources(self) -> Sources:
         bases = self.bases.terms, self.bases.curves, self.behaviour
-        return Sources(self.years, self.layouts, *bases, self.calendar_year)
+        anniversary = YEAR * self.calendar_year + self._month_of_year
+        return Sources(self.years, self.layouts, *bases, anniversary, self.assumed_from)
 
     # What a pass gets
 
@@ -117,13 +123,24 @@ class Policies(PolicyRows):
         return self.step_over(runs, books)
 
     def step_over(self, runs: Ints, books: Books, years_by_row: Ints | None = None) -> Step:
-        began = self.year_began
-        # A policy year has the rates of the calendar year in which it ends.
-        rates = self._rates[books.year if began is None else (began + YEAR - 1) // YEAR]
-        by_tariff = self.bases.terms, rates
+        by_tariff = self.bases.terms, self.rates_on(books.now)
         return Step(
             self.table, runs, self.years, years_by_row, *by_tariff, books.totals, self._today(books)
         )
+
+    def rates_on(self, month: int) -> Records:
+        """Those of the previous day's calendar year."""
+        last = self.plan.surplus_until
+        if last and month >= month_of(last) and not self.earns_surplus(month):
+            return self.rates.without_surplus
+        if month == self.closed_on and month % YEAR == 0:
+            return self.rates.after_closing(month // YEAR)
+        return self.rates[(month - 1) // YEAR]
+
+    def earns_surplus(self, month: int) -> bool:
+        """Whether the policy year that runs or ends then does; see `Plan.surplus_until`."""
+        last, began = self.plan.surplus_until, self.year_began
+        return last is None or (month if began is None else began + YEAR) <= month_of(last)
 
     def _today(self, books: Books) -> Today:
         months, monthly = self.months(books), self.plan.timing == "monthly"
@@ -133,4 +150,5 @@ class Policies(PolicyRows):
             # The first month's instalment is booked when the year opens.
             unbooked = slice(max(1, self.booked_until), months)
             worth = discounts[unbooked] @ _DUE[unbooked]
-        return Today(months, self.booked_until, monthly, books.discount, discounts, worth)
+        settings = monthly, self.plan.business_year
+        return Today(months, self.booked_until, *settings, books.discount, discounts, worth)

@@ -102,7 +102,7 @@ class PolicyRows:
 
     def store(self, rows: Ints, cover: Cover) -> None:
         """Give these contracts other terms or amounts."""
-        layouts = as_layouts(cover, self.layouts["claim"][self.layout[rows]])
+        layouts = as_layouts(cover, self.layouts[self.layout[rows]])
         if (changed := layouts != self.layouts[self.layout[rows]]).any():
             self.lay_out(rows[changed], layouts[changed])
             self._lay_out_pools(rows[changed])
@@ -222,11 +222,11 @@ class PolicyRows:
         return np.array([np.bincount(self.owners, values) for values in by_owner], float).T
 
 
-def as_layouts(cover: Cover, claim: Numbers = 0) -> Records:
-    layouts = np.empty(len(cover.age), LAYOUT)
+def as_layouts(cover: Cover, former: Records | None = None) -> Records:
+    """What a cover does not say stays as in the `former` layouts."""
+    layouts = np.zeros(len(cover.age), LAYOUT) if former is None else former.copy()
     for name in LAID_OUT:
         layouts[name] = getattr(cover, name)
-    layouts["claim"] = claim
     return layouts
 
 

@@ -12,7 +12,9 @@ from ....contracts.arrays import Ints, Record, Records
 from ....contracts.compiler.compiled import kernel, rule
 from ....contracts.compiler.tiled_records import put_record, record_for
 from ....contracts.compiler.tiles import TILE
+from ....contracts.life.day_values import instalment_share
 from ....contracts.life.policy_year import look_up
+from ....contracts.months import YEAR
 from .columns import Stage, Table, rows_in
 from .pools import holds_claims
 
@@ -29,7 +31,8 @@ class Sources(NamedTuple):
     terms: Records
     curves: Records
     behaviour: Records
-    calendar_year: int  # of the last anniversary
+    anniversary: int  # the month of the last one
+    assumed_from: int  # the month in which the assumptions begin; 0 in scripted mode
 
 
 class InForce(NamedTuple):
@@ -142,7 +145,7 @@ def _survey(
 @rule
 def _age(sources: Sources, layout: int) -> int:
     own = sources.layouts[layout]
-    return sources.calendar_year - own.start_year + own.entry_age
+    return sources.anniversary // YEAR - own.start_year + own.entry_age
 
 
 @rule
@@ -167,6 +170,28 @@ def _look_up(sources: Sources, layout: int) -> None:
         rates = sources.behaviour[own.tariff, min(year.completed, sources.behaviour.shape[1] - 1)]
         year.layout, year.surrendering = layout, rates.surrender
         year.stopping, year.lapsing = rates.stopping, rates.lapsing
+        year.survived = year.more_to_dying = 0.0
+        months = max(sources.assumed_from, own.taken_over) - sources.anniversary
+        if 0 < months < YEAR:
+            _shorten_deaths(year, sources.terms[own.tariff], months)
+        elif -YEAR < months < 0:
+            _shorten_exits(year, rates, -months / YEAR)
+
+
+@rule
+def _shorten_deaths(year: Record, terms: Record, months: int) -> None:
+    """The insured has survived so many months of the year. A table's closing rate stays whole."""
+    year.survived = months / YEAR
+    year.more_to_dying = (year.to_survivor - year.to_dying) * instalment_share(terms, months)
+    if year.assumed_q < 1:
+        year.assumed_q *= 1 - year.survived
+
+
+@rule
+def _shorten_exits(year: Record, rates: Record, left: float) -> None:
+    """The year's first day has the exits of the year before, of which this share was `left`."""
+    year.surrendering = left * rates.surrender
+    year.stopping = left * (rates.lapse + rates.paid_up) / (1 - year.surrendering)
 
 
 @rule

@@ -16,6 +16,7 @@ class Today(NamedTuple):
     months: int  # that have passed of it
     booked_until: int  # the totals hold the instalments of so many months
     monthly: bool  # the timing
+    business_year: bool
     discount: float  # 0 where no present values are asked for
     discounts: Floats  # by month of the policy year
     worth: Floats  # by frequency: the share of the premium due since `booked_until`, discounted

@@ -56,6 +56,12 @@ def is_past_the_end(books: Books) -> bool:
     return books.plan.until is not None and books.now > month_of(books.plan.until)
 
 
+def is_listed_on_eve(books: Books) -> bool:
+    """Whether a stock of the day before will ask for today's annuities in advance."""
+    plan = books.plan
+    return plan.stock_on_eve and plan.timing == "monthly" and books.now in plan.stock_months
+
+
 def belongs_to_next_period(policies: Policies, runs: Ints, books: Books) -> Mask | None:
     """The runs whose payment of today counts in a year that the books have not yet turned to.
 
@@ -70,13 +76,15 @@ def belongs_to_next_period(policies: Policies, runs: Ints, books: Books) -> Mask
 
 
 @contextmanager
-def paying_ahead(step: Step, books: Books) -> Iterator[Step]:
+def paying_ahead(policies: Policies, step: Step, books: Books) -> Iterator[Step]:
     """A step whose payments count in today's calendar year, if the run includes today."""
     start = books.plan.first_counted
     counts = not (start and books.now < month_of(start)) and not is_past_the_end(books)
     totals, discount = np.zeros_like(step.totals), books.discount_at(books.now) if counts else 0.0
     yield step._replace(totals=totals, today=step.today._replace(discount=discount))
-    if counts and totals[:, _CASH].any():
-        books.years[books.now // YEAR][:, _CASH] += totals[:, _CASH]
+    if (cash := totals[:, _CASH]).any():
+        policies.notices.owed_on(books.now).by_group.append((cash[:, 0] + cash[:, 1], cash[:, 2]))
+        if counts:
+            books.years[books.now // YEAR][:, _CASH] += cash
     totals[:, _CASH] = 0.0
     step.totals[:] += totals

@@ -12,18 +12,24 @@ import numpy as np
 from ....contracts.arrays import Floats, Ints
 from ....contracts.compiler.columns import Row, add
 from ....contracts.compiler.compiled import kernel, rule
-from ....contracts.life.day_values import Day, day_of, standing_on
+from ....contracts.life.day_values import Day, day_of, due_by, standing_on
 from ....contracts.life.participation import allotment, participates, surplus_on
-from ....contracts.life.recursion import course_of, premium_due, prospective_reserve, reserve_at_end
+from ....contracts.life.recursion import (
+    Course,
+    course_of,
+    premium_due,
+    prospective_reserve,
+    reserve_at_end,
+)
 from ....contracts.money import round_cents
 from ...books import Books
 from ...totals import Total
 from ..recording.ledger import end_parts
-from ..recording.totals import collect, earn, spend
+from ..recording.totals import collect, credit, earn, spend
 from ..state.columns import Stage
 from ..state.instalments import unexpired_share
 from ..state.policies import Policies
-from ..state.step import Run, Step, run_at
+from ..state.step import Run, Step, Today, run_at
 from .annuity_payments import instalments_until_today, pay_annuity
 from .premium import bill_until_today, collection_cost
 
@@ -41,7 +47,7 @@ def broken_year(policies: Policies, rows: Ints, books: Books) -> Iterator[Floats
     end_parts(policies, rows, books)
     _interrupt(policies.step(books, rows), unexpired)
     yield unexpired
-    resume(policies.step(books, rows), False, kept)
+    resume(policies.step(books, rows), False, np.full(len(rows), np.nan), kept)
     unexpired[:] = round_cents(unexpired - kept)
 
 
@@ -53,6 +59,7 @@ def _interrupt(step: Step, unexpired: Floats) -> None:
         day, course = day_of(terms, year, step.today.months), course_of(c, terms, year)
         _book_so_far(step, run, c, day, c.weight)
         unexpired[index] = _give_back(step, run, c, day, c.weight)
+        c.received -= _still_to_be_billed(step.today, c) + unexpired[index]
         if participates(terms):
             allotted = allotment(c, terms, year, run.rates, course)
             c.surplus_account, c.bonus_sum, c.bonus_value = surplus_on(c, year, allotted, day)
@@ -61,8 +68,11 @@ def _interrupt(step: Step, unexpired: Floats) -> None:
 
 
 @kernel
-def resume(step: Step, taking_over: bool, unexpired: Floats) -> None:
-    """From the amounts of the day back to those of the last anniversary that lead to them."""
+def resume(step: Step, taking_over: bool, accrued: Floats, unexpired: Floats) -> None:
+    """From the amounts of the day back to those of the last anniversary that lead to them.
+
+    `accrued` is the running year's share of each account, or NaN where it is to be worked out.
+    """
     for index in range(len(step.runs)):
         run = run_at(step, index)
         c, terms, year = run.row, run.terms, run.year
@@ -74,11 +84,19 @@ def resume(step: Step, taking_over: bool, unexpired: Floats) -> None:
         c.floor_0 = (c.floor_0 - day.passed * c.floor_1) / (1 - day.passed)
         restart_year(run, c)
         if participates(terms):
-            _rewind_surplus(run, c, day)
+            _rewind_surplus(run, c, day, accrued[index])
         if step.today.months:
             _book_so_far(step, run, c, day, -c.weight)
+            c.received += _still_to_be_billed(step.today, c)
             if not taking_over:
                 unexpired[index] = _give_back(step, run, c, day, -c.weight)
+                c.received += unexpired[index]
+
+
+@rule
+def _still_to_be_billed(today: Today, c: Row) -> float:
+    of_year = c.billed - c.premium_offset
+    return of_year - due_by(of_year, c.frequency, today.months)
 
 
 @rule
@@ -91,28 +109,43 @@ def restart_year(run: Run, c: Row) -> None:
 
 
 @rule
-def _rewind_surplus(run: Run, c: Row, day: Day) -> None:
+def _rewind_surplus(run: Run, c: Row, day: Day, accrued: float) -> None:
     """The day's account is linear in the anniversary's, which earns the declared rate."""
     c.bonus_value = c.bonus_sum * run.year.start.benefits
     allotted = allotment(c, run.terms, run.year, run.rates, course_of(c, run.terms, run.year))
     growth = 1 + day.passed * max(0.0, run.rates.declared_rate)
-    c.surplus_account -= day.passed * (allotted - c.premium_offset) / growth
+    if np.isnan(accrued) or day.passed == 0:
+        accrued = day.passed * (allotted - c.premium_offset) / growth
+    c.surplus_account -= accrued
 
 
 @rule
-def _book_so_far(step: Step, run: Run, c: Row, day: Day, weight: float) -> None:
-    """Bring the roll-forward from V + B − Γ to the day's reserve. A negative weight undoes it."""
-    terms, year = run.terms, run.year
-    course = course_of(c, terms, year)
+def roll_to(run: Run, c: Row, course: Course, day: Day, weight: float) -> None:
+    """Bring the roll-forward from V + B − Γ to the day's reserve."""
+    terms = run.terms
     earn(run, c, course, weight * day.passed)
     unearned = (1 - day.earned) * course.premium
     unspent = (1 - day.passed) * (course.cost - terms.beta * course.premium)
     add(run.totals, Total.ROLL_PREMIUMS, -weight * unearned)
     add(run.totals, Total.ROLL_COSTS, weight * (unspent + terms.beta * unearned))
     add(run.totals, Total.ROLL_SURVIVAL_BENEFITS, -weight * c.sum_insured * day.instalments_paid)
+
+
+@rule
+def unspent_costs(today: Today, run: Run, c: Row, course: Course, day: Day) -> float:
+    """The calculated costs that the totals hold already, and that belong to the months to come."""
+    running = (1 - day.passed) * (course.cost - run.terms.beta * course.premium)
+    return running + unexpired_share(today, c, day) * collection_cost(c, run.terms, run.year)
+
+
+@rule
+def _book_so_far(step: Step, run: Run, c: Row, day: Day, weight: float) -> None:
+    """All that the months up to this day have brought. A negative weight undoes it."""
+    terms, year = run.terms, run.year
+    course = course_of(c, terms, year)
+    roll_to(run, c, course, day, weight)
     if participates(terms):
-        allotted = allotment(c, terms, year, run.rates, course)
-        add(run.totals, Total.PARTICIPATION_CREDITED, weight * day.passed * allotted)
+        credit(run, c, allotment(c, terms, year, run.rates, course), weight * day.passed)
     if step.today.monthly:
         bill_until_today(step.today, run, c, weight)
         amount, worth = instalments_until_today(step, run)
@@ -122,10 +155,8 @@ def _book_so_far(step: Step, run: Run, c: Row, day: Day, weight: float) -> None:
 @rule
 def _give_back(step: Step, run: Run, c: Row, day: Day, weight: float) -> float:
     """Undo the premium and the costs of the months to come. Returns the premium."""
-    course, share = course_of(c, run.terms, run.year), unexpired_share(step.today, c, day)
-    refund = round_cents(share * (c.billed - c.premium_offset))
-    unspent = (1 - day.passed) * (course.cost - run.terms.beta * course.premium)
-    unspent += share * collection_cost(c, run.terms, run.year)
+    refund = round_cents(unexpired_share(step.today, c, day) * (c.billed - c.premium_offset))
+    unspent = unspent_costs(step.today, run, c, course_of(c, run.terms, run.year), day)
     collect(run, c, -weight * refund, -weight * refund * run.discount)
     spend(run, c, -weight * unspent, -weight * unspent * run.discount)
     return refund

@@ -13,7 +13,8 @@ from ...plan import Plan
 from ...records import Kind, Note
 from ...totals import Move, Total
 from ..recording.journal import new_entries
-from ..recording.totals import as_paid, count, pay
+from ..recording.movement import count
+from ..recording.totals import as_paid, pay, recover
 from ..state.columns import Stage
 from ..state.notices import Dying
 from ..state.policies import Policies
@@ -108,7 +109,8 @@ def _book(run: Run, c: Row, weight: float, capital: float, paid: float, surplus:
     pay(run, c, Total.SURVIVAL_BENEFITS, weight * paid)
     pay(run, c, Total.PARTICIPATION_PAID, weight * surplus)
     add(run.totals, Total.ROLL_SURVIVAL_BENEFITS, -weight * capital)
-    count(run, Move.MATURITIES, c.paid_up, -weight, c.sum_insured)
+    recover(run, weight * min(c.arrears, capital))
+    count(run, Move.MATURITIES, c, -weight, c.sum_insured)
 
 
 @kernel
@@ -134,7 +136,7 @@ def _pay_chosen(step: Step, shares: Floats, entries: Records) -> None:
             # The contract stays with the rest of its annuity, and owes what is left in cents.
             set_off = min(c.arrears, as_paid(run, capital))
             entry.arrears = 0.0 - set_off
-            count(run, Move.MATURITIES, c.paid_up, c.weight, c.sum_insured * (1 - share))
+            count(run, Move.MATURITIES, c, c.weight, c.sum_insured * (1 - share))
         paid = as_paid(run, max(0.0, capital - set_off))
         _book(run, c, c.weight, capital, paid, surplus)
         entry.sum_insured_before = c.sum_insured

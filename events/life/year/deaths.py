@@ -16,7 +16,8 @@ from ...books import Books
 from ...records import Kind, Note
 from ...totals import Move, Total
 from ..recording.journal import new_entries, recorded
-from ..recording.totals import as_paid, collect, count, earn, pay
+from ..recording.movement import count
+from ..recording.totals import as_paid, collect, credit, earn, pay, recover
 from ..state.columns import FLOORS, Stage
 from ..state.instalments import instalments_received, unexpired_share
 from ..state.notices import Dying
@@ -116,7 +117,7 @@ def _complete_the_year(run: Run, c: Row, day: Day) -> _Held:
     allotted = (
         allotment(c, run.terms, run.year, run.rates, course) if participates(run.terms) else 0.0
     )
-    add(run.totals, Total.PARTICIPATION_CREDITED, c.weight * allotted)
+    credit(run, c, allotted, c.weight)
     instalments = c.sum_insured * day.instalments_paid
     add(run.totals, Total.ROLL_SURVIVAL_BENEFITS, -c.weight * instalments)
     account = c.surplus_account + (allotted - c.premium_offset)
@@ -129,6 +130,7 @@ def _keep_the_premium(today: Today, run: Run, c: Row, day: Day, unexpired: float
     kept = c.weight * unexpired
     collect(run, c, kept, kept * run.discount)
     add(run.totals, Total.RISK_SURPLUS, kept)
+    c.received += unexpired
     premium = course_of(c, run.terms, run.year).premium
     paid = c.premiums_so_far + unexpired_share(today, c, day) * premium
     return _Held(c.reserve, paid, c.surplus_account)
@@ -163,6 +165,7 @@ def _pay_benefit(run: Run, c: Row, day: Day, held: _Held, entry: Record) -> Deat
     # At the year's end the risk premium has provided for the interest since a death in mid-year.
     cost = (cash + claim) * (run.year.death_factor if day.passed == 1 else 1.0)
     book_deaths(run, c, c.weight, benefit, held.reserve, cost - held.reserve)
+    add(run.totals, Total.FURTHER_INTEREST, c.weight * (cash + claim - cost))
     entry.reserve_before, entry.collective = held.reserve, cash + claim - held.reserve
     entry.reserve_after = benefit.claim
     entry.sum_insured_after = benefit.claim / claim_unit if claim_unit > 0 else 0.0
@@ -190,7 +193,8 @@ def book_deaths(
     run: Run, c: Row, weight: float, benefit: DeathBenefit, released: float, at_risk: float
 ) -> None:
     """`released` is the reserve that each death frees, and `at_risk` what it costs beyond that."""
-    count(run, Move.DEATHS, c.paid_up, -weight, c.sum_insured)
+    count(run, Move.DEATHS, c, -weight, c.sum_insured)
     pay(run, c, Total.DEATH_BENEFITS, weight * benefit.cash)
+    recover(run, weight * benefit.set_off)
     add(run.totals, Total.ROLL_DEATHS, weight * (benefit.claim - released))
     add(run.totals, Total.RISK_SURPLUS, -weight * at_risk)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....contracts.arrays import Ints, Numbers, Record, Records
+from ....contracts.arrays import Ints, Numbers, Record
 from ....contracts.compiler.compiled import kernel, rule
 from ....contracts.life.day_values import day_of, standing_of
 from ....contracts.life.guaranteed import may_leave
@@ -44,15 +44,13 @@ def _draw_deaths(step: Step, keys: Numbers, year: int, dying: Ints, rows: Ints) 
 def draw_exits(policies: Policies, books: Books) -> None:
     rows, kinds = np.empty((2, policies.size), np.int64)
     step, keys = policies.step(books), policies.fate_keys
-    if found := _draw_exits(step, policies.behaviour, keys, books.now, rows, kinds):
+    if found := _draw_exits(step, keys, books.now, rows, kinds):
         books.note_drawn(kinds[:found], policies.numbers[rows[:found]])
         carry_out_exits(policies, rows[:found], kinds[:found], books)
 
 
 @kernel
-def _draw_exits(
-    step: Step, behaviour: Records, keys: Numbers, now: int, rows: Ints, kinds: Ints
-) -> int:
+def _draw_exits(step: Step, keys: Numbers, now: int, rows: Ints, kinds: Ints) -> int:
     found = 0
     for index in range(len(step.runs)):
         run = run_at(step, index)
@@ -66,7 +64,7 @@ def _draw_exits(
                 continue
             if step.table.stage[row] != Stage.IN_FORCE.value or not year.alive:
                 continue
-            kind = _exit_by(luck, behaviour[year.tariff, year.completed], mass)
+            kind = _exit_by(luck, year, mass)
             day = day_of(run.terms, year, 0)
             if kind != _STAYS and may_leave(day, standing_of(c, day), kind == Kind.SURRENDER.value):
                 rows[found], kinds[found] = row, kind
@@ -75,12 +73,12 @@ def _draw_exits(
 
 
 @rule
-def _exit_by(luck: float, rates: Record, mass: float) -> int:
+def _exit_by(luck: float, year: Record, mass: float) -> int:
     """Surrenders come first, so that they fall in the same years whatever else happens."""
-    luck -= mass + (1 - mass) * rates.surrender
-    if luck < 0:
+    surrendering = mass + (1 - mass) * year.surrendering
+    stopping = (1 - surrendering) * year.stopping
+    if luck < surrendering:
         return Kind.SURRENDER.value
-    luck -= (1 - mass) * rates.paid_up
-    if luck < 0:
+    if luck < surrendering + stopping * (1 - year.lapsing):
         return Kind.PAID_UP.value
-    return Kind.LAPSE.value if luck < (1 - mass) * rates.lapse else _STAYS
+    return Kind.LAPSE.value if luck < surrendering + stopping else _STAYS

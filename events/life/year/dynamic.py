@@ -15,10 +15,12 @@ from ....contracts.months import month_of
 from ....contracts.objections import Objections
 from ...books import Books
 from ...chance import Cause, draw
+from ...inputs import stated
 from ...records import Kind
 from ...totals import Move, Total
 from ..recording.journal import DROPPED, entries_if_kept, recorded
-from ..recording.totals import count, spend
+from ..recording.movement import count, measure_anew
+from ..recording.totals import spend
 from ..state.columns import Stage, Table, row_at
 from ..state.policies import Policies
 from ..state.step import Run, Step, run_at
@@ -41,7 +43,9 @@ class Dynamics:
                 own.of == "premium",
             )
         self._own_rates = policies.contracts["dynamic"].to_numpy(copy=True)  # NaN: the tariff's
-        self._begins = policies.contracts["begins"].to_numpy(copy=True)
+        # The month up to which each has had its increases. A closing's stock lacks that of its day.
+        lacks_one = (stated(policies.contracts, "aged") == 0).to_numpy()
+        self.had_until = policies.contracts["begins"].to_numpy() - lacks_one
         self._any = self._by_tariff["rate"].any() or (self._own_rates > 0).any()
 
     def increase(self, policies: Policies, books: Books) -> None:
@@ -51,7 +55,7 @@ class Dynamics:
             return
         rows, rates = np.empty(policies.size, np.int64), np.empty(policies.size)
         in_force = policies.table, policies.current.runs, policies.years
-        offers = self._by_tariff, self._own_rates, self._begins, books.now
+        offers = self._by_tariff, self._own_rates, self.had_until, books.now
         if found := _find_offers(*in_force, *offers, rows, rates):
             rates = rates[:found] * self._shares_taken(policies, rows[:found], books)
             self._raise(policies, rows[:found][rates > 0], rates[rates > 0], books)
@@ -65,7 +69,7 @@ class Dynamics:
             if books.plan.mode == "stochastic":
                 shares = 1.0 * (draw(policies.fate_keys[rows], books.year, Cause.DYNAMIC) < shares)
             seam, start = books.plan.seam, books.plan.start
-            if seam and start and books.now == month_of(start):
+            if seam and seam.has_counted_day and start and books.now == month_of(start):
                 shares[policies.numbers[rows] < seam.next_contract] = 1.0  # as the history has it
         assumed = shares < 1
         if answers:
@@ -83,6 +87,7 @@ class Dynamics:
             by_sum = policies.payer.surcharge_of_sum[rows] != 0
             if len(billed_anew := rows[by_sum | policies.bases.terms["rebate"][tariffs]]):
                 _bill_anew(policies, billed_anew, books)
+            measure_anew(policies, rows, Move.CHANGES, books)
             if entries is not None:
                 entries["method"], entries["charges"] = self._by_tariff["method"][tariffs], costs
                 entries["kind"][np.isnan(costs)] = DROPPED
@@ -108,7 +113,7 @@ def _find_offers(
     years: Records,
     tariffs: Records,
     own: Floats,
-    begins: Ints,
+    had_until: Ints,
     now: int,
     rows: Ints,
     rates: Floats,
@@ -121,8 +126,7 @@ def _find_offers(
         tariff = tariffs[years[table.layout[first]].tariff]
         for row in range(first, stop):
             rate = tariff.rate if np.isnan(own[row]) else own[row]
-            # A contract that is taken over today has had today's increase.
-            if rate <= 0 or table.stage[row] != Stage.IN_FORCE.value or begins[row] >= now:
+            if rate <= 0 or table.stage[row] != Stage.IN_FORCE.value or had_until[row] >= now:
                 continue
             year = years[table.layout[row]]
             paying = year.in_premium_term and not row_at(table.amounts, row).paid_up
@@ -152,8 +156,8 @@ def _add_parts(
 def _add_part(run: Run, c: Row, part: Part, more: float) -> float:
     """`part` insures a sum of 1, and the contract gets `more` of it. Returns the cost of that."""
     cost = more * part.acquisition_cost
-    count(run, Move.CHANGES, 0.0, -c.weight, c.sum_insured)
-    count(run, Move.CHANGES, 0.0, c.weight, c.sum_insured + more)
+    count(run, Move.CHANGES, c, -c.weight, c.sum_insured)
+    count(run, Move.CHANGES, c, c.weight, c.sum_insured + more)
     add(run.totals, Total.ROLL_CHANGES, -c.weight * cost)
     spend(run, c, c.weight * cost, c.weight * cost * run.discount)
     c.sum_insured += more

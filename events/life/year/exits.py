@@ -12,7 +12,8 @@ from ...books import Books
 from ...records import Kind, Note
 from ...totals import Move, Total
 from ..recording.journal import new_entries, recorded
-from ..recording.totals import as_paid, count, count_as, pay, receive
+from ..recording.movement import count, count_as
+from ..recording.totals import as_paid, pay, recover, settle_arrears
 from ..state.columns import Stage
 from ..state.policies import Policies
 from ..state.step import Run, Step, run_at
@@ -30,7 +31,7 @@ def leave_as_requested(policies: Policies, requests: Records, books: Books) -> M
         # An instalment that was never paid is not refunded.
         arrears, met = c.arrears, np.minimum(c.arrears, unexpired[possible])
         c.arrears = arrears - met
-        receive(policies, rows, met, books)
+        settle_arrears(policies, rows, met, books)
         fields = {"arrears": 0.0 - arrears, "refund": unexpired[possible] - met}
         carry_out_exits(policies, rows, kind, books, request=numbers[possible], **fields)
     return possible[: len(requests)]
@@ -53,12 +54,17 @@ def book_exits(run: Run, c: Row, weight: float, deal: Settlement, cash: float) -
     add(run.totals, Total.ROLL_EXITS, weight * (deal.reserve - c.reserve))
     kept = c.reserve - deal.cash - deal.reserve - deal.set_off
     add(run.totals, Total.LAPSE_SURPLUS, weight * kept)
+    recover(run, weight * deal.set_off)
 
 
 @rule
-def surplus_on_exit(run: Run, c: Row) -> float:
-    """A surrender pays all of it, also where its cash is capped (VVG § 169 (7))."""
-    return c.surplus_account + c.bonus_value + terminal_bonus(run.year, run.rates, c.reserve)
+def surplus_on_exit(run: Run, c: Row, staying: float) -> float:
+    """A surrender pays all that is allotted, also where its cash is capped (VVG § 169 (7)).
+
+    The reserve that is `staying` as paid-up cover gets its terminal bonus when it leaves.
+    """
+    leaving = c.reserve - staying
+    return c.surplus_account + c.bonus_value + terminal_bonus(run.year, run.rates, leaving)
 
 
 @kernel
@@ -83,7 +89,7 @@ def _leave(step: Step, entries: Records) -> None:
         entry.charges = it.reserve + entry.floor_top_up - deal.cash - deal.reserve
         entry.paid_out = as_paid(run, deal.cash)
         if participates(run.terms) and (surrendering or ends):
-            _pay_surplus(run, c, it.arrears - deal.set_off, entry)
+            _pay_surplus(run, c, deal, entry)
         if ends:
             _end(run, c, deal, entry)
             if not run.pooled:
@@ -94,9 +100,9 @@ def _leave(step: Step, entries: Records) -> None:
 
 
 @rule
-def _pay_surplus(run: Run, c: Row, unmet_arrears: float, entry: Record) -> None:
-    entry.surplus = as_paid(run, surplus_on_exit(run, c))
-    net = as_paid(run, net_surplus(entry.surplus, unmet_arrears))
+def _pay_surplus(run: Run, c: Row, deal: Settlement, entry: Record) -> None:
+    entry.surplus = as_paid(run, surplus_on_exit(run, c, deal.reserve))
+    net = as_paid(run, net_surplus(entry.surplus, c.arrears - deal.set_off))
     pay(run, c, Total.PARTICIPATION_PAID, c.weight * net)
     entry.paid_out = as_paid(run, entry.paid_out + net)
     entry.charges += entry.surplus - net
@@ -111,20 +117,20 @@ def _end(run: Run, c: Row, deal: Settlement, entry: Record) -> None:
     elif entry.kind != Kind.SURRENDER.value:
         entry.note = Note.BELOW_MINIMUM_SUM.value
     if entry.kind == Kind.LAPSE.value and deal.cash == 0:
-        count_as(run, Move.LAPSES, False, -c.weight, c.sum_insured)
+        count_as(run, Move.LAPSES, c, False, -c.weight, c.sum_insured)
     else:
         entry.kind = Kind.SURRENDER.value
-        count(run, Move.SURRENDERS, c.paid_up, -c.weight, c.sum_insured)
+        count(run, Move.SURRENDERS, c, -c.weight, c.sum_insured)
     c.weight = 0.0
 
 
 @rule
 def _make_paid_up(run: Run, c: Row, deal: Settlement) -> None:
-    count(run, Move.CONVERSIONS, c.paid_up, -c.weight, c.sum_insured)
-    count_as(run, Move.CONVERSIONS, True, c.weight, deal.paid_up_sum)
+    count(run, Move.CONVERSIONS, c, -c.weight, c.sum_insured)
+    count_as(run, Move.CONVERSIONS, c, True, c.weight, deal.paid_up_sum)
     if not c.paid_up:
         c.paid_up, c.former_sum = 1.0, c.sum_insured
     c.sum_insured, c.reserve, c.premiums_so_far = deal.paid_up_sum, deal.reserve, deal.refund
     c.cost_paying = c.cost_free = run.terms.gamma_paid_up * deal.paid_up_sum
     c.premium = c.net_premium = c.zillmer_premium = c.cost_extra = c.premium_offset = 0.0
-    c.floor_0 = c.floor_1 = c.floor_2 = c.floor_3 = c.floor_4 = c.arrears = 0.0
+    c.floor_0 = c.floor_1 = c.floor_2 = c.floor_3 = c.floor_4 = c.arrears = c.counted_premium = 0.0

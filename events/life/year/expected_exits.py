@@ -11,7 +11,8 @@ from ....contracts.life.participation import net_surplus, participates
 from ....contracts.life.terms import Values
 from ....contracts.months import YEAR
 from ...totals import Move, Total
-from ..recording.totals import count, count_as, pay
+from ..recording.movement import count, count_as
+from ..recording.totals import pay
 from ..state.pools import distance_to, holds_claims, join, share_joining
 from ..state.step import Run, Step, at, run_at
 from .exits import book_exits, surplus_on_exit
@@ -57,7 +58,7 @@ def _surrender_for_cash(run: Run, c: Row, mass: float) -> None:
     it = standing_of(c, day)
     leaving = only_if(may_leave(day, it, True), c.weight * blend(run.year.surrendering, 1.0, mass))
     deal = paid_out(run.terms, day, it)
-    count(run, Move.SURRENDERS, c.paid_up, -leaving, it.sum_insured)
+    count(run, Move.SURRENDERS, c, -leaving, it.sum_insured)
     book_exits(run, c, leaving, deal, deal.cash)
     c.weight, c.leaving, c.unmet_arrears = c.weight - leaving, leaving, it.arrears - deal.set_off
 
@@ -73,10 +74,10 @@ def _settle(run: Run, c: Row, surrendering: bool, mass: float) -> bool:
     converts = deal.paid_up_sum > 0
     staying = only_if(converts, leaving)
     lapsed = only_if(deal.cash == 0, (leaving - staying) * only_if(not surrendering, year.lapsing))
-    count_as(run, Move.LAPSES, False, -lapsed, it.sum_insured)
-    count(run, Move.SURRENDERS, c.paid_up, staying + lapsed - leaving, it.sum_insured)
-    count(run, Move.CONVERSIONS, c.paid_up, -staying, it.sum_insured)
-    count_as(run, Move.CONVERSIONS, True, staying, deal.paid_up_sum)
+    count_as(run, Move.LAPSES, c, False, -lapsed, it.sum_insured)
+    count(run, Move.SURRENDERS, c, staying + lapsed - leaving, it.sum_insured)
+    count(run, Move.CONVERSIONS, c, -staying, it.sum_insured)
+    count_as(run, Move.CONVERSIONS, c, True, staying, deal.paid_up_sum)
     book_exits(run, c, leaving, deal, deal.cash)
     c.weight, c.leaving, c.unmet_arrears = c.weight - leaving, leaving, it.arrears - deal.set_off
     c.joining, c.joining_sum = staying, deal.paid_up_sum
@@ -87,7 +88,8 @@ def _settle(run: Run, c: Row, surrendering: bool, mass: float) -> bool:
 @rule
 def _pay_surplus(run: Run, c: Row, surrendering: bool) -> None:
     """Those who convert take their surplus with them."""
-    surplus = only_if(surrendering | (c.joining_sum == 0), surplus_on_exit(run, c))
+    staying = only_if(surrender_can_leave_cover(run.terms), c.joining_reserve)
+    surplus = only_if(surrendering | (c.joining_sum == 0), surplus_on_exit(run, c, staying))
     pay(run, c, Total.PARTICIPATION_PAID, c.leaving * net_surplus(surplus, c.unmet_arrears))
 
 
@@ -107,4 +109,5 @@ def _join_paid_up_pool(step: Step, run: Run, surrendering: bool) -> None:
     for c in run.rows:
         pool = tiles_on(c, distance)
         join(c, pool)
+        pool.sum_markup = c.sum_markup
         pool.cost_paying = pool.cost_free = terms.gamma_paid_up * pool.sum_insured

@@ -55,6 +55,7 @@ def _value_prospectively(run: Run, c: Row) -> None:
 def _bill_first_instalment(run: Run, c: Row, today: Today) -> None:
     c.billed = premium_due(c, c.premium * run.year.premium)
     c.premium_offset = premium_offset(run.terms, c.surplus_account, c.billed)
+    c.received += c.billed - c.premium_offset
     first = c.weight / instalment_count(today, c)
     bill(run, c, first, first * run.discount)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....contracts.arrays import Ints, Records
+from ....contracts.arrays import Ints, Mask, Records
 from ....contracts.compiler.columns import Row, add
 from ....contracts.compiler.compiled import column_pass, kernel, rule
 from ....contracts.life.choices import either, only_if
@@ -13,15 +13,17 @@ from ....contracts.life.participation import (
     survivor_surplus,
     terminal_bonus,
 )
+from ....contracts.life.terms import Use
 from ...books import Books, Keep
 from ...records import Kind
 from ...totals import Move, Total
 from ..recording.journal import new_entries
-from ..recording.totals import as_paid, count, pay, pay_when_due
+from ..recording.movement import count
+from ..recording.totals import as_paid, pay, pay_when_due, recover
 from ..state.columns import ROW, Stage
 from ..state.policies import Policies
 from ..state.step import Run, Step, at, run_at
-from .annuity_payments import belongs_to_next_period, paying_ahead
+from .annuity_payments import belongs_to_next_period, is_listed_on_eve, paying_ahead
 
 
 def pay_survivors(policies: Policies, books: Books) -> tuple[Ints, Records] | None:
@@ -32,11 +34,35 @@ def pay_survivors(policies: Policies, books: Books) -> tuple[Ints, Records] | No
         _describe(policies.step(books, rows), described[1])
     step = policies.step(books)
     if (ahead := belongs_to_next_period(policies, step.runs, books)) is not None:
-        with paying_ahead(step._replace(runs=step.runs[ahead]), books) as own:
+        _let_expire(policies, books)
+        with paying_ahead(policies, step._replace(runs=step.runs[ahead]), books) as own:
             _pay(own)
         step = step._replace(runs=step.runs[~ahead])
     _pay(step)
+    if is_listed_on_eve(books):
+        _note_annuities(policies, books)
     return described
+
+
+def _in_advance(policies: Policies, rows: Ints) -> Mask:
+    return policies.bases.terms["first_instalment"][policies.of_layout("tariff", rows)] > 0
+
+
+def _let_expire(policies: Policies, books: Books) -> None:
+    """An annuity that ends without a payment leaves its surplus in the old year, as others do."""
+    if len(rows := policies.reaching("matures")):
+        rows = rows[_in_advance(policies, rows) & (policies.of_year("survival", rows) == 0)]
+        rows = policies.with_pools(rows)
+        if len(rows := rows[policies.of_year("matures", rows)]):
+            _pay(policies.step(books, rows))
+
+
+def _note_annuities(policies: Policies, books: Books) -> None:
+    rows = policies.live_contracts()
+    rows = rows[_in_advance(policies, rows) & (policies.of_year("survival", rows) > 0)]
+    c, uses = policies.rows(rows), policies.bases.terms["use"][policies.of_layout("tariff", rows)]
+    bonuses = np.where(uses == Use.NONE, 0.0, c.surplus_paid)
+    policies.notices.owed_on(books.now).by_contract.append((rows, c.benefit_paid, bonuses))
 
 
 def _needing_entries(policies: Policies) -> Ints:
@@ -103,12 +129,14 @@ def _pay_guaranteed(run: Run, c: Row) -> None:
     benefit = c.sum_insured * year.survival
     # The customer gets benefit and surplus as one amount in cents.
     surplus = only_if(participates(run.terms), c.surplus_paid)
-    paid = c.weight * (as_paid(run, max(0.0, benefit - set_off) + surplus) - surplus)
+    c.benefit_paid = as_paid(run, max(0.0, benefit - set_off) + surplus) - surplus
+    paid = c.weight * c.benefit_paid
+    recover(run, c.weight * set_off)
     pay_when_due(run, c, paid, paid * run.discount)
     benefit += c.sum_insured * year.to_survivor
     add(run.totals, Total.ROLL_SURVIVAL_BENEFITS, -c.weight * benefit)
     maturing = only_if(year.matures, c.weight)
-    count(run, Move.MATURITIES, c.paid_up, -maturing, c.sum_insured)
+    count(run, Move.MATURITIES, c, -maturing, c.sum_insured)
     c.arrears, c.weight = c.arrears - set_off, c.weight - maturing
 
 

@@ -8,7 +8,7 @@ from ....contracts.life.death_benefits import after_arrears, leaves_claims
 from ....contracts.life.participation import allotment, net_surplus, participates, terminal_bonus
 from ....contracts.life.recursion import course_of
 from ...totals import Total
-from ..recording.totals import earn, pay
+from ..recording.totals import credit, earn, pay
 from ..state.pools import distance_to, holds_claims, join
 from ..state.step import Run, Step, at, run_at
 from .deaths import book_deaths
@@ -25,6 +25,9 @@ def close_year(step: Step, expecting: bool) -> None:
         if expecting and _deaths_leave_claims(step, run):
             for c in run.rows:
                 _leave_claim(at(run, c), c)
+        if expecting and step.today.business_year and run.terms.death_factor != 1:
+            for c in run.rows:
+                _lose_interest(at(run, c), c)
         for c in run.rows:
             _roll_and_meet_deaths(at(run, c), c, expecting)
         if not run.pooled:
@@ -41,8 +44,8 @@ def _allot_surplus(run: Run, c: Row, expecting: bool) -> None:
     year, course = run.year, course_of(c, run.terms, run.year)
     allotted = allotment(c, run.terms, year, run.rates, course)
     c.surplus_account += allotted - c.premium_offset
+    credit(run, c, allotted, c.weight)
     c.premium_offset = 0.0
-    add(run.totals, Total.PARTICIPATION_CREDITED, c.weight * allotted)
     # The instalments within the year have been booked for all, though the dying get fewer.
     bonus = c.bonus_sum * (year.death_cash + year.claim_left + year.to_dying - year.to_survivor)
     on_death = c.surplus_account + bonus + terminal_bonus(year, run.rates, course.at_end)
@@ -65,6 +68,13 @@ def _leave_claim(run: Run, c: Row) -> None:
     left = after_arrears(c.sum_insured * year.death_cash, c.sum_insured * unit, c.arrears).claim
     c.joining, c.joining_refund = only_if(unit > 0, c.weight * year.assumed_q), 0.0
     c.joining_sum, c.joining_reserve = only_if(unit > 0, left / unit), left
+
+
+@rule
+def _lose_interest(run: Run, c: Row) -> None:
+    """The tariff takes a death benefit to be paid in mid-year, and to earn nothing after that."""
+    lost = course_of(c, run.terms, run.year).death_benefit * (run.year.death_factor - 1)
+    add(run.totals, Total.FURTHER_INTEREST, -c.weight * run.year.assumed_q * lost)
 
 
 @rule

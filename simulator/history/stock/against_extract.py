@@ -23,7 +23,7 @@ _TERMS = """
 """.split()  # noqa: SIM905
 _AMOUNTS = """
     sum_insured premium reserve premiums_paid arrears surplus_account bonus_sum old_age_fund
-    surcharge_amount
+    surcharge_amount premiums_received surplus_accrued
 """.split()  # noqa: SIM905
 _COLUMNS = {
     "contract": "str",

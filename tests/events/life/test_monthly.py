@@ -9,14 +9,15 @@ import pytest
 
 from support.life_books import broken_identities, eventful_book
 from support.life_portfolios import (
+    BARE_K,
+    K_TARIFF,
     live_through,
     project,
     random_contracts,
     random_tariffs,
 )
 from support.scalar_life import Contract, second_opinion
-from zillmer.contracts.bases import published
-from zillmer.contracts.life.tariff import Deduction, LifeTariff, Participation
+from zillmer.contracts.life.tariff import Deduction, Participation
 from zillmer.contracts.months import first_days, months_of
 from zillmer.contracts.steps import Steps
 from zillmer.events.books import Keep
@@ -24,8 +25,7 @@ from zillmer.events.inputs import contract_frame, request_frame
 from zillmer.events.plan import Plan
 from zillmer.simulator.engine.block import run_block
 
-BARE = LifeTariff("K", "endowment", published("DAV1994T"), 0.01)
-TARIFF = replace(BARE, alpha=0.025, beta=0.03, gamma=0.001)
+BARE, TARIFF = BARE_K, K_TARIFF
 CONTRACT = {"entry_age": 40, "term": 25, "sum_insured": 100_000, "start": "2010-01-01"}
 MONTHLY = {"timing": "monthly"}
 

@@ -171,6 +171,7 @@ def _state(dice, keys, amount, elapsed, term, years_paying):
     elif status == "paying" and dice.chance(0.3):
         status = dice.one("paid_up", "claim" if product == "terme_fixe" else "paid_up", "ended")
     state = {"status": status} | dice.some(0.6, premiums_paid=round(0.4 * amount, 2))
+    state |= {"premiums_received": round(0.42 * amount, 2)} if amount % 3 else {}
     if product == "endowment" and dice.chance(0.7):
         saved = min(1, (elapsed + 0.5) / years_paying) if status == "paying" else 1
         state["reserve"] = round(0.9 * amount * saved, 2)
@@ -178,6 +179,8 @@ def _state(dice, keys, amount, elapsed, term, years_paying):
         state |= dice.some(0.2, arrears=75.5)
     if "participation" in keys and status != "claim":
         state |= dice.some(surplus_account=round(amount / 40, 2), bonus_sum=round(amount / 50, 2))
+        if "surplus_account" in state and amount % 7 < 4:
+            state["surplus_accrued"] = round(amount / 900, 2)
     return state
 
 
