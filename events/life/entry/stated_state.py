@@ -8,7 +8,7 @@ from ....contracts.life.billing import is_single_premium
 from ....contracts.life.terms import Use
 from ....contracts.months import YEAR, months_of
 from ....contracts.objections import Objections
-from ...inputs import codes
+from ...inputs import codes, stated
 from ...records import Status, names_of
 from ..state.policies import Policies
 
@@ -119,7 +119,9 @@ def object_to_states(policies: Policies, contracts: pd.DataFrame, objections: Ob
         )
         add(held & claim, name, "A claim's surplus was paid out on the death", "Leave it empty")
     if "surplus_accrued" in contracts:
-        accrued = given(contracts, "surplus_accrued", ..., 0.0)
+        # Our own stock may state more, after a takeover whose account lacked the year's share.
+        is_foreign = stated(contracts, "running_cost").isna().to_numpy()
+        accrued = is_foreign * given(contracts, "surplus_accrued", ..., 0.0)
         add(
             accrued > given(contracts, "surplus_account", ..., 0.0) + 0.005,
             "surplus_accrued",

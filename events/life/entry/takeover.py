@@ -84,9 +84,10 @@ def _assume_from_today(policies: Policies, rows: Ints, books: Books) -> None:
 
 
 def _resume(policies: Policies, rows: Ints, step: Step, books: Books) -> None:
+    accrued = np.full(len(rows), given(policies.contracts, "surplus_accrued", rows, np.nan))
     if not policies.earns_surplus(books.now):
         step = step._replace(rates=policies.rates.without_surplus)
-    accrued = np.full(len(rows), given(policies.contracts, "surplus_accrued", rows, np.nan))
+        accrued = np.minimum(accrued, policies.rows(rows).surplus_account)
     risk_surplus = step.totals[:, Total.RISK_SURPLUS].copy()
     resume(step, True, accrued, np.empty(len(rows)))
     if policies.is_assuming and not books.plan.business_year:
