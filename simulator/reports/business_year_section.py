@@ -5,7 +5,7 @@ import pandas as pd
 from ..projection import columns
 from ..projection.ties import NAMED_OTHERS, ties
 from .measures import EXTRA_RESERVES, NAMES, SOURCES, is_business_year
-from .page import Section, Table, cell, cells
+from .page import Section, Table, cell, cells, money_decimals
 
 _YEARS_SHOWN = 2
 _NAMES = {
@@ -74,7 +74,9 @@ def _summed_up(title: str, lines: dict[str, pd.Series], note: str) -> Table:
         for name, values in shown.items()
         if name == _RESULT or (amounts[name].abs() >= 0.005).any()
     ]
-    return Table(title, ["EUR", *shown.index], rows, note, totals=[-1])
+    return Table(
+        title, ["EUR", *shown.index], rows, note, totals=[-1], wide=money_decimals(shown) == 0
+    )
 
 
 def _ties(checked: pd.DataFrame) -> Table:

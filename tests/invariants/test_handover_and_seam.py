@@ -1,5 +1,7 @@
 """Handover: a stock goes on as the unbroken run. Seam: a projection opens where a run closed."""
 
+from datetime import date
+
 import pandas as pd
 import pytest
 
@@ -86,19 +88,63 @@ def assert_same_letters(taken, case):
         )
 
 
+_BEFORE_THE_CLOSING = ("death", "maturity", "expiry", "capital_option", "takeover")
+
+
+def test_the_stock_of_a_closing_goes_on_as_the_unbroken_run(case):
+    """It makes 1 January's changes once. With the key it opens as that year has closed."""
+    day = date(max(case.day.year, case.calendar.start.year + 1), 1, 1)
+    events = [
+        it
+        for it, due in case.timed_events
+        if due > day or (due == day and it["kind"] not in _BEFORE_THE_CLOSING)
+    ]
+    book = case.going_on(day, events, year=day.year - 1).running(start=day)
+    taken = case.other("after closing", book)
+
+    def after(rows):
+        is_past = (rows["effective"] == pd.Timestamp(day)) & rows["kind"].isin(_BEFORE_THE_CLOSING)
+        return rows[(rows["effective"] >= pd.Timestamp(day)) & ~is_past]
+
+    assert_same(after(taken.journal), after(case.journal), "journal")
+    if case.business_year:
+        later = case.result.projection.query("year >= @day.year")
+        assert_same(eventful_years(taken.result.projection), eventful_years(later), "projection")
+
+
+def test_the_business_year_changes_no_present_value_ledger_or_journal(case):
+    if not case.business_year:
+        pytest.skip("this seed has no business year")
+    mode = case.turn("expected", "stochastic")
+    books = (
+        case.book.running(until=case.later),
+        case.book.running(until=case.later).without("business_year"),
+    )
+    found = []
+    for name, book in zip(("keyed", "plain"), books, strict=True):
+        book.document["assumptions"] = {"discount": 0.02} | book.document.get("assumptions", {})
+        own = case.other(name, book)
+        own.store = str(own.folder / "history.db")
+        result = own.run(mode, db=own.store)
+        found.append(
+            [result.tables["present_values"], result.contract_values, own.ledger, own.journal]
+        )
+    for keyed, plain in zip(*found, strict=True):
+        assert_same(keyed, plain, mode)
+
+
 _BALANCES = """
     reserve zillmer_receivable unearned_premium participation_reserve old_age_fund
-    additional_reserve interest_reserve
+    additional_reserve interest_reserve accrued_deaths
 """.split()  # noqa: SIM905
 
 
-def from_history(case, mode, **sections):
+def from_history(case, mode, business_year=None, **sections):
     document = {key: it for key, it in case.facts.document.items() if key in ("assumptions", "rfb")}
     book = case.facts.but(document=document | sections | {"run": {}}, contracts=[], events=[])
     book = book.running(history=case.store, start=case.day, until=case.calendar.until)
-    return simulator.run(
-        book.running(seed=case.seed).write(case.folder / "from history"), mode=mode
-    )
+    book = book.running(seed=case.seed, business_year=business_year)
+    return simulator.run(book.write(case.folder / "from history"), mode=mode)
 
 
 def test_a_projection_opens_where_the_run_closed_and_counts_nothing_twice(case):
@@ -114,21 +160,29 @@ def assert_two_runs_make_the_whole(case):
     )
     ends = [name for name in whole if name.endswith("_end")]
     starts = [name.removesuffix("_end") + "_start" for name in ends]
+    balances = whole.columns.intersection(_BALANCES).tolist()
+    if case.business_year:
+        ends += balances[1:]
+        starts += [f"opening_{name}" for name in balances[1:]]
     closed = first.xs((case.day - DAY).year, level="year")[ends].set_axis(starts, axis=1)
     opened = second.xs(case.day.year, level="year")[starts]
     assert_alike(opened, closed, "opening balances")
     flows = whole.columns.difference([*ends, *starts, *_BALANCES])
     assert_alike(first[flows].add(second[flows], fill_value=0), whole[flows], "flows")
     later = whole.query("year >= @case.day.year")
-    assert_alike(second[ends + _BALANCES], later[ends + _BALANCES], "later balances")
+    levels = whole.columns.intersection([*ends, *balances])
+    assert_alike(second[levels], later[levels], "later balances")
     used = [it.tables["rfb"]["use"].sum() for it in (before, after, case.result)]
     assert used[0] + used[1] == pytest.approx(used[2], abs=0.05)  # each year is rounded to cents
 
 
 def assert_history_and_stock_open_alike(case):
     mode = case.dice("seam").one("scripted", "expected", "stochastic")
-    stock = case.other("from stock", case.handed_over.running(start=case.day))
-    found, wanted = from_history(case, mode), simulator.run(stock.scenario, mode=mode)
+    key = case.business_year or None
+    if key:  # a day's stock stands after its changes, as a history without the key closes
+        case = case.other("without the key", case.book.without("business_year"))
+    stock = case.other("from stock", case.handed_over.running(start=case.day, business_year=key))
+    found, wanted = from_history(case, mode, key), simulator.run(stock.scenario, mode=mode)
     ours, theirs = (eventful_years(it.projection) for it in (found, wanted))
     if case.day.month > 1:
         ours, theirs = (_without_broken_health_year(case, it) for it in (ours, theirs))

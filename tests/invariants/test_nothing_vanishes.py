@@ -7,6 +7,7 @@ from support.case import WITH_THE_PREMIUM
 from support.figures import assert_same, of_contracts
 from support.generator.dice import DAY, months_on
 from zillmer import simulator
+from zillmer.simulator.projection.ties import ties
 
 _EXITS = "deaths - lapses - surrenders - maturities"
 _NEVER_NEGATIVE = """
@@ -24,6 +25,9 @@ def assert_accounts_close(projection):
         moves = projection.filter(regex=f"^{account}_").rename(columns=lambda it: it.split("_")[-1])
         closed[f"{account}_end"] = moves.eval(f"start + new + conversions + changes - {_EXITS}")
     assert_same(keys.assign(**closed), projection[[*keys, *closed]], "start and moves")
+    if "result" in projection:
+        failed = ties(projection).query("not holds")
+        assert failed.empty, failed.to_string()
 
 
 def test_the_accounts_close(case):
@@ -48,8 +52,12 @@ def test_no_balance_is_negative(case):
 
 
 def test_the_stock_adds_up_to_the_balance_sheet(case):
-    day = case.dice("balance").one(case.calendar.until, case.day.replace(month=1) - DAY)
-    stock = case.stock(day).reindex(columns=["tariff", "status", "count", *_IN_THE_STOCK])
+    year_end = case.day.replace(month=1) - DAY
+    day = (
+        year_end if case.business_year else case.dice("balance").one(case.calendar.until, year_end)
+    )
+    stock = simulator.stock(case.store, year=day.year) if case.business_year else case.stock(day)
+    stock = stock.reindex(columns=["tariff", "status", "count", *_IN_THE_STOCK])
     stock = stock.rename(columns={"balance_sheet_reserve": "reserve"})
     stock["participation_reserve"] = stock.pop("surplus_account") + stock.pop("bonus_value")
     stock["in_force_end"] = stock.pop("status") != "claim"
@@ -128,7 +136,8 @@ def whole_lives(case):
     for name in book.tariffs_of("health"):
         book.tariffs[name]["interest"] = 0.0  # no column shows what the fund earns
     first = min([case.calendar.start, *(it["start"] for it in life)])
-    return book.running(start=months_on(first, 0), until=None)
+    # A business year's result has all of this money, and is checked year by year.
+    return book.running(start=months_on(first, 0), until=None, business_year=None)
 
 
 def assert_all_money_goes_out_or_is_surplus(case, mode):

@@ -141,10 +141,13 @@ ELSEWHERE = {
     "verify bookings": "have no figures of a contract or a tariff",
     "serve": "shows the figures of other commands, as test_one_figure.py checks",
     "generate": "deals its contracts out to the tariffs, and so depends on their number and order",
+    "close": "stores a projection's rows, as test_closed_years.py checks",
     "demo tables": "read no scenario",
 }
 # What a whole book has in common: the RfB, and the rule that ageing reserves sum to at least 0.
 _SHARED_COLUMNS = ["from_rfb", "shortfall"]
+_SET_OFF = ["reserve", "roll_start", "roll_end", "roll_floor"]
+_SET_OFF += ["result", "other_surplus", "other_from_floor"]
 
 
 def test_every_command_takes_its_turn():
@@ -242,7 +245,8 @@ def test_strangers_change_nothing_for_the_others(case):
         rows = rows[~rows["tariff"].isin(joined)].drop(columns=_SHARED_COLUMNS, errors="ignore")
         if title.endswith("projection"):
             is_health = rows["tariff"].isin(book.tariffs_of("health"))
-            return rows.assign(reserve=rows["reserve"].mask(is_health))
+            shown = _SET_OFF if "result" in rows else ["reserve"]
+            return rows.assign(**{name: rows[name].mask(is_health) for name in shown})
         return rows
 
     for title in (it for it in wanted if "shared" not in it):

@@ -27,6 +27,10 @@ class Case:
         self.later = self.dice("later").one(*(months_on(self.day, n) for n in (2, 7, 12, 17))) - DAY
         self.stock, self.letters, self.run = map(cache, (self._stock, self._letters, self._run))
 
+    @property
+    def business_year(self):
+        return self.book.document["run"].get("business_year", False)
+
     def dice(self, purpose):
         return Dice(f"{self.seed} {purpose}")
 
@@ -140,12 +144,17 @@ class Case:
     @cached_property
     def handed_over(self):
         """The stock of `today` as a portfolio, with the contracts and events that are to come."""
-        file = self.folder / f"stock.{self.turn('csv', 'parquet', 'csv', 'xlsx', 'csv')}"
-        listed = set(simulator.stock(self.store, self.today, out=file)["contract"])
-        coming = {name for name, day in self.begins.items() if day >= self.day} - listed
+        return self.going_on(self.day, self.events_to_come, as_of=self.today)
+
+    def going_on(self, first_day, events, **when):
+        file = (
+            self.folder / f"stock-{first_day}.{self.turn('csv', 'parquet', 'csv', 'xlsx', 'csv')}"
+        )
+        listed = set(simulator.stock(self.store, **when, out=file)["contract"])
+        coming = {name for name, day in self.begins.items() if day >= first_day} - listed
         return self.book.running(portfolio=[{"file": str(file)}]).but(
             contracts=[it for it in self.book.contracts if it["id"] in coming],
-            events=[it for it in self.events_to_come if it["contract"] in listed | coming],
+            events=[it for it in events if it["contract"] in listed | coming],
         )
 
     @cached_property

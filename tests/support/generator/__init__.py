@@ -12,12 +12,12 @@ _LIFE_TARIFFS, _LIFE_CONTRACTS, _PERSONS = 3, 8, 3
 
 
 def draw(seed):
-    """Timing and products go round with the seed, so that a few seeds have them all."""
+    """Timing, kind of year and products go round with the seed, so that a few have them all."""
     dice = Dice(seed)
     calendar = Calendar.draw(dice, ("monthly", "anniversary", "monthly")[seed % 3])
     run = {"timing": calendar.timing, "from": calendar.start, "until": calendar.until}
     run |= {"seed": seed} | dice.some(insurer="Muster AG", insurer_address=["Weg 1", "89073 Ulm"])
-    run |= {"business_year": False} if calendar.timing == "monthly" else {}
+    run |= {"business_year": True} if seed % 3 == 0 else {}
     first = _LIFE_TARIFFS * seed % len(life.PRODUCTS)
     products = islice(cycle(life.PRODUCTS), first, first + _LIFE_TARIFFS)
     tariffs = {product.upper(): life.tariff(dice, calendar, product) for product in products}
