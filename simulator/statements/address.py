@@ -33,18 +33,18 @@ def printable(text: str) -> str:
 
 
 def text_in(contracts: Sequence[Row], column: str) -> str:
-    """The first that these contracts give."""
+    """The first text that any of these contracts has in the column."""
     return next(filter(None, (given(row, column, "").strip() for row in contracts)), "")
 
 
 def holder_of(contract: Row) -> str:
-    """Empty where the policyholder is the insured."""
+    """The policyholder's name; empty where that is the insured."""
     holder = text_in([contract], "policyholder")
     return "" if holder == contract.name.strip() else holder
 
 
 def recipient(situations: Sequence[Situation], say: Wording) -> Recipient:
-    """Of contracts that have one policyholder. A letter after a death greets nobody who died."""
+    """The contracts have one policyholder. A letter after a death greets nobody who died."""
     contracts = [it.contract for it in situations]
     holder = holder_of(contracts[0])
     name, place = printable(holder or text_in(contracts, "name")), _place(contracts)
@@ -81,7 +81,7 @@ def _by_title(salutation: str, name: str, place: list[str], say: Wording) -> Rec
 
 
 def _place(contracts: Sequence[Row]) -> list[str]:
-    """All from one contract, so that two addresses are never mixed."""
+    """The address lines, all from one contract, so that two addresses are never mixed."""
     own = [row for row in contracts if text_in([row], "street") or text_in([row], "city")][:1]
     town = f"{text_in(own, 'postcode')} {text_in(own, 'city')}"
     lines = [*text_in(own, "street").splitlines(), *town.splitlines()]
@@ -89,7 +89,7 @@ def _place(contracts: Sequence[Row]) -> list[str]:
 
 
 def _country(country: str) -> str:
-    """The post wants none for Germany, and takes no code for another."""
+    """The post wants no country line for Germany, and for others a name in place of a code."""
     if country.lower() in _AT_HOME:
         return ""
     if len(country) != 2:

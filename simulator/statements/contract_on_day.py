@@ -1,7 +1,7 @@
 """A contract as it stands on a day, and the courses that it can take from there."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from enum import IntEnum
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
@@ -9,11 +9,15 @@ from typing import Any, NamedTuple, TypeAlias
 import pandas as pd
 
 from ...contracts.health.tariff import HealthTariff
+from ...contracts.life.billing import is_single_premium
 from ...contracts.life.tariff import LifeTariff
+from ...contracts.line import Trait
+from ...contracts.lines import has
 from ...contracts.money import round_cents
 from ...contracts.months import YEAR, first_day, month_of
 from ...events.plan import Plan, Tariff
 from ..history.as_of import last_effective_day, value_day, year_began
+from .sentences import Wording
 
 Row: TypeAlias = Any  # a named tuple with a frame's columns, its days as `date`
 
@@ -22,7 +26,7 @@ TRIAL = 2**40  # the number of a request that is only tried out
 
 
 class Fate(IntEnum):
-    """What is tried out on a contract. All but the first are named as the event is."""
+    """What is tried out on a contract. Each but CONTINUED has the name of its kind of event."""
 
     CONTINUED = 0
     DEATH = 1
@@ -32,7 +36,7 @@ class Fate(IntEnum):
 
 
 class Course(NamedTuple):
-    parts: list[Row]  # of the ledger: policy years, broken at events and at the letter's days
+    parts: list[Row]  # the ledger's policy years, split at events and at the letter's days
     entries: list[Row]
 
     @property
@@ -46,7 +50,7 @@ def cents(amount: float) -> float:
 
 
 def given(row: Row, name: str, default: Any = 0.0) -> Any:
-    """A column that only some contracts have."""
+    """The value in a column that only some contracts have, or else the default."""
     value = getattr(row, name, None)
     return default if pd.isna(value) else value
 
@@ -64,8 +68,8 @@ def end_of(part: Row) -> date:
 
 
 def has_single_premium(part: Row) -> bool:
-    """The one premium of cover for one year is a yearly premium."""
-    return part.premium_term == 1 != part.term
+    """Whether a ledger part or a journal entry is that of a single premium."""
+    return bool(is_single_premium(part.premium_term, part.term))
 
 
 @dataclass(frozen=True)
@@ -73,22 +77,24 @@ class CheaperTariff:
     tariff: str
     tariff_premium: float
     total: float
-    is_basis_tariff: bool  # which is named whether it is cheaper or not
+    is_basis_tariff: bool  # a notice must name it even if it is dearer
 
 
 @dataclass(frozen=True)
 class Situation:
+    """All that a letter knows of one contract."""
+
     contract: Row
     plan: Plan
     as_of: date
     dated: date  # the letter's own date
     exit_day: date  # the first day on which a cancellation can still take effect
-    requests: list[Row]  # that have taken effect
-    pending: list[Row]  # listed and dated up to `as_of`, but in effect only from their `due`
+    requests: list[Row]  # those that have taken effect
+    pending: list[Row]  # requests that are dated up to `as_of`, but take effect later, on `due`
     guaranteed: dict[Fate, Course]  # if no further surplus is allotted
     projected: dict[Fate, Course]  # if the present declaration holds for good
-    announced: "Situation | None" = None  # on the day of an adjustment that is due for notice
-    cheaper: tuple[CheaperTariff, ...] = ()  # what that notice must list
+    announced: "Situation | None" = None  # the contract on the day of an adjustment to be announced
+    cheaper: tuple[CheaperTariff, ...] = ()  # the tariffs that the notice of an adjustment lists
 
     @property
     def course(self) -> Course:
@@ -96,7 +102,10 @@ class Situation:
 
     @cached_property
     def entries(self) -> list[Row]:
-        """As they were booked: an exit in mid-year has had its share of that year's surplus."""
+        """The journal up to the day.
+
+        It comes from the projected course, since an exit in mid-year gets that year's surplus.
+        """
         last = last_effective_day(self.plan, self.as_of)
         return [
             entry for entry in self.projected[Fate.CONTINUED].entries if entry.effective <= last
@@ -108,7 +117,7 @@ class Situation:
 
     @property
     def taken_over_on(self) -> date | None:
-        """The history knows nothing of the time before."""
+        """The day of the takeover, if any. The history knows nothing of the time before it."""
         first = self.entries[0]
         return first.effective if first.kind == "takeover" else None
 
@@ -121,10 +130,24 @@ class Situation:
 
     @property
     def anniversary(self) -> date:
-        """The last one, or the day on which the contract ended."""
+        """The last anniversary, or the day on which the contract ended."""
         if self.has_ended:
             return self.valued_on
         return year_began(self.contract.start, self.tariff.line, self.valued_on)
+
+    def tense(self, say: Wording, day: date | None) -> Wording:
+        """The wording for what takes effect on `day`: after the letter's date, it is to come."""
+        return say.tense(coming=day is not None and day > self.dated)
+
+    @property
+    def looks_ahead(self) -> bool:
+        """Whether the figures include an event or a new policy year after the letter's date."""
+        return not self.has_ended and max(self.entries[-1].effective, self.anniversary) > self.dated
+
+    @property
+    def last_instalment_day(self) -> date:
+        """The last first of a month whose premium the letter counts as paid."""
+        return months_after(self.as_of - timedelta(days=1), 0)
 
     def entries_on(self, day: date) -> list[Row]:
         return [entry for entry in self.entries if entry.effective == day]
@@ -139,7 +162,7 @@ class Situation:
 
     @property
     def present(self) -> Row | None:
-        """None once the contract has ended."""
+        """The part that begins on `valued_on`; None once the contract has ended."""
         return None if self.has_ended else self.coming[0]
 
     @property
@@ -150,7 +173,28 @@ class Situation:
 
     @property
     def status(self) -> str:
-        return "ended" if self.present is None else self.present.status
+        """As the stock lists it. The ledger calls the whole year of a single premium `paying`."""
+        if (part := self.present) is None:
+            return "ended"
+        is_paid = month_of(self.as_of + timedelta(days=1)) > month_of(self.contract.start)
+        if part.status == "paying" and self.has_single_premium and is_paid:
+            return "in_payment" if self.annuity_has_begun else "premium_free"
+        return part.status
+
+    @property
+    def has_single_premium(self) -> bool:
+        is_life = has(self.tariff.line, Trait.AGREED_TERMS)
+        return is_life and has_single_premium(self.entries[-1])
+
+    @property
+    def status_since(self) -> date | None:
+        """The day on which the present status began; None if the history began with it."""
+        if (present := self.present) is None:
+            return self.valued_on
+        if others := [part for part in self.past if part.status != present.status]:
+            return end_of(others[-1])
+        first = self.entries[0]
+        return first.effective if first.status != present.status else None
 
     @cached_property
     def tariff(self) -> Tariff:
@@ -170,14 +214,14 @@ class Situation:
         return self.plan.tariffs[self.plan.tariff_names.index(name)]
 
     def product(self, row: Row | None = None) -> str:
-        """Of a life contract: now, or in a part or after an entry."""
+        """A life contract's product today, or that in a ledger part or after a journal entry."""
         tariff = self.tariff if row is None else self.tariff_named(row.tariff)
         assert isinstance(tariff, LifeTariff)
         return tariff.product
 
     @property
     def frequency(self) -> int:
-        """A single premium has no instalments, and premiums that a change adds to it have none."""
+        """Instalments a year. A contract begun with a single premium pays later ones yearly."""
         return 1 if has_single_premium(self.entries[0]) else self.contract.frequency
 
     def is_anniversary(self, day: date) -> bool:
@@ -185,13 +229,13 @@ class Situation:
 
     @property
     def annuity_has_begun(self) -> bool:
-        """An immediate annuity has, even in the year in which its single premium is due."""
+        """An immediate annuity has begun from its first day, whatever its status."""
         part = self.present
         return part is not None and self.product() == "annuity" and part.year > part.term
 
     @property
     def pays_yearly_in_advance(self) -> bool:
-        """Then an annuity's yearly amount is one survival benefit, as with any other product."""
+        """Whether an annuity is one survival benefit a year, as other products' payments are."""
         terms = self.life_tariff.annuity
         return (terms.frequency, terms.due) == (1, "advance")
 
@@ -204,8 +248,14 @@ class Situation:
         return not self.has_ended and any(request.kind == "death" for request in self.pending)
 
     @property
+    def died_on(self) -> date | None:
+        """The day of a reported death. One that the run drew has no day of its own."""
+        deaths = (it for it in (*self.requests, *self.pending) if it.kind == "death")
+        return min((death.date for death in deaths if not death.drawn), default=None)
+
+    @property
     def insured_is_dead(self) -> bool:
-        """The end of a table is booked as a death, but nobody has reported one."""
+        """Reaching the end of the mortality table is booked as a death, but does not count."""
         deaths = (entry for entry in self.entries if entry.kind == "death")
         reported = any(entry.note != "end_of_table" for entry in deaths)
         return reported or self.death_is_pending or self.entries[0].status == "claim"

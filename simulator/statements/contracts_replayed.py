@@ -5,7 +5,7 @@ when a request takes effect. So no rule of the contract is written a second time
 """
 
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -18,29 +18,33 @@ from ...events.inputs import request_frame, stated, with_persons
 from ...events.plan import Plan
 from ..engine.block import moments
 from ..history import History
-from ..history.as_of import entries_by, last_anniversary, last_effective_day, value_day
+from ..history.as_of import entries_by, last_effective_day, value_day
 from .contract_on_day import NOTICE_MONTHS, Fate, Situation, months_after
 from .future_benefits import Courses, by_contract, health_courses, life_courses, trial_requests
 
-_UNDECLARED = 0  # in place of a year
-
 
 def begun(contracts: pd.DataFrame, journal: pd.DataFrame, plan: Plan, as_of: date) -> pd.DataFrame:
-    """Those whose history has begun, each with whether it is still `in_force`."""
+    """The contracts whose history has begun, each with whether it is `in_force` on the day.
+
+    One that ends on the next day still is, though a month's last letter includes that day.
+    """
     entries = entries_by(plan, journal, as_of)
-    statuses = entries.drop_duplicates("contract", keep="last").set_index("contract")["status"]
-    contracts = contracts[contracts["number"].isin(statuses.index)]
-    # What a contract does by itself comes after the day's exits, like a listed change.
+    contracts = contracts[contracts["number"].isin(entries["contract"])]
+    ends = entries[(entries["status"] == "ended") & (entries["effective"] <= pd.Timestamp(as_of))]
+    # An increase or a resumption on the day puts off a cancellation, as a listed change does.
     renewals = entries[entries["kind"].isin(["dynamic", "resumption"])]
     renewed = renewals["contract"][renewals["effective"] >= pd.Timestamp(as_of)]
     return contracts.assign(
-        in_force=statuses.loc[contracts["number"]].to_numpy() != "ended",
+        in_force=~contracts["number"].isin(ends["contract"]),
         renewed=contracts["number"].isin(renewed),
     )
 
 
 class Replays:
-    """`contracts` come from `begun`, with all others of their persons. Only `wanted` are read."""
+    """The situations of the `wanted` contracts.
+
+    `contracts` come from `begun`, and include all contracts of their persons.
+    """
 
     def __init__(
         self, history: History, contracts: pd.DataFrame, wanted: pd.Series, as_of: date, dated: date
@@ -52,18 +56,16 @@ class Replays:
         self._rows = by_contract(self._contracts, "number")
         self._courses: dict[int, tuple[Courses, Courses]] = {}
         self._announced: Courses | None = None
-        groups = _last_allotted(history.plan, contracts, as_of)
-        self._waiting = by_contract(_pending(self._requests, contracts[groups == _UNDECLARED]))
-        for year in groups[wanted].unique().tolist():
-            chosen = wanted & (groups == year)
-            members = self._contracts[chosen]
-            if year == _UNDECLARED:
-                members = with_persons(self._contracts[groups == year], wanted[groups == year])
-                courses = (health_courses(history, members, in_effect, as_of),) * 2
-                self._announced = self._up_to_adjustment(members)
-            else:
-                courses = life_courses(history, members, in_effect, as_of, year)
+        life = contracts["tariff"].isin(history.plan.names_having(Trait.DECLARED_SURPLUS))
+        self._waiting = by_contract(_pending(self._requests, contracts[~life]))
+        if (chosen := wanted & life).any():
+            courses = life_courses(history, self._contracts[chosen], in_effect, as_of)
             self._courses |= dict.fromkeys(contracts["number"][chosen].tolist(), courses)
+        if (chosen := wanted & ~life).any():
+            members = with_persons(self._contracts[~life], wanted[~life])
+            course = health_courses(history, members, in_effect, as_of)
+            self._courses |= dict.fromkeys(contracts["number"][chosen].tolist(), (course, course))
+            self._announced = self._up_to_adjustment(members)
 
     def situation(self, number: int) -> Situation:
         (contract,), (guaranteed, projected) = self._rows(number), self._courses[number]
@@ -97,7 +99,7 @@ class Replays:
         return found[found["contract"].isin(numbers)]
 
     def _up_to_adjustment(self, members: pd.DataFrame) -> Courses | None:
-        """Of one that is still to come, if the letter is dated in the month for its notice."""
+        """The courses up to a coming adjustment, if the letter is dated in the month of notice."""
         plan, day = self._history.plan, months_after(self._dated, NOTICE_MONTHS)
         is_past = day <= last_effective_day(plan, self._as_of)
         if is_past or all(it.date != day for it in plan.revisions):
@@ -108,14 +110,6 @@ class Replays:
         requests = self._requests[self._requests["contract"].isin(members["number"])]
         known = requests["in_effect"] | requests["pending"]
         return requests[known & (requests["due"] <= pd.Timestamp(day))]
-
-
-def _last_allotted(plan: Plan, contracts: pd.DataFrame, as_of: date) -> pd.Series:
-    """Rates are declared for the calendar year of a policy year's last day."""
-    day = last_effective_day(plan, as_of)
-    years = [(last_anniversary(start, day) - timedelta(1)).year for start in contracts["start"]]
-    declared = contracts["tariff"].isin(plan.names_having(Trait.DECLARED_SURPLUS))
-    return pd.Series(years, contracts.index).where(declared, _UNDECLARED)
 
 
 def _pending(requests: pd.DataFrame, contracts: pd.DataFrame) -> pd.DataFrame:
@@ -135,10 +129,10 @@ def _scheduled(
     plan, numbers = history.plan, contracts["number"].to_numpy()
     today, last_day = np.array([as_of, last_effective_day(plan, as_of)], "datetime64[D]")
     stored = history.requests(numbers.tolist())
-    # These two can be booked on an anniversary that lies some days before their date.
+    # After a start in mid-month, these kinds can take effect some days before their date.
     may_be_sooner = np.isin(stored["kind"], ["death", "capital_option"])
     stored = stored[(stored["date"].to_numpy() <= last_day) | may_be_sooner]
-    # An exit comes before its day's other events, so after one of those it is dated a day later.
+    # An exit would precede its day's other events. Where there are any, it is asked a day later.
     exit_asked = np.repeat([last_day, last_day + 1], len(numbers)).astype("datetime64[s]")
     exits = trial_requests(
         np.tile(numbers, 2), exit_asked, np.full(len(exit_asked), Fate.SURRENDER)

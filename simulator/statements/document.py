@@ -10,7 +10,7 @@ from .sentences import Wording
 
 Block: TypeAlias = dict[str, Any]
 
-# The first is built into typst, so a PDF needs no font from the machine.
+# The first font is built into typst, so a PDF needs no font from the machine.
 _FONTS = "'Libertinus Serif', Georgia, serif"
 _CHART_SIZE = {"width": 620, "height": 230}
 
@@ -20,9 +20,9 @@ class Body:
     """What a line of business contributes to a letter."""
 
     title: str
-    kind: str  # of insurance
+    kind: str  # the kind of insurance, in words
     facts: list[tuple[str, str]]
-    opening: list[str]  # the first goes on from the greeting
+    opening: list[str]  # paragraphs; the first continues the greeting's sentence
     sections: list[Block]
     figures: Any
 

@@ -14,7 +14,7 @@ _LONGEST = 100
 
 class FileNames:
     def __init__(self, history: History) -> None:
-        # The database finds them, so that no list of all names is held here.
+        # The database finds the names that clash, so that no list of all names is held here.
         reader = history.reader
         tables = ["contract", *["contract_version"] * bool(reader.wrote_to("contract_version"))]
         names = sa.union(*(_names_in(reader, table) for table in tables)).subquery()
@@ -36,7 +36,7 @@ class FileNames:
 
 
 def _names_in(reader: Reader, table: str) -> sa.Select:
-    """A person and a contract of one name are two rows."""
+    """Each person, and each contract without one. A name that both use comes twice."""
     person = reader.column(table, "person")
     name = sa.func.coalesce(person, reader.column(table, "id")).label("name")
     query = sa.select(name, person.is_(None).label("is_contract")).distinct()

@@ -22,9 +22,6 @@ from .contract_on_day import TRIAL, Course, Fate, Row
 
 Courses: TypeAlias = Callable[[int], dict[Fate, Course]]  # by contract number
 
-# The rates that allot nothing. A declared rate of 0 would still beat a negative interest.
-_NO_SURPLUS = {"declared_rate": -1.0, "risk_share": 0.0, "cost_share": 0.0, "terminal_bonus": 0.0}
-
 
 def health_courses(
     history: History, contracts: pd.DataFrame, requests: pd.DataFrame, as_of: date
@@ -38,9 +35,9 @@ def health_courses(
 
 
 def life_courses(
-    history: History, contracts: pd.DataFrame, requests: pd.DataFrame, as_of: date, allotted: int
+    history: History, contracts: pd.DataFrame, requests: pd.DataFrame, as_of: date
 ) -> tuple[Courses, Courses]:
-    """With no surplus after the year `allotted`, and with the present rates for good."""
+    """The courses with no surplus after the last anniversary, and with today's rates for good."""
     plan = history.plan
     last = last_effective_day(plan, as_of)
     reached = {*contracts["tariff"], *requests["tariff"].dropna()}
@@ -54,9 +51,10 @@ def life_courses(
         savers = contracts["tariff"].isin(annuities) | contracts["number"].isin(converted)
         trials[Fate.CAPITAL_OPTION] = savers.to_numpy()
 
-    def courses(last_year: int, stop: bool) -> Courses:
+    def courses(surplus_until: date | None) -> Courses:
         changes = {
-            "tariffs": tuple(_declared_until(it, last_year, stop) for it in plan.tariffs),
+            "tariffs": tuple(_declared_until(it, as_of.year) for it in plan.tariffs),
+            "surplus_until": surplus_until,
             "revisions": (),
             "reference_rate": None,  # the balance sheet is not the customer's concern
             "until": None,
@@ -65,11 +63,9 @@ def life_courses(
         }
         return _courses(history, contracts, requests, trials, **changes)
 
-    guaranteed = courses(allotted, stop=True)
-    if not any(it.participation for it in life):
-        return guaranteed, guaranteed
-    # An exit in mid-year is paid at the rates for the running policy year, once they are known.
-    return guaranteed, courses(allotted + 1 if plan.timing == "monthly" else as_of.year, stop=False)
+    guaranteed = courses(surplus_until=last)
+    participates = any(it.participation for it in life)
+    return guaranteed, courses(surplus_until=None) if participates else guaranteed
 
 
 def trial_requests(numbers: Ints, days: Numbers, fates: Ints) -> pd.DataFrame:
@@ -83,20 +79,18 @@ def _cuts(plan: Plan, day: date, *shifts: int) -> tuple[int, ...]:
     return tuple(month_of(day) + shift for shift in shifts if plan.timing == "monthly")
 
 
-def _declared_until(tariff: Tariff, year: int, stop: bool) -> Tariff:
-    """The tariff without later declarations. After the year its rates stop, or else stay."""
+def _declared_until(tariff: Tariff, year: int) -> Tariff:
+    """The tariff without the declarations for later years, so that this year's rates stay."""
     if not isinstance(tariff, LifeTariff) or tariff.participation is None:
         return tariff
 
-    def cut(steps: Steps, nothing: float) -> Steps:
+    def cut(steps: Steps) -> Steps:
         known = {s: v for s, v in zip(steps.starts, steps.values, strict=True) if s <= year}
-        return replace(
-            Steps.of({**known, year + 1: nothing} if stop else known), before=steps.before
-        )
+        return replace(Steps.of(known), before=steps.before)
 
-    declared = tariff.participation
-    rates = {name: cut(getattr(declared, name), nothing) for name, nothing in _NO_SURPLUS.items()}
-    return replace(tariff, participation=replace(declared, **rates))
+    declared = vars(tariff.participation)
+    rates = {name: cut(it) for name, it in declared.items() if isinstance(it, Steps)}
+    return replace(tariff, participation=replace(tariff.participation, **rates))
 
 
 def _courses(

@@ -20,7 +20,7 @@ class Sender(NamedTuple):
 
 
 def letter(situations: Sequence[Situation], say: Wording, sender: Sender) -> Letter:
-    """Of one contract, or of those of one person. docs/statements.md describes the keys.
+    """The letter on one contract, or on those of one person, with the keys of docs/statements.md.
 
     Nothing in it depends on when it is made.
     """
@@ -41,6 +41,9 @@ def letter(situations: Sequence[Situation], say: Wording, sender: Sender) -> Let
         *body.facts,
     ]
     dateline = "dateline" if it.dated == it.as_of else "dated"
+    first, *opening = body.opening
+    if ahead := [each.valued_on for each in situations if each.looks_ahead]:
+        opening.insert(0, say("letter.ahead", day=max(ahead)))
     footer = "footer" if alone else "footer_of_person"
     return {
         "language": say.language,
@@ -58,7 +61,7 @@ def letter(situations: Sequence[Situation], say: Wording, sender: Sender) -> Let
         "title": body.title,
         "facts": [{"label": label, "value": value} for label, value in facts if value],
         "salutation": to.greeting,
-        "opening": body.opening,
+        "opening": [first, *opening],
         "sections": [section for section in body.sections if section["blocks"]],
         "closing": say("letter.closing"),
         "signature": insurer or say("letter.signature"),
@@ -71,7 +74,7 @@ def letter(situations: Sequence[Situation], say: Wording, sender: Sender) -> Let
 
 
 def _body(it: Situation, say: Wording) -> Body:
-    """Each line writes its own, in the folder of its name."""
+    """Each line of business writes its body in the folder of its name."""
     return import_module(f".{it.tariff.line}.letter", __package__).body(it, say)
 
 

@@ -39,7 +39,7 @@ class Mailing:
 
     @property
     def warnings(self) -> list[Fault]:
-        """A history without any address is not meant for the post."""
+        """Missing addresses are warned of only if some are given: else nothing is to be posted."""
         if not (self._has_address[True] and self._has_address[False]):
             return self._warnings
         problem = (
@@ -55,7 +55,7 @@ class Mailing:
         return next(self._letters(contracts, contracts["id"] == own["id"].item()))[0]
 
     def of_person(self, person: str) -> Letter:
-        """Of the contracts in force. Once there is none, it is the closing letter of all."""
+        """The letter on the contracts in force, or the closing letter on all if none is left."""
         contracts = self._begun(self.history.contracts_of(person), f"the person {person}")
         wanted = contracts["in_force"] | (not contracts["in_force"].any())
         made, _, is_shared = next(self._letters(contracts, wanted))
@@ -75,7 +75,7 @@ class Mailing:
             yield from self._letters(contracts, contracts["in_force"])
 
     def _begun(self, own: pd.DataFrame, whose: str) -> pd.DataFrame:
-        """With the other contracts of their person."""
+        """These contracts and the others of their person, as far as their history has begun."""
         contracts = self.history.with_persons(own)
         journal = standing(self.history.journal(contracts["number"]))
         refuse_before_issue(self.history, of_contracts(journal, own["number"]), whose, self.as_of)
@@ -140,7 +140,7 @@ class Mailing:
 
 
 def _envelopes(contracts: pd.DataFrame) -> dict[tuple[str, str | int], list[int]]:
-    """By person and policyholder: a person's contracts share a letter where they have one."""
+    """The contracts of each letter. A person's share one if they have the same policyholder."""
     envelopes = defaultdict(list)
     for row in contracts.sort_values("number").itertuples():
         number, person = given(row, "number"), text_in([row], "person")

@@ -39,20 +39,23 @@ def person_body(situations: Sequence[Situation], bodies: Sequence[Body], say: Wo
         before, after = cents(sum(row[2] for row in moved)), cents(sum(row[3] for row in moved))
         figures, title = PersonFigures(today, day, before, after), say("person.notice", day=day)
         opening = say.movement("person", day, first.dated, before, after)
-        ending = [it.tariff.name for it, _, old, new in moved if old and not new and _ends(it, day)]
-        opening = " ".join([opening, *(say("person.ends", tariff=it, day=day) for it in ending)])
-    overview = _changes(moved, figures, say) if day else _contracts(pairs, today, say)
+        ending = [it.tariff.name for it, _, old, _ in moved if old and _on(it, day).has_ended]
+        told = say.tense(coming=day >= first.dated)
+        opening = " ".join([opening, *(told("person.ends", tariff=it, day=day) for it in ending)])
+    pays_monthly = len(health) == len(pairs) and any(it.present for it in situations)
+    total = today if pays_monthly else None
+    overview = _changes(moved, figures, say) if day else _contracts(pairs, total, say)
     sections = [section("overview", say("person.overview"), *overview)]
     for it, body in pairs:
         sections += _own_sections(it, body, say)
     sections += filter(None, (_shared_section(key, bodies) for key in _SHARED))
-    facts = [(say("facts.premium_12"), say.cell(today))] if len(health) == len(pairs) else []
+    facts = [(say("facts.premium_12"), say.cell(today))] if pays_monthly else []
     return Body(title, "", facts, [opening], sections, figures)
 
 
 def _premiums_around(it: Situation, day: date) -> tuple[float, float]:
     """The monthly premium before and from a day. Without cover there is none."""
-    then = it.announced if it.announced and it.announced.as_of == day else it
+    then = _on(it, day)
     known = premiums(then)
     earlier = [each.total for each in known if each.date < day]
     if then.has_ended and then.valued_on <= day:
@@ -60,13 +63,13 @@ def _premiums_around(it: Situation, day: date) -> tuple[float, float]:
     if not (since := [each for each in known if each.date <= day]):
         return 0.0, 0.0
     is_new = not earlier and then.entries[0].kind == "issue" and then.contract.start == day
-    return 0.0 if is_new else premium_before(then, replace(since[-1], date=day)).total, since[
-        -1
-    ].total
+    before = 0.0 if is_new else premium_before(then, replace(since[-1], date=day)).total
+    return before, since[-1].total
 
 
-def _ends(it: Situation, day: date) -> bool:
-    return it.announced is not None and it.announced.as_of == day and it.announced.has_ended
+def _on(it: Situation, day: date) -> Situation:
+    """The contract on the day of an announced adjustment, or else on the letter's day."""
+    return it.announced if it.announced and it.announced.as_of == day else it
 
 
 def _name(it: Situation, body: Body) -> list[str]:
@@ -88,19 +91,22 @@ def _changes(moved: list, figures: PersonFigures, say: Wording) -> Iterator[Bloc
     yield table(say, head, rows, text_columns=3, wide_column=2, strong_rows=(-1,))
 
 
-def _contracts(pairs: list[tuple[Situation, Body]], total: float, say: Wording) -> Iterator[Block]:
+def _contracts(
+    pairs: list[tuple[Situation, Body]], total: float | None, say: Wording
+) -> Iterator[Block]:
+    """The overview. It lists the monthly premiums only if they have a `total`."""
     paid = [getattr(body.figures, "premium", None) for _, body in pairs]
     rows = [[*_name(it, body), it.contract.start] for it, body in pairs]
-    head, summed = [*_head(say), say("person.start")], all(paid)
+    head, summed = [*_head(say), say("person.start")], total is not None
     if summed:
         head.append(say("premium.total"))
-        rows = [[*row, it and it.total] for row, it in zip(rows, paid, strict=True)]
+        rows = [[*row, it.total if it else "–"] for row, it in zip(rows, paid, strict=True)]
         rows.append([say("person.total"), "", "", "", total])
     yield table(say, head, rows, text_columns=4, wide_column=2, strong_rows=(-1,) * summed)
 
 
 def _own_sections(it: Situation, body: Body, say: Wording) -> Iterator[Block]:
-    """Keys stay distinct within the letter. The charts are left to a contract's own letter."""
+    """A contract's part of the letter, without charts. Its number keeps the keys distinct."""
     contract = printable(it.contract.id)
     second = printable(text_in([it.contract], "second_name"))
     facts = [(say("facts.start"), say.cell(it.contract.start)), *body.facts]
@@ -108,7 +114,7 @@ def _own_sections(it: Situation, body: Body, say: Wording) -> Iterator[Block]:
     title = say("person.part", kind=body.kind, tariff=it.tariff.name, contract=contract)
     lines = [note(" · ".join(f"{label}: {value}" for label, value in facts))]
     first, *opening = body.opening
-    if it.status in ("ended", "claim"):  # only its first sentence tells what has happened
+    if it.status in ("ended", "claim"):  # the first sentence tells what has become of it
         opening.insert(0, first[0].upper() + first[1:])
     prefix = f"{it.contract.number + 1}"
     yield section(f"contract_{prefix}", title, *lines, *opening) | {
@@ -122,7 +128,7 @@ def _own_sections(it: Situation, body: Body, say: Wording) -> Iterator[Block]:
 
 
 def _shared_section(key: str, bodies: Sequence[Body]) -> Block | None:
-    """Each sentence once."""
+    """The contracts' sections of this key as one, with each sentence once."""
     own = [it for body in bodies for it in body.sections if it["key"] == key]
     blocks = {block["text"]: block for it in own for block in it["blocks"]}
     return own[0] | {"blocks": list(blocks.values()), "level": 1} if own else None

@@ -17,7 +17,7 @@ _TEMPLATE_SUFFIXES = {"pdf": (".typ",), "html": (".html", ".htm", ".j2", ".jinja
 
 
 def renderer(format: str, template: Path | None = None) -> Render:
-    """What it returns may be called from several threads."""
+    """The function that renders a letter. Several threads may call it at once."""
     if template is not None:
         _check_template(format, template)
     if format == "pdf":

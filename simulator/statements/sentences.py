@@ -17,12 +17,13 @@ from ..charts.model import Language
 TEMPLATES = Path(__file__).with_name("templates")
 _LOCALES = {"de": "de_DE", "en": "en_GB"}
 LANGUAGES = tuple(_LOCALES)
+_COMING = "_coming"
 
 
 class Wording:
     """`say("section.key", amount=1.5, day=…)` gives a sentence. Floats are euros."""
 
-    def __init__(self, language: Language) -> None:
+    def __init__(self, language: Language, coming: bool = False) -> None:
         self.language: Language = language
         self._locale = Locale.parse(_LOCALES[language])
         self._euros = parse_pattern(
@@ -36,6 +37,9 @@ class Wording:
             for section, texts in tomllib.loads(source.read_text(encoding="utf-8")).items()
             for key, text in texts.items()
         }
+        if coming:
+            ahead = [key for key in self.sentences if key.endswith(_COMING)]
+            self.sentences |= {key.removesuffix(_COMING): self.sentences[key] for key in ahead}
 
     def __call__(self, key: str, /, **values: Any) -> str:
         return self.sentences[key].format(**{name: self.cell(it) for name, it in values.items()})
@@ -47,6 +51,10 @@ class Wording:
             return format_date(value, locale=self._locale).replace(" ", "\N{NO-BREAK SPACE}")
         return str(value)
 
+    def tense(self, coming: bool) -> "Wording":
+        """The sentences for what is still to come, or those for what has taken effect."""
+        return wording(self.language, coming)
+
     def variant(self, key: str, variants: Iterable[Any]) -> str:
         """The first `key_variant` that has a sentence, or else the key."""
         return next((it for name in variants if (it := f"{key}_{name}") in self.sentences), key)
@@ -57,8 +65,7 @@ class Wording:
     def movement(self, section: str, day: date, dated: date, before: float, after: float) -> str:
         """A premium rises, falls or stays on `day`; a letter dated later tells it as past."""
         key = "rises" if after > before else "falls" if after < before else "stays"
-        tense = "_past" if dated > day else ""
-        return self(f"{section}.{key}{tense}", day=day, before=before, after=after)
+        return self.tense(day >= dated)(f"{section}.{key}", day=day, before=before, after=after)
 
     def percent(self, share: float) -> str:
         pattern = self._locale.percent_formats[None].pattern.replace("0", "0.##")
@@ -66,5 +73,5 @@ class Wording:
 
 
 @cache
-def wording(language: Language) -> Wording:
-    return Wording(language)
+def wording(language: Language, coming: bool = False) -> Wording:
+    return Wording(language, coming)

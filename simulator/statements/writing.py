@@ -21,7 +21,7 @@ from .rendering import FORMATS, Render, UnprintableError, renderer
 from .sentences import LANGUAGES, Wording, wording
 
 _BATCH = 512  # contracts replayed at once; more are hardly quicker and take more memory
-_MOST_FAILURES_IN_A_ROW = 100  # so many are no locked files, but a full disk or a lost folder
+_MOST_FAILURES_IN_A_ROW = 100  # so many mean a full disk or a lost folder, not locked files
 
 
 def statement(
@@ -118,7 +118,7 @@ def _mailing(
 def _letters(
     mailing: Mailing, progress: Callable[[int, int | None], None] | None
 ) -> Iterator[tuple[Letter, str]]:
-    """Each with its file's name. Progress counts the history's contracts, in force or not."""
+    """Each letter with its file's name. Progress counts all contracts, in force or not."""
     history = mailing.history
     names, done = FileNames(history), 0
     for block in history.blocks(_BATCH):
@@ -136,7 +136,7 @@ def _letters(
 def _finished(
     jobs: Iterator[tuple[Letter, Path]], render: Render, workers: int
 ) -> Iterator[Future[None]]:
-    """typst sets pages outside Python's lock, so threads use all cores. Few letters wait."""
+    """Write in threads, since typst works outside Python's lock. A short queue saves memory."""
     waiting: list[Future[None]] = []
     with ThreadPoolExecutor(workers) as pool:
         for made, file in jobs:

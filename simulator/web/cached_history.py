@@ -8,7 +8,7 @@ from ..history import History
 
 
 class Remembering(History):
-    """For the time of one request."""
+    """A history that keeps its answers. It lives for one request, so they cannot go stale."""
 
     def __init__(self, history: History) -> None:
         super().__init__(history.reader)

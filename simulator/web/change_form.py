@@ -72,7 +72,7 @@ class Field:
     name: str
     label: str
     value: str
-    kinds: list[str]  # that take it
+    kinds: list[str]  # the kinds of event for which the field is shown
     options: dict[str, str] | None = None
 
 
@@ -95,7 +95,7 @@ class Form:
 
 
 def form(visit: Visit, it: Explanation, plan: Plan) -> Form | None:
-    """None for a contract that has ended, unless a change was asked for."""
+    """The form with its offers. An ended contract has none, unless a change was asked for."""
     say, fields = visit.say, list(_fields(visit, it, plan))
     if "kind" not in visit.asked:
         return None if it.status == "ended" else Form(fields)
@@ -166,7 +166,7 @@ def _offer(visit: Visit, row: Any) -> Offer:
 
 
 def _lines(row: Any, labels: dict[str, str], say: Wording) -> Iterator[tuple[str, str, str]]:
-    """The second figure is the first without surcharges, and is left out where there are none."""
+    """An offer's figures. The premium without surcharges is left out where there are none."""
     moves = [
         (
             say(label),
@@ -186,7 +186,7 @@ def _lines(row: Any, labels: dict[str, str], say: Wording) -> Iterator[tuple[str
 
 
 def event_file(visit: Visit) -> str:
-    """For `zillmer apply`. It is priced again, so that no file is given for what cannot be done."""
+    """The chosen offer for `zillmer apply`. It is priced again, to refuse what cannot be done."""
     asked = {"kind": "change"} | _asked(visit)
     event = {"contract": visit.contract} | asked
     event |= _choice(

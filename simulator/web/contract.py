@@ -78,7 +78,7 @@ def contract_page(visit: Visit) -> Response:
 
 
 def chosen_day(visit: Visit, history: History, contracts: pd.DataFrame) -> date:
-    """Without a choice it is today, or the nearest day that the history knows of the contract."""
+    """The day asked for; by default today, or the nearest day in the contract's history."""
     if day := visit.day("as_of"):
         return day
     days = standing(history.journal(contracts["number"]))["effective"]
@@ -146,7 +146,7 @@ def _values(stock: pd.DataFrame, say: Wording) -> Iterator[Headline]:
 
 
 def _with_day(charts: Section, it: Explanation, say: Wording) -> Section:
-    """The charts name each policy year by the calendar year in which it begins."""
+    """Mark the chosen day on the first chart, whose policy years are named by their first day."""
     first = next(iter(charts.blocks), None)
     if it.status == "ended" or not isinstance(first, Figure):
         return charts

@@ -66,7 +66,7 @@ def _keeping_names(say: Wording, history: History) -> Wording:
 
 
 def _totals(results: Results, size: int) -> tuple[list[Headline], Section]:
-    """Of the present year, or of the projection's year that is nearest to it."""
+    """The book's totals for the present year, or for the projection's nearest year."""
     stored = Headline("Contracts", f"{size:,}", note="in the history")
     if (projection := results.projection).empty:
         return [stored], Section("The book", [])

@@ -39,15 +39,15 @@ class Visit:
         return as_day(self.asked[name], name) if self.asked.get(name) else None
 
     def link(self, room: str, contract: str, **changes: Any) -> str:
-        """To a contract's page or file. It keeps the days chosen."""
+        """The address of a contract's page or file, with the days chosen."""
         query = {name: self.asked.get(name) for name in _DAYS} | changes
-        # A browser would take these for steps in the path, or drop the line break.
+        # Such an id goes in the query: in the path a browser would resolve dots and drop breaks.
         if contract in (".", "..") or not contract.isprintable():
             contract, query = "", query | {"id": contract}
         return _address(f"/{room}/{quote(contract, safe='')}", query)
 
     def in_language(self, language: Language) -> str:
-        """This page. Typed figures keep the language in which they were typed."""
+        """This page's address in another language. Typed figures are still read as typed."""
         return _address("", self.asked | {"lang": language})
 
     def page(self, template: str, status: int = 200, **parts: Any) -> HTMLResponse:

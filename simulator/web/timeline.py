@@ -70,7 +70,7 @@ def _in_use(rows: pd.DataFrame, labels: dict[str, str]) -> list[str]:
 
 
 def ledger(it: Explanation, say: Wording) -> Table:
-    """The year of the chosen day is marked."""
+    """The table of policy years, with that of the chosen day marked."""
     years = it.ledger
     amounts = _in_use(years, LEDGER_AMOUNTS)
     rows = [

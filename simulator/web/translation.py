@@ -81,7 +81,7 @@ class Wording:
         return self(name.replace("_", " "))
 
     def ready_made(self, text: str) -> str:
-        """A text in which the figures and names are already filled in."""
+        """Translate a text in which the figures and names are already filled in."""
         if self.language == "en" or text in self._names:
             return text
         texts, patterns = _german()
@@ -106,7 +106,7 @@ class Wording:
         return text
 
     def sentences(self, fault: Fault) -> str:
-        """Without its place, which names a file or an option of the command line."""
+        """A fault's problem and remedy. Its place is left out: that is a file or an option."""
         return str(Fault(self.ready_made(fault.problem), self.ready_made(fault.remedy)))
 
     def headline(self, it: Headline) -> Headline:

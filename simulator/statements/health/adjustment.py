@@ -25,7 +25,7 @@ class AgeGroup:
     date: date
     premium_before: float
     premium_after: float
-    cause: Cause | None  # of an adjustment on the same day
+    cause: Cause | None  # set where the tariff was adjusted on the same day
 
 
 @dataclass(frozen=True)
@@ -34,29 +34,29 @@ class Adjustment:
     tariff: str
     steps: list[Step]  # from the former tariff premium to the new one
     cause: Cause | None  # None: another tariff that the contract saves for was adjusted
-    last_year: Premium  # until that day
+    last_year: Premium  # the premium until `date`
     new: Premium
-    premium_before: float  # the tariff premium, like the next three
+    premium_before: float  # this and the next three are tariff premiums, without surcharges
     premium_unlimited: float
     rebate: float
     premium_after: float
     premium_resumed: float | None  # the tariff premium after a dormancy
-    rebate_resumed: float  # on that
+    rebate_resumed: float  # the rebate on `premium_resumed`
     rebate_ends: "date | None"
     cap: str | None  # absolute, percent or person
-    funded: float  # by the insurer, once
+    funded: float  # the single amount with which the insurer pays for the rebate
     from_old_age_fund: float
     fund_meets_rebate_end: bool
 
 
 def _latest_change(it: Situation) -> Premium | None:
-    """Of this calendar year."""
+    """The latest change of the premium, if it lies in this calendar year."""
     changes = [each for each in premiums(it) if each.reasons and it.present]
     return changes[-1] if changes and changes[-1].date.year == it.valued_on.year else None
 
 
 def adjustment(it: Situation) -> Adjustment | None:
-    """None if the premium has changed again since, or if no basis of this contract changed."""
+    """This year's adjustment, unless the premium changed again or it left the bases alone."""
     new = _latest_change(it)
     if new is None or "premium_adjustment" not in new.reasons:
         return None

@@ -20,7 +20,7 @@ class MakeUp:
 @dataclass(frozen=True)
 class TemporaryRebate:
     amount: float
-    ends: date  # of several: the first to end
+    ends: date  # where there are several rebates, the first end
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class HealthFigures:
     make_up: MakeUp | None
     temporary_rebate: TemporaryRebate | None
     adjustment: Adjustment | None  # the latest change of the premium this year, or one announced
-    age_group: AgeGroup | None  # likewise
+    age_group: AgeGroup | None  # a move up this year, or one announced
     cheaper_tariffs: list[CheaperTariff]
     ageing_reserve: float
     old_age_fund: float
@@ -47,7 +47,7 @@ class HealthFigures:
 
 
 def noticed(it: Situation) -> Situation:
-    """The day whose changes the letter gives notice of: one to come, or else its own."""
+    """The contract on the day of an announced change, or else on the letter's own day."""
     then = it.announced
     if then is None or it.death_is_pending:
         return it
@@ -116,6 +116,6 @@ def _make_up(part: Row) -> MakeUp:
 
 
 def _fund(it: Situation) -> float:
-    """After the day's events, which may have drawn on it."""
+    """The old-age fund after the day's events, which may have drawn on it."""
     held = it.past[-1].old_age_fund if it.past else it.contract.old_age_fund
     return held - sum(entry.surplus for entry in it.entries_on(it.valued_on))

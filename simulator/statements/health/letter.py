@@ -21,8 +21,8 @@ def body(it: Situation, say: Wording) -> Body:
         else "title_with_transfer"
     )
     sections = [
-        *notice_sections(figures, say),
-        section("make_up", _make_up_title(it, say), *_make_up(figures, say)),
+        *notice_sections(figures, it.tense(say, adjustment and adjustment.date)),
+        section("make_up", _make_up_title(it, figures, say), *_make_up(it, figures, say)),
         section("provision", say(f"provision.{provision}"), *_provision(it, figures, say)),
         section("premium_history", say("history.title"), *_history(it, figures, say)),
         section("rights", say("rights.title"), *_rights(it, figures, say)),
@@ -31,12 +31,12 @@ def body(it: Situation, say: Wording) -> Body:
     facts |= {"cover_ends": figures.cover_ends} if figures.cover_ends else {}
     cover = say(f"covers.{figures.cover}")
     title = "title_of_others" if it.insured_is_dead else "notice" if adjustment else "title"
-    opening, *remarks = _opening(it, figures, say)
+    told = it.tense(say, it.valued_on)
     return Body(
         title=say(f"health.{title}", cover=cover, day=adjustment and adjustment.date),
         kind=say(f"kinds.{figures.cover}"),
-        facts=[(say(f"facts.{key}"), say.cell(value)) for key, value in facts.items()],
-        opening=[opening, *remarks, *pending_sentences(it, say)],
+        facts=[(told(f"facts.{key}"), say.cell(value)) for key, value in facts.items()],
+        opening=[*_opening(it, figures, say), *pending_sentences(it, say)],
         sections=sections,
         figures=figures,
     )
@@ -48,26 +48,34 @@ def _opening(it: Situation, figures: HealthFigures, say: Wording) -> Iterator[st
         last, kind = it.entries[-1], it.entries[-1].kind
         if last.note == "end_of_table" or (kind == "transfer" and not last.paid_out):
             kind = "lapse" if kind == "transfer" else "expiry"
-        yield say(f"health_opening.{kind}", day=it.valued_on, amount=last.paid_out)
+        yield it.tense(say, it.valued_on)(
+            f"health_opening.{kind}", day=it.valued_on, amount=last.paid_out
+        )
     elif it.death_is_pending:
         yield say("life_opening.deceased", day=it.as_of)
     elif adjustment:
         amounts = adjustment.last_year.total, adjustment.new.total
         yield say.movement("health_opening", adjustment.date, it.dated, *amounts)
     else:
-        yield say("health_opening.paying", day=it.as_of, amount=premium.total)
+        told = it.tense(say, premium.date)
+        yield told("health_opening.paying", day=it.as_of, since=premium.date, amount=premium.total)
     if premium and it.status == "dormant":
-        sentences = [say("health_opening.dormant")]
+        sentences = [
+            it.tense(say, it.status_since)("health_opening.dormant", since=it.status_since)
+        ]
         if figures.premium_resumed and not adjustment:
             sentences.append(say("adjustment.resumed", amount=figures.premium_resumed))
         yield " ".join([*sentences, *[say("health_opening.credit")] * (premium.total < 0)])
 
 
-def _make_up_title(it: Situation, say: Wording) -> str:
-    return say("make_up.title" if noticed(it) is it else "make_up.title_so_far")
+def _make_up_title(it: Situation, figures: HealthFigures, say: Wording) -> str:
+    if noticed(it) is not it:
+        return say("make_up.title_so_far")
+    day = figures.premium and figures.premium.date
+    return it.tense(say, day)("make_up.title", day=day)
 
 
-def _make_up(figures: HealthFigures, say: Wording) -> Iterator[Block]:
+def _make_up(it: Situation, figures: HealthFigures, say: Wording) -> Iterator[Block]:
     premium, parts = figures.premium, figures.make_up
     if premium is None or parts is None:
         return
@@ -86,14 +94,14 @@ def _make_up(figures: HealthFigures, say: Wording) -> Iterator[Block]:
     if rebate := figures.temporary_rebate:
         yield note(say("make_up.temporary_rebate", amount=rebate.amount, day=rebate.ends))
     if "rebate_ended" in premium.reasons:
-        sentences = [say("make_up.rebate_ended", day=premium.date)]
+        sentences = [it.tense(say, premium.date)("make_up.rebate_ended", day=premium.date)]
         if figures.fund_at_rebate_end:
             sentences.append(say("limitation.old_age_fund", amount=figures.fund_at_rebate_end))
         yield note(" ".join(sentences))
 
 
 def _is_child(it: Situation, figures: HealthFigures) -> bool:
-    """And has nothing put by."""
+    """Whether the insured is a child for whom nothing has been saved."""
     has_money = figures.ageing_reserve or figures.old_age_fund or figures.transfer_value
     return (figures.age or 0) < it.health_tariff.adult_age and not has_money
 
@@ -109,7 +117,8 @@ def _provision(it: Situation, figures: HealthFigures, say: Wording) -> Iterator[
     if figures.ageing_reserve < 0:
         sentences.append(say("provision.negative"))
         if costs := cents(sum(entry.charges for entry in it.entries)):
-            sentences.append(say("provision.acquisition", amount=costs))
+            last = max(entry.effective for entry in it.entries if entry.charges)
+            sentences.append(it.tense(say, last)("provision.acquisition", amount=costs))
     if figures.old_age_fund:
         rows.append((say("provision.fund", day=it.valued_on), figures.old_age_fund))
     if amount := figures.excess_interest:

@@ -29,7 +29,7 @@ def reason(entry: Row) -> str:
 
 
 def premiums(it: Situation) -> list[Premium]:
-    """One for each year, and one for each change within a year."""
+    """One premium for each year, and one for each change within a year."""
     found: list[Premium] = []
     for part in it.past if it.present is None else [*it.past, it.present]:
         reasons = [reason(entry) for entry in it.entries_on(part.date) if _matters(it, entry)]
@@ -46,7 +46,7 @@ def premiums(it: Situation) -> list[Premium]:
 
 
 def _matters(it: Situation, entry: Row) -> bool:
-    """A revision may leave the bases of some ages as they were."""
+    """Whether to name the entry. An adjustment may leave this age's bases as they were."""
     if entry.kind != "premium_adjustment":
         return True
     if monthly(entry.premium_before) != monthly(entry.premium_after):
@@ -56,7 +56,7 @@ def _matters(it: Situation, entry: Row) -> bool:
 
 
 def premium_before(it: Situation, new: Premium) -> Premium:
-    """That of the month before. On the history's first day, its first entry tells it."""
+    """The premium in the month before `new`. If that precedes the history, its entry has it."""
     if earlier := [premium for premium in premiums(it) if premium.date < new.date]:
         return earlier[-1]
     first = it.entries[0]

@@ -7,11 +7,12 @@ from datetime import date, timedelta
 from ....contracts.months import YEAR
 from ...history.as_of import last_anniversary
 from ..contract_on_day import Fate, Row, Situation, cents, end_of, has_single_premium, year_after
+from .premiums import booked_after_death, missed_between
 
 _LINES = """
-    premiums missed_premiums refunds carried_premiums paid_in acquisition_costs running_costs
-    spread risk_premium inheritance interest surplus survival_benefits taken_over floor_top_up
-    risk_benefit change_costs deductions paid_out
+    premiums missed_premiums premiums_after_death refunds carried_premiums paid_in
+    acquisition_costs running_costs spread risk_premium inheritance interest surplus
+    survival_benefits taken_over floor_top_up risk_benefit change_costs deductions paid_out
 """.split()  # noqa: SIM905
 _EXITS = ("death", "lapse", "paid_up", "surrender", "maturity", "capital_option")
 
@@ -41,7 +42,7 @@ def value_today(it: Situation) -> Value:
 
 
 def account(it: Situation) -> Account | None:
-    """Of an ended contract, its last policy year. None where no month has passed yet."""
+    """An ended contract's account is its last policy year. There is none in the first month."""
     course, today = it.projected[Fate.CONTINUED], it.valued_on
     since = year_after(today, -1)
     if it.has_ended:
@@ -69,7 +70,7 @@ def account(it: Situation) -> Account | None:
 
 
 def allotted_surplus(part: Row) -> float:
-    """At the part's end."""
+    """The value of all surplus at the part's end."""
     return part.surplus_account + part.bonus_value
 
 
@@ -80,15 +81,12 @@ def _value(day: date, beginning: Row | None) -> Value:
     return Value(day, reserve, surplus, cents(reserve + surplus))
 
 
-def missed_between(it: Situation, first: date, stop: date) -> float:
-    entries = (entry for entry in it.entries if entry.kind == "missed_premium")
-    return sum(entry.arrears for entry in entries if first <= entry.effective < stop)
-
-
 def _of_part(it: Situation, part: Row) -> Iterator[tuple[str, float]]:
     # Surplus that went to pay the premium was allotted all the same.
     yield "surplus", part.premium_offset
-    yield "premiums", part.premium_due
+    unpaid = booked_after_death(it, part)
+    yield "premiums", part.premium_due - unpaid
+    yield "premiums_after_death", unpaid
     billed = earned = part.premium_due + part.premium_offset
     if part.months < YEAR and not has_single_premium(part):
         # An instalment may pay for months before or after the part. A single premium never does.
@@ -102,7 +100,7 @@ def _of_part(it: Situation, part: Row) -> Iterator[tuple[str, float]]:
 
 
 def _benefits(part: Row, entries: list[Row]) -> Iterator[tuple[str, float]]:
-    """Annuities and part payments, with their bonus. A maturity entry restates its own."""
+    """Annuities and part payments, with their bonus. A maturity is paid by its journal entry."""
     ends = end_of(part)
     if maturity := [it for it in entries if it.kind == "maturity" and it.effective == ends]:
         yield "survival_benefits", maturity[0].reserve_before - part.survival_benefit
@@ -112,7 +110,7 @@ def _benefits(part: Row, entries: list[Row]) -> Iterator[tuple[str, float]]:
 
 
 def _of_entry(entry: Row) -> Iterator[tuple[str, float]]:
-    if entry.kind == "arrears_payment":  # the value had these premiums when they were due
+    if entry.kind == "arrears_payment":  # these premiums entered the value when they were due
         return
     if entry.kind == "issue":
         yield "acquisition_costs", -entry.charges

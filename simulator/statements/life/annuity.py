@@ -21,17 +21,33 @@ class AnnuityFigures:
     yearly: float  # agreed for this policy year; in the deferral, for the first year of payment
     instalment: float
     bonus_instalment: float  # what the surplus allotted so far adds to an annuity in payment
-    ends: date | None  # of a temporary annuity
+    ends: date | None  # None: the annuity is paid for life
     guaranteed_until: date | None  # None: there is no guarantee period, or it is over
-    capital: Benefit | None  # of the capital option
-    monthly_per_10000: float | None  # of the agreed capital
+    capital: Benefit | None  # what the capital option pays
+    monthly_per_10000: float | None  # the monthly annuity for each 10,000 of the agreed capital
+
+
+def annuity_start(it: Situation) -> date:
+    return year_after(it.contract.start, int(it.entries[-1].term))
+
+
+def last_payment(it: Situation) -> date | None:
+    """The day of a claim's last payment; None for any other contract.
+
+    A claim runs to an anniversary, but its last instalment in advance is due before that.
+    """
+    if it.status != "claim":
+        return None
+    terms, end = it.life_tariff.annuity, it.course.entries[-1].effective
+    is_earlier = terms.due == "advance" and terms.frequency > 1
+    return months_after(end, -(YEAR // terms.frequency) * is_earlier)
 
 
 def annuity_figures(it: Situation) -> AnnuityFigures | None:
     part = it.present
     if part is None or it.product() != "annuity":
         return None
-    tariff, start = it.life_tariff, year_after(it.contract.start, int(part.term))
+    tariff, start = it.life_tariff, annuity_start(it)
     terms = tariff.annuity
     factor = terms.amount_in(max(0, int(part.year - part.term) - 1))
     yearly, option = part.sum_insured * factor, capital(it)
@@ -67,8 +83,12 @@ def annuity_sentences(it: Situation, annuity: AnnuityFigures | None, say: Wordin
 def _payments(it: Situation, annuity: AnnuityFigures, say: Wording) -> Iterator[str]:
     terms = it.life_tariff.annuity
     how = f"{say(f'annuity.every_{annuity.frequency}')} {say(f'annuity.{annuity.due}')}"
-    key = "paying" if it.annuity_has_begun else "deferred"
-    yield say(f"annuity.{key}", amount=annuity.instalment, how=how, day=annuity.first_payment)
+    is_about_to_begin = annuity_start(it) == it.anniversary > it.dated
+    key = "paying" if it.annuity_has_begun and not is_about_to_begin else "deferred"
+    days = {"day": annuity.first_payment, "since": it.anniversary}
+    yield it.tense(say, it.anniversary)(
+        f"annuity.{key}", amount=annuity.instalment, how=how, **days
+    )
     if annuity.bonus_instalment:
         total = cents(annuity.instalment + annuity.bonus_instalment)
         yield say("annuity.bonus", amount=annuity.bonus_instalment, total=total)

@@ -28,9 +28,9 @@ class Surrender:
     """From the contract's value to the agreed payout on cancellation, without surplus."""
 
     value: float  # the reserve, or the minimum value where that is higher
-    deduction: float  # with any arrears that were set off
+    deduction: float  # includes any arrears that are set off
     kept_as_cover: float  # the reserve of what stays paid-up
-    refund: float  # of the last instalment; it comes on top
+    refund: float  # the unexpired part of the last instalment, paid on top
 
 
 class _Outcome(NamedTuple):
@@ -42,7 +42,7 @@ class _Outcome(NamedTuple):
 
 
 def benefits(it: Situation) -> dict[str, Benefit | None]:
-    """None where the contract has no such benefit, or the event can no longer happen."""
+    """A benefit is None where the contract has none of its kind, or it can no longer arise."""
     ways: dict[str, tuple[Fate, Callable[[Situation, Course], _Outcome | None]]] = {
         "death": (Fate.DEATH, _on_death),
         "maturity": (Fate.CONTINUED, _at_term),
@@ -95,7 +95,7 @@ def _benefit(
 
 
 def _paid(entry: Row, form: Form = "payment", later: float = 0.0) -> _Outcome:
-    """From the reserve's movement, since `paid_out` is rounded as a whole."""
+    """Split an entry's payout by the reserve's movement, since `paid_out` is rounded as a whole."""
     released = entry.reserve_before - entry.reserve_after + entry.floor_top_up + entry.collective
     agreed = released - entry.charges + later
     owed = min(max(0.0, -agreed), entry.surplus)

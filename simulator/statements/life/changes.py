@@ -1,4 +1,4 @@
-"""Each event in a life contract's past in plain sentences, with its before and after."""
+"""Each event of a life contract in plain sentences, with its before and after."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -6,13 +6,13 @@ from itertools import pairwise
 
 from ....contracts.life.tariff import LifeTariff
 from ....events.plan import Tariff
-from ..contract_on_day import Row, Situation, cents, year_after
+from ..contract_on_day import Row, Situation, cents, has_single_premium, year_after
 from ..sentences import Wording
 
 
 def changes(it: Situation, say: Wording) -> list[tuple[date, str]]:
     return [
-        (entry.effective, " ".join(_sentences(it, say, former, entry)))
+        (entry.effective, " ".join(_sentences(it, it.tense(say, entry.effective), former, entry)))
         for former, entry in pairwise(it.entries)
     ]
 
@@ -69,10 +69,11 @@ def _amounts(it: Situation, say: Wording, former: Row, entry: Row) -> Iterator[s
     else:
         yield say("changes.replaces", subject=subject, before=before, after=after)
     frequency = it.frequency
-    before = cents(entry.premium_due_before / frequency)
-    after, subject = cents(entry.premium_due_after / frequency), say(f"changes.premium_{frequency}")
+    # A single premium has been paid once and for all, so no event moves it.
+    before = 0.0 if has_single_premium(former) else cents(entry.premium_due_before / frequency)
+    after = 0.0 if has_single_premium(entry) else cents(entry.premium_due_after / frequency)
     if before or after:
-        yield _moved(say, subject, before, after)
+        yield _moved(say, say(f"changes.premium_{frequency}"), before, after)
 
 
 def _benefit_name(tariff: Tariff) -> str:

@@ -10,7 +10,7 @@ from .account import allotted_surplus
 
 
 def life_chart(it: Situation, say: Wording) -> Chart | None:
-    """None where nothing is left to come, or there is no value to draw."""
+    """There is no chart where nothing is left to come, or there is no value to draw."""
     years = _shown_years(it, it.course)
     if it.has_ended or not years:
         return None
@@ -18,7 +18,7 @@ def life_chart(it: Situation, say: Wording) -> Chart | None:
         series = [Series(say("chart.death_benefit"), [row.death_benefit for row in years], "bar")]
     else:
         likely = _shown_years(it, it.projected[Fate.CONTINUED])
-        # Before the payment with which the chart ends.
+        # The last bar shows the value just before the final payment, and not the 0 after it.
         due = [0.0] * (len(years) - 1) + [years[-1].survival_benefit * (not it.annuity_has_begun)]
         reserve = np.maximum(0.0, np.add([year.reserve_end for year in years], due))
         allotted = np.array([allotted_surplus(year) for year in years])

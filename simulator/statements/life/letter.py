@@ -5,14 +5,15 @@ from dataclasses import fields
 from datetime import date
 
 from ....contracts.months import YEAR
-from ..contract_on_day import Situation, cents, given, has_single_premium, year_after
+from ..contract_on_day import Situation, cents, given, year_after
 from ..document import Block, Body, note, pending_sentences, picture, section, table
 from ..sentences import Wording
-from .annuity import annuity_sentences
+from .annuity import annuity_sentences, annuity_start
 from .benefits import Benefit
 from .changes import changes
 from .chart import life_chart
 from .figures import GuaranteedValues, LifeFigures, life_figures
+from .premiums import single_premium
 from .reasons import negative_reserve, surrender_sentences
 
 _PARTS = ("agreed", "allotted_surplus", "guaranteed", "not_guaranteed", "total")
@@ -22,12 +23,13 @@ def body(it: Situation, say: Wording) -> Body:
     figures = life_figures(it)
     chart = None if it.death_is_pending else life_chart(it, say)
     since = "_since" if it.taken_over_on else ""
+    changes_title = it.tense(say, it.taken_over_on)(f"changes.title{since}", day=it.taken_over_on)
     sections = [
         section("annuity", say("annuity.title"), *annuity_sentences(it, figures.annuity, say)),
         section("benefits", say("benefits.title"), *_benefits(it, figures, say)),
         section("premiums", say("premiums.title"), " ".join(_premiums(it, figures, say))),
         section("account", _account_title(it, figures, say), *_account(it, figures, say)),
-        section("changes", say(f"changes.title{since}", day=it.taken_over_on), _changes(it, say)),
+        section("changes", changes_title, _changes(it, say)),
         section("chart", say("chart.life"), chart and picture(say, chart)),
         section("guaranteed_values", say("values.title"), *_values(it, figures, say)),
         section("notes", say("notes.title"), *map(note, _notes(it, figures, say))),
@@ -44,14 +46,17 @@ def body(it: Situation, say: Wording) -> Body:
 
 
 def _opening(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[str]:
-    state, annuity = it.status, figures.product == "annuity"
+    state, since, annuity = it.status, it.status_since, figures.product == "annuity"
     if state == "claim":
         state += "_annuity" if annuity else "_first" if it.has_two_lives else ""
     elif it.death_is_pending:
         state = "deceased"
     elif it.annuity_has_begun:
-        state = "in_payment"
-    yield say(f"life_opening.{state}", day=it.as_of, ended=it.valued_on, last=figures.last_payment)
+        state, since = "in_payment", annuity_start(it)
+    elif state == "premium_free" and it.has_single_premium:
+        state = "single_premium"
+    days = {"day": it.as_of, "since": since, "last": figures.last_payment}
+    yield it.tense(say, since)(f"life_opening.{state}", **days)
     if it.insured_is_dead or it.has_ended:
         return
     if it.has_two_lives:
@@ -75,11 +80,12 @@ def _facts(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[tuple[
         facts = {"maturity": figures.term_end, "sum_this_year": cents(part.death_benefit)}
     else:
         facts = {"maturity": figures.term_end, "sum_insured": figures.sum_insured}
-    if part and has_single_premium(part):
-        facts["single_premium"] = figures.instalment
+    if part and it.has_single_premium:
+        facts["single_premium"] = single_premium(it)
     else:
         facts[f"premium_{figures.frequency}"] = figures.instalment
         facts["premium_end"] = figures.premium_end
+    say = it.tense(say, it.anniversary)
     return ((say(f"facts.{key}"), say.cell(value)) for key, value in facts.items() if value)
 
 
@@ -101,7 +107,7 @@ def _benefits(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[Blo
     head = ["", *(say(f"benefits.{part}") for part in parts)]
     yield table(say, head, rows, strong_column=1 + parts.index("guaranteed"))
     if len(parts) > 1:
-        yield note(say("benefits.guarantee"))
+        yield note(it.tense(say, it.anniversary)("benefits.guarantee", day=it.anniversary))
         death = listed.get("death")
         if death and death.form == "later" and death.total != death.agreed:
             yield note(say("benefits.surplus_at_once"))
@@ -124,25 +130,39 @@ def _label(it: Situation, figures: LifeFigures, name: str, benefit: Benefit, say
 
 
 def _premiums(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[str]:
+    moved = [entry.effective for entry in it.entries if entry.refund or entry.arrears]
+    last_due = min(it.last_instalment_day, it.valued_on if it.has_ended else date.max)
+    yield from _premiums_paid(it, figures, it.tense(say, max([last_due, *moved])))
+    if figures.paid_in:
+        yield say("premiums.paid_in", amount=figures.paid_in)
+    knows_the_year = sum(part.months for part in it.this_year) == YEAR
+    if figures.premium_offset and knows_the_year and not it.death_is_pending:
+        refund = cents(sum(row.refund for row in it.entries if row.effective > it.anniversary))
+        left = cents(sum(part.premium_due for part in it.this_year) - refund)
+        key = "premiums.premium_offset" + "_refunded" * bool(refund)
+        amounts = {"amount": figures.premium_offset, "refund": refund, "left": left}
+        yield it.tense(say, it.anniversary)(key, day=it.anniversary, **amounts)
+    if figures.arrears:
+        yield say("premiums.arrears", amount=figures.arrears)
+
+
+def _premiums_paid(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[str]:
     paid, since = figures.premiums_paid, figures.premiums_paid_since_takeover
     if paid == 0 and it.entries[0].note == "migrated" and it.past:
         yield say("premiums.unknown", day=it.as_of)  # a premium of 0 says nothing of the past
     elif since is None:
         key = "paid_in_all" if it.has_ended or it.insured_is_dead else "paid"
         yield say(f"premiums.{key}", amount=paid, day=it.as_of)
-    elif paid is None:
-        yield say("premiums.unknown", day=it.taken_over_on)
-    else:
+    elif paid is not None:
         yield say("premiums.before", amount=cents(paid - since), day=it.taken_over_on)
+    elif (technical := figures.technical_premiums_before_takeover) is not None:
+        yield say("premiums.technical", amount=technical, day=it.taken_over_on)
+    else:
+        yield say("premiums.unknown", day=it.taken_over_on)
     if since and since < 0:
         yield say("premiums.refunded", amount=-since)
     elif since:
         yield say("premiums.since" + ("" if paid is None else "_in_all"), amount=since, total=paid)
-    left = cents(sum(part.premium_due for part in it.this_year))
-    knows_the_year = sum(part.months for part in it.this_year) == YEAR
-    for name in ("paid_in", *["premium_offset"] * knows_the_year, "arrears"):
-        if amount := getattr(figures, name):
-            yield say(f"premiums.{name}", amount=amount, left=left)
 
 
 def _account_title(it: Situation, figures: LifeFigures, say: Wording) -> str:
@@ -150,7 +170,9 @@ def _account_title(it: Situation, figures: LifeFigures, say: Wording) -> str:
         return say("account.title_value")
     first, last = account.opening.date, account.closing.date
     is_policy_year = it.is_anniversary(first) and last == year_after(first)
-    return say("account.title") if is_policy_year else say("account.title_since", day=first)
+    if is_policy_year:
+        return it.tense(say, last)("account.title", day=last)
+    return say("account.title_since", day=first)
 
 
 def _account(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[Block]:
@@ -159,10 +181,7 @@ def _account(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[Bloc
     if account:
         rows[:0] = [
             (say("account.value", day=account.opening.date), account.opening.total),
-            *(
-                (say(say.variant(f"account.{name}", ["credit" * (amount > 0)])), amount)
-                for name, amount in account.lines.items()
-            ),
+            *((_line(it, name, amount, say), amount) for name, amount in account.lines.items()),
         ]
     elif it.has_ended or not it.taken_over_on:
         return
@@ -171,7 +190,8 @@ def _account(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[Bloc
     if closing.surplus:
         accruing = "" if it.is_anniversary(closing.date) else "_accruing"
         amounts = {"reserve": closing.reserve, "surplus": closing.surplus}
-        sentences.append(say(f"account.parts{accruing}", **amounts))
+        told = it.tense(say, closing.date)
+        sentences.append(told(f"account.parts{accruing}", day=closing.date, **amounts))
     if closing.total and any(figures.benefits.values()):
         sentences.append(say("account.is_no_payout"))
     if account and "spread" in account.lines:
@@ -184,13 +204,18 @@ def _account(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[Bloc
         yield note(" ".join(sentences))
 
 
+def _line(it: Situation, name: str, amount: float, say: Wording) -> str:
+    say = it.tense(say, it.last_instalment_day if name == "premiums" else it.entries[-1].effective)
+    return say(say.variant(f"account.{name}", ["credit" * (amount > 0)]))
+
+
 def _changes(it: Situation, say: Wording) -> Block | str:
     if not (rows := changes(it, say)):
         variants = [
             "since" * bool(it.taken_over_on),
             "on_record" * (it.entries[0].note == "migrated"),
         ]
-        return say(say.variant("changes.none", variants))
+        return it.tense(say, it.taken_over_on)(say.variant("changes.none", variants))
     head = [say("changes.effective"), say("changes.what")]
     return table(say, head, rows, text_columns=2, wide_column=1)
 

@@ -37,7 +37,7 @@ def surrender_sentences(it: Situation, figures: LifeFigures, say: Wording) -> It
 
 
 def negative_reserve(it: Situation, say: Wording) -> Iterator[str]:
-    """The first sentence holds for any negative reserve; the ledger must prove the others."""
+    """Why the reserve is negative. A particular cause is named only if the ledger proves it."""
     yield say("account.negative")
     part = it.past[-1] if it.past else it.coming[0]
     if cents(part.net_reserve - part.zillmer_reserve) > 0:

@@ -52,7 +52,7 @@ CONTRACTS = [
     {**USUAL, "id": "dies"},
     {**USUAL, "id": "shares", "tariff": "SHARES", "start": "2015-04-01"},
     {**TAKEN, "id": "taken", "reserve": 37_000},
-    {**TAKEN, "id": "counted", "premiums_paid": 43_000},
+    {**TAKEN, "id": "counted", "premiums_received": 43_000},
 ]
 EVENTS = [
     ("shares", "2025-08-10", "surrender"),

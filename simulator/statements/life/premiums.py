@@ -1,0 +1,49 @@
+"""What the customer has paid (VVG § 155 (1) no. 5)."""
+
+from datetime import date
+
+from ....contracts.life.day_values import due_by
+from ....contracts.months import YEAR, month_of
+from ..contract_on_day import Row, Situation, cents, end_of, given
+
+
+def paid_in_history(it: Situation) -> float:
+    """The instalments due before the day, less refunds and those missed and not made good."""
+    parts = [part for part in it.course.parts if part.date < it.as_of]
+    paid = sum(entry.paid_in for entry in it.entries if entry.kind == "arrears_payment")
+    paid -= sum(entry.refund for entry in it.entries)
+    if it.plan.timing == "monthly":
+        paid += sum(part.premium_due for part in parts) - missed_between(it, date.min, it.as_of)
+        return cents(paid)
+    last = min(it.last_instalment_day, it.died_on or date.max)
+    for part in parts:
+        paid += max(0.0, _due_up_to(it, part, last) - missed_between(it, part.date, end_of(part)))
+    return cents(paid)
+
+
+def missed_between(it: Situation, first: date, stop: date) -> float:
+    entries = (entry for entry in it.entries if entry.kind == "missed_premium")
+    return sum(entry.arrears for entry in entries if first <= entry.effective < stop)
+
+
+def booked_after_death(it: Situation, year: Row) -> float:
+    """Anniversary timing books all instalments of the year of a death, but the dead pay none."""
+    if it.plan.timing == "monthly" or it.died_on is None or not year.premium_due:
+        return 0.0
+    return year.premium_due - _due_up_to(it, year, it.died_on)
+
+
+def _due_up_to(it: Situation, year: Row, last: date) -> float:
+    """Anniversary timing books a year's instalments at its start, but they are paid one by one."""
+    amount, before = year.premium_due, YEAR - year.months
+    if before:  # a takeover in mid-year books none of that year's premium
+        amount = year.instalment * it.frequency - given(it.contract, "premium_offset")
+    months = before + min(max(month_of(last) + 1 - month_of(year.date), 0), year.months)
+    return float(due_by(amount, it.frequency, months) - due_by(amount, it.frequency, before))
+
+
+def single_premium(it: Situation) -> float:
+    """In its policy year; else 0. One paid before a takeover is known only from the portfolio."""
+    is_billed = any(each.premium_due for each in it.this_year)
+    is_stated = any(given(it.contract, name) for name in ("premium", "former_premium"))
+    return cents(it.coming[0].instalment) if is_billed or is_stated else 0.0
