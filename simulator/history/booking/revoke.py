@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ....contracts.faults import Fault, Findings, InputError
+from ....contracts.lines import LINES
 from ....events.inputs import contract_frame
 from ....scenarios.portfolio.columns import event_columns
 from ....scenarios.reading.choices import Choices
@@ -63,8 +64,9 @@ def revoke(
 
 def _of_event(history: History, contract: str, dated: date, kind: str, day: date) -> NewFacts:
     """Of equal events, all are taken back."""
-    kind = _as_stored(kind)
-    stored = history.reader.requests(history.contracts([contract])["number"])
+    found, plan = history.contracts([contract]), history.plan
+    kind = _as_stored(kind, plan.tariffs[plan.tariff_names.index(found["tariff"].iloc[0])].line)
+    stored = history.reader.requests(found["number"])
     named = stored[(stored["date"] == pd.Timestamp(dated)) & (stored["kind"] == kind)]
     if named.empty:
         holding = stored[stored["revoked_by"] < 0].sort_values("date")
@@ -81,11 +83,12 @@ def _of_event(history: History, contract: str, dated: date, kind: str, day: date
     return NewFacts("revoke", source, day, revocations=revocations)
 
 
-def _as_stored(kind: str) -> str:
+def _as_stored(kind: str, line: str) -> str:
     """A kind may be written as in an event file, in German too."""
     column = next(it for it in event_columns(()) if it.name == "kind")
     number = Choices(column).number(kind)
-    return kind if number is None else list(column.choices or ())[number]
+    word = kind if number is None else list(column.choices or ())[number]
+    return {"increase": "change", "cancellation": LINES[line].cancellation}.get(word, word)
 
 
 def _of_booking(history: History, number: int, day: date) -> NewFacts:

@@ -45,6 +45,16 @@ def test_a_death_on_the_wrong_contract(book, store, level):
     assert ledger(store, "L", known_at=JUNE)["year"].max() == 15
 
 
+def test_an_event_is_taken_back_by_the_word_that_booked_it(book):
+    book.events = [("L", "2026-02-01", "increase", {"increase": 1000})]
+    book.events += [("M", "2026-03-01", "Kündigung"), ("H", "2026-04-01", "cancellation")]
+    store = book.stored()
+    for event in book.events:
+        revoke(store, *event[:3], booked=MAY)
+    book.events = []
+    assert_as_one_run(store, book)
+
+
 def test_only_another_file_brings_a_revoked_event_back(book):
     book.events = [DEATH]
     store, first, second = book.stored(), book.folder / "a.csv", book.folder / "b.csv"
