@@ -84,6 +84,7 @@ def retrospective(entries: list[Row], years: pd.DataFrame, spread: float, say: W
             "collective"
         ]
         where_any["transfer_in"] = first["paid_in"]
+        where_any["transfer_to_fund"] = first["surplus"]
     rows += _rows(view, always | {k: v for k, v in where_any.items() if abs(v) > 1e-7}, say)
     rows += [_event(entry, say) for entry in events]
     booked = events if first["kind"] == "takeover" else entries

@@ -35,6 +35,10 @@ _WORDS = {
     "survival_benefits": ("Survival benefits", "Erlebensfallleistungen"),
     "migrated_reserve": ("Reserve taken over with the contract", "Übernommene Rückstellung"),
     "transfer_in": ("Transfer value brought in", "Eingebrachter Übertragungswert"),
+    "transfer_to_fund": (
+        "The part of it that went to the old-age fund",
+        "Davon in die Mittel zur Beitragsentlastung",
+    ),
     "months_before_start": (
         "The year's reserve for the months before the start",
         "Rückstellung des Jahres für die Monate vor dem Beginn",

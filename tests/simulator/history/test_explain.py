@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from support.command import zillmer
-from support.histories import of_format_1, sql
+from support.histories import Book, health, of_format_1, sql
 from support.letters import ENDOWMENTS, history_of
 from zillmer.events.records import Kind, Note, names_of
 from zillmer.scenarios import examples
@@ -146,3 +146,13 @@ def test_every_kind_and_note_has_a_german_name():
     english, german = Words("en"), Words("de")
     names = [*names_of(Kind), *names_of(Note)[1:]]
     assert [name for name in names if german.name(name) == english.name(name)] == []
+
+
+def test_a_transfer_value_that_goes_to_the_fund_is_no_reserve(tmp_path):
+    """With no premium left, the reserve is all future claims and costs."""
+    rich = health("H") | {"start": "2026-01-01", "entry_age": 40, "transfer_in": 2_000_000}
+    explained = explain(Book(tmp_path, [rich]).stored(), "H", "2026-01-01")
+    amounts = explained.view("retrospective").set_index("item")["amount"]
+    benefits = explained.view("prospective").set_index("item")["amount"].iloc[:2].sum()
+    assert explained.agrees
+    assert amounts["transfer_to_fund"] == pytest.approx(benefits - 2_000_000, abs=0.01)
