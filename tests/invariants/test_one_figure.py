@@ -35,6 +35,8 @@ def test_a_letter_has_the_figures_of_the_stock(case):
     )
     # It still owes that day's annuities in advance, with which a claim may end.
     stock = stock[~(stock.index.isin(ending) & (stock["status"] == "claim"))]
+    if case.calendar.timing == "anniversary":  # there a letter does not count it as the next first
+        stock = stock[[known.begins[it] <= case.today for it in stock.index]]
     after_annuity = known.stock(case.day).set_index("contract").get("bonus_value")
     assert set(letters) - ending == set(stock.index)
     for contract in stock.index:
@@ -74,10 +76,16 @@ def test_a_letter_has_the_figures_of_the_stock(case):
 
 def test_a_letter_adds_up(case):
     known, letters, _ = people_see(case)
+    # A notice leaves out an event that is dated after its day and still has to take effect.
+    past = case.day if case.calendar.timing == "monthly" else case.today
+    unknown = [it for it, due in known.timed_events if case.today < it["date"] and past < due]
+    told = known.book.but(events=[it for it in known.book.events if it not in unknown])
+    told = known.other("told", told) if unknown else known
     for letter in letters.values():
-        (assert_life_letter_adds_up if letter["line"] == "life" else assert_notice_adds_up)(
-            known, letter
-        )
+        if letter["line"] == "life":
+            assert_life_letter_adds_up(known, letter)
+        else:
+            assert_notice_adds_up(told, letter)
     if case.turn(False, False, True, False):
         assert_announcement_holds(case)
 
