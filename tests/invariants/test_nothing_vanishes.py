@@ -149,7 +149,7 @@ def assert_all_money_goes_out_or_is_surplus(case, mode):
     went = "costs - claims - death_benefits - survival_benefits - surrender_benefits"
     years["left"] = years.eval(f"{came} - {went} - risk_surplus - cost_surplus - lapse_surplus")
     is_life = years["tariff"].isin(book.tariffs_of("life"))
-    assert_life_leaves_nothing(case, book, years[is_life].groupby("tariff").sum())
+    assert_life_leaves_nothing(whole, book, years[is_life].groupby("tariff").sum())
     if mode == "scripted":
         ids = [it["id"] for it in book.contracts_of("life")]
         billed = _for_all(whole, of_contracts(whole.ledger, ids), "premium_due").sum()
