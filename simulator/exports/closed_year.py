@@ -159,7 +159,9 @@ def _verdict(ties: Mapping[str, pd.DataFrame]) -> str:
 
 def _late_figures(closing: Closing) -> pd.DataFrame:
     rows = closing.as_stored()
-    rows = rows[rows["figure"].isin(columns.flows_among(closing.late)) & (rows["late"] != 0)]
+    rows = rows[
+        rows["figure"].isin(columns.flows_among(closing.late.columns)) & (rows["late"] != 0)
+    ]
     rows = rows.assign(of_the_year=rows["amount"] - rows["late"])
     return rows[["tariff", "figure", "of_the_year", "late", "amount"]]
 

@@ -37,3 +37,30 @@ def test_a_closed_year_stays_and_late_news_is_counted_once(case):
     ends = ["year", "tariff", *following.filter(regex="^(?!opening).*(_end|reserve)$")]
     wanted = timely.projection[timely.projection["year"] == year + 1]
     assert_same(*(eventful_years(it[ends]) for it in (following, wanted)), "balances", 1e-5)
+
+
+def test_a_first_closing_is_the_runs_business_year(case):
+    if case.calendar.timing == "monthly":
+        year = case.calendar.start.year + case.turn(0, 1)
+        rows = simulator.close(case.store, year, booked=case.calendar.until, dry_run=True).rows
+        whole = simulator.run(case.facts.running(business_year=True).write(case.folder / "years"))
+        wanted = whole.projection[whole.projection["year"] == year]
+        assert_same(eventful_years(rows), eventful_years(wanted), str(year), 1e-5)
+
+
+def test_a_years_stock_taken_over_goes_on_as_the_unbroken_run(case):
+    day, file = date(case.day.year + 1, 1, 1), case.folder / "december.parquet"
+    listed = set(simulator.stock(case.store, year=case.day.year, out=file)["contract"])
+    coming = {name for name, begins in case.begins.items() if begins >= day} - listed
+    to_come = [
+        event
+        for event, effective in case.timed_events
+        if effective > day
+        or (effective == day and event["kind"] not in ("death", "capital_option"))
+    ]
+    book = case.book.running(portfolio=[{"file": str(file)}]).but(
+        contracts=[it for it in case.book.contracts if it["id"] in coming],
+        events=[it for it in to_come if it["contract"] in listed | coming],
+    )
+    taken, end = case.other("from december", book), case.calendar.until
+    assert_same(taken.stock(end), case.stock(end), "stock")

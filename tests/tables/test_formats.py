@@ -76,13 +76,15 @@ def test_it_takes_an_update(tmp_path):
 def test_the_later_samples_open_verify_and_take_events(tmp_path, sample):
     file = unpacked(SAMPLE.with_name(sample), tmp_path)
     assert verify(file).to_dict("records") == []
-    assert " ".join(bookings(file)["command"]) == "run apply revoke update"
+    assert " ".join(bookings(file)["command"]) == "run apply revoke update" + " close" * (
+        sample == "format_3"
+    )
     assert " ".join(journal(file, "T")["kind"]) == "takeover surrender"
     with open_history(file) as now, open_history(file, "2026-11-30") as then:
         assert [it.contracts(["L"])["city"][0] for it in (now, then)] == ["Köln", "Ulm"]
     apply(file, events(("L", "2027-02-02", "death")), booked="2027-03-01")
     assert (format_of(file), verify(file).empty) == (formats.FORMAT, True)
-    assert bookings(file)["due_to_customer"][1:].notna().all()
+    assert bookings(file).query("command != 'close'")["due_to_customer"][1:].notna().all()
 
 
 def test_no_seal_depends_on_the_hash_of_pandas(tmp_path, monkeypatch):

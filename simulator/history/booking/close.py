@@ -56,7 +56,7 @@ def book_closing(history: History, writer: BookingWriter, year: int, day: date) 
     if closing.amount.empty or not (closed_years(reader) or closing.amount.any(axis=None)):
         raise InputError(Fault(*_nothing_to_close(history, year), history.name))
     writer.write("closing", closing.as_stored())
-    writer.seal("close", day, f"year {year}", closes=year)
+    writer.seal("close", day, str(year), closes=year)
     return Closed(year, day, writer.booking, False, closing.rows, (*_doubts(history, closing),))
 
 

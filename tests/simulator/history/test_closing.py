@@ -68,7 +68,7 @@ def test_a_closed_year_stays_and_the_next_has_the_late_death(store, tmp_path):
     names = "roll_start", "deaths", "death_benefits", "roll_deaths", "roll_interest", "reserve"
     assert figures(following, *names) == [37_559.80, 1, 100_000, -37_231.01, -32.95, 0]
     assert_goes_on(signed, following)
-    assert list(bookings(store)["source"][1:]) == ["year 2025", "events", "year 2026"]
+    assert list(bookings(store)["source"][1:]) == ["2025", "events", "2026"]
     assert list(bookings(store, known_at="2026-01-30")["command"]) == ["run"]
     assert verify(store).to_dict("records") == []
     query = "SELECT year, amount FROM closing WHERE figure = 'deaths' ORDER BY year"

@@ -102,6 +102,11 @@ def test_it_answers_while_apply_writes_and_then_shows_the_booking(site):
     assert site.get("/contracts/H2").text.count("<b>Tariff change") == 2
 
 
+def test_the_start_page_lists_a_closing(site):
+    cells = re.findall(r"<t[dh][^>]*>([^<]*)<", site.get("/").text)
+    assert cells[cells.index("close") + 1] == "2023"
+
+
 def test_the_german_pages_hold_no_english(site):
     def texts(path, language):
         html = site.get(path, **{"Accept-Language": language}).text

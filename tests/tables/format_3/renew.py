@@ -8,7 +8,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from zillmer.simulator import apply, revoke, run, update
+from zillmer.simulator import apply, close, revoke, run, update
 
 HERE = Path(__file__).parent
 ADJUSTMENT = """
@@ -33,4 +33,5 @@ with tempfile.TemporaryDirectory() as temporary:
     portfolio.write_text(portfolio.read_text("utf-8").replace("Ulm", "Köln"), "utf-8")
     scenario.write_text(scenario.read_text("utf-8") + ADJUSTMENT, "utf-8")
     update(store, scenario, booked="2026-12-01")
+    close(store, 2026, booked="2027-01-31")
     (HERE / "history.db.gz").write_bytes(gzip.compress(Path(store).read_bytes(), mtime=0))
