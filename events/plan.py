@@ -53,6 +53,8 @@ class Assumptions:
     review: bool = False  # of health premiums each year, even without inflation
     capital_option: float = 0.0  # the share that takes the capital in place of the annuity
     excess_interest_share: float | None = None  # None: the tariff's
+    # Where a history has credited another share: the year before which, and that share.
+    earlier_shares: tuple[tuple[int, float | None], ...] = ()
 
 
 @dataclass(frozen=True)

@@ -272,7 +272,9 @@ class _Loader(Parser):
         stored, lines = self.stored, self.tariffs.lines
         facts = [
             Assumptions(
-                earned_interest=it.earned_interest, excess_interest_share=it.excess_interest_share
+                earned_interest=it.earned_interest,
+                excess_interest_share=it.excess_interest_share,
+                earlier_shares=it.earlier_shares,
             )
             for it in stored.assumptions
         ]
@@ -280,7 +282,7 @@ class _Loader(Parser):
         if stored.seam and self.start:
             for place, tariff in enumerate(stored.tariffs[: len(stacked)]):
                 if has(tariff.line, Trait.EXCESS_INTEREST):
-                    past = stored.assumptions_for(place).earned_interest
+                    past = stored.assumptions_for(place)
                     stacked[place] = with_past_earnings(
                         stacked[place], past, stored.start, self.start
                     )

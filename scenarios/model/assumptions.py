@@ -177,16 +177,20 @@ def stack(
 
 
 def with_past_earnings(
-    assumed: Assumptions, past: Steps | None, began: date | None, start: date
+    assumed: Assumptions, stored: Assumptions, began: date | None, start: date
 ) -> Assumptions:
-    """Before the year of `start`, earn what a run from `began` has earned at the rates `past`.
+    """Before the year of `start`, earn and credit what a run from `began` has on `stored`.
 
     A table of earned interest is credited from its own first year.
     """
+    if assumed.excess_interest_share != stored.excess_interest_share:
+        earlier = (*stored.earlier_shares, (start.year, stored.excess_interest_share))
+        ended = tuple((min(end, start.year), share) for end, share in earlier)
+        assumed = replace(assumed, earlier_shares=ended)
     if (coming := assumed.earned_interest) is None:
         return assumed
     rates = {it: float(coming.at(it)) for it in (start.year, *coming.starts) if it >= start.year}
-    if past is not None:
+    if (past := stored.earned_interest) is not None:
         years = (began.year if began else FIRST_YEAR, *past.starts)
         rates |= {year: float(past.at(year)) for year in years if year < start.year}
     return replace(assumed, earned_interest=replace(Steps.of(rates), before=rates[min(rates)]))

@@ -73,14 +73,18 @@ class Assumed:
                 # Before the projection, only the years that a table reaches have earned anything.
                 first = min((start.year, *earned.starts)) if start else 0
                 margins = np.where(years < first, 0.0, earned.at(years) - self._interest[own])
-                share = assumed.excess_interest_share
-                share = self._share[own] if share is None else share
+                share = self._credited_share(assumed, own, years)
                 rates["interest_margin"][:, own] = margins
                 rates["excess_interest"][:, own] = share * np.maximum(margins, 0.0)
             if mass := assumed.mass_lapse:
                 year = (mass.first_month(start) - 1) // YEAR
                 rates["mass_lapse"][:, own] = np.where(years == year, mass.share, 0.0)
         return rates
+
+    def _credited_share(self, assumed: Assumptions, tables: Mask, years: Ints) -> Numbers:
+        periods = (*assumed.earlier_shares, (np.inf, assumed.excess_interest_share))
+        shares = [self._share[tables] if share is None else share for _, share in periods]
+        return np.select([years < end for end, _ in periods], shares)
 
     def decrements(self, sex: Ints, birth_year: Ints, entry_age: Ints) -> tuple[Decrements, Ints]:
         """The assumed rates, and each contract's `life` in them."""

@@ -105,6 +105,20 @@ def test_the_years_before_the_seam_keep_what_they_have_earned(tmp_path, past, co
     assert funds[1] == approx(funds[0]) and (funds[0][-1] > 0) == bool(past)
 
 
+def test_a_new_share_of_the_excess_interest_holds_from_the_seam_on(tmp_path):
+    book = "earned_interest = 0.05\n" + ENDOWMENT + HEALTH + CONTRACTS
+    projection(tmp_path / "2025", "from = 2025-01-01", book)
+    for earlier, year, share in ((2025, 2026, 1.0), (2026, 2027, 0.95), (2027, 2028, None)):
+        head = f'history = "../{earlier}/out"\nfrom = {year}-01-01'
+        projection(tmp_path / str(year), head, f"excess_interest_share = {share}\n" * bool(share))
+    years = ledger(tmp_path / "2028" / "out", "health")
+    held = years["reserve_start"] + years["old_age_fund"].shift()
+    interest = years["interest"] / (years["reserve_start"] + years["savings_premium"])
+    shares = years["excess_interest"] / held / (0.05 - interest)
+    assert shares[10:14].tolist() == approx([0.9, 1.0, 0.95, 0.95])
+    assert zillmer("verify", tmp_path / "2028" / "out").code == 0
+
+
 def test_the_dynamic_increase_that_the_history_has_booked_is_not_assumed_anew(tmp_path):
     dynamic = ENDOWMENT + 'dynamic = { rate = 0.1, of = "sum_insured" }\n'
     projection(tmp_path / "a", "from = 2026-01-01", dynamic + HEALTH + CONTRACTS)
