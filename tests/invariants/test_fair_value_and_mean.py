@@ -67,12 +67,15 @@ def assert_fair_value(case, interest):
     # A cap, such as that on a premium which resumes, moves money to or from the other insured.
     coming = own.journal[own.journal["effective"] > pd.Timestamp(case.day)]
     borne = coming.query("kind != 'death'").groupby("contract")["collective"].sum().abs()
+    # A stock stands after its day's age steps, whose costs the projection still counts.
+    today = own.journal[own.journal["effective"] == pd.Timestamp(case.day)]
+    charged = today.query("kind == 'repricing'").groupby("contract")["charges"].sum()
     values, wrong = result.contract_values.set_index("contract").drop(columns="tariff"), {}
     for row in own.stock(case.day - DAY).to_dict("records"):
         value = values.loc[row["contract"]] / row["count"]
         years = own.ledger[own.ledger["contract"] == row["contract"]]
         year = years[years["date"] <= pd.Timestamp(case.day)].iloc[-1]
-        held = _held(own, row, year)
+        held = _held(own, row, year) + charged.get(row["contract"], 0.0)
         allowed = 0.06 * len(years)  # twelve instalments a year are rounded to cents
         allowed += _error_of_interpolation(own, row, year, interest)
         allowed += interest / 2 * _paid_within_the_year(own, row, value)

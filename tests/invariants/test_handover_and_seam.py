@@ -8,7 +8,6 @@ import pytest
 from support.case import example
 from support.figures import assert_same, eventful_years, of_contracts, of_letters
 from support.generator.dice import DAY, months_on
-from support.known_faults import excused, still_fails
 from zillmer import simulator
 
 _AT_A_YEARS_END = """
@@ -25,7 +24,7 @@ _OF_THE_PAST = (
     "premium.date",
 )
 _OF_THE_PAST += ("premium.reasons",)
-_OF_THE_LAST_YEAR = ("account", "adjustment", "age_group", "cheaper_tariffs", "excess_interest")
+_OF_THE_LAST_YEAR = ("adjustment", "age_group", "cheaper_tariffs", "excess_interest")
 _OF_THE_LAST_YEAR += ("premium_offset",)
 
 
@@ -48,13 +47,11 @@ def test_a_stock_taken_over_goes_on_as_the_unbroken_run(case):
     case.turn(assert_same_stocks, assert_same_letters, assert_same_stocks)(taken, case)
 
 
-@still_fails("premiums received")
 def test_a_letter_states_the_same_premiums_after_a_takeover(tmp_path):
     case = example(tmp_path, {"frequency": 12})
     assert_same_letters(case.other("taken over", case.handed_over), case)
 
 
-@still_fails("accrued surplus")
 def test_a_letter_guarantees_no_more_after_a_takeover(tmp_path):
     case = example(tmp_path, participation={"declared_rate": 0.03})
     assert_same_letters(case.other("taken over", case.handed_over), case)
@@ -67,11 +64,9 @@ def assert_same_stocks(taken, case):
 def assert_same_letters(taken, case):
     has_a_year = case.later.year > case.day.year + 1 or case.later >= months_on(case.day, 24)
     without = _OF_THE_PAST + (() if has_a_year else _OF_THE_LAST_YEAR)
-    without += ("premiums_paid",) * excused("premiums received")
     found, wanted = (it.letters(case.later) for it in (taken, case))
     assert found.keys() == wanted.keys()
     for contract, letter in wanted.items():
-        own = without
         if found[contract]["valued_on"] != letter["valued_on"]:
             # Under anniversary timing a letter has the values of the takeover, if that is later.
             assert (case.calendar.timing, found[contract]["valued_on"]) == (
@@ -79,10 +74,8 @@ def assert_same_letters(taken, case):
                 str(case.day),
             )
             continue
-        if letter["anniversary"] < str(case.day) and excused("accrued surplus"):
-            parts = ("allotted_surplus", "guaranteed", "not_guaranteed")
-            names = [f"benefits.{it}" for it in letter["figures"].get("benefits", ())]
-            own += tuple(f"{name}.{part}" for name in [*names, "annuity.capital"] for part in parts)
+        account = letter["figures"].get("account")
+        own = without + ("account",) * bool(account and account["opening"]["date"] < str(case.day))
         assert_same(
             *(of_letters({contract: it[contract]}, own) for it in (found, wanted)), "letter"
         )

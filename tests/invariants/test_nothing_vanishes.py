@@ -143,7 +143,8 @@ def whole_lives(case):
 def assert_all_money_goes_out_or_is_surplus(case, mode):
     book = whole_lives(case)
     whole = case.other("whole lives", book)
-    years = (whole.result if mode == "scripted" else whole.run(mode)).projection
+    whole.store = str(whole.folder / "history.db")
+    years = (whole.result if mode == "scripted" else whole.run(mode, db=whole.store)).projection
     assert_accounts_close(years)
     came = "premiums + change_payments + roll_interest"
     went = "costs - claims - death_benefits - survival_benefits - surrender_benefits"
