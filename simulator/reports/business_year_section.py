@@ -72,7 +72,7 @@ def _summed_up(title: str, lines: dict[str, pd.Series], note: str) -> Table:
     rows = [
         [str(name), *cells(values.mask(values.abs() < 0.005))]
         for name, values in shown.items()
-        if name == _RESULT or (amounts[name].abs() >= 0.005).any()
+        if name == _RESULT or (values.abs() >= 0.005).any()
     ]
     return Table(
         title, ["EUR", *shown.index], rows, note, totals=[-1], wide=money_decimals(shown) == 0
