@@ -19,6 +19,7 @@ _AT_A_YEARS_END = """
 _OF_THE_PAST = (
     "taken_over_on",
     "premiums_paid_since",
+    "technical_premiums_before_takeover",
     "paid_in",
     "premium_history",
     "premium.date",
@@ -76,6 +77,15 @@ def assert_same_letters(taken, case):
             continue
         account = letter["figures"].get("account")
         own = without + ("account",) * bool(account and account["opening"]["date"] < str(case.day))
+        row = case.row_of(contract)
+        if (
+            str(row.get("in_force_on") or "") > letter["anniversary"]
+            and "surplus_accrued" not in row
+        ):
+            # The first takeover guarantees all of the account that it was given.
+            parts = ("allotted_surplus", "guaranteed", "not_guaranteed")
+            names = [f"benefits.{it}" for it in letter["figures"].get("benefits", ())]
+            own += tuple(f"{name}.{part}" for name in [*names, "annuity.capital"] for part in parts)
         assert_same(
             *(of_letters({contract: it[contract]}, own) for it in (found, wanted)), "letter"
         )

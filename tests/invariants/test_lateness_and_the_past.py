@@ -8,8 +8,7 @@ import pytest
 
 from support.case import example
 from support.figures import assert_same, of_contracts, of_letters
-from support.generator.dice import DAY, months_on
-from support.known_faults import excused
+from support.generator.dice import DAY
 from zillmer import simulator
 from zillmer.contracts import InputError
 
@@ -100,12 +99,6 @@ def _backdated(case):
     return {it["contract"] for it, day in news if day <= case.day}
 
 
-def _awaits_declaration(case, contract, tariff, day):
-    anniversary = months_on(day, (case.row_of(contract)["start"].month - day.month) % 12)
-    ends_later = anniversary > months_on(pd.Timestamp(case.today.year, 12, 1), 1)
-    return ends_later and "participation" in case.book.tariff(tariff)
-
-
 def test_news_changes_no_payment_before_its_day(case):
     (late, booking), day = updated(case), pd.Timestamp(case.day)
     ids = {it["id"] for it in case.known.book.contracts}
@@ -140,13 +133,4 @@ def test_a_declaration_leaves_last_octobers_surrender_alone(tmp_path):
 def assert_letters_know_no_news(case):
     after, before = case.letters(case.today), case.known.letters(case.today)
     assert after.keys() == before.keys()
-    # Under monthly timing a letter knows the rates at which an exit would be paid.
-    knows_more = case.calendar.timing == "monthly" and excused("declaration")
-    ids = [
-        contract
-        for contract, it in after.items()
-        if not (
-            knows_more and _awaits_declaration(case, contract, it["tariff"], months_on(case.day, 1))
-        )
-    ]
-    assert_same(*(of_contracts(of_letters(it), ids) for it in (after, before)), "letters")
+    assert_same(of_letters(after), of_letters(before), "letters")

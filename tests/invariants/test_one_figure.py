@@ -24,6 +24,12 @@ def people_see(case):
     return known, known.letters(case.today), known.stock(case.today).set_index("contract")
 
 
+def _unknown_to_the_letter(case):
+    """The contracts with a premium event that is dated after the letter, but counts before it."""
+    late = (it for it, day in case.known.timed_events if day <= case.today < it["date"])
+    return {it["contract"] for it in late if it["kind"] in WITH_THE_PREMIUM}
+
+
 def test_a_letter_has_the_figures_of_the_stock(case):
     known, letters, stock = people_see(case)
     # A stock is taken before its day's premium, but a letter knows whether that was paid.
@@ -39,7 +45,7 @@ def test_a_letter_has_the_figures_of_the_stock(case):
         stock = stock[[known.begins[it] <= case.today for it in stock.index]]
     after_annuity = known.stock(case.day).set_index("contract").get("bonus_value")
     assert set(letters) - ending == set(stock.index)
-    for contract in stock.index:
+    for contract in stock.index.difference(_unknown_to_the_letter(case)):
         letter, row = letters[contract], stock.loc[contract].dropna()
         figures = letter["figures"]
         if letter["valued_on"] != str(case.day):
@@ -68,6 +74,12 @@ def test_a_letter_has_the_figures_of_the_stock(case):
             listed += [row["sum_insured"]]
             owed = [row["arrears"], row["arrears"] + missed.get(contract, 0)]
             assert figures["arrears"] in [pytest.approx(it, abs=A_CENT) for it in owed], contract
+            # Within a month the letter has that month's instalment, and the stock does not.
+            if "premiums_received" in row and case.today < case.day:
+                shown, listed = (
+                    [*shown, figures["premiums_paid"]],
+                    [*listed, row["premiums_received"]],
+                )
             if (cash := figures["benefits"]["surrender"]) and cash["date"] == str(case.day):
                 shown, listed = [*shown, cash["agreed"]], [*listed, row["surrender_value"]]
         assert shown == pytest.approx(listed, abs=A_CENT), contract
@@ -203,7 +215,7 @@ def test_what_is_promised_is_paid_once_it_is_booked(case):
     # A letter leaves out what is still to take effect, and a person's contracts end together.
     pending = {it["contract"] for it, day in known.timed_events if day >= case.day}
     entries = known.journal[known.journal["effective"] >= pd.Timestamp(case.day)]
-    pending |= set(entries["contract"][entries["kind"] == "death"])
+    pending |= set(entries["contract"][entries["kind"] == "death"]) | _unknown_to_the_letter(case)
     free = [it for it in sorted(letters) if it not in pending and letters[it]["status"] != "claim"]
     dice, promises = case.dice("promises"), {}
     changed = case.turn(*(_one_of_each_line(case, free) or [None]))

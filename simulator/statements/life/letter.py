@@ -125,7 +125,8 @@ def _label(it: Situation, figures: LifeFigures, name: str, benefit: Benefit, say
     elif name == "maturity" and it.status != "paying":
         key += "_premium_free"
     on_death = say("benefits.first_death" if it.has_two_lives else "benefits.death")
-    days = {"day": benefit.date, "today": max(it.as_of, it.valued_on), "exit": figures.exit_date}
+    today = it.died_on or max(it.as_of, it.valued_on)
+    days = {"day": benefit.date, "today": today, "exit": figures.exit_date}
     return say(f"benefits.{key}", on_death=on_death, term_end=figures.term_end, **days)
 
 

@@ -127,5 +127,6 @@ def test_no_instalment_counts_after_a_death(tmp_path):
     assert journal(store)["paid_out"].iloc[-1] == 100_000
     pending, settled = (letter(store, "A", day)["figures"] for day in ("2025-12-31", "2026-07-01"))
     assert pending["premiums_paid"] == settled["premiums_paid"] == 45_026.61  # 123 of 366.07
+    assert "Bei Tod am 10.09.2025" in prose(letter(store, "A", "2025-12-31"))
     lines = settled["account"]["lines"]
     assert (lines["premiums"], lines["premiums_after_death"]) == (1098.21, 3294.63)
