@@ -7,10 +7,12 @@ from ....contracts.bases.mortality import AGES
 from ....contracts.compiler.columns import local
 from ....contracts.compiler.compiled import column_pass
 from ....contracts.money import round_cents
+from ....contracts.months import YEAR
 from ....contracts.sexes import SEXES
-from ...books import Books
+from ...books import Books, Keep
 from ...records import Kind
 from ..recording.increases import ITEMISED, itemised
+from ..recording.ledger import write_part
 from ..recording.premium_statistics import count_increases
 from ..state import temporary_amounts
 from ..state.columns import Pending, Saving, rows_in
@@ -31,7 +33,7 @@ def adjust(insured: Insured, editions: range, books: Books) -> None:
     revised = np.full((len(books.plan.tariffs) + 1, len(SEXES)), -1)
     for place, revision in enumerate(revisions):
         revised[versions.places[revision.tariff.name], revision.concerns(sexes)] = place
-    if not len(c := _concerned(insured, revised >= 0, editions)):
+    if not len(c := _concerned(insured, revised >= 0, editions, books)):
         return
     current = versions.current[editions.stop, versions.tariff]
     tables = (current[:, None] * len(SEXES) + sexes).ravel()
@@ -53,12 +55,16 @@ def adjust(insured: Insured, editions: range, books: Books) -> None:
         refit(c)
 
 
-def _concerned(insured: Insured, revised: Mask, editions: range) -> Rows:
+def _concerned(insured: Insured, revised: Mask, editions: range, books: Books) -> Rows:
     """Put the revisions into force. Children who move up today are priced anew instead."""
     c, versions = insured.in_force(), insured.versions
     unadjusted = c.raw("edition") <= editions.start
     if revised[:-1][versions.is_basis_tariff].any():
-        keep_basis_reserves(c[unadjusted & revised[c.basis, c.sex]], editions.stop)
+        capped = c[unadjusted & revised[c.basis, c.sex]]
+        if books.keep >= Keep.PARTS:
+            # A letter reads today's transfer value here, and a transfer precedes the revision.
+            write_part(capped, books, books.now % YEAR)
+        keep_basis_reserves(capped, editions.stop)
     insured.edition = editions.stop
 
     if len(children := insured.waiting_for(Pending.MOVE_UP)):

@@ -221,3 +221,16 @@ def test_all_writes_a_letter_for_each_person_and_policyholder(store, tmp_path):
         "statement", store, "--person", "P9", "--as-of", DAY, "--out", tmp_path / "a.pdf"
     )
     assert done.code == 2 and "no such person" in done.err
+
+
+def test_a_transfer_is_promised_as_it_is_paid_on_the_day_the_basistarif_is_adjusted(tmp_path):
+    for name in ("full", "lean"):
+        (tmp_path / f"{name}.csv").write_text(FILES[name])
+    tariffs = '[run]\ntiming = "monthly"\n\n' + tariff("A", basis_tariff="BASIS")
+    tariffs += tariff("BASIS", "lean.csv")
+    tariffs += adjusted("BASIS", "claims_factor = 1.4\ninterest = 0.01", "2027-05-01")
+    usual = {"tariff": "A", "start": "2015-01-01", "term": None, "sum_insured": None}
+    contracts = [{**usual, "id": "stays"}, {**usual, "id": "leaves"}]
+    store = history_of(tmp_path, tariffs, contracts, ("leaves", "2027-05-01", "transfer"))
+    promised = letter(store, "stays", "2027-04-30")["figures"]["transfer_value"]
+    assert promised == journal(store, "leaves")["paid_out"].iloc[-1] > 0
