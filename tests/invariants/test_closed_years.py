@@ -7,6 +7,7 @@ import pytest
 
 from support.closings import assert_goes_on, assert_stock_ties, closed
 from support.figures import assert_same, eventful_years
+from support.generator import possible
 from zillmer import simulator
 from zillmer.contracts import InputError
 
@@ -14,6 +15,8 @@ from zillmer.contracts import InputError
 def test_a_closed_year_stays_and_late_news_is_counted_once(case):
     year = max(case.day.year, case.calendar.start.year)
     book = case.facts.running(until=date(year + 1, 12, 31))
+    if date(year + 1, 12, 31) > case.calendar.until:  # nothing has judged the later events yet
+        book = possible(book, case.folder / "longer run")
     late = case.other("closed", book.but(events=[]))
     if case.calendar.timing != "monthly":
         with pytest.raises(InputError, match="anniversary timing"):
