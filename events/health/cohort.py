@@ -132,7 +132,7 @@ class HealthCohort:
     def _open_books(self, books: Books) -> None:
         """In mid-year, the instalments that are still to come count in the projection."""
         c, month = self.insured.in_force(), books.now % YEAR
-        if month:
+        if month and books.plan.mode != "scripted":
             c.unexposed = month
         if month and books.plan.timing == "monthly":
             c.earned = month

@@ -81,6 +81,15 @@ def test_only_what_the_scenario_proposes_for_the_first_day_counts(tmp_path, timi
     assert benefits == approx(first["surrender_benefits"].sum())
 
 
+def test_a_scripted_health_year_that_is_cut_in_two_has_all_its_calculated_exits(tmp_path):
+    whole, _ = projection(tmp_path / "a", "from = 2026-01-01", ENDOWMENT + HEALTH + CONTRACTS)
+    rest, _ = projection(tmp_path / "b", 'history = "../a/out"\nfrom = 2027-12-01', "")
+    # Under anniversary timing they count at the year's end, and so in the later run.
+    sources = (2027, "PKV"), ["risk_surplus", "lapse_surplus"]
+    assert rest.loc[sources].tolist() == approx(whole.loc[sources].tolist())
+    assert whole.loc[sources].sum() < 0
+
+
 def test_a_migrated_premium_stays_that_of_the_historys_first_year(tmp_path):
     migrated = CONTRACTS.replace("entry_age = 30", "entry_age = 30\npremium = 4000", 1)
     book = ENDOWMENT + HEALTH + migrated + ADJUSTMENT.format(day="2026-01-01")
