@@ -9,6 +9,7 @@ from ..arrays import Record
 from ..compiler.columns import Row
 from ..compiler.compiled import rule
 from ..money import round_cents
+from ..months import YEAR
 from .choices import only_if
 from .day_values import Day, blend
 from .recursion import Course
@@ -33,7 +34,7 @@ def premium_offset(terms: Record, account: float, due: float) -> float:
 
 
 @rule
-def allotment(c: Row, terms: Record, year: Record, rates: Record, course: Course) -> float:
+def declared_surplus(c: Row, terms: Record, year: Record, rates: Record, course: Course) -> float:
     """The year's surplus, and the interest on the account."""
     within = c.sum_insured * year.to_survivor
     bearing_interest = terms.discount * (course.at_end - within) + within / 2 + c.bonus_value
@@ -44,6 +45,19 @@ def allotment(c: Row, terms: Record, year: Record, rates: Record, course: Course
         + max(0.0, rates.declared_rate) * (c.surplus_account - c.premium_offset)
     )
     return only_if(year.alive, allotted)
+
+
+@rule
+def allotment(
+    c: Row, terms: Record, year: Record, rates: Record, course: Course, passed: float
+) -> float:
+    """The declared surplus, as it accrues when this share of the year has passed.
+
+    An account that was taken over can hold less than had accrued by the rates of that day. Lower
+    rates of the next calendar year then take back no more than it holds.
+    """
+    least = c.premium_offset - c.surplus_account / max(passed, 1 / YEAR)
+    return max(least, declared_surplus(c, terms, year, rates, course))
 
 
 @rule

@@ -77,8 +77,9 @@ def _add_reserve(run: Run, c: Row, day: Day, it: Standing, rolled: float) -> Non
 @rule
 def _add_surplus(run: Run, c: Row, months: int) -> None:
     terms, year = run.terms, run.year
-    allotted = allotment(c, terms, year, run.rates, course_of(c, terms, year))
-    held = surplus_on(c, year, allotted, day_of(terms, year, months))
+    day = day_of(terms, year, months)
+    allotted = allotment(c, terms, year, run.rates, course_of(c, terms, year), day.passed)
+    held = surplus_on(c, year, allotted, day)
     add(run.totals, Total.PARTICIPATION_RESERVE, c.weight * (held.account + held.bonus_value))
 
 

@@ -233,8 +233,8 @@ def _write_surplus(
     line.surplus_account = line.bonus_sum = line.bonus_value = 0.0
     if not participates(terms):
         return
-    allotted = allotment(c, terms, year, run.rates, course)
-    at_first = allotment(c, terms, year, earlier, course)
+    allotted = allotment(c, terms, year, run.rates, course, last.passed)
+    at_first = allotment(c, terms, year, earlier, course, first.passed)
     held = surplus_on(c, year, at_first, first)
     line.surplus_start = held.account + held.bonus_value
     line.surplus_credited = allotted * line.months / YEAR + first.passed * (allotted - at_first)

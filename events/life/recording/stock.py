@@ -124,7 +124,8 @@ def _value(step: Step, on_eve: bool, values: Records) -> None:
         today.zillmer_receivable = zillmer_receivable(it, shown)
         today.unearned_premium = (c.billed - c.premium_offset) * unexpired
         if participates(terms):
-            held = surplus_on(c, year, allotment(c, terms, year, run.rates, course), day)
+            allotted = allotment(c, terms, year, run.rates, course, day.passed)
+            held = surplus_on(c, year, allotted, day)
             today.surplus_account, today.bonus_sum, today.bonus_value = held
             today.surplus_accrued = held.account - c.surplus_account
         if on_eve:

@@ -113,5 +113,5 @@ def _earn_months(run: Run, c: Row, today: Today, assuming: bool) -> None:
 
 @rule
 def _credit_months(run: Run, c: Row, today: Today) -> None:
-    allotted = allotment(c, run.terms, run.year, run.rates, course_of(c, run.terms, run.year))
-    credit(run, c, allotted, c.weight * (today.months / YEAR))
+    course, passed = course_of(c, run.terms, run.year), today.months / YEAR
+    credit(run, c, allotment(c, run.terms, run.year, run.rates, course, passed), c.weight * passed)

@@ -13,7 +13,7 @@ from ....contracts.arrays import Floats, Ints
 from ....contracts.compiler.columns import Row, add
 from ....contracts.compiler.compiled import kernel, rule
 from ....contracts.life.day_values import Day, day_of, due_by, standing_on
-from ....contracts.life.participation import allotment, participates, surplus_on
+from ....contracts.life.participation import allotment, declared_surplus, participates, surplus_on
 from ....contracts.life.recursion import (
     Course,
     course_of,
@@ -61,7 +61,7 @@ def _interrupt(step: Step, unexpired: Floats) -> None:
         unexpired[index] = _give_back(step, run, c, day, c.weight)
         c.received -= _still_to_be_billed(step.today, c) + unexpired[index]
         if participates(terms):
-            allotted = allotment(c, terms, year, run.rates, course)
+            allotted = allotment(c, terms, year, run.rates, course, day.passed)
             c.surplus_account, c.bonus_sum, c.bonus_value = surplus_on(c, year, allotted, day)
         it = standing_on(c, terms, year, course, day)
         c.reserve, c.floor_0, c.premiums_so_far = it.reserve, it.floor, it.premiums_so_far
@@ -112,7 +112,8 @@ def restart_year(run: Run, c: Row) -> None:
 def _rewind_surplus(run: Run, c: Row, day: Day, accrued: float) -> None:
     """The day's account is linear in the anniversary's, which earns the declared rate."""
     c.bonus_value = c.bonus_sum * run.year.start.benefits
-    allotted = allotment(c, run.terms, run.year, run.rates, course_of(c, run.terms, run.year))
+    course = course_of(c, run.terms, run.year)
+    allotted = declared_surplus(c, run.terms, run.year, run.rates, course)
     growth = 1 + day.passed * max(0.0, run.rates.declared_rate)
     if np.isnan(accrued) or day.passed == 0:
         accrued = day.passed * (allotted - c.premium_offset) / growth
@@ -145,7 +146,8 @@ def _book_so_far(step: Step, run: Run, c: Row, day: Day, weight: float) -> None:
     course = course_of(c, terms, year)
     roll_to(run, c, course, day, weight)
     if participates(terms):
-        credit(run, c, allotment(c, terms, year, run.rates, course), weight * day.passed)
+        allotted = allotment(c, terms, year, run.rates, course, day.passed)
+        credit(run, c, allotted, weight * day.passed)
     if step.today.monthly:
         bill_until_today(step.today, run, c, weight)
         amount, worth = instalments_until_today(step, run)

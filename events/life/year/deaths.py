@@ -114,9 +114,9 @@ def _complete_the_year(run: Run, c: Row, day: Day) -> _Held:
     """The row has not been closed yet, so it earns the year's interest and surplus here."""
     course = course_of(c, run.terms, run.year)
     earn(run, c, course, c.weight)
-    allotted = (
-        allotment(c, run.terms, run.year, run.rates, course) if participates(run.terms) else 0.0
-    )
+    allotted = 0.0
+    if participates(run.terms):
+        allotted = allotment(c, run.terms, run.year, run.rates, course, 1.0)
     credit(run, c, allotted, c.weight)
     instalments = c.sum_insured * day.instalments_paid
     add(run.totals, Total.ROLL_SURVIVAL_BENEFITS, -c.weight * instalments)

@@ -42,7 +42,7 @@ def close_year(step: Step, expecting: bool) -> None:
 @rule
 def _allot_surplus(run: Run, c: Row, expecting: bool) -> None:
     year, course = run.year, course_of(c, run.terms, run.year)
-    allotted = allotment(c, run.terms, year, run.rates, course)
+    allotted = allotment(c, run.terms, year, run.rates, course, 1.0)
     c.surplus_account += allotted - c.premium_offset
     credit(run, c, allotted, c.weight)
     c.premium_offset = 0.0

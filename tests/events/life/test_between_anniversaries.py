@@ -185,6 +185,20 @@ def test_refunds_and_arrears_count_in_what_was_received(tmp_path):
     ]
 
 
+def test_a_lower_declaration_takes_no_more_than_the_account_that_was_taken_over():
+    falling = Participation(declared_rate=Steps.of({2000: 0.04, 2027: 0.02}))
+    years = years_of(
+        replace(K_TARIFF, participation=falling),
+        ("2027-02-01", "surrender"),
+        plan={"business_year": True},
+        start="2015-03-01",
+        in_force_on=pd.Timestamp("2026-12-01"),
+    )
+    accrued = years.loc[2026, "participation_reserve"]  # in December, from an empty account
+    assert accrued > 0 and years.loc[2027, "participation_paid"] == 0
+    assert years["participation_credited"].sum() == pytest.approx(0, abs=1e-9)
+
+
 def test_a_takeover_that_names_the_accrued_surplus_loses_none(tmp_path):
     head = f"{HEAD},in_force_on,Überschussguthaben,aufgelaufener Überschuss"
     rows = [
