@@ -113,11 +113,10 @@ def test_the_stock_of_a_closing_goes_on_as_the_unbroken_run(case):
     if case.business_year:
         later = case.result.projection.query("year >= @day.year")
         assert_same(eventful_years(taken.result.projection), eventful_years(later), "projection")
+        assert_the_key_changes_no_present_value_ledger_or_journal(case)
 
 
-def test_the_business_year_changes_no_present_value_ledger_or_journal(case):
-    if not case.business_year:
-        pytest.skip("this seed has no business year")
+def assert_the_key_changes_no_present_value_ledger_or_journal(case):
     mode = case.turn("expected", "stochastic")
     books = (
         case.book.running(until=case.later),

@@ -147,9 +147,8 @@ class Case:
         return self.going_on(self.day, self.events_to_come, as_of=self.today)
 
     def going_on(self, first_day, events, **when):
-        file = (
-            self.folder / f"stock-{first_day}.{self.turn('csv', 'parquet', 'csv', 'xlsx', 'csv')}"
-        )
+        name = "-".join(f"{key}-{value}" for key, value in when.items())
+        file = self.folder / f"stock-{name}.{self.turn('csv', 'parquet', 'csv', 'xlsx', 'csv')}"
         listed = set(simulator.stock(self.store, **when, out=file)["contract"])
         coming = {name for name, day in self.begins.items() if day >= first_day} - listed
         return self.book.running(portfolio=[{"file": str(file)}]).but(
