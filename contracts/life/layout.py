@@ -46,6 +46,9 @@ def lay_out(bases: LifeBases, application: Application, objections: Objections) 
         other = _on_table(bases, application, objections, second_table=True)
         first, second = (new_business(bases, each, 1.0, np.nan).cover for each in (cover, other))
         cover = other.where(second.premium > first.premium, cover)
+    # Whole life cover ends with its table, so its premium term must fit the one that is chosen.
+    asked = np.where(objections.accepted, application.premium_term, np.nan)
+    _check_premium_term(asked, cover.term_age - cover.entry_age, objections)
     return cover
 
 
@@ -182,12 +185,17 @@ def _end_ages(
     )
     longest = np.maximum(term, 1)
     premium_term = np.where(np.isnan(premium_term), longest, premium_term)
+    premium_term = np.where(whole_life, np.minimum(premium_term, longest), premium_term)
+    _check_premium_term(premium_term, term, objections)
+    term_age = entry_age + term
+    last_paid = np.minimum(last_age + 1, term_age + bases.terms["annuity_years"][tariff])
+    return entry_age + premium_term, term_age, np.where(lifelong, last_paid, term_age)
+
+
+def _check_premium_term(premium_term: Floats, term: Numbers, objections: Objections) -> None:
     objections.add(
-        (premium_term > longest) | (premium_term < 1),
+        (premium_term > np.maximum(term, 1)) | (premium_term < 1),
         "premium_term",
         lambda i: f"A premium term of {premium_term[i]:.0f} does not fit a term of {term[i]:.0f}",
         "Give at least 1 and at most the term",
     )
-    term_age = entry_age + term
-    last_paid = np.minimum(last_age + 1, term_age + bases.terms["annuity_years"][tariff])
-    return entry_age + premium_term, term_age, np.where(lifelong, last_paid, term_age)

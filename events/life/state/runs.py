@@ -77,7 +77,7 @@ def with_living_pools(table: Table, runs: Ints) -> Ints:
 def look_up_years(table: Table, runs: Ints, sources: Sources) -> None:
     """Of runs that have one layout each."""
     for index in range(len(runs)):
-        _look_up(sources, table.layout[runs[index, 0]])
+        _look_up(sources, int(table.layout[runs[index, 0]]))
 
 
 @rule
@@ -111,7 +111,7 @@ def _survey(
     kept = joined = marked = 0
     for index in range(len(stretches)):
         first, stop = stretches[index, 0], stretches[index, 1]
-        layout = table.layout[first]
+        layout = int(table.layout[first])
         if _age(sources, layout) >= sources.layouts[layout].end_age:
             for row in range(first, stop):
                 table.stage[row] = Stage.ENDED.value
@@ -126,7 +126,7 @@ def _survey(
         _look_up(sources, layout)
         year = sources.years[layout]
         if len(years_by_row):
-            _spread(year, years_by_row, table.year_place[first], stop - first)
+            _spread(year, years_by_row, int(table.year_place[first]), stop - first)
         if year.matures or year.last_of_table or (year.in_payment_next and not year.in_payment):
             for row in range(first, stop):
                 milestones[marked] = row

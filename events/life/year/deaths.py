@@ -23,7 +23,7 @@ from ..state.instalments import instalments_received, unexpired_share
 from ..state.notices import Dying
 from ..state.policies import Policies
 from ..state.step import Run, Step, Today, run_at
-from .annuity_payments import pay_annuity
+from .annuity_payments import belongs_to_next_period, is_listed_on_eve, pay_annuity, paying_ahead
 
 _NOT_IN_A_CLAIM = (
     *("premium", "premiums_so_far", "cost_paying", "cost_free", "cost_extra", "net_premium"),
@@ -65,9 +65,32 @@ def die_at_year_end(policies: Policies, at_table_end: Ints, books: Books) -> Dea
         others = dying != Dying.NO.value
         others[at_table_end] = False
         rows = np.concatenate([at_table_end, policies.with_pools(others.nonzero()[0])])
+    dated = dying[policies.owners_of(rows)] == Dying.THIS_MONTH.value
     deaths = settle_deaths(policies, rows, np.zeros(0), books)
+    if len(leaving := np.flatnonzero(dated & (deaths.entries["reserve_after"] > 0))):
+        _let_claims_pay_today(policies, Deaths._make(it[leaving] for it in deaths), books)
     deaths.entries["note"][: len(at_table_end)] = Note.END_OF_TABLE.value
     return deaths
+
+
+def _let_claims_pay_today(policies: Policies, deaths: Deaths, books: Books) -> None:
+    """A death of the last month is settled with today's guaranteed instalment. If that is due in
+    advance it counts as any claim's does, since a takeover of today's stock pays it too."""
+    rows, weights, entries = deaths
+    in_advance = policies.bases.terms["first_instalment"][policies.of_layout("tariff", rows)] > 0
+    due = in_advance * np.maximum(0.0, entries["paid_out"] - entries["surplus"])
+    if is_listed_on_eve(books):
+        policies.notices.owed_on(books.now).by_contract.append((rows, due, np.zeros(len(rows))))
+    step = policies.step(books, rows)
+    if belongs_to_next_period(policies, step.runs, books) is None:
+        return
+    groups, due = policies.groups(rows), weights * due
+    books.add(Total.DEATH_BENEFITS, groups, -due)
+    books.add(Total.ROLL_DEATHS, groups, due)
+    books.add(Total.ROLL_SURVIVAL_BENEFITS, groups, -due)
+    with paying_ahead(policies, step, books) as ahead:
+        np.add.at(ahead.totals[:, Total.DEATH_BENEFITS], groups, due)
+        policies.rows(rows).value_benefits += due * (ahead.today.discount - step.today.discount)
 
 
 def settle_deaths(policies: Policies, rows: Ints, unexpired: Floats, books: Books) -> Deaths:

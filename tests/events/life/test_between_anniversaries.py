@@ -6,12 +6,15 @@ from datetime import date
 import pandas as pd
 import pytest
 
+from support.case import example
+from support.figures import assert_same
 from support.life_portfolios import BARE_K, K_TARIFF, annuity, live_through, years_of
 from zillmer import simulator
 from zillmer.contracts import InputError
 from zillmer.contracts.life.tariff import Participation
 from zillmer.contracts.steps import Steps
 from zillmer.events.plan import Assumptions, MassLapse
+from zillmer.simulator.projection.ties import ties
 
 A_CENT = 0.0051
 MONTHLY = {"timing": "monthly"}
@@ -148,6 +151,37 @@ def test_the_last_day_of_a_month_owes_the_next_days_annuity(tmp_path):
     assert ours.to_numpy() == pytest.approx(theirs.to_numpy())
     assert simulator.verify(store).empty
     assert listed(store, "2025-12-31")["balance_sheet_reserve"]["G"] == 12_000
+
+
+@pytest.mark.parametrize("key", ["true", "false"])
+def test_a_death_in_december_leaves_januarys_guaranteed_annuity_to_the_claim(tmp_path, key):
+    keys = f'timing = "monthly"\nbusiness_year = {key}'
+    portfolio = f"{HEAD}\nG,G,2023-01-01,64,0,12000"
+    result, store = run(tmp_path, portfolio, "G,2024-12-05,death", keys)
+    eve = simulator.stock(store, "2024-12-31", out=tmp_path / "stock.csv")
+    taken, _ = run(tmp_path / "taken", (tmp_path / "stock.csv").read_text("utf-8"), keys=keys)
+    whole, later = (it.projection.set_index(["tariff", "year"]).loc["G"] for it in (result, taken))
+    assert whole.loc[2024:2026, "death_benefits"].tolist() == pytest.approx([0, 12_000, 12_000])
+    assert later.loc[2025:2026, "death_benefits"].tolist() == pytest.approx([12_000, 12_000])
+    for shown in (whole.loc[2024, "reserve"], eve["balance_sheet_reserve"][0]):
+        assert shown == pytest.approx(12_000 + 12_000 / 1.01)
+    moves = whole.filter(regex="^roll_(?!end)").sum(axis=1)
+    assert moves.tolist() == pytest.approx(whole["roll_end"].tolist(), abs=1e-6)
+    assert key == "false" or ties(result.projection)["holds"].all()
+
+
+def test_whole_life_takes_the_premium_term_of_the_table_that_it_is_priced_on(tmp_path):
+    (tmp_path / "q.csv").write_text(
+        "age,q\n" + "".join(f"{age},0.2\n" for age in range(105)) + "105,1"
+    )
+    tariff = {"product": "whole_life", "annuity_mortality": {"file": str(tmp_path / "q.csv")}}
+    contract = {"entry_age": 50, "term": None}
+    case = example(tmp_path / "own", contract, **tariff)
+    assert case.stock(case.today)["premium_term"].tolist() == [56]  # DAV 1994 T ends at 100
+    taken = case.other("taken over", case.handed_over)
+    assert_same(taken.stock(case.later), case.stock(case.later))
+    with pytest.raises(InputError, match="premium term of 57 does not fit a term of 56"):
+        example(tmp_path / "longer", contract | {"premium_term": 57}, **tariff).result  # noqa: B018
 
 
 @pytest.mark.parametrize("timing", ["monthly", "anniversary"])
