@@ -63,6 +63,12 @@ def assert_fair_value(case, interest):
     has_fund = own.ledger.query("age >= 80 and old_age_fund > 0")["tariff"]
     years = result.projection.set_index(["tariff", "year"])[SOURCES].stack()
     is_left = years.index.get_level_values("tariff").isin(has_fund) & (years > 0)
+    # So does one that is still there when the cover expires.
+    expired = own.journal.query("kind == 'expiry'")["contract"]
+    last = of_contracts(own.ledger, expired).groupby("contract").tail(1).query("old_age_fund > 0")
+    is_left |= years.index.isin(
+        [(it.tariff, it.date.year, "lapse_surplus") for it in last.itertuples()]
+    )
     assert years[~is_left & (years.abs() > 1e-6)].to_dict() == {}
     # A cap, such as that on a premium which resumes, moves money to or from the other insured.
     coming = own.journal[own.journal["effective"] > pd.Timestamp(case.day)]
