@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ....contracts.arrays import Floats, Ints, Numbers, Records, fields
-from ....contracts.compiler.compiled import kernel
-from ....contracts.life.day_values import day_of, due_by, standing_on
+from ....contracts.compiler.compiled import kernel, rule
+from ....contracts.life.day_values import Standing, day_of, due_by, standing_on
 from ....contracts.life.guaranteed import balance_sheet_reserve, surrender_value, zillmer_receivable
 from ....contracts.life.participation import allotment, participates, surplus_on
 from ....contracts.life.recursion import course_of
@@ -103,6 +103,21 @@ def _terms(policies: Policies, rows: Ints) -> dict[str, object]:
     }
 
 
+@rule
+def _after_refund(it: Standing, refund: float) -> Standing:
+    """The premium that a surrender gives back meets the arrears first."""
+    arrears = max(0.0, it.arrears - refund)
+    return Standing(
+        it.sum_insured,
+        it.reserve,
+        it.floor,
+        it.premiums_so_far,
+        arrears,
+        it.paid_up,
+        it.unamortised,
+    )
+
+
 @kernel
 def _value(step: Step, on_eve: bool, values: Records) -> None:
     for index in range(len(values)):
@@ -119,10 +134,11 @@ def _value(step: Step, on_eve: bool, values: Records) -> None:
             today.premiums_paid = it.premiums_so_far + unexpired * course.premium
             if year.single and year.alive:
                 today.status = status_without_premiums(c, year)
-        today.surrender_value = surrender_value(terms, day, it)
+        today.unearned_premium = (c.billed - c.premium_offset) * unexpired
+        leaving = _after_refund(it, round_cents(today.unearned_premium))
+        today.surrender_value = surrender_value(terms, day, leaving)
         today.balance_sheet_reserve = shown = balance_sheet_reserve(terms, day, it)
         today.zillmer_receivable = zillmer_receivable(it, shown)
-        today.unearned_premium = (c.billed - c.premium_offset) * unexpired
         if participates(terms):
             allotted = allotment(c, terms, year, run.rates, course, day.passed)
             held = surplus_on(c, year, allotted, day)
