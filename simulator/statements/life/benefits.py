@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Literal, NamedTuple, TypeAlias
 
+from ....contracts.life.tariff import LifeTariff
 from ..contract_on_day import Course, Fate, Row, Situation, cents, end_of
 
 # payment: one amount; annuity: a yearly one; later: the sum of payments on fixed dates after a
@@ -87,11 +88,22 @@ def _benefit(
         # An exit on this very day gets the past year's terminal bonus, which is not guaranteed.
         paid_now = least.form in ("payment", "payout") and it.present is not None
         surplus = max(0.0, it.coming[0].surplus_start - least.owed) if paid_now else surplus
+    elif surplus and fate == Fate.DEATH and least.date <= it.valued_on:
+        # So does a death before the real anniversary, which counts in the year that has ended.
+        surplus = max(0.0, surplus - _terminal_bonus(it, it.guaranteed[fate].tried))
     agreed, total = cents(least.agreed), cents(cents(likely.agreed) + cents(likely.surplus))
     # Surplus taken over in mid-year may hold some that has already gone into that year's premium.
     guaranteed = min(total, cents(agreed + cents(surplus)))
     allotted, uncertain = cents(guaranteed - agreed), cents(total - guaranteed)
     return Benefit(least.date, least.form, agreed, allotted, guaranteed, uncertain, total)
+
+
+def _terminal_bonus(it: Situation, entry: Row) -> float:
+    tariff = it.tariff_named(entry.tariff)
+    assert isinstance(tariff, LifeTariff)
+    year = (entry.effective - timedelta(days=1)).year
+    rate = tariff.participation.terminal_bonus.at(year) if tariff.participation else 0.0
+    return float(rate) * max(0.0, entry.reserve_before)
 
 
 def _paid(entry: Row, form: Form = "payment", later: float = 0.0) -> _Outcome:

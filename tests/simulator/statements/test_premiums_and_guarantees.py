@@ -130,3 +130,23 @@ def test_no_instalment_counts_after_a_death(tmp_path):
     assert "Bei Tod am 10.09.2025" in prose(letter(store, "A", "2025-12-31"))
     lines = settled["account"]["lines"]
     assert (lines["premiums"], lines["premiums_after_death"]) == (1098.21, 3294.63)
+
+
+def test_the_stock_has_the_cash_that_a_surrender_pays_with_arrears(tmp_path):
+    """The half year that is refunded meets half of the missed premium of 4,183.69."""
+    contracts = [{**USUAL, "id": name} for name in "AB"]
+    store = history_of(tmp_path, MONTHLY, contracts, ("A", "2024-07-01", "missed_premium"))
+    owing, paid_up_to_date = stock(store, "2026-01-01")["surrender_value"]
+    assert paid_up_to_date - owing == pytest.approx(4183.69 / 2, abs=0.01)
+    promised = letter(store, "A", "2026-01-01")["figures"]["benefits"]["surrender"]
+    assert promised["total"] == pytest.approx(owing, abs=0.005)
+
+
+def test_a_death_before_the_real_anniversary_is_not_guaranteed_the_terminal_bonus(tmp_path):
+    loan = f'[tariffs.LOAN]\n{BASES}product = "term"\nfalling = {{ loan_interest = 0.04 }}\n'
+    loan += "participation = { terminal_bonus = 0.05 }\n"
+    contract = {**USUAL, "id": "A", "tariff": "LOAN", "start": "2015-07-15", "premium_term": 5}
+    figures = letter(history_of(tmp_path, MONTHLY + loan, [contract]), "A", "2025-07-10")["figures"]
+    death, reserve = figures["benefits"]["death"], figures["value"]["reserve"]
+    assert (str(death["date"]), death["allotted_surplus"]) == ("2025-07-01", 0)
+    assert death["not_guaranteed"] == pytest.approx(0.05 * reserve, abs=0.01) and reserve > 100
