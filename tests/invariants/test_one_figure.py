@@ -9,6 +9,7 @@ import pytest
 from support.case import WITH_THE_PREMIUM
 from support.figures import of_contracts
 from support.generator import LINES
+from support.generator.dice import months_on
 from support.pages import figure, headlines
 from support.served import served
 from zillmer import simulator
@@ -28,6 +29,13 @@ def _unknown_to_the_letter(case):
     """The contracts with a premium event that is dated after the letter, but counts before it."""
     late = (it for it, day in case.known.timed_events if day <= case.today < it["date"])
     return {it["contract"] for it in late if it["kind"] in WITH_THE_PREMIUM}
+
+
+def _adjusted_on_the_day(case):
+    """The tariffs. Adjusting the Basistarif moves the cap of other tariffs' transfer values."""
+    months = 1 if case.calendar.timing == "monthly" else 12 * (case.day.month == 1)
+    since, listed = months_on(case.day, -months), case.book.document["adjustments"]
+    return {it["tariff"] for it in listed if since < it["date"] <= case.day}
 
 
 def test_a_letter_has_the_figures_of_the_stock(case):
@@ -62,6 +70,7 @@ def test_a_letter_has_the_figures_of_the_stock(case):
             is_same = figures["exit_date"] == str(case.day) and contract not in set(
                 entries["contract"]
             )
+            is_same &= row.get("basis_tariff") not in _adjusted_on_the_day(known)
             if figures["transfer_value"] is not None and is_same:
                 shown, listed = (
                     [*shown, figures["transfer_value"]],
@@ -96,7 +105,7 @@ def test_a_letter_adds_up(case):
     for letter in letters.values():
         if letter["line"] == "life":
             assert_life_letter_adds_up(known, letter)
-        else:
+        elif letter["status"] != "ended":  # a closing letter has no premium
             assert_notice_adds_up(told, letter)
     if case.turn(False, False, True, False):
         assert_announcement_holds(case)
