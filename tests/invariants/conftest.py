@@ -27,7 +27,11 @@ def case(request, tmp_path_factory):
     seed = request.param
     if seed not in _CASES:
         folder = tmp_path_factory.mktemp(f"seed{seed}-")
-        _CASES[seed] = Case(possible(draw(seed), folder / "drawn"), folder, seed)
+        book = possible(draw(seed), folder / "drawn")
+        if any(it.get("type") == "partial" for it in book.events):
+            # Whether another tariff is worth saving for may depend on the assumed adjustments.
+            book = book.but(events=possible(Case(book, folder).facts, folder / "drawn").events)
+        _CASES[seed] = Case(book, folder, seed)
         gc.freeze()  # collecting among all that is kept would take a tenth of the time
     print(f"Repeat this with --seeds {seed}-{seed}. Its files are in {_CASES[seed].folder}")
     return _CASES[seed]
