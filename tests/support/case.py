@@ -112,11 +112,16 @@ class Case:
         return self.journal.groupby("contract")["effective"].min().dt.date.to_dict()
 
     @cached_property
-    def timed_events(self):
-        """Each event with the day on which it takes effect."""
+    def _entered(self):
+        """The day of each event's first entry, by its number."""
         query = "SELECT request, MIN(effective) FROM journal WHERE request >= 0 GROUP BY request"
         with closing(sqlite3.connect(self.store)) as connection:
-            days = dict(connection.execute(query))
+            return dict(connection.execute(query))
+
+    @cached_property
+    def timed_events(self):
+        """Each event with the day on which it takes effect."""
+        days = self._entered
         starts = {it["id"]: it["start"] for it in self.book.contracts}
 
         def effective(number, event):
@@ -151,6 +156,14 @@ class Case:
         file = self.folder / f"stock-{name}.{self.turn('csv', 'parquet', 'csv', 'xlsx', 'csv')}"
         listed = set(simulator.stock(self.store, **when, out=file)["contract"])
         coming = {name for name, day in self.begins.items() if day >= first_day} - listed
+        # A stock does not know that a dormancy has ended by itself earlier in its year.
+        void = [
+            it
+            for number, (it, day) in enumerate(self.timed_events)
+            if it["kind"] == "resumption" and number not in self._entered
+            if "as_of" in when and day.year == first_day.year
+        ]
+        events = [it for it in events if it not in void]
         return self.book.running(portfolio=[{"file": str(file)}]).but(
             contracts=[it for it in self.book.contracts if it["id"] in coming],
             events=[it for it in events if it["contract"] in listed | coming],
