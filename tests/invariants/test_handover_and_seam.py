@@ -8,7 +8,9 @@ import pytest
 from support.case import example
 from support.figures import assert_same, eventful_years, of_contracts, of_letters
 from support.generator.dice import DAY, months_on
+from support.scenario_files import HEALTH, write
 from zillmer import simulator
+from zillmer.contracts import InputError
 
 _AT_A_YEARS_END = """
     contract year status tariff sum_insured reserve_end surrender_value paid_up_sum net_reserve
@@ -56,6 +58,19 @@ def test_a_letter_states_the_same_premiums_after_a_takeover(tmp_path):
 def test_a_letter_guarantees_no_more_after_a_takeover(tmp_path):
     case = example(tmp_path, participation={"declared_rate": 0.03})
     assert_same_letters(case.other("taken over", case.handed_over), case)
+
+
+def test_a_resumption_that_comes_too_late_is_void_but_refused_after_a_takeover(tmp_path):
+    head, store = '[run]\ntiming = "monthly"\nuntil = 2026-12-31\n', str(tmp_path / "history.db")
+    contract = '[[contracts]]\nid = "A"\ntariff = "PKV"\nstart = 2023-01-01\nentry_age = 30\n'
+    event = '[[events]]\ncontract = "A"\nkind = "{}"\ndate = {}\n'
+    dormancy = event.format("dormancy", "2025-01-01") + 'type = "large"\nyears = 1\n'
+    late = event.format("resumption", "2026-11-01")
+    result = simulator.run(write(tmp_path, head + HEALTH + contract + dormancy + late), db=store)
+    assert "has ended by itself" in str(result.info.warnings)
+    simulator.stock(store, "2026-03-01", out=tmp_path / "stock.csv")
+    with pytest.raises(InputError, match="is not dormant"):
+        simulator.run(write(tmp_path, head + 'portfolio = "stock.csv"\n' + HEALTH + late))
 
 
 def assert_same_stocks(taken, case):
