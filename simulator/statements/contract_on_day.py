@@ -23,6 +23,7 @@ Row: TypeAlias = Any  # a named tuple with a frame's columns, its days as `date`
 
 NOTICE_MONTHS = 2  # an adjustment holds from the second month after its notice (VVG § 203 (5))
 TRIAL = 2**40  # the number of a request that is only tried out
+_AT_THE_TERM = ("maturity", "expiry", "capital_option")
 
 
 class Fate(IntEnum):
@@ -127,6 +128,28 @@ class Situation:
         if self.has_ended:
             return self.entries[-1].effective
         return value_day(self.plan, self.contract.start, self.taken_over_on, self.as_of)
+
+    @property
+    def start(self) -> date:
+        """As it was agreed. A start in mid-month is booked on the first of that month."""
+        return given(self.contract, "stated_start", self.contract.start)
+
+    def as_agreed(self, anniversary: date) -> date:
+        """The real day of an anniversary that is booked on the first of its month."""
+        return anniversary + (self.start - self.contract.start)
+
+    def day_of(self, entry: Row) -> date:
+        """The real day of a life contract's death or end of term; else when it takes effect."""
+        if entry.kind == "death":
+            listed = (it.date for it in self.requests if it.number == entry.request >= 0)
+            return next(listed, entry.effective)
+        is_term = entry.kind in _AT_THE_TERM and not self.insured_is_dead
+        return self.as_agreed(entry.effective) if is_term else entry.effective
+
+    @property
+    def ends_on(self) -> date:
+        """The end of a life contract that `has_ended`, which can be some days after its booking."""
+        return max(self.valued_on, self.day_of(self.entries[-1]))
 
     @property
     def anniversary(self) -> date:

@@ -50,7 +50,7 @@ class Replays:
         self, history: History, contracts: pd.DataFrame, wanted: pd.Series, as_of: date, dated: date
     ) -> None:
         self._history, self._as_of, self._dated = history, as_of, dated
-        self._requests, self._contracts = _scheduled(history, contracts, as_of)
+        self._requests, self._contracts = _scheduled(history, contracts, as_of, dated)
         in_effect = self._requests[self._requests["in_effect"]]
         self._carried_out = by_contract(in_effect)
         self._rows = by_contract(self._contracts, "number")
@@ -123,14 +123,16 @@ def _pending(requests: pd.DataFrame, contracts: pd.DataFrame) -> pd.DataFrame:
 
 
 def _scheduled(
-    history: History, contracts: pd.DataFrame, as_of: date
+    history: History, contracts: pd.DataFrame, as_of: date, dated: date
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The requests with the day on which each is `due`, and the contracts with their exit days."""
     plan, numbers = history.plan, contracts["number"].to_numpy()
     today, last_day = np.array([as_of, last_effective_day(plan, as_of)], "datetime64[D]")
     stored = history.requests(numbers.tolist())
     # After a start in mid-month, these kinds can take effect some days before their date.
-    may_be_sooner = np.isin(stored["kind"], ["death", "capital_option"])
+    # But no letter can know of a death after its own date.
+    has_died = (stored["kind"] == "death") & (stored["date"] <= pd.Timestamp(dated))
+    may_be_sooner = (has_died | (stored["kind"] == "capital_option")).to_numpy()
     stored = stored[(stored["date"].to_numpy() <= last_day) | may_be_sooner]
     # An exit would precede its day's other events. Where there are any, it is asked a day later.
     exit_asked = np.repeat([last_day, last_day + 1], len(numbers)).astype("datetime64[s]")

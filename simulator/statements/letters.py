@@ -37,7 +37,7 @@ def letter(situations: Sequence[Situation], say: Wording, sender: Sender) -> Let
         (say("facts.insured"), printable(insured[0])),
         (say("facts.second_insured"), printable(insured[1])),
         *([(say("facts.tariff"), it.tariff.name)] if alone else []),
-        *([(say("facts.start"), say.cell(it.contract.start))] if alone else []),
+        *([(say("facts.start"), say.cell(it.start))] if alone else []),
         *body.facts,
     ]
     dateline = "dateline" if it.dated == it.as_of else "dated"

@@ -96,7 +96,7 @@ def _contracts(
 ) -> Iterator[Block]:
     """The overview. It lists the monthly premiums only if they have a `total`."""
     paid = [getattr(body.figures, "premium", None) for _, body in pairs]
-    rows = [[*_name(it, body), it.contract.start] for it, body in pairs]
+    rows = [[*_name(it, body), it.start] for it, body in pairs]
     head, summed = [*_head(say), say("person.start")], total is not None
     if summed:
         head.append(say("premium.total"))
@@ -109,7 +109,7 @@ def _own_sections(it: Situation, body: Body, say: Wording) -> Iterator[Block]:
     """A contract's part of the letter, without charts. Its number keeps the keys distinct."""
     contract = printable(it.contract.id)
     second = printable(text_in([it.contract], "second_name"))
-    facts = [(say("facts.start"), say.cell(it.contract.start)), *body.facts]
+    facts = [(say("facts.start"), say.cell(it.start)), *body.facts]
     facts += [(say("facts.second_insured"), second)] if second else []
     title = say("person.part", kind=body.kind, tariff=it.tariff.name, contract=contract)
     lines = [note(" · ".join(f"{label}: {value}" for label, value in facts))]

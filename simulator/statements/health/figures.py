@@ -62,7 +62,7 @@ def health_figures(it: Situation) -> HealthFigures:
     last_year = (row for row in it.past if row.date.year == it.valued_on.year - 1)
     notice = noticed(it)
     return HealthFigures(
-        start=it.contract.start,
+        start=it.start,
         taken_over_on=it.taken_over_on,
         cover=tariff.cover,
         cover_ends=part and _cover_ends(it, part),

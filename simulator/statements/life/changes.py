@@ -11,10 +11,12 @@ from ..sentences import Wording
 
 
 def changes(it: Situation, say: Wording) -> list[tuple[date, str]]:
-    return [
-        (entry.effective, " ".join(_sentences(it, it.tense(say, entry.effective), former, entry)))
-        for former, entry in pairwise(it.entries)
-    ]
+    rows = []
+    for former, entry in pairwise(it.entries):
+        day = it.day_of(entry)
+        told = it.tense(say, max(day, entry.effective))
+        rows.append((day, " ".join(_sentences(it, told, former, entry))))
+    return rows
 
 
 def _sentences(it: Situation, say: Wording, former: Row, entry: Row) -> Iterator[str]:
@@ -52,7 +54,7 @@ def _terms(it: Situation, say: Wording, former: Row, entry: Row) -> Iterator[str
     term = "annuity_start" if it.product(entry) == "annuity" else "maturity"
     for key, name in ((term, "term"), ("premium_end", "premium_term")):
         years = [int(getattr(row, name)) for row in (former, entry)]
-        before, after = (year_after(it.contract.start, count) for count in years)
+        before, after = (it.as_agreed(year_after(it.contract.start, count)) for count in years)
         if name == "term":
             is_agreed = "whole_life" not in map(it.product, (former, entry))
         else:

@@ -49,17 +49,24 @@ class LifeFigures:
 
 
 def life_figures(it: Situation) -> LifeFigures:
-    part, start, latest = it.present, it.contract.start, it.entries[-1]
+    part, latest = it.present, it.entries[-1]
+    term_end, premium_end = (
+        it.as_agreed(year_after(it.contract.start, int(years))) if applies else None
+        for years, applies in (
+            (latest.term, it.product() != "whole_life"),
+            (latest.premium_term, it.status == "paying"),
+        )
+    )
     paid = paid_in_history(it)
     before = given(it.contract, "premiums_received", None) if it.taken_over_on else 0.0
     technical = given(it.contract, "premiums_paid", None) if before is None else None
     paid_in = (row.paid_in for row in it.entries if row.kind not in ("arrears_payment", "takeover"))
     return LifeFigures(
         product=it.product(),
-        start=start,
+        start=it.start,
         taken_over_on=it.taken_over_on,
-        term_end=None if it.product() == "whole_life" else year_after(start, int(latest.term)),
-        premium_end=year_after(start, int(latest.premium_term)) if it.status == "paying" else None,
+        term_end=term_end,
+        premium_end=premium_end,
         last_payment=last_payment(it),
         sum_insured=cents(part.sum_insured) if part else 0.0,
         frequency=it.frequency,

@@ -1,7 +1,7 @@
 """The yearly statement of a life contract (Standmitteilung, VVG § 155)."""
 
 from collections.abc import Iterator
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import date
 
 from ....contracts.months import YEAR
@@ -55,8 +55,16 @@ def _opening(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[str]
         state, since = "in_payment", annuity_start(it)
     elif state == "premium_free" and it.has_single_premium:
         state = "single_premium"
+    elif it.has_ended:
+        since = it.ends_on
     days = {"day": it.as_of, "since": since, "last": figures.last_payment}
     yield it.tense(say, since)(f"life_opening.{state}", **days)
+    if (
+        it.has_ended
+        and not (annuity or it.insured_is_dead)
+        and it.ends_on > max(it.valued_on, it.dated)
+    ):
+        yield say("life_opening.still_covered", day=it.ends_on)
     if it.insured_is_dead or it.has_ended:
         return
     if it.has_two_lives:
@@ -70,7 +78,7 @@ def _facts(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[tuple[
     part, annuity = it.present, figures.annuity
     facts: dict[str, date | float | None]
     if part is None:
-        facts = {"ended": it.valued_on}
+        facts = {"ended": it.ends_on}
     elif annuity:
         facts = {
             "annuity_start": figures.term_end,
@@ -85,7 +93,7 @@ def _facts(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[tuple[
     else:
         facts[f"premium_{figures.frequency}"] = figures.instalment
         facts["premium_end"] = figures.premium_end
-    say = it.tense(say, it.anniversary)
+    say = it.tense(say, it.as_agreed(it.anniversary) if part else it.ends_on)
     return ((say(f"facts.{key}"), say.cell(value)) for key, value in facts.items() if value)
 
 
@@ -126,8 +134,10 @@ def _label(it: Situation, figures: LifeFigures, name: str, benefit: Benefit, say
         key += "_premium_free"
     on_death = say("benefits.first_death" if it.has_two_lives else "benefits.death")
     today = it.died_on or max(it.as_of, it.valued_on)
-    days = {"day": benefit.date, "today": today, "exit": figures.exit_date}
-    return say(f"benefits.{key}", on_death=on_death, term_end=figures.term_end, **days)
+    day = it.as_agreed(benefit.date) if key.startswith("maturity_payment") else benefit.date
+    days = {"day": day, "today": today, "exit": figures.exit_date}
+    paid_on = annuity_start(it) if key == "death_later" else None
+    return say(f"benefits.{key}", on_death=on_death, term_end=paid_on, **days)
 
 
 def _premiums(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[str]:
@@ -228,9 +238,11 @@ def _values(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[Block
     if len(names) < 2:
         return
     is_level = len({row.death_benefit for row in values}) == 1
-    if names == ["date", "death_benefit"] and is_level:
-        yield say("values.death_only", amount=values[0].death_benefit, day=values[-1].date)
-        return
+    if names == ["date", "death_benefit"]:  # cover goes by the agreed days, and values do not
+        values = [replace(row, date=it.as_agreed(row.date)) for row in values]
+        if is_level:
+            yield say("values.death_only", amount=values[0].death_benefit, day=values[-1].date)
+            return
     variant = "falling" if it.life_tariff.falling else figures.product
     head = [say(say.variant(f"values.{name}", [variant])) for name in names]
     remarks = {"introduction": True, "death_in_year": not is_level, "arrears": figures.arrears}
@@ -240,6 +252,8 @@ def _values(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[Block
 
 
 def _notes(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[str]:
+    if it.start != it.contract.start:
+        yield say("notes.mid_month")
     if it.status in ("ended", "claim") or it.death_is_pending:
         return
     tariff, sentences = it.life_tariff, []
