@@ -27,6 +27,7 @@ class RunInfo:
     insurer_address: tuple[str, ...] = ()
     # How the portfolio's files were read, for a later extract from the same system.
     extract_settings: list[dict[str, Any]] = field(default_factory=list)
+    start: str = ""  # ISO 8601; empty where the run counts from the first contract's start
 
 
 @dataclass(frozen=True)

@@ -126,6 +126,7 @@ class Simulation:
             extract_settings=scenario.extract_settings,
             timing=plan.timing,
             until=str(plan.until or ""),
+            start=str(plan.start or ""),
         )
         takeover = takeovers.by_contract.kept()
         return Run(info, projection, tables, values.by_contract.kept(), takeover=takeover)

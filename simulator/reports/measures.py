@@ -1,8 +1,12 @@
 """The projection's columns as the pages sum them up and name them."""
 
+from dataclasses import dataclass
+from datetime import date, timedelta
+
 import numpy as np
 import pandas as pd
 
+from ...contracts.months import first_day, month_of
 from ..projection.results import RunInfo
 from .page import counted
 
@@ -94,6 +98,33 @@ def period(projection: pd.DataFrame) -> str:
         return ""
     first, last = projection["year"].min(), projection["year"].max()
     return str(first) if first == last else f"{first} to {last}"
+
+
+@dataclass(frozen=True)
+class Edges:
+    """The days on which a run's first year opens and its last closes; empty for a whole year."""
+
+    opens: str
+    closes: str
+    last_year: int
+
+    @classmethod
+    def of(cls, info: RunInfo, years: pd.Index) -> "Edges":
+        if years.empty:
+            return cls("", "", 0)
+        opens = info.start if f"{years[0]:04}-01-01" < info.start else ""
+        closes = ""
+        if f"{years[-1]:04}-01-01" <= info.until < f"{years[-1]:04}-12-01":
+            # A run covers whole months.
+            closes = str(first_day(month_of(date.fromisoformat(info.until)) + 1) - timedelta(1))
+        return cls(opens, closes, int(years[-1]))
+
+    def closing_of(self, year: object) -> str:
+        return self.closes if year == self.last_year else ""
+
+    @property
+    def note(self) -> str:
+        return self.closes and f"The last year ends on {self.closes}."
 
 
 def method(info: RunInfo) -> str:

@@ -10,6 +10,7 @@ from .measures import (
     FLOWS,
     NAMES,
     SOURCES,
+    Edges,
     in_use,
     is_business_year,
     summed,
@@ -69,14 +70,14 @@ def _by_tariff(projection: pd.DataFrame, column: str) -> list[Series]:
     return series
 
 
-def in_force(projection: pd.DataFrame, years: pd.DataFrame) -> Section:
+def in_force(projection: pd.DataFrame, years: pd.DataFrame, edges: Edges) -> Section:
     decimals = count_decimals(years["in_force_end"])
     charts = {
         "In force on 31 December": _by_tariff(projection, "in_force_end"),
         "Exits by cause": _bars(years, EXITS),
     }
     figures = [
-        Figure(Chart(years.index, series, "Contracts", title=title, decimals=decimals))
+        Figure(Chart(years.index, series, "Contracts", title=title, decimals=decimals), edges.note)
         for title, series in charts.items()
         if series
     ]
@@ -107,17 +108,17 @@ def cash_flows(years: pd.DataFrame) -> Section:
     return Section("Cash flows", [Figure(chart), table] if len(flows) > 1 else [])
 
 
-def reserves(projection: pd.DataFrame, years: pd.DataFrame) -> Section:
+def reserves(projection: pd.DataFrame, years: pd.DataFrame, edges: Edges) -> Section:
     decimals = money_decimals(years["reserve"])
     title = "Balance-sheet reserve on 31 December"
     chart = Chart(years.index, _by_tariff(projection, "reserve"), title=title, decimals=decimals)
-    blocks: list[Block] = [Figure(chart)] if years["reserve"].any() else []
+    blocks: list[Block] = [Figure(chart, edges.note)] if years["reserve"].any() else []
     blocks.append(_roll_forward(years, decimals))
     if beside := in_use(years, _BESIDE_RESERVE):
         lines = [Series(name, years[column]) for column, name in beside.items()]
         title = "Other balance-sheet items"
         blocks.append(Figure(Chart(years.index, lines, title=title, decimals=decimals)))
-        blocks.append(_balance_sheet(years, {"reserve": "Reserve", **beside}, decimals))
+        blocks.append(_balance_sheet(years, {"reserve": "Reserve", **beside}, decimals, edges))
     return Section("Reserves", blocks)
 
 
@@ -145,14 +146,19 @@ def _roll_forward(years: pd.DataFrame, decimals: int) -> Table:
     )
 
 
-def _balance_sheet(years: pd.DataFrame, items: dict[str, str], decimals: int) -> Table:
+def _balance_sheet(
+    years: pd.DataFrame, items: dict[str, str], decimals: int, edges: Edges
+) -> Table:
     shown = years.iloc[[offset for offset in (0, 10, 20) if offset < len(years)]]
     rows = [[name, *cells(shown[column], decimals)] for column, name in items.items()]
-    return Table("Balance sheet on 31 December", ["EUR", *map(str, shown.index)], rows)
+    note = edges.note if edges.closing_of(shown.index[-1]) else ""
+    return Table("Balance sheet on 31 December", ["EUR", *map(str, shown.index)], rows, note)
 
 
-def movements(years: pd.DataFrame) -> Section:
-    tables = [_movement_account(years, it) for it in _MEASURES if f"paying_{it}_end" in years]
+def movements(years: pd.DataFrame, edges: Edges) -> Section:
+    tables = [
+        _movement_account(years, it, edges) for it in _MEASURES if f"paying_{it}_end" in years
+    ]
     lead = "Over all years. The sum insured of an annuity is its yearly amount."
     if is_business_year(years):
         lead = (
@@ -161,7 +167,7 @@ def movements(years: pd.DataFrame) -> Section:
     return Section("Movements", [table for table in tables if table], lead)
 
 
-def _movement_account(years: pd.DataFrame, measure: str) -> Table | None:
+def _movement_account(years: pd.DataFrame, measure: str, edges: Edges) -> Table | None:
     states = {state: name for state, name in _STATES.items() if f"{state}_{measure}_end" in years}
 
     def moved(move: str) -> pd.DataFrame:
@@ -171,9 +177,9 @@ def _movement_account(years: pd.DataFrame, measure: str) -> Table | None:
     steps = {name: moved(move).sum() for move, name in _MOVES.items()}
     account = pd.DataFrame(
         {
-            f"Start of {years.index[0]}": moved("start").iloc[0],
+            edges.opens or f"Start of {years.index[0]}": moved("start").iloc[0],
             **{name: step for name, step in steps.items() if (step.abs() > 1e-6).any()},
-            f"End of {years.index[-1]}": moved("end").iloc[-1],
+            edges.closes or f"End of {years.index[-1]}": moved("end").iloc[-1],
         }
     ).T
     if not account.to_numpy().any():
@@ -206,8 +212,18 @@ def surplus(years: pd.DataFrame) -> Section:
     return Section("Surplus", [Figure(chart), table], lead)
 
 
-def details(projection: pd.DataFrame, years: pd.DataFrame, values: pd.DataFrame | None) -> Section:
-    tables = [_tariffs(projection, years), _present_values(values), _year_by_year(years)]
+def details(
+    projection: pd.DataFrame,
+    years: pd.DataFrame,
+    values: pd.DataFrame | None,
+    edges: Edges,
+    valued_on: str,
+) -> Section:
+    tables = [
+        _tariffs(projection, years, edges),
+        _present_values(values, valued_on),
+        _year_by_year(years),
+    ]
     return Section("Tables", [table for table in tables if table])
 
 
@@ -215,7 +231,7 @@ def with_total(table: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([table, table.sum().to_frame("All tariffs").T]) if len(table) > 1 else table
 
 
-def _tariffs(projection: pd.DataFrame, years: pd.DataFrame) -> Table:
+def _tariffs(projection: pd.DataFrame, years: pd.DataFrame, edges: Edges) -> Table:
     sums = summed(projection, "tariff")
     first = summed(projection[projection["year"] == years.index[0]], "tariff")
     flows = ("premiums", "benefits", "costs", "net_cash_flow", "surplus", "limitation_cost")
@@ -223,9 +239,11 @@ def _tariffs(projection: pd.DataFrame, years: pd.DataFrame) -> Table:
     counts = with_total((first["in_force_start"] + sums["new"]).to_frame())
     amounts = with_total(pd.concat([first["reserve"], sums[list(names)]], axis=1))
     whole, cents = count_decimals(counts), money_decimals(amounts)
+    day = edges.closing_of(years.index[0])
+    reserve = f"Reserve on {day}" if day else f"Reserve at the end of {years.index[0]}"
     return Table(
         "By tariff, over all years, in EUR",
-        ["Tariff", "Contracts", f"Reserve at the end of {years.index[0]}", *names.values()],
+        ["Tariff", "Contracts", reserve, *names.values()],
         [
             [str(name), cell(count, whole), *cells(row, cents)]
             for count, (name, row) in zip(counts.iloc[:, 0], amounts.iterrows(), strict=True)
@@ -235,7 +253,7 @@ def _tariffs(projection: pd.DataFrame, years: pd.DataFrame) -> Table:
     )
 
 
-def _present_values(values: pd.DataFrame | None) -> Table | None:
+def _present_values(values: pd.DataFrame | None, valued_on: str) -> Table | None:
     if values is None or values.empty:
         return None
     table = with_total(values.set_index("tariff").drop(columns="until", errors="ignore"))
@@ -245,7 +263,7 @@ def _present_values(values: pd.DataFrame | None) -> Table | None:
         f"Present values{span}, in EUR",
         ["Tariff", *(NAMES[column] for column in table.columns)],
         [[str(name), *cells(row, decimals)] for name, row in table.iterrows()],
-        "At the scenario's discount rate.",
+        f"At the scenario's discount rate{valued_on and f', valued on {valued_on}'}.",
         totals=[-1] if len(values) > 1 else [],
         wide=True,
     )

@@ -10,7 +10,7 @@ from ..projection.results import Results, RunInfo
 from . import portfolio_sections as portfolio
 from .business_year_section import business_year
 from .health_section import health
-from .measures import COUNTS, NAMES, in_use, method, period, summed
+from .measures import COUNTS, NAMES, Edges, in_use, method, period, summed
 from .page import (
     Figure,
     Headline,
@@ -41,6 +41,7 @@ def write_report(results: Results, file: Path) -> None:
 def report_page(results: Results) -> Page:
     info, projection = results.info, results.projection
     years = summed(projection, "year")
+    edges = Edges.of(info, years.index)
     return Page(
         "Projection report",
         info.insurer or info.scenario,
@@ -48,36 +49,41 @@ def report_page(results: Results) -> Page:
             info.scenario if info.insurer else "",
             info.variant and f"variant {info.variant}",
             counted(info.contracts, "contract") if projection.empty else period(projection),
+            edges.opens and f"from {edges.opens}",
+            edges.closes and f"until {edges.closes}",
             method(info),
         ],
-        [] if projection.empty else list(_headlines(years, results.tables.get("present_values"))),
-        [*([] if projection.empty else _sections(results, years)), _origin(info)],
+        [] if projection.empty else list(_headlines(results, years, edges)),
+        [*([] if projection.empty else _sections(results, years, edges)), _origin(info)],
         info.warnings,
         "No contract is in force in the period of the run." if projection.empty else "",
     )
 
 
-def _sections(results: Results, years: pd.DataFrame) -> list[Section]:
+def _sections(results: Results, years: pd.DataFrame, edges: Edges) -> list[Section]:
     projection, tables = results.projection, results.tables
     return [
-        portfolio.in_force(projection, years),
+        portfolio.in_force(projection, years, edges),
         portfolio.cash_flows(years),
-        portfolio.reserves(projection, years),
-        portfolio.movements(years),
+        portfolio.reserves(projection, years, edges),
+        portfolio.movements(years, edges),
         portfolio.surplus(years),
         business_year(projection, years),
         _spread(tables.get("quantiles"), results.info.paths),
         health(tables, years),
         takeover(tables.get("takeover_by_tariff")),
-        portfolio.details(projection, years, tables.get("present_values")),
+        portfolio.details(
+            projection, years, tables.get("present_values"), edges, results.info.start
+        ),
     ]
 
 
-def _headlines(years: pd.DataFrame, values: pd.DataFrame | None) -> Iterator[Headline]:
+def _headlines(results: Results, years: pd.DataFrame, edges: Edges) -> Iterator[Headline]:
     totals, opening = years.sum(), years["in_force_start"].iloc[0]
     decimals = count_decimals([opening, totals["new"]])
+    when = f"on {edges.opens}" if edges.opens else f"at the start of {years.index[0]}"
     origins = [
-        f"in force at the start of {years.index[0]}" if opening else "",
+        f"in force {when}" if opening else "",
         f"{cell(totals['new'], decimals)} new" if totals["new"] else "",
     ]
     note = f"of which {origins[1]}" if all(origins) else origins[0] or "begun during the run"
@@ -91,11 +97,15 @@ def _headlines(years: pd.DataFrame, values: pd.DataFrame | None) -> Iterator[Hea
     shared = ", with profit participation" if totals["participation_paid"] else ""
     yield money_headline("Benefits", totals["benefits"], f"{span}{shared}")
     if (reserve := years["reserve"]).any():
-        yield money_headline("Highest reserve", reserve.max(), f"at the end of {reserve.idxmax()}")
+        day = edges.closing_of(year := reserve.idxmax())
+        when = f"reached on {day}" if day else f"at the end of {year}"
+        yield money_headline("Highest reserve", reserve.max(), when)
     if in_use(years, {"surplus": ""}):
         yield money_headline("Surplus", totals["surplus"], "against the tariffs' bases")
-    if values is not None:
+    if (values := results.tables.get("present_values")) is not None:
         title, note = "Present value", "premiums less benefits and costs"
+        if results.info.start:
+            note += f", valued on {results.info.start}"
         if "until" in values:
             title += f" up to {values['until'].iloc[0]}"
             note += f"; a reserve of {values['reserve_left'].sum():,.0f} EUR is left then"
@@ -129,6 +139,7 @@ def run_facts(info: RunInfo) -> dict[str, str]:
         "Contracts read": f"{info.contracts:,}",
         "Mode": info.mode,
         "Timing": info.timing,
+        **({"From": info.start} if info.start else {}),
         "Until": info.until or "the last contract's end",
         "Paths": f"{info.paths:,}",
         "Seed": str(info.seed),

@@ -7,6 +7,7 @@ import pytest
 from support.histories import SCENARIO
 from support.pages import AWKWARD, EXAMPLES, Page, figure
 from zillmer.simulator import generate, run
+from zillmer.simulator.web.translation import Wording
 
 
 def report(folder):
@@ -139,3 +140,21 @@ def test_its_size_does_not_grow_with_the_portfolio(tmp_path):
         run(tmp_path / "s.toml", tmp_path / "out", portfolio=portfolio, history="none")
         sizes.append(len(report(tmp_path / "out").html))
     assert sizes[1] < 1.1 * sizes[0]
+
+
+def test_broken_years_are_given_with_their_days(plain_run):
+    head = "[run]\nfrom = 2031-05-01\nuntil = 2033-06-15\n[assumptions]\ndiscount = 0\n"
+    page = report(plain_run(("A", "T", 1000), head=head))
+    assert list(page.column("Movement account by number", "Total")) == ["2031-05-01", "2033-06-30"]
+    assert ">From<" in page.html
+    assert "Start of" not in page.html and "at the end of 2033" not in page.html
+    for english, german in {
+        "in force on 2031-05-01": "im Bestand am 01.05.2031",
+        "from 2031-05-01": "ab 01.05.2031",
+        "reached on 2033-06-30": "erreicht am 30.06.2033",
+        "The last year ends on 2033-06-30.": "Das letzte Jahr endet am 30.06.2033.",
+        "premiums less benefits and costs, valued on 2031-05-01": (
+            "Beiträge abzüglich Leistungen und Kosten, bewertet zum 01.05.2031"
+        ),
+    }.items():
+        assert english in page.html and Wording("de").ready_made(english) == german
