@@ -28,6 +28,12 @@ _GUIDE = {
     "result": "The cash flows less the growth of the balances: the result before participation",
     "sources": "The same result by its sources, and then the named parts of `other_surplus`",
     "movements": "Contracts, sums and premiums from the year's start to its end",
+    "participation": (
+        "From the opening participation_reserve to the closing one. `uncredited_remainder` is what "
+        "the other lines leave, so it is no check: terminal bonuses, which are paid without having "
+        "been credited; what bonus sums earn, or pay on death beyond their value; balances taken "
+        "over; and surplus set off against arrears"
+    ),
     "contracts": "Those in force at the closing. Their balances are times `count`",
     "events": "The journal entries that took effect in the year, for one contract each",
     "late_news": "The entries booked since the last closing that took effect in earlier years",
@@ -71,6 +77,7 @@ def closed_year(
             ]
             ties = _ties(closing.amount, pd.concat(sums).groupby(level=0).sum())
             tables = {name: iter([table]) for name, table in ties.items()} | {
+                "participation": iter([_participation(closing.amount)]),
                 "contracts": map(balances_of, stock.pieces()),
                 "events": journals(partial(_events, year), progress),
                 "late_news": journals(partial(_late_news, year, closed.get(year - 1)), None),
@@ -126,6 +133,15 @@ def _ties(figures: pd.DataFrame, of_contracts: pd.DataFrame) -> dict[str, pd.Dat
         "movements": _stacked({it: _moves(figures, it) for it in columns.ACCOUNTS}, "account"),
     }
     return {name: table.reset_index() for name, table in tables.items()}
+
+
+def _participation(figures: pd.DataFrame) -> pd.DataFrame:
+    figures = _with_sum(figures, figures.index)
+    signs = {"opening_participation_reserve": 1, "participation_credited": 1}
+    signs |= {"from_participation": -1, "participation_paid": -1}
+    steps, closing = figures[list(signs)] * pd.Series(signs) + 0.0, figures["participation_reserve"]
+    remainder = (closing - steps.sum(axis=1)).round(6) + 0.0
+    return steps.assign(uncredited_remainder=remainder, participation_reserve=closing).reset_index()
 
 
 def _with_sum(rows: pd.DataFrame, tariffs: pd.Index) -> pd.DataFrame:

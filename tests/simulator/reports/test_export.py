@@ -301,7 +301,7 @@ def test_a_closed_year_can_be_followed_from_its_totals_to_the_contracts(tmp_path
     )
     late = second("late_figures").set_index("figure")["late"]
     assert (late["deaths"], late["death_benefits"]) == (3, 150_000)
-    assert len(export(history, tmp_path / "folder", year=2027).written) == 10
+    assert len(export(history, tmp_path / "folder", year=2027).written) == 11
     for options, words in (
         ({"year": 2028}, "one of 2026, 2027"),
         ({"year": 2026, "contract": "H"}, "whole"),
