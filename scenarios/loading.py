@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
-from ..contracts.faults import Findings, InputError
+from ..contracts.faults import Fault, Findings, InputError
 from ..contracts.health.tariff import PersonLimit
 from ..contracts.line import Trait
 from ..contracts.lines import has
@@ -18,6 +18,7 @@ from ..contracts.steps import Steps
 from ..events.plan import Assumptions, Mode, Plan
 from .model.assumptions import Layer, assumption_layers, stack, with_past_earnings
 from .model.curves import Curve
+from .model.document import MISSING_KEY
 from .model.health_adjustments import Adjustment, AdjustmentModel, build_adjustments
 from .model.health_limits import PersonLimitModel, RfbModel, build_person_limits
 from .model.health_warnings import of_assumed_shares
@@ -179,10 +180,23 @@ class _Loader(Parser):
         raise self._all_faults()
 
     def _all_faults(self) -> InputError:
-        faults = dict.fromkeys(map(self.document.located, self.findings.faults))
+        found = map(self._of_partial_tariff, self.findings.faults)
+        faults = dict.fromkeys(map(self.document.located, found))
         own = [fault for fault in faults if fault.file == str(self.document.path)]
         own.sort(key=lambda fault: fault.row or 0)
         return InputError(dict.fromkeys([*own, *faults]), self.findings.unlisted)
+
+    def _of_partial_tariff(self, fault: Fault) -> Fault:
+        """News may leave a stored tariff out, so one would expect that of its keys too."""
+        stored = self.news_for.plan.tariff_names if self.news_for else ()
+        table = fault.field.rpartition(".")[0]
+        if fault.problem != MISSING_KEY or table not in [f"tariffs.{name}" for name in stored]:
+            return fault
+        remedy = (
+            "A stored tariff that is named must be stated whole, even for a new declaration. "
+            "Copy its table from the scenario, and add the news to it"
+        )
+        return replace(fault, remedy=remedy)
 
     def _history(self, read_history: ReadHistory | None) -> StoredBook | None:
         """Without it nothing else can be checked, so its faults end the loading."""

@@ -9,7 +9,7 @@ from ...contracts.life.reserving import Revaluation
 from ...contracts.months import YEAR
 from ..books import Books, Keep
 from ..totals import CLOSING, OPENING, Move, Total
-from .entry import issue, takeover
+from .entry import given_share, issue, takeover
 from .listed.due_dates import months_due
 from .recording import ledger, stock
 from .recording.balance_sheet import add_extra_reserves, take_stock
@@ -54,6 +54,7 @@ class LifeCohort(Policies):
         self._waiting -= len(rows)
         if len(rows := rows[self.accepted[rows]]):
             takeover.take_over(self, rows, books)
+            given_share.note_shares(self, rows, books)
 
     def issue(self, rows: Ints, books: Books) -> None:
         self._waiting -= len(rows)

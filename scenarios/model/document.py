@@ -19,6 +19,8 @@ from .files import BACKSLASH_REMEDY
 
 Model = TypeVar("Model", bound=BaseModel)
 
+MISSING_KEY = "This key is missing"
+
 _HEADER = re.compile(r"\s*\[(\[?)([^\[\]=,]+)\]\]?\s*(#|$)")
 _KEY = re.compile(r"\s*([^=#{\[]+)=")
 _TOML_PLACE = re.compile(r" \(at line (\d+), column \d+\)")
@@ -127,7 +129,7 @@ def _wording(details: ErrorDetails) -> tuple[str, str]:
     if isinstance(value, UnknownKey):
         return "There is no such key", value.remedy
     if kind == "missing":
-        return "This key is missing", "Add it"
+        return MISSING_KEY, "Add it"
     if kind == "too_long":
         return f"This has more entries than the limit of {context['max_length']:,}", ""
     if kind == "value_error":

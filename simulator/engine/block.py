@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ from ...events.totals import CLOSING, OPENING, WIDTH, Value
 from . import frames, processes
 from .clock import Clock
 from .cohorts import cohorts_of
-from .scheduling import schedule, timed, warn_of_outliving
+from .scheduling import ends_of_terms, schedule, timed, warn_of_outliving
 
 _NO_END = 10_000 * YEAR
 
@@ -44,6 +45,7 @@ class BlockResult:
     candidates: pd.DataFrame | None
     takeovers: pd.DataFrame | None  # contract, tariff, reserve_given, reserve_own
     stock: pd.DataFrame | None  # see `as_they_stand`, for each `month` of `plan.stock_months`
+    given_shares: pd.DataFrame | None = None  # contract, accrued_given, accrued_own
 
 
 def run_block(
@@ -82,6 +84,7 @@ def run_block(
         candidates=frames.candidates(books) if recorded else None,
         takeovers=frames.takeovers(books),
         stock=pd.concat(books.stock, ignore_index=True) if books.stock else None,
+        given_shares=frames.given_shares(books),
     )
 
 
@@ -136,7 +139,8 @@ def _simulate(
             processes.admit(clock, cohort, begins, taken_over.to_numpy(), books, last_month)
         )
         clock.process(processes.live(clock, cohort, anniversary, books, last_month))
-        clock.process(processes.deliver(clock, cohort, deliveries, books))
+        ends = cache(partial(ends_of_terms, members, requests, plan))
+        clock.process(processes.deliver(clock, cohort, deliveries, ends, books))
         clock.process(processes.list_stock(clock, cohort, members, books))
     clock.process(processes.revise(clock, cohorts, books, last_month))
     clock.process(processes.close_books(clock, cohorts, books, last_month))

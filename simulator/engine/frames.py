@@ -33,13 +33,21 @@ def takeovers(books: Books) -> pd.DataFrame | None:
         return None
     rows = {
         name: np.concatenate([batch[name] for batch in books.takeovers])
-        for name in books.takeovers[0]
+        for name in ("contract", "tariff", "reserve_given", "reserve_own")
     }
     order = ordered_by([rows["contract"]])
     order = order[np.diff(rows["contract"][order], prepend=-1) != 0]  # each path has noted it
     rows = {name: column[order] for name, column in rows.items()}
     tariffs = pd.Categorical.from_codes(rows["tariff"], pd.Index(books.plan.tariff_names))
     return pd.DataFrame({**rows, "tariff": tariffs}, copy=False)
+
+
+def given_shares(books: Books) -> pd.DataFrame | None:
+    noted = [pd.DataFrame(batch) for batch in books.takeovers if "accrued_own" in batch]
+    if not noted:
+        return None
+    rows = pd.concat(noted)[["contract", "accrued_given", "accrued_own"]]
+    return rows.dropna().drop_duplicates("contract")
 
 
 def drawn(books: Books) -> pd.DataFrame:

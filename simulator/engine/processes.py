@@ -1,14 +1,15 @@
 """The SimPy processes that carry a block's contracts through time."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from ...contracts.arrays import Ints, Mask
+from ...contracts.arrays import Ints, Mask, Numbers, Records
 from ...contracts.months import YEAR, first_day, month_of
 from ...events.books import Books
 from ...events.cohort import Cohort, Phase
+from ...events.records import Kind
 from ...events.totals import NET_BALANCES, Total
 from .clock import Clock, Process
 from .scheduling import Delivery
@@ -65,20 +66,31 @@ def live(clock: Clock, cohort: Cohort, anniversary: int, books: Books, last_mont
         cohort.renew(books)
 
 
-def deliver(clock: Clock, cohort: Cohort, deliveries: Iterable[Delivery], books: Books) -> Process:
+def deliver(
+    clock: Clock,
+    cohort: Cohort,
+    deliveries: Iterable[Delivery],
+    ends: Callable[[], Numbers],
+    books: Books,
+) -> Process:
     """Hand each request to its event at the moment when it takes effect."""
     for month, phase, event, requests in deliveries:
         yield clock.at(month, phase)
         in_force = cohort.in_force(requests["row"])
-        books.refuse(
-            requests[~in_force],
-            "date",
-            f"The contract has ended by {first_day(month)}, when this would take effect",
-            "Remove the event or correct its date",
-            ended=True,
-        )
+        if len(late := requests[~in_force]):
+            _refuse_after_the_end(late, month, ends()[late["row"]], books)
         if in_force.any():
             event.carry_out(cohort, requests[in_force], books)
+
+
+def _refuse_after_the_end(requests: Records, month: int, ends: Numbers, books: Books) -> None:
+    """For a death it names the real end of the term, since days decide what is covered."""
+    for at, end in enumerate(ends.tolist()):
+        problem = f"The contract has ended by {first_day(month)}, when this would take effect"
+        if end and requests["kind"][at] == Kind.DEATH and month_of(end) < month:
+            problem = f"The contract has ended by {end}, when its term ran out"
+        remedy = "Remove the event or correct its date"
+        books.refuse(requests[at : at + 1], "date", problem, remedy, ended=True)
 
 
 def revise(clock: Clock, cohorts: Sequence[Cohort], books: Books, last_month: int) -> Process:

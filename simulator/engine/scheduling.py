@@ -6,13 +6,14 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from ...contracts.arrays import Ints, Records
+from ...contracts.arrays import Ints, Numbers, Records
 from ...contracts.line import Trait
 from ...contracts.months import YEAR, first_days, months_of
 from ...events.books import Books
 from ...events.cohort import Cohort, Event, Phase
 from ...events.inputs import codes, stated, with_persons
 from ...events.lines import events_of
+from ...events.plan import Plan
 from ...events.records import KEEPS, REQUEST, TYPES, Kind, blank, names_of
 from ...scenarios.portfolio.age_rules import entry_ages
 
@@ -134,6 +135,19 @@ def _fill_birth_years(records: Records, contracts: pd.DataFrame, books: Books) -
         rule, at = getattr(books.plan.tariffs[index], "age_rule", "calendar_year"), tariffs == index
         ages = entry_ages(rule, starts[at], records["birth_date"][given[at]])
         records["birth_year"][given[at]] = months_of(starts[at]) // YEAR - ages
+
+
+def ends_of_terms(contracts: pd.DataFrame, requests: pd.DataFrame, plan: Plan) -> Numbers:
+    """The real day on which each contract runs out; NaT if it has none, or a change may move it."""
+    products = np.array([getattr(it, "product", "") for it in plan.tariffs])
+    tariffs, terms = codes(contracts["tariff"], plan.tariff_names), contracts["term"].to_numpy()
+    changed = requests["contract"][requests["term"].notna() | requests["tariff"].notna()]
+    ends = plan.having(Trait.AGREED_TERMS) & ~np.isin(products, ["annuity", "whole_life"])
+    ends = ends[tariffs] & ~np.isnan(terms) & ~contracts["number"].isin(changed).to_numpy()
+    starts = contracts["start"].to_numpy()
+    moved_by = stated(contracts, "stated_start").fillna(contracts["start"]).to_numpy() - starts
+    days = first_days(months_of(starts) + YEAR * np.where(ends, terms, 0).astype(np.int64))
+    return np.where(ends, days + moved_by, np.datetime64("NaT")).astype("datetime64[D]")
 
 
 def warn_of_outliving(contracts: pd.DataFrame, requests: pd.DataFrame, books: Books) -> None:

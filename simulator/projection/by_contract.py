@@ -11,6 +11,7 @@ from ...events.totals import Value
 from ...scenarios import Scenario
 from ..engine.block import BlockResult
 from ..engine.execution import Block
+from .given_shares import OtherShares, other_shares
 from .long_tables import Stage
 from .present_values import PresentValues, Valued, valued
 from .takeovers import Compared, Takeovers, compared
@@ -20,6 +21,7 @@ from .takeovers import Compared, Takeovers, compared
 class ChunkRows:
     compared: Compared | None
     valued: Valued | None
+    shares: OtherShares | None
 
 
 class ChunkAmounts:
@@ -30,6 +32,7 @@ class ChunkAmounts:
         self._contracts = contracts.filter(["number", "row", "id", "tariff", "count"])
         self._reserves = np.full((2, count), np.nan) if "in_force_on" in contracts else None
         self._values = np.zeros((len(Value), count)) if self._plan.spot_rates else None
+        self._shares: list[pd.DataFrame] = []
         self.awaited = count * self._paths
 
     def add(self, block: Block, result: BlockResult) -> None:
@@ -41,12 +44,15 @@ class ChunkAmounts:
         if self._reserves is not None and noted is not None and block.paths.start == 0:
             rows = pd.Index(block.contracts["number"]).get_indexer(pd.Index(noted["contract"]))
             self._reserves[:, block.positions[rows]] = noted[["reserve_given", "reserve_own"]].T
+        if result.given_shares is not None and block.paths.start == 0:
+            self._shares.append(result.given_shares)
 
     def rows(self, as_csv: bool) -> ChunkRows:
         contracts, names = self._contracts, self._plan.tariff_names
         return ChunkRows(
             None if self._reserves is None else compared(contracts, self._reserves, as_csv),
             None if self._values is None else valued(contracts, self._values, names, as_csv),
+            other_shares(contracts, self._shares),
         )
 
 
@@ -68,5 +74,7 @@ class ByContract:
     def append(self, rows: ChunkRows) -> None:
         if rows.compared:
             self.takeovers.add(rows.compared)
+        if rows.shares:
+            self.takeovers.other_shares.append(rows.shares)
         if rows.valued:
             self.values.add(rows.valued)

@@ -12,6 +12,7 @@ from ...contracts.money import round_cents
 from ...events.books import Refusal
 from ...events.inputs import request_frame
 from ...scenarios import Scenario
+from .given_shares import OtherShares, warning_of
 from .long_tables import LongTable, Piece, Stage, piece_of
 
 # A difference above both is worth a warning.
@@ -52,6 +53,7 @@ class Takeovers:
         self._scenario, self._findings = scenario, findings
         self._sums: list[pd.DataFrame] = []
         self._large = 0
+        self.other_shares: list[OtherShares] = []
         self.by_contract = LongTable("takeover.csv", stage)
 
     def add(self, chunk: Compared) -> None:
@@ -71,6 +73,8 @@ class Takeovers:
                 f"{_SHARE:.0%} and {_EUROS:.0f} euros"
             )
             self._findings.warn(Fault(problem, "takeover.csv lists them all", field="reserve"))
+        if self.other_shares and self._scenario.history is None:
+            self._findings.warn(warning_of(self.other_shares, self._scenario))
         if not self._sums:
             return None
         table = _summed(pd.concat(self._sums)).reset_index()

@@ -45,7 +45,7 @@ def test_a_closed_year_stays_and_late_news_is_counted_once(case):
 def test_a_first_closing_is_the_runs_business_year(case):
     if case.calendar.timing == "monthly":
         year = case.calendar.start.year + case.turn(0, 1)
-        rows = simulator.close(case.store, year, booked=case.calendar.until, dry_run=True).rows
+        rows = simulator.close(case.store, year, booked=date(year + 1, 1, 31), dry_run=True).rows
         whole = simulator.run(case.facts.running(business_year=True).write(case.folder / "years"))
         wanted = whole.projection[whole.projection["year"] == year]
         assert_same(eventful_years(rows), eventful_years(wanted), str(year), 1e-5)

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 
 from ....contracts.faults import Fault, Findings, InputError
 from ....tables.closings import closed_years
+from ....tables.saved_bookings import taken_back
 from ....tables.writers import BookingWriter
 from .. import editions
 from ..ledger_and_journal import with_ids
@@ -18,6 +19,8 @@ from .corrected_money import unknown_notice
 from .new_facts import NewFacts
 from .rebooking import AsStored, no_differences, rebook
 from .refusals import Messages
+
+_FAR_AHEAD = timedelta(days=2 * 365)
 
 
 def book(
@@ -44,7 +47,9 @@ def book(
     messages.hand_over()
     differences = pd.concat(parts).astype({"contract": "str"}).sort_index(ignore_index=True)
     if facts.has_facts or len(differences):
-        check_order(history, facts.day)
+        check_order(history, facts.day, facts.takes_back)
+        for warning in _far_ahead(history, facts, writer.booking):
+            findings.warn(warning)
         facts.write(history, writer)
         writer.seal(facts.command, facts.day, facts.source, facts.takes_back)
     ids = [corrected[number] for number in sorted(corrected)]
@@ -91,10 +96,32 @@ def _keep_closed_timing(history: History, facts: NewFacts) -> None:
         raise InputError(Fault(problem, remedy, history.name))
 
 
-def check_order(history: History, day: date) -> None:
+def check_order(history: History, day: date, takes_back: int | None = None) -> None:
     """Otherwise `known_at` could not give back what was printed earlier."""
-    last = history.reader.bookings["booked"].max()
-    if pd.Timestamp(day) < last:
+    days = _days_that_hold(history, takes_back)
+    if pd.Timestamp(day) < (last := days.max()):
         problem = f"The history already has a booking of {last.date()}"
         remedy = "Book on that day or later; the events themselves may be earlier"
+        if last.date() > date.today():
+            remedy += (
+                f". If that day was a slip, use `zillmer revoke --booking {days[::-1].idxmax()}`"
+            )
         raise InputError(Fault(problem, remedy, history.name, field="--booked", value=str(day)))
+
+
+def _days_that_hold(history: History, takes_back: int | None) -> pd.Series:
+    """By booking. A day that has not come yet can be taken back with its booking."""
+    days, undone = history.reader.bookings["booked"], taken_back(history.reader)
+    ahead = days.index[days > pd.Timestamp(date.today())]
+    slips = [it for it in ahead if it in undone or it == takes_back]
+    return days.drop(ahead.intersection([*slips, *(undone[it] for it in slips if it in undone)]))
+
+
+def _far_ahead(history: History, facts: NewFacts, booking: int) -> Iterator[Fault]:
+    """A slip in the year would bar all bookings up to then."""
+    days = [_days_that_hold(history, None).max(), facts.requests["date"].max()]
+    known = max([date.today(), *(it.date() for it in days if pd.notna(it))])
+    if facts.day - known > _FAR_AHEAD:
+        problem = "This is years after today and the last booking, and none can be before it"
+        remedy = f"If it is a slip, take it back with `zillmer revoke --booking {booking}`"
+        yield Fault(problem, remedy, history.name, field="--booked", value=str(facts.day))

@@ -19,7 +19,7 @@ from ...engine.cohorts import first_months
 from ...projection.closing import closing_of, last_day
 from .. import editions
 from ..replay_blocks import CONTRACTS_AT_ONCE
-from ..stored import History
+from ..stored import History, standing
 from .book import check_order
 from .new_facts import booking_day
 
@@ -78,6 +78,11 @@ def _obstacles(history: History, year: int, day: date) -> Iterator[tuple[str, st
             f"The year {year} is not over on {day}, the day of booking",
             f"Close it on {year + 1}-01-01 or later",
         )
+    if day.year > year + 1 and day > date.today():
+        yield (
+            f"The day of booking, {day}, is in the future and over a year after the end of {year}",
+            "Correct --booked, since no later booking could be before it",
+        )
     if plan.until and plan.until < last_day(year):
         yield (
             f"The history ends on {plan.until}, before the end of {year}",
@@ -112,7 +117,35 @@ def _doubts(history: History, closing: Closing) -> Iterator[Fault]:
     if reviews := sum(it.cause == "review" and it.date <= end for it in history.plan.revisions):
         problem = f"The figures include premium adjustments that the run only assumed: {reviews:,}"
         yield Fault(problem, "Keep a real book from a run without a yearly review", history.name)
+    yield from _next_years_deaths(history, closing.year)
     if editions.needs_review(history):
         problem = "An older edition of the rules booked this history, and today's have closed it"
         remedy = "`zillmer verify` names the contracts whose stored figures differ"
+        yield Fault(problem, remedy, history.name)
+
+
+def _next_years_deaths(history: History, year: int) -> Iterator[Fault]:
+    """A death before a real anniversary in January is booked on the 1st, before the closing."""
+    columns, first = TABLES["request"].c, date(year + 1, 1, 1)
+    in_january = columns.date.between(first, first.replace(day=31))
+    deaths = history.reader.frame(
+        "request", columns.kind == "death", in_january, only=["contract", "number"]
+    )
+    if deaths.empty:
+        return
+    entries = standing(history.journal(deaths["contract"].unique()))
+    is_early = (entries["kind"] == "death") & (entries["effective"] == pd.Timestamp(first))
+    entries = entries[is_early & entries["request"].isin(deaths["number"])]
+    if len(entries):
+        dead = history.portfolio.numbered(entries["contract"]).set_index("number")
+        dead = dead.loc[entries["contract"]]
+        problem = (
+            f"{editions.named(dead['id'].tolist())}: a death in January {year + 1}, before the "
+            f"real anniversary, is booked on {first}. So {year} bears benefits of "
+            f"{entries['paid_out'].to_numpy() @ dead['count'].to_numpy():,.2f}"
+        )
+        remedy = (
+            f"Such a death counts in {year + 1} if it is booked after the closing. "
+            "For that, revoke this closing and the death first"
+        )
         yield Fault(problem, remedy, history.name)

@@ -65,6 +65,10 @@ def differences(
         if "birth_date" in compared:  # where we have none, the age that it gives is compared
             by_birth = given["age_by_birth"].where(own["birth_date"].isna())
             given["entry_age"] = given["entry_age"].fillna(by_birth)
+        if "surplus_accrued" in compared:  # a given 0 says that its account holds no such share
+            left_out = own["surplus_accrued"].where(given["surplus_accrued"] == 0).fillna(0.0)
+            for name in ("surplus_account", "surplus_accrued"):
+                own[name] -= left_out
         found += _other_terms(own, given)
         found += _other_amounts(own, given, [it for it in compared if it in _AMOUNTS], tolerance)
     extra = extract[~is_met]
