@@ -74,8 +74,11 @@ def assert_fair_value(case, interest):
     coming = own.journal[own.journal["effective"] > pd.Timestamp(case.day)]
     borne = coming.query("kind != 'death'").groupby("contract")["collective"].sum().abs()
     # A stock stands after its day's age steps, whose costs the projection still counts.
-    today = own.journal[own.journal["effective"] == pd.Timestamp(case.day)]
-    charged = today.query("kind == 'repricing'").groupby("contract")["charges"].sum()
+    steps = own.journal.query("kind == 'repricing'")
+    charged = (
+        steps[steps["effective"] == pd.Timestamp(case.day)].groupby("contract")["charges"].sum()
+    )
+    to_be_charged = coming.groupby("contract")["charges"].sum()
     values, wrong = result.contract_values.set_index("contract").drop(columns="tariff"), {}
     for row in own.stock(case.day - DAY).to_dict("records"):
         value = values.loc[row["contract"]] / row["count"]
@@ -84,7 +87,7 @@ def assert_fair_value(case, interest):
         held = _held(own, row, year) + charged.get(row["contract"], 0.0)
         allowed = 0.06 * len(years)  # twelve instalments a year are rounded to cents
         allowed += _error_of_interpolation(own, row, year, interest)
-        allowed += interest / 2 * _paid_within_the_year(own, row, value)
+        allowed += interest / 2 * _paid_within_the_year(own, row, value, to_be_charged)
         if own.book.tariff(row["tariff"]).get("annuity", {}).get("frequency", 1) > 1:
             allowed += interest**2 / 8 * value["benefits"]  # the tariff discounts them linearly
         allowed += borne.get(row["contract"], 0.0)
@@ -125,11 +128,12 @@ def _error_of_interpolation(case, row, year, interest):
     return error * 12 / year["months"]
 
 
-def _paid_within_the_year(case, row, value):
+def _paid_within_the_year(case, row, value, charges):
     """What the projection discounts from another day than the tariff, by at most half a year."""
     keys, is_monthly = case.book.tariff(row["tariff"]), case.calendar.timing == "monthly"
     if keys["line"] == "health":
-        return is_monthly * abs(row["reserve"])
+        # Month by month it pays out its reserve, and pays off the costs of its later age steps.
+        return is_monthly * (abs(row["reserve"]) + charges.get(row["contract"], 0.0))
     by_instalments = is_monthly and row["frequency"] > 1
     return by_instalments * value["premiums"] + keys.get("mid_year_deaths", 0) * value["benefits"]
 

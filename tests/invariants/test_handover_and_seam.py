@@ -198,7 +198,11 @@ def assert_history_and_stock_open_alike(case):
     key = case.business_year or None
     if key:  # a day's stock stands after its changes, as a history without the key closes
         case = case.other("without the key", case.book.without("business_year"))
-    stock = case.other("from stock", case.handed_over.running(start=case.day, business_year=key))
+    book, issues = case.handed_over, case.journal.query("kind == 'issue'")["contract"]
+    if any(case.begins[it] == case.day and case.line_of(it) == "health" for it in issues):
+        # A stock of that day has it as it stands, and only the one before leaves it to be issued.
+        book = case.going_on(case.day, case.events_to_come, as_of=case.day - DAY)
+    stock = case.other("from stock", book.running(start=case.day, business_year=key))
     found, wanted = from_history(case, mode, key), simulator.run(stock.scenario, mode=mode)
     ours, theirs = (eventful_years(it.projection) for it in (found, wanted))
     if case.day.month > 1:
