@@ -34,7 +34,7 @@ def take_over(policies: Policies, rows: Ints, books: Books) -> None:
     policies.begin(rows, books)
     _restore_amounts(policies, rows, status, books)
     stated = np.full(len(rows), given(contracts, "reserve", rows, np.nan))
-    own, years_left = _own_reserves(policies, rows, books)
+    own, years_left = _own_reserves(policies, rows, stated, books)
     books.note_takeovers(policies.numbers[rows], policies.of_layout("tariff", rows), stated, own)
     # The difference between the given reserve and ours runs off as a level yearly cost.
     differs = (np.abs(stated - own) > _NOISE) & (years_left > 0)
@@ -148,7 +148,9 @@ def _premium_count(policies: Policies, rows: Ints, age: Ints) -> Floats:
     return onwards[basis, policies.of_layout("entry_age", rows)] - onwards[basis, until]
 
 
-def _own_reserves(policies: Policies, rows: Ints, books: Books) -> tuple[Floats, Floats]:
+def _own_reserves(
+    policies: Policies, rows: Ints, stated: Floats, books: Books
+) -> tuple[Floats, Floats]:
     """On each contract's `reserve_date`, and what a level yearly cost of 1 would add to them."""
     before = np.zeros(len(rows), np.int64)
     if "reserve_date" in policies.contracts:
@@ -168,6 +170,9 @@ def _own_reserves(policies: Policies, rows: Ints, books: Books) -> tuple[Floats,
     own, years_left = np.empty((2, len(rows)))
     offset = policies.rows(rows).premium_offset
     _fill_reserves(policies.step(books, rows), months, own, years_left)
+    # The reserve of a contract's first day may be given before its single premium, or with it.
+    unpaid = policies.rows(rows).reserve
+    own = np.where((months > 0) | (np.abs(stated - own) < np.abs(stated - unpaid)), own, unpaid)
     policies.layout[moved], c.premiums_so_far = places, paid
     policies.rows(rows).premium_offset = offset
     return own, years_left

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ....contracts.arrays import Floats, Ints, Numbers, Records, fields
 from ....contracts.compiler.compiled import kernel, rule
-from ....contracts.life.day_values import Standing, day_of, due_by, standing_on
+from ....contracts.life.day_values import Standing, day_of, due_by, standing_of, standing_on
 from ....contracts.life.guaranteed import balance_sheet_reserve, surrender_value, zillmer_receivable
 from ....contracts.life.participation import allotment, participates, surplus_on
 from ....contracts.life.recursion import course_of
@@ -124,10 +124,9 @@ def _value(step: Step, on_eve: bool, values: Records) -> None:
         run, today = run_at(step, index), values[index]
         c, terms, year = run.row, run.terms, run.year
         day, course = day_of(terms, year, step.today.months), course_of(c, terms, year)
-        it, unexpired = (
-            standing_on(c, terms, year, course, day),
-            unexpired_share(step.today, c, day),
-        )
+        # On an anniversary a stock stands before the premium, also before a single one.
+        it = standing_on(c, terms, year, course, day) if step.today.months else standing_of(c, day)
+        unexpired = unexpired_share(step.today, c, day)
         today.status, today.reserve, today.floor = status_of(c, year), it.reserve, it.floor
         today.premiums_paid = c.premiums_so_far
         if step.today.months:

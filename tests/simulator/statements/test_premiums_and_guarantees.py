@@ -150,3 +150,18 @@ def test_a_death_before_the_real_anniversary_is_not_guaranteed_the_terminal_bonu
     death, reserve = figures["benefits"]["death"], figures["value"]["reserve"]
     assert (str(death["date"]), death["allotted_surplus"]) == ("2025-07-01", 0)
     assert death["not_guaranteed"] == pytest.approx(0.05 * reserve, abs=0.01) and reserve > 100
+
+
+def test_the_stock_of_the_start_day_stands_before_a_single_premium(store, tmp_path):
+    """Only the acquisition costs are booked: 25 ‰ of the premium of 86,287.41."""
+    listed = stock(store, "2025-03-01").set_index("contract").loc["single"]
+    assert (listed["status"], round(listed["reserve"], 2)) == ("paying", -2157.19)
+    assert letter(store, "single", "2025-03-01")["figures"]["value"]["reserve"] == -2157.19
+    given = {"before": listed["reserve"], "with": listed["reserve"] + 0.97 * listed["premium"]}
+    taken = [
+        {**SINGLE, "id": name, "in_force_on": "2025-03-01", "reserve": reserve}
+        for name, reserve in given.items()
+    ]
+    later = stock(history_of(tmp_path, MONTHLY, taken), "2026-02-28")["reserve"]
+    unbroken = stock(store, "2026-02-28").set_index("contract")["reserve"]["single"]
+    assert list(later) == pytest.approx([unbroken, unbroken], abs=0.005)
