@@ -32,8 +32,10 @@ def test_what_is_booked_late_ends_as_if_known_from_the_start(case):
     assert_ends_as(late, case)
     # Reversals keep the plain sums over the journal right.
     money = ["paid_in", "paid_out", "funded", "charges", "refund", "surplus"]
+    ids = pd.Index([it["id"] for it in case.book.contracts], name="contract")
     sums = (
-        it.groupby("contract", as_index=False)[money].sum() for it in (late.entries, case.entries)
+        it.groupby("contract")[money].sum().reindex(ids, fill_value=0.0).reset_index()
+        for it in (late.entries, case.entries)
     )
     assert_same(*sums, "sums", UNNOTICED)
     if case.turn(True, False, False, False, False):
