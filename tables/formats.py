@@ -17,7 +17,7 @@ VERSION_TABLE = "zillmer_version"  # not Alembic's default, which the user's own
 _SINCE_FORMAT_3 = {"booking.closes", "settlement.unknown"} | {
     f"{table}.{name}"
     for table in ("contract", "contract_version")
-    for name in ("premiums_received", "surplus_accrued")
+    for name in ("premiums_received", "surplus_accrued", "last_growth")
 }
 COLUMNS = {
     format_1.FORMAT: format_1.COLUMNS,

@@ -354,7 +354,7 @@ _STATED_NUMBERS = """
     dormant_from dormant_until carried_reserve has_options acquisition_cost acquisition_until
     transfer_age zillmer_amount basis_net_premium locked_discount locked_fund rebate_1 rebate_2
     rebate_3 rebate_4 rebate_5 rebate_1_until rebate_2_until rebate_3_until rebate_4_until
-    rebate_5_until premiums_received surplus_accrued
+    rebate_5_until premiums_received surplus_accrued last_growth
 """
 for _table in ("contract", "contract_version"):
     for _kind, _names in (

@@ -73,6 +73,19 @@ def test_a_resumption_that_comes_too_late_is_void_but_refused_after_a_takeover(t
         simulator.run(write(tmp_path, head + 'portfolio = "stock.csv"\n' + HEALTH + late))
 
 
+def test_a_mean_reserve_opens_as_it_closed_on_the_day_of_an_adjustment(tmp_path):
+    head, store = '[run]\ntiming = "monthly"\nuntil = 2027-12-31\n', str(tmp_path / "history.db")
+    book = HEALTH + "mean_reserve = true\n"
+    book += '[[adjustments]]\ntariff = "PKV"\ndate = 2027-01-01\nclaims_factor = 1.2\n'
+    contract = '[[contracts]]\nid = "A"\ntariff = "PKV"\nstart = 2023-01-01\nentry_age = 30\n'
+    simulator.run(write(tmp_path, head + book + contract), db=store)
+    year = simulator.ledger(store).set_index("date").loc["2026-01-01"]
+    simulator.stock(store, "2026-12-31", out=tmp_path / "stock.csv")
+    head += 'portfolio = "stock.csv"\nbusiness_year = true\n'
+    opening = simulator.run(write(tmp_path, head + book)).projection["roll_start"][0]
+    assert opening == pytest.approx((year["reserve_start"] + year["reserve_end"]) / 2)
+
+
 def assert_same_stocks(taken, case):
     assert_same(taken.stock(case.later), case.stock(case.later), "stock")
 

@@ -69,8 +69,10 @@ def state_funds(c: Rows) -> None:
 
 
 def infer_last_growth(c: Rows) -> None:
-    """A mean reserve of 31 December needs the reserve of a year before, which nobody states."""
+    """A mean reserve of 31 December needs that of a year before, which only a stock tells."""
     c = c[c.years().mean_reserve & (c.begins % YEAR == 0) & (c.age > c.start_age)]
+    c.last_growth = c.stated("last_growth", 0.0)
+    c = c[np.isnan(c.stated("last_growth"))]
     c = c[c.years(c.age - 1).growth > 0]
     year = c.years(c.age - 1)
     c.last_growth = c.reserve - (c.reserve / year.growth - c.net + year.claims * is_covered(c))

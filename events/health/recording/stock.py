@@ -53,6 +53,7 @@ def as_listed(c: Rows, books: Books) -> pd.DataFrame:
         "dormant_from": _where(c.dormant, c.rested_at),
         "dormant_until": _where(c.dormant, c.until),
         "carried_reserve": _where(c.saving == Saving.SMALL.value, c.carried),
+        "last_growth": _where(c.years().mean_reserve & (month == 0), c.last_growth),
         **_level_premium(c, full),
         **_temporary_amounts(c, loading),
     }

@@ -31,7 +31,8 @@ FIRST_COLUMNS = """
     unearned_premium surplus_account bonus_sum old_age_fund
     name start in_force_on entry_age birth_date sex term premium_term frequency count
 """.split()  # noqa: SIM905
-_LAST_COLUMNS = ("premiums_received", "surplus_accrued")  # so that the others keep their places
+# So that the others keep their places.
+_LAST_COLUMNS = ("premiums_received", "surplus_accrued", "last_growth")
 _TYPES: dict[str, Any] = {
     "contract": "str",
     **dict.fromkeys(STOCK_VALUES, "float64"),

@@ -11,7 +11,7 @@ def upgrade() -> None:
     op.add_column("settlement", sa.Column("unknown", sa.String))
     op.add_column("booking", sa.Column("closes", sa.Integer))
     for table in ("contract", "contract_version"):
-        for name in ("premiums_received", "surplus_accrued"):
+        for name in ("premiums_received", "surplus_accrued", "last_growth"):
             op.add_column(table, sa.Column(name, sa.Float))
     op.create_table(
         "closing",
