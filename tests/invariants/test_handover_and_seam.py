@@ -181,7 +181,19 @@ def test_a_projection_opens_where_the_run_closed_and_counts_nothing_twice(case):
     case.turn(assert_two_runs_make_the_whole, assert_history_and_stock_open_alike)(case)
 
 
+def test_a_takeover_on_the_day_of_the_seam_joins_the_opening_balances(tmp_path):
+    case = example(tmp_path, {"in_force_on": date(2027, 1, 1)})
+    before = simulator.run(case.facts.running(until=case.today).write(tmp_path / "closed"))
+    assert before.projection["in_force_end"].sum() == 0
+    after = from_history(case, "scripted").projection
+    assert (after["in_force_start"][0], after["new"].sum()) == (1, 0)
+
+
 def assert_two_runs_make_the_whole(case):
+    takeovers = case.journal.query("kind == 'takeover'")["contract"]
+    if joining := [it for it in takeovers if case.begins[it] == case.day]:  # tested above
+        others = [it for it in case.book.contracts if it["id"] not in joining]
+        case = case.other("without that day's takeovers", case.book.only(others))
     before = simulator.run(case.facts.running(until=case.day - DAY).write(case.folder / "closed"))
     left = before.tables["rfb"]["closing_balance"].iloc[-1]
     after = from_history(case, "scripted", rfb={"opening_balance": max(left, 0)})
