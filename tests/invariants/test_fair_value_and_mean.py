@@ -79,6 +79,8 @@ def assert_fair_value(case, interest):
         steps[steps["effective"] == pd.Timestamp(case.day)].groupby("contract")["charges"].sum()
     )
     to_be_charged = coming.groupby("contract")["charges"].sum()
+    # What a premium floor moves from the reserve to that fund may end as such a surplus.
+    to_the_fund = coming.query("surplus < 0").groupby("contract")["surplus"].sum()
     values, wrong = result.contract_values.set_index("contract").drop(columns="tariff"), {}
     for row in own.stock(case.day - DAY).to_dict("records"):
         value = values.loc[row["contract"]] / row["count"]
@@ -92,7 +94,8 @@ def assert_fair_value(case, interest):
             allowed += interest**2 / 8 * value["benefits"]  # the tariff discounts them linearly
         allowed += borne.get(row["contract"], 0.0)
         fund = years["old_age_fund"].fillna(0.0).max()  # it lowers later premiums
-        if not held - allowed <= -value["net_cash_flow"] <= held + fund + allowed:
+        least = held + to_the_fund.get(row["contract"], 0.0)
+        if not least - allowed <= -value["net_cash_flow"] <= held + fund + allowed:
             wrong[row["contract"]] = f"{-value['net_cash_flow']} for {held} ± {allowed}"
     assert wrong == {}
 
