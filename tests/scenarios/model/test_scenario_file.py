@@ -38,7 +38,8 @@ def plan_of(folder, text, **options):
     ],
 )
 def test_every_field_has_a_key(model, target):
-    assert set(model.model_fields) - {"scale"} == {f.name for f in fields(target)} - {"name"}
+    keyless = {"name", "earlier_shares"}  # the table's name, and what a history brings along
+    assert set(model.model_fields) - {"scale"} == {f.name for f in fields(target)} - keyless
 
 
 def test_keys_arrive_in_the_tariff(tmp_path):

@@ -24,6 +24,9 @@ term = 9
 sum_insured = 9000
 """.format
 SCENARIO = f"""
+[run]
+timing = "monthly"
+
 [tariffs.KLV]
 line = "life"
 product = "endowment"
@@ -49,6 +52,7 @@ def calls(folder):
         "apply": lambda: it.apply(out, [death], booked=DAY).differences,
         "revoke": lambda: it.revoke(out, **death, booked=DAY).differences,
         "update": lambda: it.update(out, later, booked=DAY).differences,
+        "close": lambda: it.close(out, 2026, booked=DAY).rows,
         "bookings": lambda: it.bookings(out)["command"],
         "journal": lambda: it.journal(out),
         "ledger": lambda: it.ledger(out),
