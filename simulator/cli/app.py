@@ -70,6 +70,8 @@ def main() -> None:
     atexit.register(gc.freeze)
     # No matrix here is large, and idle BLAS threads spin on the workers' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Arrow's own allocator would hold on to memory that NumPy could use.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     for stream in (sys.stdout, sys.stderr):
         # A Windows-1252 console cannot show every character of a name.
         if isinstance(stream, io.TextIOWrapper):

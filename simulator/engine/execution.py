@@ -96,11 +96,14 @@ def _in_cohorts(plan: Plan, contracts: pd.DataFrame) -> tuple[list[tuple[int, In
 
 
 def _pieces(cohorts: list[tuple[int, Ints]], leaders: Ints | None, most: int) -> Iterator[Ints]:
-    """Large cohorts are split evenly and small ones share a block."""
+    """Large cohorts are split evenly, and small ones share a block.
+
+    Each is carried on its own there, so sharing saves little time and stops at half the memory.
+    """
     for _, band in groupby(cohorts, key=itemgetter(0)):
         small: list[Ints] = []
         for _, positions in band:
-            if small and sum(map(len, small)) + len(positions) > most:
+            if small and sum(map(len, small)) + len(positions) > most // 2:
                 yield np.concatenate(small)
                 small = []
             if len(positions) > most:
@@ -146,7 +149,7 @@ def carry_out(
             )
             under_way.append((block, future))
             # Unrecorded blocks are small enough to queue while the next rows are being read.
-            while len(under_way) > (ahead if block.keep else 3 * ahead):
+            while len(under_way) > (ahead if block.keep else 4 * ahead):
                 oldest, future = under_way.popleft()
                 yield oldest, future.result()
         while under_way:
