@@ -7,13 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from ...contracts.faults import InputError
+from ...events.lines import is_compiled
+from ...scenarios import examples
 from ...scenarios.examples import copy_examples
+from ..engine.workers import Workers
 from ..projection.result_folder import REPORT
 from ..projection.simulation import Progress
 from ..statements.writing import statement
 from .catalogue import simulate_to
+from .check import check
 from .run import Run, run
 
+_HEALTH_EXAMPLE = Path(examples.__file__).with_name("health") / "round" / "book_2027.toml"
 _LETTERS_AS_OF = date(2026, 1, 1)
 _LETTERS: dict[str, tuple[str, dict[str, Any]]] = {
     "Life statement": ("life-statement.pdf", {"contract": "L-MUSTER"}),
@@ -33,9 +38,12 @@ class Demo:
 
 def demo(folder: Path | str = "zillmer-demo", *, progress: Progress | None = None) -> Demo:
     """Safe to repeat: it keeps examples that were edited and replaces only its own results."""
-    scenario = copy_examples(Path(folder), simulate_to)
-    results = scenario.parent / "results"
-    outcome = run(scenario, results, replace=True, progress=progress)
+    with Workers() as pool:
+        if not is_compiled("health"):  # a second core compiles it while this one compiles life
+            pool.enlist(1, check, _HEALTH_EXAMPLE)
+        scenario = copy_examples(Path(folder), simulate_to)
+        results = scenario.parent / "results"
+        outcome = run(scenario, results, replace=True, progress=progress)
     return Demo(outcome, results, {"Report": results / REPORT, **_letters(results)})
 
 
