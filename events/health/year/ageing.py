@@ -19,6 +19,8 @@ from .end_of_dormancy import end_dormancy
 from .repricing import prices, settle_premiums
 from .transactions import changing
 
+_NOISE = 1e-6  # euros
+
 
 def _take_step(c: Rows, step: Pending) -> Rows:
     """Those that are due for it, and from now on no longer are."""
@@ -100,9 +102,9 @@ def _find_relievable(step: Step, found: Ints) -> int:
             continue
         for row in range(run.first, run.stop):
             c = row_at(step.table, row)
-            if c.stage == Stage.IN_FORCE.value and c.fund > 0 and has_own_cover(c):
+            if c.stage == Stage.IN_FORCE.value and c.fund > _NOISE and has_own_cover(c):
                 found[count] = row
-                count += gross_at(prices(step.curves[run.year], c.units), c.cover_net) > 1e-6
+                count += gross_at(prices(step.curves[run.year], c.units), c.cover_net) > _NOISE
     return count
 
 
