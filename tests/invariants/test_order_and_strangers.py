@@ -1,10 +1,13 @@
 """Order: shuffling a scenario changes nothing. Strangers: nor do others' tariffs and contracts."""
 
 from dataclasses import fields, is_dataclass
+from datetime import date
 
 import pandas as pd
+import pytest
 
 from support import generator
+from support.case import example
 from support.figures import assert_same, eventful_years, of_contracts, of_letters
 from support.generator import health, life
 from support.generator.dice import DAY, months_on
@@ -262,3 +265,18 @@ def test_strangers_change_nothing_for_the_others(case):
 def _without_set_off(stock, book):
     is_health = stock["tariff"].isin(book.tariffs_of("health"))
     return stock.assign(balance_sheet_reserve=stock["balance_sheet_reserve"].mask(is_health))
+
+
+@pytest.mark.parametrize("order", ["AB", "BA"])
+def test_a_claim_bears_no_costs_when_its_neighbour_converts(tmp_path, order):
+    """A dies once some have stopped paying. From then on all costs are those of B."""
+    death = [(date(2027, 8, 10), "death")]
+    book = example(tmp_path, events=death, product="terme_fixe", gamma=0.002).book
+    book.document["assumptions"] = {"paid_up": 0.2}
+    rows = {"A": book.contracts[0], "B": book.contracts[0] | {"id": "B"}}
+
+    def costs(ids):
+        scenario = book.only([rows[it] for it in ids]).write(tmp_path / ids)
+        return simulator.run(scenario, mode="expected").projection.set_index("year")["costs"][2029]
+
+    assert costs(order) == pytest.approx(costs("B"))

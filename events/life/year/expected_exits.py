@@ -110,4 +110,6 @@ def _join_paid_up_pool(step: Step, run: Run, surrendering: bool) -> None:
         pool = tiles_on(c, distance)
         join(c, pool)
         pool.sum_markup = c.sum_markup
-        pool.cost_paying = pool.cost_free = terms.gamma_paid_up * pool.sum_insured
+        # A pool that nobody joins may have become a claim, which bears no costs.
+        cost = either(c.joining > 0, terms.gamma_paid_up * pool.sum_insured, pool.cost_free)
+        pool.cost_paying = pool.cost_free = cost
