@@ -142,11 +142,12 @@ def serve() -> None:
     """What a further process does."""
     calls, results, sys.stdout = sys.stdin.buffer, sys.stdout.buffer, sys.stderr
     gc.set_threshold(100_000)
-    while calls.peek(1):
-        function, arguments = pickle.load(calls)
-        results.write(pickle.dumps(function(*arguments), pickle.HIGHEST_PROTOCOL))
-        results.flush()
-        del arguments
+    with suppress(EOFError):
+        while True:
+            function, arguments = pickle.load(calls)
+            results.write(pickle.dumps(function(*arguments), pickle.HIGHEST_PROTOCOL))
+            results.flush()
+            del arguments
     os._exit(0)  # tidying the libraries' objects away would take longer than most tasks
 
 

@@ -52,7 +52,7 @@ class ShareRun:
             result = run_block(plan, block.contracts, block.requests)
             amounts.add(block, result)
             blocks.append(_in_brief(block, result))
-        rows = amounts.rows(self._as_csv) if blocks else ChunkRows(None, None)
+        rows = amounts.rows(self._as_csv) if blocks else ChunkRows(None, None, None)
         return ShareResult(receipt, blocks, rows)
 
 

@@ -10,7 +10,7 @@ from ..history import History, open_history
 from ..history.booking_list import booking_rows
 from ..projection.results import Results
 from ..reports import portfolio_sections
-from ..reports.measures import summed
+from ..reports.measures import Edges, summed
 from ..reports.page import Figure, Headline, Section, Table, cell, count_decimals, money_headline
 from ..reports.run_report import report_page
 from .page_request import Visit
@@ -73,8 +73,10 @@ def _totals(results: Results, size: int) -> tuple[list[Headline], Section]:
     years = summed(projection, "year")
     year = min(max(date.today().year, years.index[0]), years.index[-1])
     tariffs = summed(projection[projection["year"] == year], "tariff")
+    edges = Edges.of(results.info, years.index)
     sections = (
-        it(projection, years) for it in (portfolio_sections.in_force, portfolio_sections.reserves)
+        it(projection, years, edges)
+        for it in (portfolio_sections.in_force, portfolio_sections.reserves)
     )
     charts = [block for it in sections for block in it.blocks[:1] if isinstance(block, Figure)]
     lead = "As the run projected it. Later bookings show in the contracts, but not in these totals."
