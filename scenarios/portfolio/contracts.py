@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from ...contracts.arrays import Ints
 from ...contracts.faults import Fault, Findings
@@ -69,6 +70,8 @@ class Portfolio:
         for chunk in with_persons_together(self._in_order(findings, personal)):
             if len(contracts := screen_persons(chunk, self.listing_of, findings)):
                 yield contracts
+            if len(chunk) >= SLICE_ROWS:  # else the gaps that large chunks leave would add up
+                pa.default_memory_pool().release_unused()
 
     def parts(self, rows: int) -> Iterator[Stretch]:
         """In place of `read`. Rows that will be passed over leave gaps in the numbers."""
