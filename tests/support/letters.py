@@ -2,18 +2,13 @@
 
 import html
 import re
-from dataclasses import asdict
 from datetime import date
 
 import pandas as pd
 from pypdf import PdfReader
 
 from support.scenario_files import write
-from zillmer.events.books import Keep
 from zillmer.simulator import run, statement
-from zillmer.simulator.engine.block import run_block
-from zillmer.simulator.projection.results import RunInfo
-from zillmer.tables.storing_a_run import new_history
 
 LECTURE = """
 line = "life"
@@ -54,17 +49,6 @@ def history_of(folder, tariffs, contracts, *events, **options):
     store = folder / "history.db"
     run(write(folder, text), db=str(store), portfolio=portfolio, **options)
     return store
-
-
-def stored(file, plan, contracts, requests):
-    """Straight from the engine, so that refused requests do not stop it."""
-    result = run_block(plan, contracts, requests, Keep.LEDGER)
-    info = RunInfo("", {}, "", "", plan.mode, 1, 1, "full", len(contracts))
-    with new_history(file, "full", replace=False) as writer:
-        all_requests = pd.concat([requests, result.drawn], ignore_index=True)
-        writer.add(contracts, all_requests, result.journal, result.ledger)
-        writer.finish(plan, asdict(info), pd.DataFrame(), {})
-    return file
 
 
 def letter(store, contract, day, **options):
