@@ -23,8 +23,9 @@ from .model.health_adjustments import Adjustment, AdjustmentModel, build_adjustm
 from .model.health_limits import PersonLimitModel, RfbModel, build_person_limits
 from .model.health_warnings import of_assumed_shares
 from .model.parsing import Parser
-from .model.run import RunModel, ScenarioModel, ValuationModel
+from .model.run import RunModel, ValuationModel
 from .model.tariffs import Tariffs
+from .model.top_level import ScenarioModel
 from .portfolio.business import Business, Find, StoredBook
 from .portfolio.extracts import extract_settings
 from .portfolio.listing import InlineListing, Listing, listing_of
@@ -252,7 +253,9 @@ class _Loader(Parser):
 
     def _plan(self, run: RunModel, variant: str | None) -> Plan:
         lines = self.tariffs.lines
-        layers = assumption_layers(self.given, variant, lines, self)
+        layers = assumption_layers(
+            self.given.assumptions, self.given.variants, variant, lines, self
+        )
         self.curve = next((layer.curve for layer in reversed(layers) if layer.curve), None)
         assumes = self.given.assumptions is not None or bool(self.given.variants)
         return Plan(

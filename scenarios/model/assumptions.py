@@ -29,7 +29,6 @@ from .fields import (
 from .files import Files
 from .mortality import MortalityEntry, build_mortality
 from .parsing import Parser
-from .run import ScenarioModel
 
 _FOLDER_NAME = re.compile(
     r"(?!(base|con|prn|aux|nul|com\d|lpt\d)$)[^\W_][\w-]{0,63}", re.IGNORECASE
@@ -38,40 +37,69 @@ _FOLDER_NAME = re.compile(
 
 class MassLapseModel(Section):
     date: Day
+    """The contracts cancel on their first anniversary on or after this day, and after
+    `run.from`."""
     share: Share
+    """The share of the contracts that cancels."""
 
 
 class ScaleModel(Section):
     """Multiplies a factor as it stands so far, where the key `<name>_factor` would replace it."""
 
     mortality: Factor | None = None
+    """Multiplies `mortality_factor`: 1.15 turns a factor of 0.7 into 0.805."""
     lapse: Factor | None = None
+    """Multiplies `lapse_factor`."""
     cost: Factor | None = None
+    """Multiplies `cost_factor`."""
     claims: Factor | None = None
+    """Multiplies `claims_factor`."""
 
 
 class TariffAssumptionsModel(Section):
     mortality: MortalityEntry | None = None
+    """The table by which the insured really die. Default: the tariff's."""
     mortality_factor: Factor | None = None
+    """Multiplies that table. Default: 1."""
     lapse: ExitRatesEntry | None = None
+    """The share that lapses, by policy year from 1. Default: 0 in life, and the tariff's w in
+    health."""
     paid_up: ExitRatesEntry | None = None
+    """Life: the share that goes paid-up, by policy year. Default: 0."""
     surrender: ExitRatesEntry | None = None
+    """Life: the share that surrenders, by policy year. With `lapse` and `paid_up` it adds up to at
+    most 100 %. Default: 0."""
     lapse_factor: Factor | None = None
+    """Multiplies `lapse`, `paid_up` and `surrender`. Default: 1."""
     mass_lapse: MassLapseModel | None = None
+    """A share of the contracts cancels at once."""
     dynamic_acceptance: Share | None = None
+    """Life: the share of dynamic increases that is taken. Default: 1."""
     earned_interest: YearlyInterest | None = None
+    """The interest that the insurer earns, by calendar year. The first value also holds before its
+    year. Default: the tariff's interest."""
     cost_factor: Factor | None = None
+    """Actual costs over calculated costs. Default: 1."""
     claims_factor: Factor | None = None
+    """Health: actual claims over calculated claims. Default: 1."""
     claims_inflation: Annotated[float, rate(-0.2, 0.3)] | None = None
+    """Health: the yearly growth of claims. It turns the yearly review on. Default: 0."""
     review: Flag | None = None
+    """Health: review the premiums each year even without inflation. Default: false."""
     excess_interest_share: Share | None = None
+    """Health: the share of the excess interest that is credited. Default: the tariff's."""
     capital_option: Share | None = None
+    """Life: the share of deferred annuities that take their capital instead. Default: 0."""
     scale: ScaleModel | None = None
+    """Multiplies factors as they stand so far, where their own keys would replace them."""
 
 
 class AssumptionsModel(TariffAssumptionsModel):
     discount: DiscountEntry | None = None
+    """What present values are discounted with: a flat rate, or a file of spot rates such as EIOPA's
+    workbook."""
     tariffs: dict[str, TariffAssumptionsModel] = Field(default_factory=dict)
+    """Overrides for single tariffs, by their names."""
 
 
 class Layer:
@@ -128,20 +156,24 @@ def _values(model: TariffAssumptionsModel, key: str, files: Files) -> dict[str, 
 
 
 def assumption_layers(
-    given: ScenarioModel, chosen: str | None, lines: Mapping[str, str | None], parser: Parser
+    assumptions: Mapping[str, Any] | None,
+    tables: Mapping[str, Any],
+    chosen: str | None,
+    lines: Mapping[str, str | None],
+    parser: Parser,
 ) -> list[Layer]:
-    """Those that the chosen variant consists of. The other variants are checked too."""
+    """Those that the chosen variant consists of. The other variants' `tables` are checked too."""
 
     def layer(table: Any, key: str) -> list[Layer]:
         model = None if table is None else parser.parse(AssumptionsModel, table, key)
         built = model and parser.attempt(Layer, model, key, lines)
         return [built] if built else []
 
-    base = layer(given.assumptions, "assumptions")
+    base = layer(assumptions, "assumptions")
     stack(base, list(lines), parser.files)
-    parser.refuse_look_alikes("variants", given.variants)
+    parser.refuse_look_alikes("variants", tables)
     variants: dict[str | None, list[Layer]] = {}
-    for name, table in given.variants.items():
+    for name, table in tables.items():
         if not _FOLDER_NAME.fullmatch(name):
             remedy = 'Use letters, digits, _ and -, and neither "base" nor a device such as "con"'
             parser.refuse(f"variants.{name}", "This cannot name a variant's folder", remedy)
@@ -149,7 +181,7 @@ def assumption_layers(
         stack(variants[name], list(lines), parser.files)
     if chosen and chosen not in variants:
         problem = f'There is no variant "{chosen}"'
-        parser.refuse("variants", problem, suggestion(chosen, given.variants))
+        parser.refuse("variants", problem, suggestion(chosen, tables))
     return variants.get(chosen, base)
 
 

@@ -12,7 +12,7 @@ from pydantic import PlainValidator
 
 from ...contracts.faults import Fault, InputError
 from ..reading import Column, Source, read_table, sheet_named
-from .fields import INTEREST, Text
+from .fields import INTEREST, Interest, Text
 from .files import FileReference, Files
 
 _TERM = Column("term", "whole", ("Laufzeit", "Restlaufzeit", "maturity"), minimum=0, maximum=1000)
@@ -33,7 +33,9 @@ _EIOPA_DAY = re.compile(r"[A-Z]+_(\d\d?)_(\d\d?)_(\d{4})_")
 
 class CurveModel(FileReference):
     term: Text | None = None
+    """The column of terms in years, if it is not headed term or Laufzeit."""
     rate: Text | None = None
+    """The column of spot rates. In EIOPA's workbook it is a country; the default there is Euro."""
 
 
 def _discount(given: Any) -> float | CurveModel:
@@ -43,7 +45,9 @@ def _discount(given: Any) -> float | CurveModel:
     return CurveModel.model_validate(given) if isinstance(given, Mapping) else flat(given)
 
 
-DiscountEntry: TypeAlias = Annotated[float | CurveModel, PlainValidator(_discount)]
+DiscountEntry: TypeAlias = Annotated[
+    float | CurveModel, PlainValidator(_discount, Interest | Text | CurveModel)
+]
 
 
 @dataclass(frozen=True)

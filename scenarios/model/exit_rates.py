@@ -10,7 +10,7 @@ from ...contracts.bases.mortality import AGES
 from ...contracts.faults import Fault, InputError
 from ...contracts.steps import Steps
 from ..reading import Column, read_table
-from .fields import SHARE, Factor, Text, steps, whole
+from .fields import SHARE, Factor, ShareSteps, Text, steps, whole
 from .files import FileReference, Files
 
 # The usual headers of each key's rates.
@@ -35,12 +35,14 @@ _LIKELY_RATE = 0.3
 
 
 class ExitRatesModel(FileReference):
-    """`duration` and `rate` name columns. `counts_from` is the first policy year's number."""
-
     duration: Text | None = None
+    """The column of policy years. Versicherungsjahr, Dauer and policy_year need no naming."""
     rate: Text | None = None
+    """The column of rates. The assumption's own name, its German, rate and Quote need no naming."""
     factor: Factor = 1.0
+    """Multiplies every rate."""
     counts_from: Annotated[int, whole(0, 1)] = 1
+    """The number of the first policy year in the file: 0 where it counts completed years."""
 
 
 def _exit_rates(given: Any) -> Steps | ExitRatesModel:
@@ -52,7 +54,9 @@ def _exit_rates(given: Any) -> Steps | ExitRatesModel:
     return inline(given)
 
 
-ExitRatesEntry: TypeAlias = Annotated[Steps | ExitRatesModel, PlainValidator(_exit_rates)]
+ExitRatesEntry: TypeAlias = Annotated[
+    Steps | ExitRatesModel, PlainValidator(_exit_rates, ShareSteps | Text | ExitRatesModel)
+]
 
 
 def build_exit_rates(model: ExitRatesModel, name: str, key: str, files: Files) -> Steps:

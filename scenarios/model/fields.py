@@ -1,4 +1,7 @@
-"""The kinds of value that a scenario file holds, as pydantic types."""
+"""The kinds of value that a scenario file holds, as pydantic types.
+
+A PlainValidator's second argument is what a user may write. It goes into the JSON Schema.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -6,7 +9,16 @@ from datetime import date, datetime
 from difflib import get_close_matches
 from typing import Annotated, Any, NamedTuple, TypeAlias
 
-from pydantic import BaseModel, ConfigDict, PlainValidator, StrictBool, StrictStr, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    StrictBool,
+    StrictStr,
+    WithJsonSchema,
+    model_validator,
+)
 
 from ...contracts.bases.mortality import AGES
 from ...contracts.steps import Steps
@@ -36,7 +48,7 @@ class UnknownKey(NamedTuple):
 
 
 class Section(BaseModel):
-    """A TOML table that takes no keys but its own."""
+    """A TOML table that takes no keys but its own. A docstring below each key describes it."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
@@ -57,6 +69,26 @@ class Section(BaseModel):
         return {name: getattr(self, name) for name in self.model_fields_set}
 
 
+def written_as(title: str, **schema: Any) -> Any:
+    """A type that stands for this JSON Schema. The reference calls the value by `title`."""
+    return Annotated[Any, WithJsonSchema({"title": title, **schema})]
+
+
+def _number_or_text(title: str, least: float, most: float) -> Any:
+    return written_as(
+        title, type=["number", "string"], minimum=least, maximum=most, pattern="[0-9]"
+    )
+
+
+def or_step_table(each: PlainValidator) -> Any:
+    """The type of one value, or of a step table of such values."""
+    one = each.json_schema_input_type
+    return (
+        one
+        | Annotated[dict[Annotated[str, Field(pattern="^[0-9]+$")], one], Field(title="step table")]
+    )
+
+
 def _as_number(given: Any, parse: Callable[[str], float] = parse_number) -> float:
     if isinstance(given, str):
         return parse(given)
@@ -75,7 +107,8 @@ def number(
             raise Unfit(f"This must be between {least:,.15g} and {most:,.15g}")
         return value
 
-    return PlainValidator(validate)
+    title = "amount" if parse is parse_amount else "number"
+    return PlainValidator(validate, _number_or_text(title, least, most))
 
 
 def whole(least: int, most: int) -> PlainValidator:
@@ -85,7 +118,7 @@ def whole(least: int, most: int) -> PlainValidator:
             raise Unfit(f"This must be a whole number from {least} to {most}")
         return int(value)
 
-    return PlainValidator(validate)
+    return PlainValidator(validate, _number_or_text("whole number", least, most))
 
 
 def rate(least: float, most: float) -> PlainValidator:
@@ -104,7 +137,7 @@ def rate(least: float, most: float) -> PlainValidator:
             f"Rates are fractions: write {', or else '.join(readings)}" if readings else "",
         )
 
-    return PlainValidator(validate)
+    return PlainValidator(validate, _number_or_text("rate", least, most))
 
 
 def steps(each: PlainValidator, first: float = 0, last: float = AGES) -> PlainValidator:
@@ -129,7 +162,7 @@ def steps(each: PlainValidator, first: float = 0, last: float = AGES) -> PlainVa
             raise Unfit("This step table is empty", "Give a number, or at least one step")
         return Steps.of(table)
 
-    return PlainValidator(validate)
+    return PlainValidator(validate, or_step_table(each))
 
 
 def as_day(given: Any) -> date:
@@ -152,7 +185,7 @@ AMOUNT = number(0, MOST_AMOUNT, parse_amount)
 
 Text: TypeAlias = StrictStr
 Flag: TypeAlias = StrictBool
-Day: TypeAlias = Annotated[date, PlainValidator(as_day)]
+Day: TypeAlias = Annotated[date, PlainValidator(as_day, written_as("date", type="string"))]
 Age: TypeAlias = Annotated[int, whole(0, AGES - 1)]
 Year: TypeAlias = Annotated[int, whole(FIRST_YEAR, LAST_YEAR)]
 Interest: TypeAlias = Annotated[float, INTEREST]

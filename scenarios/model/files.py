@@ -26,13 +26,18 @@ class FileSettings(Section):
     """What settles the reading of a file whose content leaves doubt."""
 
     sheet: Text | None = None
+    """The sheet of a workbook. Default: the one visible sheet that has the needed columns."""
     decimal: Literal[",", "."] | None = None
+    """The decimal mark of numbers that are written as text."""
     encoding: Text | None = None
+    """The code page of a CSV file, such as "cp850". A byte-order mark outranks it."""
     unit: Annotated[Text, AfterValidator(_of_rates)] | None = None
+    """The unit of the rates, "%" or "‰", where the headers name none."""
 
 
 class FileReference(FileSettings):
     file: Text
+    """The file's path, from the scenario's folder."""
 
 
 @dataclass

@@ -29,7 +29,9 @@ _FACTOR = number(0.05, 10)
 
 class TriggerModel(Section):
     claims: Annotated[float, _FACTOR] | None = None
+    """Required over calculated claims, such as 1.14."""
     mortality: Annotated[float, _FACTOR] | None = None
+    """Required over calculated mortality, as a ratio of present values, such as 1.06."""
 
     @model_validator(mode="after")
     def _names_a_factor(self) -> Self:
@@ -40,12 +42,21 @@ class TriggerModel(Section):
 
 class AdjustmentModel(Adjustable):
     tariff: Text
+    """The name of the health tariff."""
     date: Day
+    """It takes effect on the next 1 January, or under monthly timing on the next first of a month.
+    A tariff change or a dormancy dated before it comes first."""
     claims_factor: Annotated[float, _FACTOR] = 1.0
+    """Multiplies the claims per head."""
     interest: Interest | None = None
+    """The new technical interest."""
     bases: BasesEntry | None = None
+    """New bases, with the same ages as the old ones."""
     sex: Sex | None = None
+    """Where the bases differ by sex: only this sex's claims, mortality and caps change. Each sex
+    may have its own adjustment on one day."""
     trigger: TriggerModel | None = None
+    """The trigger factors that the notice quotes."""
 
     @model_validator(mode="after")
     def _one_sex_has_only_bases(self) -> Self:

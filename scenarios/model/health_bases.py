@@ -49,15 +49,27 @@ class _Columns(Section):
     """Each is named by its header or spreadsheet letter, where that is not the usual one."""
 
     age: Text | None = None
+    """The column of ages, if not headed age, x or Alter."""
     q: Text | None = None
+    """The column of death rates, if not headed q, qx or Sterblichkeit."""
     w: Text | None = None
+    """The column of lapse rates, if not headed w or Storno. q + w is at most 1."""
     l: Text | None = None  # noqa: E741
+    """The column of survivors, in place of q and w. Without w, all who leave count as deaths."""
     K: Text | None = None
+    """The column of yearly claims per head, if not headed K or Kopfschaden."""
     k: Text | None = None
+    """The column of the profile, if not headed k or Profil. With `base_claim`, K = G·k."""
     insured: Text | None = None
+    """The column of head counts (Versicherte). They weight the claims within a children's age
+    group, and share maternity costs."""
     maternity: Text | None = None
+    """The column of maternity claims per insured woman (Mutterschaft), which K leaves out."""
     base_claim: Positive | None = None
+    """The base claim G (Grundkopfschaden) for this file's profile."""
     radix: Positive | None = None
+    """l at the first age, which matters only where D is rounded. Default: the column l, or
+    1,000,000."""
 
 
 class BasesFile(FileReference, _Columns):
@@ -68,7 +80,9 @@ class MaternitySharing(Section):
     """Without keys, maternity costs are pooled by single age."""
 
     groups: tuple[Age, ...] | None = None
+    """The first ages of the groups within which the costs are pooled."""
     evenly: tuple[Age, Age] | None = None
+    """The first and last age over which the costs of all ages are spread evenly."""
 
     @model_validator(mode="after")
     def _is_one_way(self) -> Self:
@@ -85,10 +99,15 @@ def _by_age(given: Any) -> Any:
 
 class BasesModel(FileSettings, _Columns):
     file: Text | None = None
+    """One file for everyone, with a row for each age. With a column sex it may hold both sexes."""
     male: Annotated[BasesFile, BeforeValidator(short_for("file"))] | None = None
+    """The men's file."""
     female: Annotated[BasesFile, BeforeValidator(short_for("file"))] | None = None
+    """The women's file."""
     share_maternity: Annotated[MaternitySharing, BeforeValidator(_by_age)] | None = None
+    """Shares maternity costs between the sexes (KVAV § 27). "age" pools them by single age."""
     share_of_men: ShareSteps | None = None
+    """Makes the tariff unisex by blending K, q and w with this share of men, by age."""
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:

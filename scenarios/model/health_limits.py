@@ -35,14 +35,20 @@ def rising(ages: tuple[int, ...]) -> tuple[int, ...]:
 
 class _Capping(Section):
     absolute: AmountSteps | None = None
+    """The highest increase in euros a month. Below a step table's first age there is no cap."""
     percent: ShareSteps | None = None
+    """The highest increase as a share of the old premium, by age."""
     years: Years | None = None
+    """The rebate ends after so many years. Default: it holds for life."""
 
 
 class CapsModel(_Capping):
     by: Literal["age", "entry_age"] = "age"
+    """Whether the step tables go by attained age or by entry age."""
     sex: Sex | None = None
+    """Only this sex has these caps."""
     entry_ages: Annotated[tuple[Age, Age], AfterValidator(rising)] | None = None
+    """Only entry ages from the first to the second have these caps."""
 
     @model_validator(mode="after")
     def _years_need_a_cap(self) -> Self:
@@ -72,7 +78,9 @@ def build_limit(limit: Sequence[CapsModel]) -> tuple[Caps, ...]:
 
 class PersonLimitModel(_Capping):
     date: Day
+    """The date of the adjustments that are capped."""
     share: Literal["proportional", "largest_first"] = "proportional"
+    """How the excess over the cap is shared among the person's rising contracts."""
 
     @model_validator(mode="after")
     def _has_a_cap(self) -> Self:
@@ -113,5 +121,9 @@ class RfbModel(Section):
     """Rückstellung für Beitragsrückerstattung: the fund that pays for limitation."""
 
     opening_balance: Amount = 0.0
+    """The balance at the projection's start."""
     allocation: YearlyAmount = Steps()
+    """What is added each year, by calendar year. Default: 0."""
     minimum_share: Share | None = None
+    """The allocation is at least this share of the health tariffs' surplus, less the excess
+    interest credited in that year. KVAV § 22 requires 0.8."""

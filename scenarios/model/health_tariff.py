@@ -37,6 +37,7 @@ from .fields import (
     Text,
     Unfit,
     number,
+    or_step_table,
     rate,
     short_for,
     steps,
@@ -71,7 +72,9 @@ def _total_or_components(each: PlainValidator, *names: str) -> PlainValidator:
         }
         return _Sum(Steps.of(total), parts)
 
-    return PlainValidator(validate)
+    total = or_step_table(each)
+    name: Any = Literal[*names]  # pyright: ignore[reportInvalidTypeForm]
+    return PlainValidator(validate, total | dict[name, total])
 
 
 def _by_age(each: PlainValidator) -> PlainValidator:
@@ -82,7 +85,7 @@ def _by_age(each: PlainValidator) -> PlainValidator:
         table = read(given)
         return replace(table, before=table.values[0]) if table.values else table.before
 
-    return PlainValidator(validate)
+    return PlainValidator(validate, or_step_table(each))
 
 
 ShareByAge: TypeAlias = Annotated[ByAge, _by_age(SHARE)]
@@ -103,11 +106,17 @@ UnitCost: TypeAlias = Annotated[
 
 class RoundingModel(Section):
     discount: Places = None
+    """Decimal places of the discount factors vˣ."""
     commutation: Places = None
+    """Decimal places of the commutation values."""
     present_values: Places = None
+    """Decimal places of the present values a and A."""
     net_premium: Places = None
+    """Decimal places of the net premium for a base claim of 1."""
     survival_discount: Places = None
+    """Decimal places of each year's v·p, where present values are worked out backwards."""
     each_step: Places = None
+    """Decimal places of each step of that backward calculation."""
 
     @model_validator(mode="after")
     def _is_one_scheme(self) -> Self:
@@ -120,25 +129,41 @@ class RoundingModel(Section):
 
 class DormancyModel(Section):
     proportional_loading: Annotated[float, rate(0, 0.99)] = 0.0
+    """Δ′, which loads the options too."""
     unit_cost: Amount = 0.0
+    """Γ′ a year, which loads the options too."""
     health_surcharge: AmountByAge = 0.0
+    """ρ a month, for worsened health, by the age at which cover resumes. In these step tables the
+    first value holds for lower ages too."""
     large_share: ShareByAge | None = None
+    """A flat share that a large dormancy costs in place of its exact premium, by the age at which
+    it begins."""
     small_share: ShareByAge | None = None
+    """The same for a small dormancy."""
     large_share_of: Literal["premium", "net_premium"] = "premium"
+    """What that share is of: the premium, or the net premium Z, then loaded with Δ′ and Γ′."""
     small_share_of: Literal["premium", "net_premium", "new_business"] = "premium"
+    """The same, or the book premium at the age when the dormancy begins."""
 
 
 class OptionModel(Section):
     tariff: Text
+    """The tariff to which the customer may move."""
     years: Years
+    """The years from entry to the option's date."""
     health_surcharge: AmountByAge
+    """ρ a month, for worsened health, by the age on the option's date."""
     probability: ShareByAge
+    """The share that is expected to use it, by that age. All options sum to at most 1."""
     trend: Factor = 1.0
+    """Multiplies the option's cost, for the growth of claims until its date."""
 
 
 class AcquisitionLoadingModel(Section):
     share: Share
+    """The share of the premium that meets acquisition costs."""
     years: Years
+    """The number of first policy years in which it does."""
 
 
 BasesEntry: TypeAlias = Annotated[BasesModel, BeforeValidator(short_for("file"))]
@@ -148,33 +173,66 @@ class Adjustable(Section):
     """The keys that an adjustment may give anew."""
 
     base_claim: Positive | None = None
+    """The base claim G (Grundkopfschaden), for all files of `bases`. With a column K it is only the
+    unit of `rounding`, and no adjustment can move it."""
     mortality: MortalityEntry | None = None
+    """A period table, such as the PKV-Sterbetafel, in place of the bases' column q."""
     proportional_loading: Loading = _Sum(Steps(), {})
+    """Δ, a share of the gross premium, by attained age: a total or its components. Default: 0."""
     unit_cost: UnitCost = _Sum(Steps(), {})
+    """Γ in euros a year, by attained age: a total or its components. Default: 0."""
     zillmer_months: Annotated[Steps, steps(_MONTHS)] = Steps()
+    """α in monthly premiums, by entry age. Default: 0."""
     conversion_months: Annotated[float, _MONTHS] = 0.0
+    """α′ in monthly premiums, for adjustments and for changes into this tariff. An event may give
+    its own."""
     rounding: RoundingModel | None = None
+    """Rounds intermediate values, to reproduce another system's tariff book."""
     entry_age_floor: Flag = False
+    """No tariff change leads below the book premium of the entry age."""
     statutory_surcharge: Flag = False
+    """Charges the 10 % of VAG § 149 (gesetzlicher Zuschlag)."""
     threshold: Annotated[float, rate(0, MOST_CLAIMS_THRESHOLD)] = MOST_CLAIMS_THRESHOLD
+    """The deviation of claims that starts an adjustment."""
     limit: Limit = ()
+    """Caps on the increase: one table, or a list of which the lowest cap that applies holds. A
+    tariff's caps serve its reviews, and adjustments that state none. `{}` has no caps."""
     dormancy: DormancyModel | None = None
+    """The prices of dormant cover (Anwartschaft)."""
     acquisition_loading: AcquisitionLoadingModel | None = None
+    """Meets acquisition costs from the first years' premiums, which stay level."""
     monotone: Flag = False
+    """No adult's book premium is below that of a lower entry age, as it can be after maternity
+    costs are shared."""
     excess_interest_share: Share | None = None
+    """The share of the excess interest that is credited (VAG § 150). Default: 0.9, and 0 for a
+    daily allowance."""
 
 
 class HealthTariffModel(Adjustable):
     line: Literal["health"]
+    """Private health insurance (PKV)."""
     interest: Interest
+    """The technical interest i (Rechnungszins)."""
     bases: BasesEntry
+    """The file of claims, mortality and lapse by age, or one for each sex."""
     age_groups: Annotated[tuple[Age, ...], AfterValidator(rising)] | None = None
+    """The ages at which children move up. Default: [16, 21] where the bases hold both 20 and 21,
+    else none."""
     basis_tariff: Text | None = None
+    """The tariff that stands for the Basistarif, which caps the transfer value."""
     options: tuple[OptionModel, ...] = ()
+    """Rights to move to another tariff later without a health check."""
     cover: Cover = "full"
+    """The kind of cover: comprehensive, on top of statutory insurance, Krankentagegeld, or
+    long-term care. A customer has the right to change only within one kind."""
     end_age: Age | None = None
+    """Cover expires on 1 January of the year in which the insured reaches this age."""
     age_rule: Literal["calendar_year", "nearest", "last_birthday"] = "calendar_year"
+    """How a birth date gives the entry age: the start's year less the birth year, the age at the
+    nearest birthday, or the completed years. The age then rises every 1 January."""
     mean_reserve: Flag = False
+    """The balance sheet takes the mean of the reserves at both ends of the year (KVAV § 18)."""
 
     @model_validator(mode="after")
     def _options_exclude_each_other(self) -> Self:

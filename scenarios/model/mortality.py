@@ -44,31 +44,48 @@ class BySex(FileReference):
     """Columns are named by their header or their spreadsheet letter."""
 
     male: Text | None = None
+    """The men's column, by its header or spreadsheet letter."""
     female: Text | None = None
+    """The women's column."""
     sex: Text | None = None
+    """The column that tells the sex, where the rows of both stand below each other."""
 
 
 class TrendModel(BySex):
     base_year: Year
+    """The year in which the table's rates hold as they stand."""
     age: Text | None = None
+    """The column of ages."""
 
 
 class AgeShiftModel(BySex):
     birth_year: Text | None = None
+    """The column of birth years."""
 
 
 class MortalityModel(FileSettings):
     table: Annotated[Text, AfterValidator(_in_catalog)] | None = None
+    """A published table, as `zillmer tables` lists them. Its name alone is short for this key."""
     file: Text | None = None
-    # Columns of `file`; without one, names in the catalog.
+    """A file with your own table. Headers such as Alter, qx and qy need no naming, and a column q
+    serves both sexes."""
     male: Text | None = None
+    """The men's column of `file`; without a file, a published table for men. With only one sex
+    given, contracts of the other are refused."""
     female: Text | None = None
+    """The same for women."""
     age: Text | None = None
+    """The column of ages in `file`."""
     sex: Text | None = None
+    """The column of `file` that tells the sex, where the rows of both stand below each other."""
     factor: Factor = 1.0
+    """Multiplies every rate."""
     share_of_men: Share | None = None
+    """Blends both sexes into a unisex table with this share of men."""
     trend: TrendModel | None = None
+    """A file of F(x), for the rates q·exp(−F(x)·(year − base year))."""
     age_shift: AgeShiftModel | None = None
+    """A file of the years that are added to the age, by birth year."""
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
