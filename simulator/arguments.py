@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 from ..contracts.faults import Fault, InputError
 
@@ -46,6 +46,12 @@ def as_ages(given: int | str | Iterable[int], field: str = "") -> list[int]:
     if not ages:
         raise _unfit(given, field, "This is no age", "Write 30, or 21-75 for a tariff book")
     return ages
+
+
+def as_language(given: str) -> Literal["en", "de"]:
+    if given not in ("en", "de"):
+        raise InputError(Fault("There is no such language", "Use de or en", field="lang"))
+    return given
 
 
 def _unfit(given: object, field: str, problem: str, remedy: str = "") -> InputError:

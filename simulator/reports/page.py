@@ -13,11 +13,16 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined, Te
 from ...contracts.faults import Fault, InputError
 from ...tables.whole_files import written_whole
 from ..charts import Chart, svg
+from ..charts.model import Language
 from ..charts.scales import magnitude, number
 from ..projection.result_folder import MANIFEST, REPORT
 
 NOTHING = "–"
 _MOST_WITH_CENTS = 1e6
+
+
+class Verbatim(str):
+    """Users' text, such as a tariff's name. A page in another language shows it as it is."""
 
 
 @dataclass(frozen=True)
@@ -70,11 +75,14 @@ class Page:
     sections: Sequence[Section]
     warnings: Sequence[str] = ()
     lead: str = ""
+    language: Language = "en"
+    warnings_title: str = ""  # by default their number, in English
 
 
 def html(page: Page) -> str:
     sections = [section for section in page.sections if section.blocks]
-    return _template().render(page=page, sections=sections, counted=counted)
+    title = page.warnings_title or counted(len(page.warnings), "warning")
+    return _template().render(page=page, sections=sections, warnings_title=title)
 
 
 def write_page(page: Page, out: Path | str) -> None:

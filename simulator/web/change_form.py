@@ -17,8 +17,8 @@ from ...scenarios.reading import parse_amount
 from ..history.explaining.explanation import Explanation
 from ..pricing.what_if import WhatIf, what_if
 from ..spreadsheet_text import GERMAN, PLAIN, csv_record
+from ..translation import Wording
 from .page_request import Visit
-from .translation import Wording
 
 _KINDS = {
     "change": "Change of sum, premium or term",

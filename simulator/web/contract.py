@@ -23,10 +23,10 @@ from ..history.stock.in_force import values_in
 from ..reports.explanation_page import explanation_page
 from ..reports.page import Figure, Headline, Section
 from ..statements.contract_on_day import has_single_premium
+from ..translation import Wording
 from . import change_form, timeline
 from .cached_history import Remembering
 from .page_request import Visit
-from .translation import Wording
 
 _VALUES = {
     "surrender_value": "Surrender value",

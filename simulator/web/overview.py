@@ -13,8 +13,8 @@ from ..reports import portfolio_sections
 from ..reports.measures import Edges, summed
 from ..reports.page import Figure, Headline, Section, Table, cell, count_decimals, money_headline
 from ..reports.run_report import report_page
+from ..translation import Wording
 from .page_request import Visit
-from .translation import Wording
 
 _MOST_FOUND, _FIRST_SHOWN, _MOST_BOOKINGS = 50, 8, 200
 _COUNTS = {

@@ -13,7 +13,7 @@ from ...tables.location import Store
 from ..arguments import as_day
 from ..charts.model import Language
 from ..reports.page import environment_with
-from .translation import Wording
+from ..translation import Wording
 
 _LANGUAGE_COOKIE = "zillmer-language"
 _DAYS = ("as_of", "known_at")

@@ -15,7 +15,7 @@ from ..history.explaining.explanation import Explanation
 from ..history.explaining.words import Words
 from ..reports.explanation_page import JOURNAL_AMOUNTS, LEDGER_AMOUNTS
 from ..reports.page import Table
-from .translation import Wording
+from ..translation import Wording
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from zillmer.simulator import journal, ledger, run
 from zillmer.simulator.projection.columns import BALANCES, SOURCES, flows_among
 from zillmer.simulator.projection.ties import ties
 from zillmer.simulator.reports.run_report import report_page, write_report
-from zillmer.simulator.web.translation import Wording
+from zillmer.simulator.translation import Wording
 
 MONTHLY = '[run]\ntiming = "monthly"\n'
 KEY = MONTHLY + "business_year = true\n"

@@ -7,7 +7,7 @@ import pytest
 from support.histories import SCENARIO
 from support.pages import AWKWARD, EXAMPLES, Page, figure
 from zillmer.simulator import generate, run
-from zillmer.simulator.web.translation import Wording
+from zillmer.simulator.translation import Wording
 
 
 def report(folder):

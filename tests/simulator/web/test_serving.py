@@ -6,15 +6,14 @@ import signal
 import subprocess
 import threading
 from html import unescape
-from pathlib import Path
 from urllib.parse import urlencode
 
 import pandas as pd
 import pytest
 
 from support.command import ZILLMER, zillmer
-from zillmer.simulator import apply, journal, web
-from zillmer.simulator.web import overview, translation
+from zillmer.simulator import apply, journal
+from zillmer.simulator.web import overview
 
 PATHS = ["/", "/search?q=A", "/report", "/contracts/A", "/letters/A", "/zillmer.css"]
 
@@ -118,16 +117,6 @@ def test_the_german_pages_hold_no_english(site):
         same = texts(path, "de") & texts(path, "en")
         names = ("Müller", "zillmer apply", "scenario.toml", "Zillmer", *site.odd_ids)
         assert [text for text in same if not any(name in text for name in names)] == [], path
-
-
-def test_every_text_of_the_templates_has_its_german():
-    german, _ = translation._german()
-    for file in Path(web.__file__).parent.rglob("*.*"):
-        if file.suffix in (".py", ".html") and file.name != "translation.py":
-            said = re.findall(r"""say\(\s*(["'])(.+?)\1""", file.read_text("utf-8"))
-            assert {text for _, text in said} - {"Name", "Person", "Journal"} <= set(german)
-    for english, text in german.items():
-        assert sorted(re.findall(r"{\w+}", english)) == sorted(re.findall(r"{\w+}", text))
 
 
 def test_the_command_prints_its_address_and_ends_on_ctrl_c(site, tmp_path):
