@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Flag, auto
+from typing import Any, Literal
 
 
 class Trait(Flag):
@@ -19,23 +20,51 @@ class Trait(Flag):
 
 
 @dataclass(frozen=True)
-class Columns:
-    """Those that only one line has. Each mapping gives a column's meaning."""
+class Given:
+    """An optional column of a portfolio."""
 
-    numbers: Mapping[str, str]  # optional ones of a portfolio
+    meaning: str
+    headers: tuple[str, ...] = ()  # German ones, beside its name
+    # An amount is at least 0, a share lies between 0 and 1, and years are whole.
+    kind: Literal["amount", "signed", "share", "years", "text", "date"] = "amount"
+    is_state: bool = False  # what a contract has come to by `in_force_on`, and ignored without it
+
+
+ARREARS = Given(
+    "premiums owed", ("Beitragsrückstand", "Rückstand", "Beitragsrückstände"), is_state=True
+)
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Those that not every line has. A mapping of texts gives each column's meaning.
+
+    Several lines may have the same column. The first of them in LINES then describes it.
+    """
+
+    given: Mapping[str, Given] = field(default_factory=dict)
     # What else `stock` lists, so that a takeover from it goes on exactly as the contract would.
-    continuation: Mapping[str, str]
+    continuation: Mapping[str, str] = field(default_factory=dict)
     continuation_texts: Mapping[str, str] = field(default_factory=dict)
     others: tuple[str, ...] = ()  # of a portfolio, which every line's reader knows
-    stock_values: tuple[str, ...] = ()  # a takeover passes them over, since they follow
     invented: tuple[str, ...] = ()  # those that an invented extract fills
-    journal: tuple[str, ...] = ()
-    ledger: tuple[str, ...] = ()
+    # Values in a stock. A takeover passes them over, since they follow from the others.
+    stock: Mapping[str, str] = field(default_factory=dict)
+    journal: Mapping[str, str] = field(default_factory=dict)
+    ledger: Mapping[str, str] = field(default_factory=dict)
     detail: tuple[str, ...] = ()  # of the ledger; worked out on request and never stored
 
     @property
     def of_portfolio(self) -> tuple[str, ...]:
-        return (*self.numbers, *self.continuation, *self.continuation_texts, *self.others)
+        return (*self.given, *self.continuation, *self.continuation_texts, *self.others)
+
+    def __or__(self, later: "Columns") -> "Columns":
+        def joined(ours: Any, theirs: Any) -> Any:
+            if isinstance(ours, tuple):
+                return tuple(dict.fromkeys(ours + theirs))
+            return ours | {name: it for name, it in theirs.items() if name not in ours}
+
+        return Columns(*map(joined, vars(self).values(), vars(later).values()))
 
 
 @dataclass(frozen=True)

@@ -94,6 +94,7 @@ class Books:
         self.refusals: list[Refusal] = []
         self.takeovers: list[dict[str, np.ndarray]] = []
         self.stock: list[pd.DataFrame] = []
+        self.funds: list[str] = []  # the choices of funds that requests make, as they are written
         # Each warning with the numbers of all the contracts, or requests, that it concerns
         self._remarks: dict[Remark, tuple[Remark, list[Ints]]] = {}
         # Named tables for reports, indexed by their keys; equal keys are added up over all blocks.

@@ -16,6 +16,9 @@ class Cause(IntEnum):
     BEHAVIOUR = 1
     DYNAMIC = 2
     OPTION = 3
+    DISABILITY = 4
+    RECOVERY = 5
+    PRICES = 6
 
 
 @rule

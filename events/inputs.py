@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from ..contracts.arrays import Ints
-from ..contracts.lines import LINES
+from ..contracts.lines import COLUMNS
 
 _DATE = "datetime64[s]"
 _NO_CATEGORIES = pd.CategoricalDtype(pd.Index([], dtype="str"))
@@ -38,11 +38,10 @@ CONTRACT_COLUMNS: dict[str, tuple[str, Any]] = {
 }
 
 ADDRESS_COLUMNS = ("policyholder", "salutation", "street", "postcode", "city", "country")
-_OF_LINES = [line.columns for line in LINES.values()]
-LINE_NUMBERS = dict(it for own in _OF_LINES for it in own.numbers.items())
-CONTINUATION_NUMBERS = dict(it for own in _OF_LINES for it in own.continuation.items())
-CONTINUATION_TEXTS = dict(it for own in _OF_LINES for it in own.continuation_texts.items())
-CONTINUATION_COLUMNS = CONTINUATION_NUMBERS | CONTINUATION_TEXTS
+# No figure depends on these.
+PERSONAL_COLUMNS = ("name", "second_name", *ADDRESS_COLUMNS, "beneficiary")
+CONTINUATION_COLUMNS = (*COLUMNS.continuation, *COLUMNS.continuation_texts)
+_DTYPES = {"text": "str", "date": _DATE}
 # A frame has these only where some contract states them; see `stated`. Column: dtype.
 OPTIONAL_COLUMNS: dict[str, str] = {
     "in_force_on": _DATE,  # the first of a month after the start; empty for new business
@@ -50,20 +49,18 @@ OPTIONAL_COLUMNS: dict[str, str] = {
     "status": "category",  # a Status in lower case
     "reserve": "float64",
     "reserve_date": _DATE,  # the first of a month; empty for `in_force_on`
-    **dict.fromkeys(LINE_NUMBERS, "float64"),
-    **dict.fromkeys(CONTINUATION_NUMBERS, "float64"),
-    **dict.fromkeys(CONTINUATION_TEXTS, "str"),
+    **{name: _DTYPES.get(it.kind, "float64") for name, it in COLUMNS.given.items()},
+    **dict.fromkeys(COLUMNS.continuation, "float64"),
+    **dict.fromkeys(COLUMNS.continuation_texts, "str"),
     "second_birth_date": _DATE,
     "second_sex": "category",  # one of SEXES
     "second_name": "str",
     "person": "str",
     **dict.fromkeys(ADDRESS_COLUMNS, "str"),
+    "beneficiary": "str",
 }
 # What a line's stock has beyond the portfolio's columns.
-STOCK_VALUES = (
-    *("balance_sheet_reserve", "zillmer_receivable", "unearned_premium"),
-    *(name for own in _OF_LINES for name in own.stock_values),
-)
+STOCK_VALUES = ("balance_sheet_reserve", "zillmer_receivable", "unearned_premium", *COLUMNS.stock)
 
 REQUEST_COLUMNS: dict[str, tuple[str, Any]] = {
     "number": ("int64", -1),  # unique among listed requests; -1 for drawn ones
@@ -87,6 +84,15 @@ REQUEST_COLUMNS: dict[str, tuple[str, Any]] = {
     "conversion_months": ("float64", np.nan),
     "share": ("float64", np.nan),
     "increase": ("float64", np.nan),  # of the sum insured
+    # These give the contract's column of the same name a new value.
+    "frequency": ("float64", np.nan),
+    "dynamic": ("float64", np.nan),
+    "surcharge_of_sum": ("float64", np.nan),
+    "surcharge_of_premium": ("float64", np.nan),
+    "units": ("float64", np.nan),
+    "surcharge_amount": ("float64", np.nan),
+    "cap_share": ("float64", np.nan),
+    "funds": ("category", None),
 }
 # A frame of requests may have this column too: 1 for a change that its file calls an increase.
 # It only decides on a warning, so no history stores it.

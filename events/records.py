@@ -5,10 +5,8 @@ from enum import IntEnum
 import numpy as np
 
 from ..contracts.arrays import Records, fields
-from ..contracts.lines import LINES
+from ..contracts.lines import COLUMNS
 from ..contracts.months import YEAR
-
-_OF_LINES = [line.columns for line in LINES.values()]
 
 
 class Kind(IntEnum):
@@ -38,6 +36,12 @@ class Kind(IntEnum):
     TAKEOVER = 21
     EXPIRY = 22
     CAPITAL_OPTION = 23
+    RESCISSION = 24
+    NO_CLAIMS_REFUND = 25
+    SUSPENSION = 26
+    DISABILITY = 27
+    RECOVERY = 28
+    SWITCH = 29
 
 
 class Status(IntEnum):
@@ -50,6 +54,8 @@ class Status(IntEnum):
     CLAIM = 4  # the insured has died and payments are still to come
     DORMANT = 5
     ENDED = 6
+    SUSPENDED = 7  # in the Notlagentarif
+    DISABLED = 8
 
 
 class Note(IntEnum):
@@ -71,6 +77,11 @@ class Note(IntEnum):
     RULES_CORRECTED = 13
     PARTIAL = 14
     REBATE_ENDED = 15
+    MISSTATED_AGE = 16
+    MAXIMUM_PREMIUM = 17
+    FOLLOWS_HOST = 18
+    FUND_EMPTY = 19
+    ANNUITY_START = 20
 
 
 class Cap(IntEnum):
@@ -90,13 +101,15 @@ KEEPS = ("sum_insured", "premium")
 TYPES = ("large", "small", "partial")
 
 # `row` is the contract's row in its cohort and `due` the month of effect. Text is held as its
-# position in Kind, KEEPS, TYPES or the plan's tariffs. What is not given is NaN or -1.
+# position in Kind, KEEPS, TYPES, the plan's tariffs or `books.funds`. What is not given is NaN
+# or -1.
 REQUEST = np.dtype(
     [
         *fields("i8", "number contract row due method"),
-        *fields("i8", "kind tariff keep type birth_year"),
+        *fields("i8", "kind tariff keep type funds birth_year"),
         *fields("f8", "sum_insured premium term premium_term shift amount years conversion_months"),
-        *fields("f8", "share increase called_increase"),
+        *fields("f8", "share increase called_increase frequency dynamic surcharge_of_sum"),
+        *fields("f8", "surcharge_of_premium units surcharge_amount cap_share"),
         ("birth_date", "M8[D]"),
         ("drawn", "?"),
     ]
@@ -125,7 +138,7 @@ JOURNAL = np.dtype(
         *fields("f8", "arrears"),  # missed (+), paid or set off (-); those recovered are `charges`
         *fields("f8", "refund"),  # the unexpired part of the last instalment; not in `paid_out`
         *fields("f8", "method shift term premium_term premium_unlimited"),
-        *((name, "f8") for own in _OF_LINES for name in own.journal),
+        *((name, "f8") for name in COLUMNS.journal),
     ],
     align=True,
 )
@@ -149,12 +162,12 @@ _LEDGER_KEY = [
 LEDGER_AMOUNTS = [
     *("premium", "premium_due", "reserve_start", "savings_premium", "risk_premium", "cost_premium"),
     *("interest", "survival_benefit", "reserve_end"),
-    *(name for own in _OF_LINES for name in own.ledger),
+    *COLUMNS.ledger,
 ]
 # Worked out on request and never stored. Values at the row's start, before its premium.
 DETAIL_AMOUNTS = [
     *("future_benefits", "future_costs", "future_premiums", "book_premium", "book_reserve"),
-    *(name for own in _OF_LINES for name in own.detail),
+    *COLUMNS.detail,
 ]
 LEDGER = np.dtype([*_LEDGER_KEY, *((name, "f8") for name in LEDGER_AMOUNTS + DETAIL_AMOUNTS)])
 
@@ -179,7 +192,9 @@ def _blank_row(dtype: np.dtype, zero: tuple[str, ...] = (), none: tuple[str, ...
 
 
 _BLANK = {
-    REQUEST: _blank_row(REQUEST, none=("number", "method", "tariff", "keep", "type", "birth_year")),
+    REQUEST: _blank_row(
+        REQUEST, none=("number", "method", "tariff", "keep", "type", "funds", "birth_year")
+    ),
     JOURNAL: _blank_row(JOURNAL, zero=(*JOURNAL_SUMMANDS, "arrears", "refund"), none=("request",)),
     LEDGER: _blank_row(LEDGER),
 }

@@ -68,6 +68,15 @@ class Total(IntEnum):
     # Of the growth of RESERVE above ROLL_END and the receivable: what a takeover has brought, or
     # a source or a payment has already answered for. The rest is other surplus.
     FLOOR_EXPLAINED = 48
+    # Every projection shows these, after all others. First two cash flows of their own.
+    POOL_SUBSIDY = 49  # what the insurers' pool pays of a capped health premium
+    DISABILITY_BENEFITS = 50
+    DISABLED_END = 51  # those of the contracts in Move.END
+    CLAIM_RESERVE = 52  # a part of RESERVE
+    FUND_VALUE = 53  # likewise
+    DISABLED_START = 54
+    CLAIM_RESERVE_START = 55
+    FUND_VALUE_START = 56
 
 
 class Move(IntEnum):
@@ -121,6 +130,9 @@ CARRIED_OVER = {
     Total.INTEREST_RESERVE: Total.INTEREST_RESERVE_START,
     Total.ACCRUED_DEATHS: Total.ACCRUED_DEATHS_START,
     Total.PREMIUM_FREE_END: Total.PREMIUM_FREE_START,
+    Total.DISABLED_END: Total.DISABLED_START,
+    Total.CLAIM_RESERVE: Total.CLAIM_RESERVE_START,
+    Total.FUND_VALUE: Total.FUND_VALUE_START,
     **{move_column(Move.END, 0) + i: move_column(Move.START, 0) + i for i in range(4)},
     premium_column(Move.END): premium_column(Move.START),
 }

@@ -6,23 +6,17 @@ from pathlib import Path
 import sqlalchemy as sa
 from sqlalchemy.schema import CreateTable
 
-from . import format_1
+from . import format_1, format_3
 from .database import RESTORE
 from .location import Location
 from .models import TABLES
 
 FORMAT = "3"  # the newest Alembic revision
 VERSION_TABLE = "zillmer_version"  # not Alembic's default, which the user's own tables may use
-# These may be empty, and read so in a history of format 2.
-_SINCE_FORMAT_3 = {"booking.closes", "settlement.unknown"} | {
-    f"{table}.{name}"
-    for table in ("contract", "contract_version")
-    for name in ("premiums_received", "surplus_accrued", "last_growth")
-}
 COLUMNS = {
     format_1.FORMAT: format_1.COLUMNS,
     "2": {
-        name: [it.name for it in table.c if f"{name}.{it.name}" not in _SINCE_FORMAT_3]
+        name: [it.name for it in table.c if it.name not in format_3.ADDED.get(name, ())]
         for name, table in TABLES.items()
         if name != "closing"
     },

@@ -1,4 +1,7 @@
-"""The tables of a history. Rows are only ever added; docs/schema.md describes the columns."""
+"""The tables of a history. Rows are only ever added; docs/schema.md describes the columns.
+
+`format_3.py` lists the newest ones.
+"""
 
 import datetime as dt
 from typing import Any
@@ -6,6 +9,8 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.orm import registry
 from sqlmodel import Field, SQLModel
+
+from . import format_3
 
 RUN_BOOKING = 0
 
@@ -75,7 +80,6 @@ class Booking(_Row, table=True):
     command: str = _since_format_2("apply", sa.String)
     edition: int = _since_format_2(1)  # of the rules
     takes_back: int | None  # a booking
-    closes: int | None  # a business year
 
 
 class _Stated(_Row):
@@ -277,7 +281,6 @@ class Settlement(_Row, table=True):
     paid_out_cents: int = _wide()
     funded_cents: int = _wide()
     due_to_customer_cents: int = _wide()
-    unknown: str | None  # the amounts that could not be told, and so stand here as 0
 
 
 class Closing(_Row, table=True):
@@ -354,7 +357,7 @@ _STATED_NUMBERS = """
     dormant_from dormant_until carried_reserve has_options acquisition_cost acquisition_until
     transfer_age zillmer_amount basis_net_premium locked_discount locked_fund rebate_1 rebate_2
     rebate_3 rebate_4 rebate_5 rebate_1_until rebate_2_until rebate_3_until rebate_4_until
-    rebate_5_until premiums_received surplus_accrued last_growth
+    rebate_5_until
 """
 for _table in ("contract", "contract_version"):
     for _kind, _names in (
@@ -364,3 +367,6 @@ for _table in ("contract", "contract_version"):
     ):
         for _name in _names.split():
             TABLES[_table].append_column(sa.Column(_name, _kind))
+for _table, _columns in format_3.ADDED.items():
+    for _name, _kind in _columns.items():
+        TABLES[_table].append_column(sa.Column(_name, _kind))

@@ -1,13 +1,24 @@
 """What health insurance offers, and the columns that only its contracts have."""
 
-from ..line import Columns, Line, Trait, names
+from ..line import ARREARS, Columns, Given, Line, Trait, names
 from .tariff import HealthTariff
 
-_NUMBERS = {
-    "surcharge_amount": "a risk surcharge in euros a month",
-    "units": "of a tariff that is priced per unit",
-    "transfer_in": "a transfer value brought from another insurer",
-    "surcharge_fund": "the part of old_age_fund that came from the statutory surcharge",
+_GIVEN = {
+    "surcharge_amount": Given(
+        "a risk surcharge in euros a month", ("Risikozuschlag", "Risikozuschlag monatlich")
+    ),
+    "units": Given("of a tariff that is priced per unit", ("Einheiten", "Tarifeinheiten")),
+    "transfer_in": Given(
+        "a transfer value brought from another insurer",
+        ("mitgebrachter Übertragungswert", "eingebrachter Übertragungswert"),
+    ),
+    "surcharge_fund": Given("the part of old_age_fund that came from the statutory surcharge"),
+    "arrears": ARREARS,
+    "cap_share": Given(
+        "the share of the statutory maximum premium that the contract pays at most",
+        ("Höchstbeitragsanteil", "Anteil am Höchstbeitrag"),
+        "share",
+    ),
 }
 # A stock lists so many temporary rebates of a contract apart.
 LISTED_REBATES = range(1, 6)
@@ -38,6 +49,23 @@ _CONTINUATION_TEXTS = {
     "saves_for": "the tariff that a partial dormancy saves for",
     "basis_tariff": "the Basistarif that caps the transfer value",
 }
+_JOURNAL = {
+    "from_surcharge": "the part of `surplus` that came from the statutory surcharge",
+    "rebate": "the yearly rebate that a limit grants",
+    "rebate_until": "the year on whose 1 January that rebate ends; empty if it is for life",
+    "premium_resumed": "the yearly premium that will resume after a large dormancy",
+}
+_LEDGER = {
+    "claims": "the calculated claims",
+    "inheritance": "the reserve inherited from those who leave",
+    "old_age_fund": "the money for premium relief in old age, at the year's end",
+    "transfer_value": "what the customer can take to another insurer at the year's end",
+    "surcharge_fund": "the part of old_age_fund that came from the statutory surcharge",
+    "excess_interest": "credited to the old-age fund in the year",
+    "rebate_reserve": "the part of reserve_end that is held for temporary rebates",
+    "arrears": "the premiums owed",
+    "pool_subsidy": "what the insurers' pool pays of a capped premium in the year",
+}
 
 HEALTH = Line(
     name="health",
@@ -53,19 +81,14 @@ HEALTH = Line(
     cancellation="lapse",  # VVG § 205
     risk="claims",
     columns=Columns(
-        numbers=_NUMBERS,
+        given=_GIVEN,
         continuation=_CONTINUATION,
         continuation_texts=_CONTINUATION_TEXTS,
         others=("old_age_fund",),
         invented=("old_age_fund", "surcharge_fund", "person"),
-        stock_values=("transfer_value",),
-        journal=names("""
-            from_surcharge rebate rebate_until premium_resumed
-        """),
-        ledger=names("""
-            claims inheritance old_age_fund transfer_value surcharge_fund excess_interest
-            rebate_reserve
-        """),
+        stock={"transfer_value": "what the customer can take to another insurer"},
+        journal=_JOURNAL,
+        ledger=_LEDGER,
         detail=names("""
             statutory_surcharge risk_surcharge new_business_premium premium_rate premium_resumed
             temporary_rebate rebate_until discount_reserve transferable

@@ -1,10 +1,11 @@
 """The columns of portfolio and event files, with their German headers and values."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ...contracts.bases.mortality import AGES
-from ...events.inputs import CONTINUATION_NUMBERS, CONTINUATION_TEXTS, LINE_NUMBERS, STOCK_VALUES
+from ...contracts.lines import COLUMNS
+from ...events.inputs import STOCK_VALUES
 from ..limits import FIRST_YEAR, MOST_AMOUNT
 from ..model.life import MOST_DYNAMIC
 from ..reading import Column
@@ -49,6 +50,12 @@ _KINDS = {
     "transfer": ("Übertragung", "Versichererwechsel"),
     "option": ("Optionsausübung",),
     "capital_option": ("Kapitalabfindung", "Kapitalwahlrecht", "Kapitalwahl"),
+    "rescission": ("Widerruf", "Rücktritt"),
+    "no_claims_refund": ("Beitragsrückerstattung",),
+    "suspension": ("Ruhen", "Notlagentarif"),
+    "disability": ("Berufsunfähigkeit",),
+    "recovery": ("Reaktivierung",),
+    "switch": ("Fondswechsel",),
     # `EventList` turns these two into one of the kinds above.
     "cancellation": ("Kündigung",),
     "increase": ("Erhöhung",),
@@ -61,6 +68,8 @@ _STATUSES = {
     "claim": ("Leistungsfall", "leistungspflichtig"),
     "dormant": ("Anwartschaft", "in Anwartschaft", "ruhend"),
     "ended": ("beendet", "erloschen", "abgegangen", "storniert"),
+    "suspended": ("Notlagentarif", "im Notlagentarif"),
+    "disabled": ("berufsunfähig",),
 }
 _KEEPS = {"sum_insured": ("Versicherungssumme", "Summe"), "premium": ("Beitrag", "Prämie")}
 _TYPES = {"large": ("groß", "große"), "small": ("klein", "kleine"), "partial": ("teilweise",)}
@@ -109,22 +118,21 @@ def _signed(name: str, *aliases: str) -> Column:
     return Column(name, "number", aliases, minimum=-MOST_AMOUNT, maximum=MOST_AMOUNT)
 
 
-_NUMBER_HEADERS = {
-    "premiums_paid": ("gezahlte Beiträge", "Summe gezahlter Beiträge", "eingezahlte Beiträge"),
-    "premiums_received": ("erhaltene Beiträge", "vereinnahmte Beiträge", "Summe der Zahlbeiträge"),
-    "arrears": ("Beitragsrückstand", "Rückstand", "Beitragsrückstände"),
-    "surplus_account": ("Überschussguthaben", "Ansammlungsguthaben", "Gewinnguthaben"),
-    "bonus_sum": ("Bonussumme", "Bonus", "Bonusversicherungssumme"),
-    "surcharge_amount": ("Risikozuschlag", "Risikozuschlag monatlich"),
-    "units": ("Einheiten", "Tarifeinheiten"),
-    "transfer_in": ("mitgebrachter Übertragungswert", "eingebrachter Übertragungswert"),
+_OF_KIND: dict[str, Callable[..., Column]] = {
+    "amount": _amount,
+    "signed": _signed,
+    "share": _share,
+    "years": _years,
+    "text": lambda name, *aliases: Column(name, "text", aliases),
+    "date": lambda name, *aliases: Column(name, "date", aliases),
 }
-_OF_THE_LINES = {name: _amount(name, *_NUMBER_HEADERS.get(name, ())) for name in LINE_NUMBERS} | {
-    "second_entry_age": _years("second_entry_age", "Eintrittsalter VP2", "Eintrittsalter 2"),
-    "surplus_accrued": _signed(
-        "surplus_accrued", "aufgelaufener Überschuss", "anteiliger Überschuss"
-    ),
-}
+_OF_THE_LINES = {name: _OF_KIND[it.kind](name, *it.headers) for name, it in COLUMNS.given.items()}
+_FREQUENCY = Column("frequency", "choice", ("Zahlweise", "Zahlungsweise"), choices=_FREQUENCIES)
+_RATES = (
+    Column("surcharge_of_sum", "rate", ("Summenzuschlag",), minimum=0, maximum=0.2),
+    Column("surcharge_of_premium", "rate", ("Beitragszuschlag",), minimum=0, maximum=4),
+    Column("dynamic", "rate", ("Dynamik", "Dynamiksatz"), minimum=0, maximum=MOST_DYNAMIC),
+)
 _TEXT_HEADERS = {
     "second_name": ("Name VP2", "Name 2"),
     "person": ("Personennummer", "Personennr", "Partnernummer", "person_id"),
@@ -134,6 +142,7 @@ _TEXT_HEADERS = {
     "postcode": ("PLZ", "Postleitzahl", "zip", "postal_code"),
     "city": ("Ort", "Wohnort", "Stadt"),
     "country": ("Land",),
+    "beneficiary": ("Bezugsberechtigter", "Bezugsberechtigte", "Bezugsrecht"),
 }
 _RESERVE_HEADERS = ("Deckungskapital", "Deckungsrückstellung", "Alterungsrückstellung", "DK")
 # The first release passed over these headers; `recognition` keeps its files running.
@@ -151,17 +160,25 @@ _LATER_CONTRACT_COLUMNS = (
     _signed("reserve", *_RESERVE_HEADERS),
     Column("reserve_date", "date", ("Reservestichtag", "Stichtag Deckungskapital", "DK-Datum")),
     *_OF_THE_LINES.values(),
-    *map(_signed, CONTINUATION_NUMBERS),
-    *(Column(name, "text") for name in CONTINUATION_TEXTS),
+    *map(_signed, COLUMNS.continuation),
+    *(Column(name, "text") for name in COLUMNS.continuation_texts),
     Column("stated_start", "date"),
     replace(_BIRTH_DATE, name="second_birth_date", aliases=("Geburtsdatum VP2", "Geburtsdatum 2")),
     Column("second_sex", "choice", ("Geschlecht VP2", "Geschlecht 2"), choices=_SEXES),
     *(Column(name, "text", headers) for name, headers in _TEXT_HEADERS.items()),
 )
+# In an event they give the contract's column a new value.
+NEW_VALUES = (
+    _FREQUENCY,
+    *_RATES,
+    *(_OF_THE_LINES[name] for name in ("units", "surcharge_amount", "cap_share")),
+    Column("funds", "text", ("Fonds", "Fondsauswahl")),
+)
 _LATER_EVENT_COLUMNS = (
     _share("share", "Anteil"),
     _share("remaining_share", "Restanteil", "verbleibender Anteil"),
     _amount("increase", "Erhöhung", "Erhöhungssumme", "Summenerhöhung"),
+    *NEW_VALUES,
 )
 # What `stock` lists beside the portfolio's columns.
 STOCK_COLUMNS = tuple(Column(name, "number", passed_over=True) for name in STOCK_VALUES)
@@ -187,11 +204,9 @@ def contract_columns(
         Column("sex", "choice", ("Geschlecht", "gender"), choices=_SEXES),
         *_TERMS,
         replace(_PREMIUM, minimum=-MOST_AMOUNT),
-        Column("frequency", "choice", ("Zahlweise", "Zahlungsweise"), choices=_FREQUENCIES),
+        _FREQUENCY,
         Column("count", "number", ("Anzahl", "Stückzahl"), minimum=0, maximum=1e9),
-        Column("surcharge_of_sum", "rate", ("Summenzuschlag",), minimum=0, maximum=0.2),
-        Column("surcharge_of_premium", "rate", ("Beitragszuschlag",), minimum=0, maximum=4),
-        Column("dynamic", "rate", ("Dynamik", "Dynamiksatz"), minimum=0, maximum=MOST_DYNAMIC),
+        *_RATES,
         _amount("old_age_fund", "Zuschlagsguthaben"),
         *_later(_LATER_CONTRACT_COLUMNS),
     ]

@@ -93,7 +93,7 @@ class Portfolio:
         """Its contracts without a fault, slice by slice."""
         index, number, part = stretch
         listing = self.listings[index].restricted_to(part) if part else self.listings[index]
-        unneeded = () if personal else ("name", *ADDRESS_COLUMNS)
+        unneeded = () if personal else ("name", "beneficiary", *ADDRESS_COLUMNS)
         columns = [replace(it, checked_only=it.name in unneeded) for it in self._columns]
         for chunk in listing.read(columns, findings, MOST_CONTRACTS):
             if _lacks_ages(chunk, listing, findings):

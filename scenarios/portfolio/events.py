@@ -1,12 +1,12 @@
 """From the rows of an event file to requests, and to the contracts they are for."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import copy
 
 import numpy as np
 import pandas as pd
 
-from ...contracts.arrays import Numbers
+from ...contracts.arrays import Mask, Numbers
 from ...contracts.faults import Findings
 from ...contracts.life.line import LIFE
 from ...contracts.lines import LINES
@@ -16,7 +16,7 @@ from ...events.inputs import CALLED_INCREASE, REQUEST_COLUMNS, codes, request_fr
 from ...events.lines import events_of
 from ...events.plan import Timing
 from ..limits import MOST_EVENTS
-from .columns import event_columns
+from .columns import NEW_VALUES, event_columns
 from .listing import Listing
 from .screening import Screening
 from .seen_ids import positions_in
@@ -38,14 +38,16 @@ class EventList:
     ) -> None:
         self._listings, self._findings, self._timing = listings, findings, timing
         chunks = [
-            self._checked(chunk, listing).assign(listing=index)
+            _as_requested(chunk).assign(listing=index)
             for index, listing in enumerate(listings)
             for chunk in listing.read(event_columns(tariff_names), findings, MOST_EVENTS)
         ]
         rows = pd.concat(chunks, ignore_index=True) if chunks else pd.DataFrame()
-        origin = rows.reindex(columns=["contract", "listing"])
+        origin = rows.reindex(columns=["contract", "listing", "remaining_share"])
         self.requests = request_frame(rows.drop(columns="contract", errors="ignore")).assign(
-            id=origin["contract"].astype("str"), listing=origin["listing"].astype(np.int64)
+            id=origin["contract"].astype("str"),
+            listing=origin["listing"].astype(np.int64),
+            remaining_share=origin["remaining_share"].astype(float),
         )
         self._listing_by_number: Numbers = self.requests["listing"].to_numpy(np.int32)
 
@@ -118,43 +120,71 @@ class EventList:
     def _screened(self, requests: pd.DataFrame, line: str) -> Iterator[pd.DataFrame]:
         """Those that give what their kind needs in this line, and nothing else."""
         for listing, rows in self._by_listing(requests):
-            rows = _renamed(rows, "cancellation", LINES[line].cancellation)
+            rows, events = _renamed(rows, "cancellation", LINES[line].cancellation), events_of(line)
+            rows = _without_fillers(rows, events.values())
             screening = Screening(rows, listing, self._findings)
-            for event in events_of(line).values():
-                _screen_details(rows, event, screening)
+            rows = _without_repeated_terms(rows, events.values(), screening)
+            _refuse_zeros(rows, screening)
+            rows = rows.assign(share=_shares(rows, screening))
+            sound = screening.sound
+            for event in events.values():
+                _screen_details(rows, sound, event, screening)
+            screening.doubts.report(self._findings)
             yield screening.passed(rows)
 
     def _by_listing(self, requests: pd.DataFrame) -> Iterator[tuple[Listing, pd.DataFrame]]:
         for index in requests["listing"].unique():
             yield self._listings[index], requests[requests["listing"] == index]
 
-    def _checked(self, chunk: pd.DataFrame, listing: Listing) -> pd.DataFrame:
-        if (called := chunk["kind"] == "increase").any():
-            chunk = _renamed(chunk, "increase", "change").assign(**{CALLED_INCREASE: 1.0 * called})
-        chunk = _without_fillers(chunk)
-        screening = Screening(chunk, listing, self._findings)
-        for name in chunk.columns.intersection(["sum_insured", "amount", "share", "increase"]):
-            # A dynamic's amount is the share accepted.
-            may_be_zero = (name == "amount") & (chunk["kind"] == "dynamic")
-            screening.refuse_zeros(chunk[name].mask(may_be_zero).to_numpy(), name)
-        if "remaining_share" in chunk:
-            chunk = chunk.assign(share=_shares(chunk, screening))
-        return screening.passed(chunk)
+
+def _as_requested(chunk: pd.DataFrame) -> pd.DataFrame:
+    if (called := chunk["kind"] == "increase").any():
+        chunk = _renamed(chunk, "increase", "change").assign(**{CALLED_INCREASE: 1.0 * called})
+    if "frequency" in chunk:
+        instalments = chunk["frequency"].astype("str").replace("single", "0")
+        chunk = chunk.assign(frequency=instalments.astype(float))
+    return chunk
 
 
 def _renamed(events: pd.DataFrame, word: str, kind: str) -> pd.DataFrame:
     return events.assign(kind=events["kind"].mask(events["kind"] == word, kind))
 
 
-def _without_fillers(chunk: pd.DataFrame) -> pd.DataFrame:
+def _is_taken(requests: pd.DataFrame, name: str, events: Collection[Event]) -> pd.Series:
+    field = name.removeprefix("remaining_")
+    takers = [it.kind.name.lower() for it in events if field in (*it.takes, *it.needs)]
+    return requests["kind"].isin(takers)
+
+
+def _without_fillers(requests: pd.DataFrame, events: Collection[Event]) -> pd.DataFrame:
     """Exports write 0 in the fields that a kind does not have."""
-    for name in chunk.columns.intersection([*_DETAILS, "remaining_share"]):
-        if chunk[name].dtype == float and (zero := chunk[name] == 0).any():
-            field = name.removeprefix("remaining_")
-            events = [event for line in LINES for event in events_of(line).values()]
-            takers = [it.kind.name.lower() for it in events if field in (*it.takes, *it.needs)]
-            chunk = chunk.assign(**{name: chunk[name].mask(zero & ~chunk["kind"].isin(takers))})
-    return chunk
+    for name in (*_DETAILS, "remaining_share"):
+        if requests[name].dtype == float and (zero := requests[name] == 0).any():
+            kept = requests[name].mask(zero & ~_is_taken(requests, name, events))
+            requests = requests.assign(**{name: kept})
+    return requests
+
+
+def _without_repeated_terms(
+    requests: pd.DataFrame, events: Collection[Event], screening: Screening
+) -> pd.DataFrame:
+    """Another system's file may repeat the contract's terms, such as Zahlweise, in every event."""
+    for name in filter(screening.listing.has_other_header, (it.name for it in NEW_VALUES)):
+        idle = requests[name].notna() & ~_is_taken(requests, name, events)
+        problem = "This kind of event does not take this, so it is ignored"
+        screening.warn(idle.to_numpy(), name, problem, "Leave it empty")
+        requests = requests.assign(**{name: requests[name].mask(idle)})
+    return requests
+
+
+def _refuse_zeros(requests: pd.DataFrame, screening: Screening) -> None:
+    for name in ("sum_insured", "amount", "share", "increase", "units"):
+        values = requests[name]
+        if name == "amount":  # that of a dynamic increase is the share accepted
+            values = values.mask(requests["kind"] == "dynamic")
+        screening.refuse_zeros(values.to_numpy(), name)
+    problem, remedy = "A contract cannot change to a single premium", "Use 1, 2, 4 or 12"
+    screening.refuse((requests["frequency"] == 0).to_numpy(), "frequency", problem, remedy)
 
 
 def _shares(chunk: pd.DataFrame, screening: Screening) -> pd.Series:
@@ -162,17 +192,17 @@ def _shares(chunk: pd.DataFrame, screening: Screening) -> pd.Series:
     shares = (1 - chunk["remaining_share"]).round(12)
     problem, remedy = "This leaves the contract as it is", "Correct it, or remove the event"
     screening.refuse((shares == 0).to_numpy(), "remaining_share", problem, remedy)
-    if "share" not in chunk:
-        return shares
     differs = ((shares - chunk["share"]).abs() > 1e-9).to_numpy()
     problem, remedy = "This and the share do not add up to 100 %", "Give only one of them"
     screening.refuse(differs, "remaining_share", problem, remedy)
     return chunk["share"].fillna(shares)
 
 
-def _screen_details(requests: pd.DataFrame, event: Event, screening: Screening) -> None:
+def _screen_details(
+    requests: pd.DataFrame, sound: Mask, event: Event, screening: Screening
+) -> None:
     kind = event.kind.name.lower()
-    of_kind = (requests["kind"] == kind).to_numpy()
+    of_kind = (requests["kind"] == kind).to_numpy() & sound
     remedy = "Leave it out" + (f"; {kind} takes {', '.join(event.takes)}" if event.takes else "")
     for name in _DETAILS if of_kind.any() else ():
         given = requests[name].notna().to_numpy()

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ...contracts.faults import Fault, Findings, InputError
-from ...events.inputs import ADDRESS_COLUMNS, contract_frame
+from ...events.inputs import PERSONAL_COLUMNS, contract_frame
 from ...events.plan import Plan
 from ..model.run import ListingModel
 from ..reading import Column
@@ -22,7 +22,7 @@ from .takeover import first_of
 # A portfolio's reader needs the first of these, and gives the others a default.
 _NEEDED = ["tariff", "start", "entry_age"]
 _FILLED_IN = [*_NEEDED, "sex", "frequency", "count"]
-_NEVER_COMPARED = ["name", "second_name", "person", *ADDRESS_COLUMNS]
+_NEVER_COMPARED = ["person", *PERSONAL_COLUMNS]
 _LONG_AGO = pd.Timestamp(1950, 1, 1)
 
 

@@ -120,6 +120,10 @@ class Listing:
     def is_lenient(self, name: str) -> bool:
         return name in self._lenient
 
+    def has_other_header(self, name: str) -> bool:
+        """Whether the file calls the column by another name than ours."""
+        return self._headers.get(name, name) != name
+
     def column_for(self, name: str) -> str:
         """Our name of the column from which this one's values came."""
         return next((it for it in (name, *_SOURCES.get(name, ())) if it in self._headers), name)

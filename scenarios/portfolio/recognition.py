@@ -8,16 +8,18 @@ that the user means it: by our own name, by `columns`, or in a takeover or month
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from ...contracts.lines import COLUMNS
 from ...events.inputs import ADDRESS_COLUMNS, CONTINUATION_COLUMNS
 from ..reading import Column
 
 # What a contract has come to by `in_force_on`.
 STATE_COLUMNS = (
-    *("status", "reserve", "reserve_date", "premiums_paid", "arrears", "surplus_account"),
-    *("bonus_sum", "premiums_received", "surplus_accrued", *CONTINUATION_COLUMNS),
+    *("status", "reserve", "reserve_date"),
+    *(name for name, it in COLUMNS.given.items() if it.is_state),
+    *CONTINUATION_COLUMNS,
 )
 # These change no contract's price, so they are always read, as far as they can be.
-_HARMLESS = ("end", "person", "second_name", *ADDRESS_COLUMNS)
+_HARMLESS = ("end", "person", "second_name", "beneficiary", *ADDRESS_COLUMNS)
 _POLICYHOLDER = "Versicherungsnehmer"
 
 

@@ -20,6 +20,8 @@ class Colour(StrEnum):
     RUST = "#a8481f"
     ROSE = "#d9a0c3"
     GREY = "#aab2ba"
+    VIOLET = "#6b4c9a"
+    LIME = "#b9cf6b"
     INK = "#1d2731"
 
 

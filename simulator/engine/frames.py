@@ -53,7 +53,8 @@ def given_shares(books: Books) -> pd.DataFrame | None:
 def drawn(books: Books) -> pd.DataFrame:
     rows = _joined(books.drawn, records.REQUEST)
     # A death on an anniversary would belong to the next year, so it is dated the day before.
-    days = first_days(rows["due"]) - (rows["kind"] == Kind.DEATH).astype("timedelta64[D]")
+    like_deaths = np.isin(rows["kind"], (Kind.DEATH, Kind.DISABILITY, Kind.RECOVERY))
+    days = first_days(rows["due"]) - like_deaths.astype("timedelta64[D]")
     given = {name: rows[name] for name in ("number", "contract", "drawn", "amount")}
     kinds = pd.Categorical.from_codes(rows["kind"], pd.Index(names_of(Kind)))
     frame = request_frame({**given, "date": days, "kind": kinds})

@@ -112,11 +112,13 @@ def _as_records(requests: pd.DataFrame, books: Books) -> Records:
             records[name] = requests[name].to_numpy()
     records["row"] = requests["at"].to_numpy()
     records["method"] = requests["method"].fillna(-1).to_numpy()
+    books.funds += [it for it in requests["funds"].dropna().unique() if it not in books.funds]
     texts = {
         "kind": names_of(Kind),
         "tariff": books.plan.tariff_names,
         "keep": KEEPS,
         "type": TYPES,
+        "funds": books.funds,
     }
     for name, known in texts.items():
         records[name] = codes(requests[name], known)

@@ -11,6 +11,7 @@ from ...contracts.money import round_cents
 from ...contracts.sexes import SEXES
 from ...events.books import Keep
 from ...events.inputs import CONTRACT_COLUMNS, OPTIONAL_COLUMNS, contract_frame, stated
+from ...tables import format_3
 from ...tables.location import Store
 from ..arguments import Day
 from ..history import History, open_history
@@ -78,7 +79,8 @@ def pieces_of(history: History, listing: Listing, progress: Progress | None) -> 
 
 def _columns_in_use(history: History) -> list[str]:
     filled = history.reader.written.filled
-    return [it for it in OPTIONAL_COLUMNS if it in filled["contract"] | filled["contract_version"]]
+    used = [it for it in OPTIONAL_COLUMNS if it in filled["contract"] | filled["contract_version"]]
+    return sorted(used, key=format_3.ADDED["contract"].__contains__)  # the newest come last
 
 
 def _contract_rows(history: History, contracts: pd.DataFrame) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 import pandas as pd
 
 from ...events.inputs import contract_frame
+from ...tables import format_3
 from ...tables.location import Store
 from ..arguments import Day
 from .stored import History, open_history
@@ -68,8 +69,10 @@ def event_rows(history: History, contracts: pd.DataFrame) -> pd.DataFrame:
     rows = history.reader.requests(contracts["number"])
     booked = history.reader.bookings["booked"].reindex(rows["booking"]).to_numpy()
     rows = rows.assign(booked=booked, revoked=rows["revoked_by"] >= 0)
-    rows = rows.astype(dict.fromkeys(rows.columns.intersection(list(_WHOLE_NUMBERS)), "Int64"))
-    last = ["drawn", "booking", "booked", "revoked"]
+    rows = rows.astype(
+        dict.fromkeys(rows.columns.intersection([*_WHOLE_NUMBERS, "frequency"]), "Int64")
+    )
+    last = ["drawn", "booking", "booked", "revoked", *format_3.ADDED["request"]]
     first = rows.columns.drop(["number", "row", "revoked_by", *last])
     return with_ids(rows, contracts)[[*first, *last]]
 

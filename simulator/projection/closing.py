@@ -7,7 +7,7 @@ from datetime import date
 import pandas as pd
 
 from ...contracts.months import first_day, month_of
-from ...events.inputs import ADDRESS_COLUMNS, contract_frame, request_frame
+from ...events.inputs import PERSONAL_COLUMNS, contract_frame, request_frame
 from ...tables.closings import Closing, closed_years, read_closing
 from ...tables.models import TABLES
 from ...tables.portfolio import StoredPortfolio
@@ -55,7 +55,7 @@ def replayed(
     """
     until = date(year + 1, 1, 1)  # a takeover on that day comes before the closing
     plan = replace(reader.plan(), mode="scripted", business_year=True, until=until, spot_rates=())
-    figures = set(TABLES["contract"].c.keys()) - {"name", "second_name", *ADDRESS_COLUMNS}
+    figures = set(TABLES["contract"].c.keys()) - set(PERSONAL_COLUMNS)
     portfolio = StoredPortfolio(reader, only=figures)
     chunks = portfolio.blocks(_CONTRACTS_AT_ONCE, whole_persons=True)
     if numbers is not None:

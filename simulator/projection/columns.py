@@ -27,6 +27,11 @@ _EXTRA_RESERVES = {
 }
 _INTEREST = [Total.ROLL_INTEREST, Total.INTEREST_SURPLUS, Total.FURTHER_INTEREST]
 _OPENED = [it for it in (*NET_BALANCES, Total.PARTICIPATION_RESERVE) if it != Total.RESERVE]
+_PARTS_OF_RESERVE = (Total.CLAIM_RESERVE, Total.FUND_VALUE)
+_LAST_TOTALS = (
+    *(Total.POOL_SUBSIDY, Total.DISABILITY_BENEFITS, Total.DISABLED_END),
+    *_PARTS_OF_RESERVE,
+)
 
 # The business year's movement accounts. Each has a column ACCOUNT_MOVE for every move.
 ACCOUNTS = ("paying_count", "paying_sum", "paid_up_count", "paid_up_sum", "paying_premium")
@@ -34,14 +39,16 @@ ACCOUNTS = ("paying_count", "paying_sum", "paid_up_count", "paid_up_sum", "payin
 BALANCES = {
     **{f"{name}_end": f"{name}_start" for name in ("in_force", "premium_free", "roll", *ACCOUNTS)},
     "reserve": "roll_start",
-    **{it.name.lower(): f"opening_{it.name.lower()}" for it in _OPENED},
+    **{it.name.lower(): f"opening_{it.name.lower()}" for it in (*_OPENED, *_PARTS_OF_RESERVE)},
+    "disabled_end": "disabled_start",
 }
 # With these signs, they and the growth of the balances make the result before participation.
 RESULT_FLOWS = {
     **dict.fromkeys(("premiums", "change_payments", "limitation_cost", "investment_income"), 1),
     **dict.fromkeys(("death_benefits", "survival_benefits", "surrender_benefits"), -1),
     **dict.fromkeys(("claims", "costs"), -1),
-    **dict.fromkeys(("taken_over", "from_participation"), 1),
+    **dict.fromkeys(("taken_over", "from_participation", "pool_subsidy"), 1),
+    "disability_benefits": -1,
 }
 RESULT_BALANCES = {it.name.lower(): sign for it, sign in NET_BALANCES.items()}
 SOURCES = (
@@ -68,7 +75,12 @@ def growth_of(columns: Numbers, balance: str) -> Numbers:
 
 def columns_of(totals: Floats, business_year: bool) -> dict[str, Floats]:
     columns = main_columns(totals) | _further_columns(totals)
-    return _with_business_year(columns, totals) if business_year else columns
+    last = _named(totals, _LAST_TOTALS)
+    if not business_year:
+        return columns | last
+    columns = _with_business_year(columns | last, totals)
+    columns = {name: it for name, it in columns.items() if name not in last}
+    return columns | last | _opening(totals, (Total.DISABLED_END, *_PARTS_OF_RESERVE))
 
 
 def main_columns(totals: Floats) -> dict[str, Floats]:
@@ -106,7 +118,7 @@ def _with_business_year(columns: dict[str, Floats], totals: Floats) -> dict[str,
         "accrued_deaths": totals[..., Total.ACCRUED_DEATHS],
         "investment_income": totals[..., _INTEREST].sum(axis=-1),
         **_named(totals, (Total.TAKEN_OVER, Total.FROM_PARTICIPATION)),
-        **{BALANCES[it.name.lower()]: totals[..., CARRIED_OVER[it]] for it in _OPENED},
+        **_opening(totals, _OPENED),
     }
     columns["result"] = result_of(columns)
     columns["other_surplus"] = columns["result"] - sum(columns[name] for name in SOURCES)
@@ -122,6 +134,10 @@ def _with_business_year(columns: dict[str, Floats], totals: Floats) -> dict[str,
 
 def _named(totals: Floats, chosen: Iterable[Total]) -> dict[str, Floats]:
     return {total.name.lower(): totals[..., total] for total in chosen}
+
+
+def _opening(totals: Floats, balances: Iterable[Total]) -> dict[str, Floats]:
+    return {BALANCES[it.name.lower()]: totals[..., CARRIED_OVER[it]] for it in balances}
 
 
 def _growth(totals: Floats, balance: Total) -> Floats:

@@ -16,6 +16,7 @@ BENEFITS = {
     "surrender_benefits": "Surrender benefits",
     "claims": "Health claims",
     "participation_paid": "Profit participation",
+    "disability_benefits": "Disability annuities",
 }
 SOURCES = {
     "interest_surplus": "Interest",
@@ -41,6 +42,7 @@ COUNTS = ("in_force_end", "new", *EXITS, "paid_ups")
 FLOWS = {
     "premiums": "Premiums",
     "change_payments": "Payments on changes",
+    "pool_subsidy": "From the insurers' pool",
     **BENEFITS,
     "costs": "Costs",
     "net_cash_flow": "Net cash flow",
@@ -73,11 +75,13 @@ def summed(projection: pd.DataFrame, key: str) -> pd.DataFrame:
     amounts = [np.bincount(groups, projection[name].to_numpy(), len(labels)) for name in columns]
     sums = pd.DataFrame(np.array(amounts, float).T, pd.Index(labels, name=key), columns)
     # A run of an earlier release lacks these, and only a business year has `other_surplus`.
-    sums = sums.assign(**{name: 0.0 for name in (*SOURCES, *EXTRA_RESERVES) if name not in sums})
+    later = (*SOURCES, *EXTRA_RESERVES, "pool_subsidy", "disability_benefits")
+    sums = sums.assign(**{name: 0.0 for name in later if name not in sums})
+    income = sums["premiums"] + sums["change_payments"] + sums["pool_subsidy"]
     benefits = sums[list(BENEFITS)].sum(axis=1)
     return sums.assign(
         benefits=benefits,
-        net_cash_flow=sums["premiums"] + sums["change_payments"] - benefits - sums["costs"],
+        net_cash_flow=income - benefits - sums["costs"],
         surplus=sums[list(SOURCES)].sum(axis=1),
     )
 

@@ -41,10 +41,11 @@ _STATES = {"paying": "Paying", "paid_up": "Paid-up"}
 _CASH_FLOWS = (
     ("premiums", 1, Colour.BLUE),
     ("change_payments", 1, Colour.INK),
+    ("pool_subsidy", 1, Colour.LIME),
     *zip(
         BENEFITS,
         [-1] * len(BENEFITS),
-        (Colour.RUST, Colour.AMBER, Colour.GREEN, Colour.SKY, Colour.ROSE),
+        (Colour.RUST, Colour.AMBER, Colour.GREEN, Colour.SKY, Colour.ROSE, Colour.VIOLET),
         strict=True,
     ),
     ("costs", -1, Colour.GREY),

@@ -23,6 +23,7 @@ EXEMPT = {
     "a stock writes it, and the handover reads it": " ".join(
         f"portfolio.{name}" for name in (*CONTINUATION_COLUMNS, "stated_start")
     ),
+    "no event may ask for it": "events.frequency=single",
     "a life without a sex fits only unisex tables, and is priced like any other there": """
         portfolio.sex=d portfolio.second_sex=d
     """,

@@ -10,9 +10,9 @@ import pandas as pd
 from ....contracts.arrays import Ints
 from ....contracts.health.tariff import HealthTariff
 from ....contracts.line import Trait
-from ....contracts.lines import has
+from ....contracts.lines import COLUMNS, has
 from ....contracts.months import YEAR, month_of, months_of
-from ....events.inputs import CONTINUATION_TEXTS, contract_frame
+from ....events.inputs import contract_frame
 from ....events.plan import Plan, Tariff
 from ....tables.models import TABLES
 from ...engine.cohorts import first_months
@@ -31,7 +31,7 @@ def tariffs_in_use(history: History, names: Collection[str]) -> Ints:
     reader, found = history.reader, [np.empty(0, np.int64)]
     for table in ("contract", "contract_version") if names else ():
         filled = reader.written.filled[table]
-        for column in ("tariff", *(it for it in CONTINUATION_TEXTS if it in filled)):
+        for column in ("tariff", *(it for it in COLUMNS.continuation_texts if it in filled)):
             chosen = TABLES[table].c[column].in_(names)
             found.append(reader.frame(table, chosen, only=["number"])["number"].to_numpy())
     if names:

@@ -14,6 +14,7 @@ from ....events.inputs import (
     ADDRESS_COLUMNS,
     CONTRACT_COLUMNS,
     OPTIONAL_COLUMNS,
+    PERSONAL_COLUMNS,
     contract_frame,
     request_frame,
     stated,
@@ -21,7 +22,7 @@ from ....events.inputs import (
 from ....tables.portfolio import StoredPortfolio
 from ..stored import History
 from . import known_events
-from .new_facts import PERSONAL_COLUMNS, NewFacts, revocations_of
+from .new_facts import NewFacts, revocations_of
 
 # Finds the file and row of a refusal, in the contracts and requests as they were given.
 FaultOf: TypeAlias = Callable[[Refusal, pd.DataFrame, pd.DataFrame], Fault]
@@ -167,7 +168,8 @@ class ContractChanges:
 def _with_known_particulars(own: pd.DataFrame, stored: pd.DataFrame) -> pd.DataFrame:
     """A name or an address that the scenario does not give stays as the history has it."""
     kept = {"name": own["name"].mask(own["name"] == "", stored["name"])}
-    for group in (("second_name",), ADDRESS_COLUMNS[:1], ADDRESS_COLUMNS[1:2], ADDRESS_COLUMNS[2:]):
+    alone = [(it,) for it in ("second_name", "beneficiary", *ADDRESS_COLUMNS[:2])]
+    for group in (*alone, ADDRESS_COLUMNS[2:]):
         is_given = own.filter(group).notna().any(axis=1)
         kept |= {it: stated(own, it).where(is_given, stored[it]) for it in group if it in stored}
     return own.assign(**kept)

@@ -11,7 +11,7 @@ import pandas as pd
 from ....contracts.arrays import Ints
 from ....contracts.faults import Fault
 from ....events.books import Refusal
-from ....events.inputs import ADDRESS_COLUMNS, contract_frame, request_frame, stated
+from ....events.inputs import contract_frame, request_frame, stated
 from ....events.plan import Plan
 from ....tables.portfolio import StoredPortfolio
 from ....tables.reader import REQUEST_KEY
@@ -19,9 +19,6 @@ from ....tables.writers import BookingWriter
 from ...arguments import Day, as_day
 from ..replay_blocks import COHORT_COLUMNS, CONTRACTS_AT_ONCE, in_cohorts
 from ..stored import History, of_contracts
-
-# No figure depends on these.
-PERSONAL_COLUMNS = ("name", "second_name", *ADDRESS_COLUMNS)
 
 # Tells a refusal with the file and row of its new contract or request. It gets the contract's id.
 Locate: TypeAlias = Callable[[Refusal, str], Fault]

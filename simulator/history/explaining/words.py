@@ -117,6 +117,12 @@ _GERMAN_NAMES = {
     "option": "Optionswechsel",
     "repricing": "Neuberechnung",
     "reversal": "Stornobuchung",
+    "rescission": "Widerruf oder Rücktritt",
+    "no_claims_refund": "Beitragsrückerstattung",
+    "suspension": "Ruhen im Notlagentarif",
+    "disability": "Berufsunfähigkeit",
+    "recovery": "Reaktivierung",
+    "switch": "Fondswechsel",
     "below_minimum_sum": "unter der Mindestsumme",
     "no_value": "ohne Wert",
     "excess_paid_up": "Rest beitragsfrei",
@@ -132,6 +138,11 @@ _GERMAN_NAMES = {
     "rules_corrected": "Regeln berichtigt",
     "partial": "teilweise",
     "rebate_ended": "Nachlass beendet",
+    "misstated_age": "Alter berichtigt",
+    "maximum_premium": "Höchstbeitrag",
+    "follows_host": "folgt der Hauptversicherung",
+    "fund_empty": "Fondsguthaben aufgebraucht",
+    "annuity_start": "Rentenbeginn",
 }
 
 

@@ -17,6 +17,7 @@ from ....contracts.line import Trait
 from ....contracts.months import first_day, month_of
 from ....contracts.sexes import SEXES, UNSTATED
 from ....events.inputs import CONTRACT_COLUMNS, OPTIONAL_COLUMNS, STOCK_VALUES, codes
+from ....tables import format_3
 from ...engine.cohorts import first_months
 from ...engine.execution import Block, carry_out, cut
 from ...projection.totals import shows_ageing_reserves
@@ -32,7 +33,7 @@ FIRST_COLUMNS = """
     name start in_force_on entry_age birth_date sex term premium_term frequency count
 """.split()  # noqa: SIM905
 # So that the others keep their places.
-_LAST_COLUMNS = ("premiums_received", "surplus_accrued", "last_growth")
+_LAST_COLUMNS = format_3.ADDED["contract"]
 _TYPES: dict[str, Any] = {
     "contract": "str",
     **dict.fromkeys(STOCK_VALUES, "float64"),

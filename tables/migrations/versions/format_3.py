@@ -3,16 +3,16 @@
 import sqlalchemy as sa
 from alembic import op
 
+from zillmer.tables.format_3 import ADDED
+
 revision = "3"
 down_revision = "2"
 
 
 def upgrade() -> None:
-    op.add_column("settlement", sa.Column("unknown", sa.String))
-    op.add_column("booking", sa.Column("closes", sa.Integer))
-    for table in ("contract", "contract_version"):
-        for name in ("premiums_received", "surplus_accrued", "last_growth"):
-            op.add_column(table, sa.Column(name, sa.Float))
+    for table, columns in ADDED.items():
+        for name, kind in columns.items():
+            op.add_column(table, sa.Column(name, kind))
     op.create_table(
         "closing",
         sa.Column("serial", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True),

@@ -60,7 +60,7 @@ def test_an_adjustment_of_1_january_falls_in_its_own_year(tmp_path):
 def test_every_column_is_a_flow_or_a_balance_that_is_carried_over(tmp_path):
     rows = years(tmp_path, KEY + HEALTH + contract(age=70) + ADJUSTMENT)
     plain = years(tmp_path / "plain", MONTHLY + HEALTH + contract(age=70) + ADJUSTMENT)
-    assert list(rows)[: plain.shape[1]] == list(plain)
+    assert [name for name in rows if name in plain] == list(plain)
     for closing, opening in BALANCES.items():
         assert rows[opening].tolist() == [0, *rows[closing][:-1]], closing
     flows = rows[flows_among(rows)].sum()

@@ -1,0 +1,29 @@
+"""The columns that format 3 adds to earlier tables. The models and the migration both read them.
+
+All may be empty, and read so in an earlier history. A table has them last, in this order.
+"""
+
+import sqlalchemy as sa
+
+_OF_CONTRACTS = {
+    **dict.fromkeys(("premiums_received", "surplus_accrued", "last_growth"), sa.Float),
+    "beneficiary": sa.String,
+    "cost_credit": sa.Float,
+    "cap_share": sa.Float,
+}
+ADDED: dict[str, dict[str, type]] = {
+    "booking": {"closes": sa.Integer},  # a business year
+    "settlement": {"unknown": sa.String},  # the amounts that could not be told, and stand as 0
+    "contract": _OF_CONTRACTS,
+    "contract_version": _OF_CONTRACTS,
+    "request": {
+        **dict.fromkeys(("frequency", "dynamic", "surcharge_of_sum"), sa.Float),
+        **dict.fromkeys(("surcharge_of_premium", "units", "surcharge_amount"), sa.Float),
+        "cap_share": sa.Float,
+        "funds": sa.String,
+    },
+    "journal": {},
+    "ledger": {
+        "pool_subsidy": sa.Float,
+    },
+}
