@@ -30,8 +30,12 @@ _EXPLANATIONS = {
 }
 
 
-def busy(location: Location) -> InputError:
-    return location.error(*_BUSY)
+class BusyError(InputError):
+    """Nothing is wrong with the input, and the same call may succeed later."""
+
+
+def busy(location: Location) -> BusyError:
+    return BusyError(location.error(*_BUSY).faults)
 
 
 @contextmanager
@@ -59,7 +63,7 @@ def explained(location: Location) -> Iterator[None]:
 def _explanation(location: Location, message: str) -> InputError:
     for words, explanation in _EXPLANATIONS.items():
         if words in message:
-            return location.error(*explanation)
+            return busy(location) if explanation is _BUSY else location.error(*explanation)
     check = "the path" if location.path else "the URL, the server"
     return location.error(
         f"The database reports: {message.strip().partition(chr(10))[0]}",

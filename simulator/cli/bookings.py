@@ -28,6 +28,7 @@ def apply_command(
     store: Store,
     events: Annotated[Path, typer.Argument(help="CSV, Excel, Parquet, or TOML with [[events]].")],
     booked: Booked = None,
+    dry_run: DryRun = False,
     sheet: Annotated[str | None, typer.Option(help="The workbook's sheet.")] = None,
     decimal: Annotated[Literal[",", "."] | None, typer.Option(help="The decimal sign.")] = None,
     date_order: Annotated[
@@ -43,6 +44,7 @@ def apply_command(
         store,
         events,
         booked=booked,
+        dry_run=dry_run,
         sheet=sheet,
         decimal=decimal,
         date_order=date_order,
@@ -53,6 +55,8 @@ def apply_command(
         show(applied.differences, format)
     warn(applied.warnings)
     done = f"Booked {number_of(new, 'event')} on {applied.booked}" if new else "Nothing was booked"
+    if new and dry_run:
+        done = "Nothing was booked, since this is a dry run"
     known = number_of(applied.already_stored, "event")
     say(f"{done}. The history already had {known}." if applied.already_stored else f"{done}.")
 
@@ -98,16 +102,19 @@ def revoke_command(
     kind: Annotated[str | None, typer.Option(help="The event's kind, such as death.")] = None,
     booking: Annotated[int | None, typer.Option(help="Take back this whole booking.")] = None,
     booked: Booked = None,
+    dry_run: DryRun = False,
     format: OutputFormat = Format.TABLE,
 ) -> None:
     """Take back an event or a whole booking by reversal, and show what that changes in money."""
     from ..history.booking.revoke import revoke
 
-    revoked = revoke(store, contract, day, kind, booking=booking, booked=booked)
+    revoked = revoke(store, contract, day, kind, booking=booking, booked=booked, dry_run=dry_run)
     _show_money(revoked.differences, format)
     warn(revoked.warnings)
     if revoked.booking is None:
         say("Nothing was booked: this has been revoked before.")
+    elif dry_run:
+        say("Nothing was booked, since this is a dry run.")
     else:
         say(f"Revoked on {revoked.booked}, as booking {revoked.booking}.")
 

@@ -1,7 +1,7 @@
 """Add events to a stored history, backdated ones too."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
@@ -15,6 +15,7 @@ from ....scenarios.portfolio.events import EventList
 from ....scenarios.reading import Source
 from ....tables.location import Store
 from ....tables.storing_a_booking import amend_history
+from ....tables.writers import BookingWriter
 from ...arguments import Day
 from ..stored import History
 from . import known_events
@@ -32,6 +33,7 @@ class Applied:
     differences: pd.DataFrame
     already_stored: int  # events that the history had before
     warnings: tuple[Fault, ...]
+    booking: int | None = None  # its number, also in a dry run; None if there is nothing to book
 
 
 def apply(
@@ -39,6 +41,7 @@ def apply(
     events: Events,
     *,
     booked: Day | None = None,
+    dry_run: bool = False,
     sheet: str | None = None,
     decimal: Literal[",", "."] | None = None,
     date_order: Literal["dmy", "mdy"] | None = None,
@@ -47,33 +50,49 @@ def apply(
     """Book the events on the day `booked` (default: today): all of them, or none.
 
     `events` is a file, a DataFrame, a list of files, or a list with a dict for each event.
+    A `dry_run` only says what would be booked.
     """
     day = booking_day(booked)
     settings = Source(
         Path(), sheet=sheet, decimal=decimal, date_order=date_order, encoding=encoding
     )
-    tables, findings = _tables(events), Findings()
+    tables = _tables(events)
     source = ", ".join("events" if isinstance(it, pd.DataFrame) else Path(it).name for it in tables)
-    with amend_history(store) as (reader, writer):
+    with amend_history(store, dry_run) as (reader, writer):
         history = History(reader)
-        timing, lines = history.plan.timing, {it.name: it.line for it in history.plan.tariffs}
-        listings = [
-            it for table in tables for it in event_listings(table, settings, timing == "monthly")
-        ]
-        listed = EventList(listings, list(lines), findings, timing)
-        given = listed.take_for(history.find(listed.requests["id"]), lines)
-        listed.refuse_rest()
-        new = known_events.numbered_on(_not_yet_stored(given, history, source, findings), history)
+        applied = book_events(history, writer, tables, source, day, settings)
+        forecast = known_events.forecast_notice(history)
+    return replace(applied, warnings=(*applied.warnings, *forecast))
 
-        def locate(refusal: Refusal, contract: str) -> Fault:
-            number, row = new.loc[new["number"] == refusal.request, ["given", "row"]].iloc[0]
-            problem = f'Contract "{contract}": {refusal.problem}'
-            return listed.listing_of(number).fault(int(row), refusal.field, problem, refusal.remedy)
 
-        facts = NewFacts("apply", source, day, requests=new, locate=locate)
-        differences = book(history, writer, facts, findings)
-        warnings = (*findings.warnings, *known_events.forecast_notice(history))
-    return Applied(day, differences, len(given) - len(new), warnings)
+def book_events(
+    history: History,
+    writer: BookingWriter,
+    tables: Sequence[str | Path | pd.DataFrame],
+    source: str,
+    day: date,
+    settings: Source | None = None,
+) -> Applied:
+    """`apply` on a history that is open."""
+    timing, lines = history.plan.timing, {it.name: it.line for it in history.plan.tariffs}
+    findings, settings = Findings(), settings or Source(Path())
+    listings = [
+        it for table in tables for it in event_listings(table, settings, timing == "monthly")
+    ]
+    listed = EventList(listings, list(lines), findings, timing)
+    given = listed.take_for(history.find(listed.requests["id"]), lines)
+    listed.refuse_rest()
+    new = known_events.numbered_on(_not_yet_stored(given, history, source, findings), history)
+
+    def locate(refusal: Refusal, contract: str) -> Fault:
+        number, row = new.loc[new["number"] == refusal.request, ["given", "row"]].iloc[0]
+        problem = f'Contract "{contract}": {refusal.problem}'
+        return listed.listing_of(number).fault(int(row), refusal.field, problem, refusal.remedy)
+
+    facts = NewFacts("apply", source, day, requests=new, locate=locate)
+    differences = book(history, writer, facts, findings)
+    booking = writer.booking if writer.is_sealed else None
+    return Applied(day, differences, len(given) - len(new), tuple(findings.warnings), booking)
 
 
 def _tables(events: Events) -> list[str | Path | pd.DataFrame]:

@@ -16,6 +16,7 @@ from ....tables.models import RUN_BOOKING, TABLES
 from ....tables.portfolio import StoredPortfolio
 from ....tables.saved_bookings import taken_back
 from ....tables.storing_a_booking import amend_history
+from ....tables.writers import BookingWriter
 from ...arguments import Day, as_day
 from ..stored import History
 from .affected_contracts import affected_by, tariffs_in_use
@@ -29,7 +30,7 @@ _MOST_NAMED = 10
 @dataclass(frozen=True)
 class Revoked:
     booked: date
-    booking: int | None  # its number; None if this had been taken back before
+    booking: int | None  # its number, also in a dry run; None if this had been taken back before
     differences: pd.DataFrame  # as from `apply`
     warnings: tuple[Fault, ...]
 
@@ -42,30 +43,39 @@ def revoke(
     *,
     booking: int | None = None,
     booked: Day | None = None,
+    dry_run: bool = False,
 ) -> Revoked:
-    """Take back a contract's event of that date and kind, or all that one `booking` brought."""
+    """Take back a contract's event of that date and kind, or all that one `booking` brought.
+
+    A `dry_run` only says what would be booked.
+    """
     day = booking_day(booked)
     names_event = [it is not None for it in (contract, date, kind)]
     if any(names_event) == (booking is not None) or any(names_event) != all(names_event):
         remedy = "Give --contract, --date and --kind for an event, or only --booking"
         raise InputError(Fault("It is not clear what to take back", remedy))
-    findings = Findings()
-    with amend_history(store) as (reader, writer):
+    with amend_history(store, dry_run) as (reader, writer):
         history = History(reader)
         if booking is not None:
             facts = _of_booking(history, booking, day)
         else:
             assert date is not None
-            facts = _of_event(history, str(contract), as_day(date, "date"), str(kind), day)
-        differences = book(history, writer, facts, findings)
+            facts = of_event(history, str(contract), as_day(date, "date"), str(kind), day)
+        return take_back(history, writer, facts)
+
+
+def take_back(history: History, writer: BookingWriter, facts: NewFacts) -> Revoked:
+    """`revoke` on a history that is open."""
+    findings = Findings()
+    differences = book(history, writer, facts, findings)
     number = writer.booking if writer.is_sealed else None
-    return Revoked(day, number, differences, tuple(findings.warnings))
+    return Revoked(facts.day, number, differences, tuple(findings.warnings))
 
 
-def _of_event(history: History, contract: str, dated: date, kind: str, day: date) -> NewFacts:
+def of_event(history: History, contract: str, dated: date, kind: str, day: date) -> NewFacts:
     """Of equal events, all are taken back."""
     found, plan = history.contracts([contract]), history.plan
-    kind = _as_stored(kind, plan.tariffs[plan.tariff_names.index(found["tariff"].iloc[0])].line)
+    kind = stored_kind(kind, plan.tariffs[plan.tariff_names.index(found["tariff"].iloc[0])].line)
     stored = history.reader.requests(found["number"])
     named = stored[(stored["date"] == pd.Timestamp(dated)) & (stored["kind"] == kind)]
     if named.empty:
@@ -83,7 +93,7 @@ def _of_event(history: History, contract: str, dated: date, kind: str, day: date
     return NewFacts("revoke", source, day, revocations=revocations)
 
 
-def _as_stored(kind: str, line: str) -> str:
+def stored_kind(kind: str, line: str) -> str:
     """A kind may be written as in an event file, in German too."""
     column = next(it for it in event_columns(()) if it.name == "kind")
     number = Choices(column).number(kind)
