@@ -31,6 +31,9 @@ def what_if(
     sum_insured: SumInsured = None,
     increase: Annotated[float | None, euro_option("Of the sum insured.")] = None,
     premium: Premium = None,
+    instalment: Annotated[
+        float | None, euro_option("To be billed, with all loadings; in place of --premium.")
+    ] = None,
     term: Term = None,
     premium_term: PremiumTerm = None,
     birth_date: Annotated[date | None, date_option("The corrected one.")] = None,
@@ -57,6 +60,7 @@ def what_if(
         sum_insured=sum_insured,
         increase=increase,
         premium=premium,
+        instalment=instalment,
         term=term,
         premium_term=premium_term,
         birth_date=birth_date,

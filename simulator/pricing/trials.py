@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 
@@ -17,6 +17,9 @@ from ...scenarios import Scenario
 from ..engine.block import BlockResult, run_block
 from ..engine.revisions import plan_with_revisions
 from ..projection.stored_book import load_scenario
+
+if TYPE_CHECKING:
+    from ..history import History
 
 TRIAL = 2**62  # the first number of requests that are only tried; listed ones count from 0
 
@@ -50,11 +53,7 @@ def case_in(source: Path | str, contract: str, day: date) -> Case:
         from ..history.stored import open_history  # the database's libraries take time to load
 
         with open_history(source) as history:
-            found = history.contracts([contract])
-            contracts = history.with_persons(found)
-            requests = history.requests(contracts["number"])
-            warnings = tuple(_of_reviews_not_made(history.plan, day))
-            return Case(history.plan, found, contracts, requests, warnings)
+            return stored_case(history, contract, day)
     scenario = load_scenario(source)
     for contracts, requests in scenario.chunks(scenario.findings):
         if (chosen := contracts["id"] == contract).any():
@@ -69,8 +68,16 @@ def case_in(source: Path | str, contract: str, day: date) -> Case:
     )
 
 
+def stored_case(history: "History", contract: str, day: date) -> Case:
+    found = history.contracts([contract])
+    contracts = history.with_persons(found)
+    requests = history.requests(contracts["number"])
+    warnings = tuple(_of_reviews_not_made(history.plan, day))
+    return Case(history.plan, found, contracts, requests, warnings)
+
+
 def run_listed(
-    plan: Plan, contracts: pd.DataFrame, requests: pd.DataFrame, until: date
+    plan: Plan, contracts: pd.DataFrame, requests: pd.DataFrame, until: date | None
 ) -> BlockResult:
     """With the journal, and nothing left to chance."""
     scripted = replace(plan, mode="scripted", until=until)
@@ -102,7 +109,7 @@ class Copies:
         self._contracts = contract_frame(pd.concat(copies))
         self._requests = request_frame(pd.concat(asked))
 
-    def run(self, plan: Plan, until: date) -> BlockResult:
+    def run(self, plan: Plan, until: date | None) -> BlockResult:
         """A trial has the request number TRIAL."""
         return run_listed(plan, self._contracts, self._requests, until)
 
@@ -112,3 +119,25 @@ class Copies:
 
     def original(self, numbers: Numbers) -> Numbers:
         return numbers % self._stride
+
+
+def made_void(case: Case, trials: dict[str, pd.DataFrame]) -> Iterator[tuple[list[str], str]]:
+    """Each listed event that trials would make void: their names, and a sentence on it.
+
+    Such an event may lie many years ahead, so this runs to the end, as a booking does.
+    """
+    listed = case.requests[~case.requests["drawn"]].set_index("number")
+    if listed.empty or not trials:
+        return
+    copies, names = Copies(case.contracts, case.requests, list(trials.values())), list(trials)
+    refusals = copies.run(case.plan, case.plan.until).refusals
+    if not (refusals := [it for it in refusals if it.request in listed.index]):
+        return
+    as_listed = run_listed(case.plan, case.contracts, case.requests, case.plan.until)
+    void_anyway = {it.request for it in as_listed.refusals}
+    found: dict[str, list[str]] = {}
+    for it in (it for it in refusals if it.request not in void_anyway):
+        kind, day = listed["kind"][it.request], listed["date"][it.request].date()
+        sentence = f"The {kind} of {day} would become void. {it.problem}"
+        found.setdefault(sentence, []).append(names[copies.copy_of(it.contract)])
+    yield from ((list(dict.fromkeys(own)), sentence) for sentence, own in found.items())

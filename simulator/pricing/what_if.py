@@ -11,9 +11,11 @@ import numpy as np
 import pandas as pd
 
 from ...contracts.faults import Fault, Findings, InputError
+from ...contracts.life.billing import is_single_premium
 from ...contracts.life.methods import METHODS
 from ...contracts.line import Trait
 from ...contracts.lines import has
+from ...contracts.money import round_cents
 from ...events.books import Refusal
 from ...events.inputs import stated
 from ...scenarios.portfolio.columns import event_columns
@@ -24,12 +26,13 @@ from ..arguments import Day, as_day
 from ..engine.revisions import versions_on
 from .quotes import without_place
 from .tariff_changes import open_tariffs, tariff_changes
-from .trials import TRIAL, Case, Copies, case_in
+from .trials import TRIAL, Case, Copies, case_in, made_void
 
 _FIGURES = """
     effective sum_insured_before sum_insured_after premium_before premium_after premium_due_before
     premium_due_after reserve_before reserve_after paid_in paid_out charges shift
 """.split()  # noqa: SIM905
+_MOST_ROUNDS = 20
 _KINDS = {
     "life": ("change", "increase", "tariff_change", "reinstatement", "top_up", "withdrawal"),
     "health": ("change", "tariff_change"),
@@ -51,19 +54,35 @@ def what_if(
 ) -> WhatIf:
     """`source` is a scenario file or a stored history; `change` holds an event's keys.
 
-    Without a `tariff`, a health contract is quoted in all tariffs that are open to it.
+    Without a `tariff`, a health contract is quoted in all tariffs that are open to it. In place of
+    the technical `premium`, a life contract may be given the `instalment` that is to be billed.
     """
     day = as_day(date, "date")
-    case = case_in(source, str(contract), day)
+    return priced(case_in(source, str(contract), day), day, kind, change)
+
+
+def priced(case: Case, day: Date, kind: str, change: dict[str, Any]) -> WhatIf:
     line = _lines(case)[case.contract["tariff"].iloc[0]]
     kind = _known_kind(kind, line)
     if not has(line, Trait.AGREED_TERMS):
         return _in_other_tariffs(case, day, change)
-    return _by_every_method(case, _request(case, day, kind, change), day)
+    instalment = change.get("instalment")
+    change = {name: value for name, value in change.items() if name != "instalment"}
+    if instalment is None:
+        return _by_every_method(case, _trials(_request(case, day, kind, change)), day)
+    if change.get("premium") is not None:
+        remedy = "Give only one of them"
+        raise InputError(Fault("The premium follows from the instalment", remedy, field="premium"))
+    trials = _trials(_request(case, day, kind, change | {"premium": instalment}))
+    return _by_every_method(case, _billing(case, trials, day), day)
 
 
 def _lines(case: Case) -> dict[str, str]:
     return {tariff.name: tariff.line for tariff in case.plan.tariffs}
+
+
+def priced_kinds(line: str) -> tuple[str, ...]:
+    return _KINDS.get(line, ())
 
 
 def _known_kind(given: str, line: str) -> str:
@@ -102,11 +121,40 @@ def _refused(refusals: list[Refusal], case: Case, day: Date) -> InputError:
     )
 
 
-def _by_every_method(case: Case, asked: pd.DataFrame, day: Date) -> WhatIf:
-    trials = [
+def _trials(asked: pd.DataFrame) -> list[pd.DataFrame]:
+    return [
         asked.assign(method=method, shift=asked["shift"] if method == 3 else np.nan)
         for method in METHODS
     ]
+
+
+def _billing(case: Case, trials: list[pd.DataFrame], day: Date) -> list[pd.DataFrame]:
+    """The trials give an instalment as their premium. These have the premium that bills it.
+
+    What is billed is nearly in proportion to the premium, so scaling soon finds it.
+    """
+    wanted = round_cents(trials[0]["premium"].iloc[0]) * instalments_a_year(case)
+    premiums = np.full(len(trials), wanted)
+    for _ in range(_MOST_ROUNDS):
+        trials = [it.assign(premium=own) for it, own in zip(trials, premiums, strict=True)]
+        copies = Copies(case.contracts, case.requests, trials)
+        journal = copies.run(case.plan, day + timedelta(days=366)).journal
+        assert journal is not None
+        entries = journal[(journal["request"] == TRIAL) & (journal["premium_due_after"] > 0)]
+        billed = np.full(len(trials), wanted)
+        billed[copies.copy_of(entries["contract"].to_numpy())] = entries["premium_due_after"]
+        if (premiums == (premiums := round_cents(premiums * wanted / billed))).all():
+            break
+    return trials
+
+
+def instalments_a_year(case: Case) -> int:
+    """A contract begun with a single premium pays later ones yearly."""
+    own = case.contract.iloc[0]
+    return 1 if is_single_premium(own["premium_term"], own["term"]) else int(own["frequency"])
+
+
+def _by_every_method(case: Case, trials: list[pd.DataFrame], day: Date) -> WhatIf:
     copies = Copies(case.contracts, case.requests, trials)
     result = copies.run(case.plan, day + timedelta(days=366))
     assert result.journal is not None and result.candidates is not None
@@ -121,7 +169,9 @@ def _by_every_method(case: Case, asked: pd.DataFrame, day: Date) -> WhatIf:
     methods.insert(0, "method", list(METHODS))
     shifts = result.candidates[result.candidates["request"] == TRIAL]
     shifts = shifts.drop(columns=["contract", "request"]).reset_index(drop=True)
-    return WhatIf(methods, shifts, (*case.warnings, *result.warnings))
+    possible = {str(methods["method"][copy]): trials[copy] for copy in by_copy.index}
+    void = (Fault(f"Method {', '.join(own)}: {it}") for own, it in made_void(case, possible))
+    return WhatIf(methods, shifts, (*case.warnings, *result.warnings, *void))
 
 
 def _in_other_tariffs(case: Case, day: Date, change: dict[str, Any]) -> WhatIf:
@@ -142,6 +192,8 @@ def _in_other_tariffs(case: Case, day: Date, change: dict[str, Any]) -> WhatIf:
         raise InputError(Fault(problem, "Add one, or name a tariff", field="tariff"))
     passed_over = [Fault(f"{name} is left out: {it.problem}") for name, it in refusals]
     doubts = [Fault(f"{name}: {it.problem}", it.remedy) for name, it in remarks]
+    trials = {name: asked[asked["tariff"] == name] for name in quotes["tariff"]}
+    doubts += [Fault(f"{', '.join(own)}: {it}") for own, it in made_void(case, trials)]
     warnings = tuple(
         dict.fromkeys([*case.warnings, *passed_over, *doubts, *_of_shorter_cover(case, quotes)])
     )
