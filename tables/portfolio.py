@@ -1,9 +1,8 @@
 """The contracts of a history, each in its latest version."""
 
 import json
-import re
 from collections.abc import Collection, Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -14,9 +13,12 @@ from . import format_1
 from .models import TABLES
 from .reader import Condition, Reader, among
 from .seals import USUAL
+from .search_words import MOST_WORDS, birthdays, pattern_of, words_in
 
 _FIRST, _LATER = "contract", "contract_version"
 _ALWAYS_READ = ("number", "booking", "withdrawn", "person")
+_SEARCHED = ("id", "name", "second_name", "policyholder", "person", "street", "postcode", "city")
+_BIRTH_DATES = ("birth_date", "second_birth_date")
 
 
 class StoredPortfolio:
@@ -88,17 +90,13 @@ class StoredPortfolio:
             if len(block):
                 yield block
 
-    def search(self, text: str, most: int) -> pd.DataFrame:
-        """Those whose id, name, policyholder or person has each of the words, in any case."""
-        words = [word for word in text.split() if _storable(word)]
-        names = [name for name in ("id", "name", "policyholder", "person") if name in self._columns]
-        if not words:
-            return self.numbered([])
+    def search(self, text: str, most: int, by_sound: bool = False) -> pd.DataFrame:
+        """Those that have each of the words in their id, names, address or birth date."""
+        words = [word for word in words_in(text) if _storable(word)][:MOST_WORDS]
         exact = self.named([text.strip()])["number"].tolist()
         numbers = set(exact)
-        for table in self._tables:
-            columns = [TABLES[table].c[name] for name in names]
-            has_all = [sa.or_(*(self._has(it, word) for it in columns)) for word in words]
+        for table in self._tables if words else ():
+            has_all = [self._has(TABLES[table], word, by_sound) for word in words]
             numbers.update(
                 self._reader.frame(table, *has_all, only=["number"], most=most)["number"]
             )
@@ -152,21 +150,12 @@ class StoredPortfolio:
         as_json = sa.cast(sa.literal(listed, sa.Text), sa.JSON)
         return column.in_(sa.select(sa.func.json_array_elements_text(as_json)))
 
-    def _has(self, column: sa.Column[Any], word: str) -> sa.ColumnElement[bool]:
-        """Neither database folds the case of an umlaut by itself."""
-
-        def either_case(letter: str) -> str:
-            cases = {it for it in (letter, letter.lower(), letter.upper()) if len(it) == 1}
-            if len(cases) > 1 or (self._in_sqlite and letter in "*?["):
-                return f"[{''.join(sorted(cases))}]"
-            return letter if self._in_sqlite else re.escape(letter)
-
-        pattern = "".join(map(either_case, word[:100]))
-        return (
-            column.bool_op("GLOB")(f"*{pattern}*")
-            if self._in_sqlite
-            else column.bool_op("~")(pattern)
-        )
+    def _has(self, table: sa.Table, word: str, by_sound: bool) -> sa.ColumnElement[bool]:
+        texts = (sa.func.coalesce(table.c[it], "") for it in _SEARCHED if it in self._columns)
+        all_texts = reduce(lambda left, right: left.concat("\n").concat(right), texts)
+        births = [table.c[it] for it in _BIRTH_DATES if it in self._columns and birthdays(word)]
+        is_born = (it.in_(birthdays(word)) for it in births)
+        return sa.or_(*is_born, all_texts.self_group().regexp_match(pattern_of(word, by_sound)))
 
 
 def _storable(text: str) -> bool:

@@ -101,9 +101,9 @@ class History:
         widened = self.portfolio.with_persons(contracts)
         return contracts if len(widened) == len(contracts) else contract_frame(widened)
 
-    def search(self, text: str, most: int = 50) -> pd.DataFrame:
-        """The contracts whose id, name, policyholder or person has each of the words."""
-        return contract_frame(self.portfolio.search(text, most))
+    def search(self, text: str, most: int = 50, by_sound: bool = False) -> pd.DataFrame:
+        """The contracts that have each of the words in their id, names, address or birth date."""
+        return contract_frame(self.portfolio.search(text, most, by_sound))
 
     def blocks(self, size: int = BLOCK_SIZE, whole_persons: bool = True) -> Iterator[pd.DataFrame]:
         """All contracts in the portfolio's order; but a person's come with the first of them."""
