@@ -102,7 +102,7 @@ def read_book(store: str, start: date, known_at: date | None = None) -> Book:
         plan, info = reader.plan(), reader.info()
         if closed_years(reader):  # whatever kind of year its run had
             plan = replace(plan, business_year=True)
-        revisions = _without_later_reviews(plan.revisions, start)
+        revisions = without_later_reviews(plan.revisions, start)
         numbers = [reader.highest(table, "number") + 1 for table in ("contract", "request")]
         # The first day of the history's own projection has no year before it to be booked in.
         goes_on = plan.start is None or plan.start < start
@@ -122,7 +122,7 @@ def read_book(store: str, start: date, known_at: date | None = None) -> Book:
         )
 
 
-def _without_later_reviews(revisions: tuple[Revision, ...], start: date) -> tuple[Revision, ...]:
+def without_later_reviews(revisions: tuple[Revision, ...], start: date) -> tuple[Revision, ...]:
     """A scheduled adjustment after such a review was built on it, and so loses its factor."""
     kept: list[Revision] = []
     dropped: dict[str, list[Revision]] = {}
