@@ -1,5 +1,6 @@
 """Copy the examples to a folder, with the portfolios that are made rather than shipped."""
 
+import re
 from functools import cache, partial
 from pathlib import Path
 
@@ -14,6 +15,13 @@ from ..scenario import Scenario
 
 _HERE = Path(__file__).parent
 _MAIN = "demo.toml"
+DESK = "desk.toml"
+_DESK_PORTFOLIO = "desk_contracts.csv"
+_DESK_HEADING = """\
+# The named contracts of demo.toml, without any forecast: a history in which one can book.
+# All of it is invented; only the table DAV 1994 T is real.
+
+"""
 # The contracts that the demo's events and statements refer to. They head its portfolio files.
 _NAMED = _HERE / "_named_contracts.csv"
 # How often a tariff is sold, against 1 for the others. BASIS only caps transfer values.
@@ -31,11 +39,13 @@ def copy_examples(folder: str | Path, simulate: Simulate | None = None) -> Path:
 
     With `simulate` its portfolios are extracts in force; without, they list contracts as issued."""
     folder = Path(folder)
-    for source in sorted(_HERE.rglob("*")):
-        target = folder / source.relative_to(_HERE)
-        if source.suffix in (".toml", ".csv", ".md") and source != _NAMED and not target.exists():
-            with written_whole(target) as file:
-                file.write(source.read_bytes())
+    shipped = (it for it in sorted(_HERE.rglob("*")) if it.suffix in (".toml", ".csv", ".md"))
+    contents = {it.relative_to(_HERE): it.read_bytes() for it in shipped if it != _NAMED}
+    contents |= {Path(DESK): _desk_scenario().encode(), Path(_DESK_PORTFOLIO): _NAMED.read_bytes()}
+    for name, content in contents.items():
+        if not (folder / name).exists():
+            with written_whole(folder / name) as file:
+                file.write(content)
     main = cache(partial(load_without_contracts, _HERE / _MAIN))
     portfolios = {
         "life_contracts.csv": lambda: _demo_portfolio(main(), "life", 10_000, simulate),
@@ -47,6 +57,20 @@ def copy_examples(folder: str | Path, simulate: Simulate | None = None) -> Path:
             contracts = make()
             write_portfolio([contracts], len(contracts), folder / name)
     return folder / _MAIN
+
+
+def _desk_scenario() -> str:
+    """The main one, scripted and without the claims inflation that starts a yearly review."""
+    text = (_HERE / _MAIN).read_text(encoding="utf-8")
+    for old, new in {
+        r"^# A small insurer.*\n(#.*\n)*\n": _DESK_HEADING,
+        r'^mode = "stochastic"': 'mode = "scripted"',
+        r"^portfolio = \[[^]]*\]": f'portfolio = "{_DESK_PORTFOLIO}"',
+        r"^(seed|claims_inflation) = .*\n": "",
+        r" From \d+ the yearly review starts them\.": "",
+    }.items():
+        text = re.sub(old, new, text, flags=re.MULTILINE)
+    return text
 
 
 def _demo_portfolio(
