@@ -16,6 +16,7 @@ class Trait(Flag):
     EXCESS_INTEREST = auto()  # the interest that the insurer earns reaches the contract itself
     ADJUSTMENTS = auto()  # its tariffs get later versions, and name each other
     SET_OFF = auto()  # the balance sheet sets negative reserves off against positive ones
+    LIFE_MODULE = auto()  # Solvency II values it under the life underwriting risks
     DIES_WITH_PERSON = auto()  # a death ends all of a person's contracts that have this trait
 
 

@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 import numpy as np
 import pandas as pd
 
-from ..contracts.arrays import Floats, Ints, Numbers, Records
+from ..contracts.arrays import Floats, Ints, Mask, Numbers, Records
 from ..contracts.faults import Fault
 from ..contracts.months import YEAR, month_of
 from ..contracts.objections import Objections
@@ -131,6 +131,15 @@ class Books:
         column = move_column(move, np.asarray(paid_up, np.int64))
         self.add(column, groups, count)
         self.add(column + 1, groups, count * sums)
+
+    def absorb(self, other: "Books", slots: Mask) -> None:
+        """Add the sums of another run of the contracts in these slots."""
+        for year, totals in other.years.items():
+            self.years[year] += totals
+        for name, tallies in other.tallies.items():
+            self.tallies[name] += tallies
+        self.left += other.left
+        self.values[slots] += other.values
 
     def note_drawn(self, kind: Kind | Ints, contracts: Ints, amount: Numbers = np.nan) -> None:
         """Keep what chance decided now as requests, so that a replay needs no random numbers."""

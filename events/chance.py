@@ -19,6 +19,7 @@ class Cause(IntEnum):
     DISABILITY = 4
     RECOVERY = 5
     PRICES = 6
+    MASS_LAPSE = 15  # the last that `draw` has room for
 
 
 @rule

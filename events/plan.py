@@ -1,6 +1,6 @@
 """Everything a block needs to run besides its contracts and requests."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal, TypeAlias
 
@@ -55,6 +55,29 @@ class Assumptions:
     excess_interest_share: float | None = None  # None: the tariff's
     # Where a history has credited another share: the year before which, and that share.
     earlier_shares: tuple[tuple[int, float | None], ...] = ()
+    # The share that cancels on the projection's first day. The engine sees to it for all lines.
+    lapse_at_once: float = 0.0
+    # See assumed.py for the rules by which the rest reach a policy year.
+    cost_per_policy: float = 0.0
+    cost_inflation: float = 0.0
+    extra_mortality: float = 0.0
+    disability_factor: float = 1.0
+    early_disability_factor: float = 1.0  # on top of that, in the projection's first twelve months
+    recovery_factor: float = 1.0
+
+    def scaled(self, **times: float) -> "Assumptions":
+        """Multiply each NAME_factor. That of `cost` takes the cost per policy along."""
+        factors = {
+            f"{name}_factor": getattr(self, f"{name}_factor") * by for name, by in times.items()
+        }
+        per_policy = self.cost_per_policy * times.get("cost", 1)
+        return replace(self, **factors, cost_per_policy=per_policy)
+
+    @property
+    def counts_from_start(self) -> bool:
+        """Whether any of them depends on the day on which the projection begins."""
+        shocks = self.mass_lapse or self.lapse_at_once or self.extra_mortality
+        return bool(shocks or self.cost_inflation or self.claims_inflation or self.review)
 
 
 @dataclass(frozen=True)

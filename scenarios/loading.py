@@ -148,7 +148,7 @@ class _Loader(Parser):
                 raise InputError(self.document.located(fault))
             return takeover
         # Left to themselves, blocks would each count from their own first contract.
-        dated = any(it.mass_lapse or it.claims_inflation or it.review for it in plan.assumptions)
+        dated = any(it.counts_from_start for it in plan.assumptions)
         chunks = portfolio.read(Findings()) if dated or plan.spot_rates else ()
         return min((chunk["start"].min().date() for chunk in chunks), default=None)
 

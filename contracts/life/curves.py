@@ -12,7 +12,7 @@ from ..bases.commutation import columns, sums_onwards
 from ..bases.mortality import AGES
 from ..sexes import UNSTATED
 from ..steps import Steps
-from .lives import Expectation, Extent, Person, Rates, first_death, rates_of
+from .lives import Expectation, Extent, Person, Rates, by_first_age, first_death, rates_of
 from .tariff import LifeTariff
 from .terms import annuity_terms, death_factor, shape_rate, terms_of
 
@@ -23,6 +23,7 @@ NO_SECOND_LIFE = -1
 CURVE = np.dtype(
     [
         *fields("f8", "q assumed_q per_p frail"),
+        ("second_p", "f8"),  # the assumed chance that a second life survives; 0 without one
         # The product's spectra in the year that begins at this age
         *fields("f8", "death survival premium cost"),
         *fields("f8", "D per_D N M R"),
@@ -158,12 +159,13 @@ def _curve(
 ) -> tuple[Floats, tuple[Extent, Extent]]:
     table = (second_table and tariff.annuity_mortality) or tariff.mortality
     rates = rates_of(table, tariff.whole_lives, expectation, life)
+    curve = np.zeros(AGES, CURVE)
     if second:
         sex, birth_year, lead = map(int, np.unravel_index(second, _SECOND_LIFE))
         other = Person(sex, birth_year, life.entry_age + lead - AGES)
         others = rates_of(table, tariff.whole_lives, expectation, other)
         rates = first_death(rates, others, lead - AGES)
-    curve = np.zeros(AGES, CURVE)
+        curve["second_p"] = 1 - by_first_age(others.assumed_q, lead - AGES)
     _fill_spectra(curve, tariff, life.entry_age)
     _fill_by_age(curve, tariff, rates)
     _fill_by_year(curve, tariff)

@@ -57,13 +57,17 @@ def rates_of(
     return Rates(q, np.where(np.isnan(scaled), q, scaled), priced, assumed)
 
 
+def by_first_age(rates: Floats, gap: int) -> Floats:
+    """Those of a second life that is `gap` years older, by the age of the first."""
+    ages = np.arange(AGES) + gap
+    return np.where((ages >= 0) & (ages < AGES), rates[np.clip(ages, 0, AGES - 1)], np.nan)
+
+
 def first_death(first: Rates, second: Rates, gap: int) -> Rates:
     """q = 1 − p·p′ for independent lives, of which the second is `gap` years older."""
 
     def joint(q: Floats, other: Floats) -> Floats:
-        ages = np.arange(AGES) + gap
-        other = np.where((ages >= 0) & (ages < AGES), other[np.clip(ages, 0, AGES - 1)], np.nan)
-        return 1 - (1 - q) * (1 - other)
+        return 1 - (1 - q) * (1 - by_first_age(other, gap))
 
     def shared(extent: Extent, other: Extent) -> Extent:
         other = Extent(other.first_age - gap, other.last_age - gap, other.closed)

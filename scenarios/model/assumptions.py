@@ -17,6 +17,7 @@ from ..limits import FIRST_YEAR
 from .curves import DiscountEntry, build_curve
 from .exit_rates import EXITS, ExitRatesEntry, ExitRatesModel, build_exit_rates
 from .fields import (
+    Amount,
     Day,
     Factor,
     Flag,
@@ -36,9 +37,9 @@ _FOLDER_NAME = re.compile(
 
 
 class MassLapseModel(Section):
-    date: Day
+    date: Day | None = None
     """The contracts cancel on their first anniversary on or after this day, and after
-    `run.from`."""
+    `run.from`. Default: they cancel on `run.from` itself, before that day's premium."""
     share: Share
     """The share of the contracts that cancels."""
 
@@ -51,7 +52,7 @@ class ScaleModel(Section):
     lapse: Factor | None = None
     """Multiplies `lapse_factor`."""
     cost: Factor | None = None
-    """Multiplies `cost_factor`."""
+    """Multiplies `cost_factor` and `cost_per_policy`."""
     claims: Factor | None = None
     """Multiplies `claims_factor`."""
 
@@ -90,6 +91,14 @@ class TariffAssumptionsModel(Section):
     """Health: the share of the excess interest that is credited. Default: the tariff's."""
     capital_option: Share | None = None
     """Life: the share of deferred annuities that take their capital instead. Default: 0."""
+    cost_per_policy: Amount | None = None
+    """Further actual costs in euros a year for each contract in force, paid-up or not.
+    `cost_factor` does not multiply them. Default: 0."""
+    cost_inflation: Annotated[float, rate(-0.2, 0.3)] | None = None
+    """The yearly growth of all actual costs, from `run.from` to a policy year's start.
+    Default: 0."""
+    extra_mortality: Share | None = None
+    """Added to each life's rate of death for the twelve months after `run.from`. Default: 0."""
     scale: ScaleModel | None = None
     """Multiplies factors as they stand so far, where their own keys would replace them."""
 
@@ -122,9 +131,7 @@ class Layer:
     def over(self, assumptions: Assumptions, tariff: str) -> Assumptions:
         for values in (self.general, self.by_tariff.get(tariff, {})):
             assumptions = replace(assumptions, **{k: v for k, v in values.items() if k != "scale"})
-            for name, times in values.get("scale", {}).items():
-                factor = f"{name}_factor"
-                assumptions = replace(assumptions, **{factor: getattr(assumptions, factor) * times})
+            assumptions = assumptions.scaled(**values.get("scale", {}))
         return assumptions
 
     def _misplaced(self, lines: Mapping[str, str | None]) -> Iterator[tuple[str, str, str]]:
@@ -145,8 +152,9 @@ def _values(model: TariffAssumptionsModel, key: str, files: Files) -> dict[str, 
     for name in EXITS:
         if isinstance(rates := values.get(name), ExitRatesModel):
             values[name] = build_exit_rates(rates, name, f"{key}.{name}", files)
-    if model.mass_lapse:
-        values["mass_lapse"] = MassLapse(**model.mass_lapse.stated())
+    if mass := model.mass_lapse:
+        values["mass_lapse"] = mass.date and MassLapse(mass.date, mass.share)
+        values["lapse_at_once"] = 0.0 if mass.date else mass.share
     if (earned := model.earned_interest) is not None and earned.values:
         # Earning nothing before the first year given is never what is meant.
         values["earned_interest"] = replace(earned, before=earned.values[0])

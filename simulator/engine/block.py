@@ -16,9 +16,10 @@ from ...events.inputs import codes, stated
 from ...events.lines import cohort_type
 from ...events.plan import Plan
 from ...events.totals import CLOSING, OPENING, WIDTH, Value
-from . import frames, processes
+from . import frames, mass_lapse, processes
 from .clock import Clock
 from .cohorts import cohorts_of
+from .mass_lapse import Leaving
 from .scheduling import ends_of_terms, schedule, timed, warn_of_outliving
 
 _NO_END = 10_000 * YEAR
@@ -62,7 +63,7 @@ def run_block(
     last_month = _NO_END if plan.until is None else month_of(plan.until)
     if len(contracts):
         warn_of_outliving(contracts, requests, books)
-        _simulate(list(cohorts_of(plan, contracts, paths)), requests, books, last_month)
+        _carry(contracts, requests, books, paths, last_month)
         _leave_out_booked_day(contracts, requests, books, paths)
 
     years = range(min(books.years, default=0), max(books.years, default=-1) + 1)
@@ -123,8 +124,29 @@ def _in_use(plan: Plan, contracts: pd.DataFrame, requests: pd.DataFrame) -> tupl
     return replace(plan, tariffs=tariffs, assumptions=assumptions, revisions=revisions), places
 
 
+def _carry(
+    contracts: pd.DataFrame, requests: pd.DataFrame, books: Books, paths: range, last_month: int
+) -> None:
+    plan, leaving = books.plan, None
+    if mass_lapse.is_assumed(plan) and plan.mode == "stochastic":
+        leaving = Leaving.AS_DRAWN
+    elif mass_lapse.is_assumed(plan) and plan.mode == "expected":
+        shares, counts = mass_lapse.shares_leaving(plan, contracts), contracts["count"]
+        if len(leavers := contracts.assign(count=counts * shares)[shares > 0]):
+            theirs = Books(plan, Keep.TOTALS, len(leavers), len(paths))
+            groups = list(cohorts_of(plan, leavers, paths))
+            _simulate(groups, requests, theirs, last_month, Leaving.ALL_CANCEL)
+            books.absorb(theirs, shares > 0)
+        contracts = contracts.assign(count=counts * (1 - shares))
+    _simulate(list(cohorts_of(plan, contracts, paths)), requests, books, last_month, leaving)
+
+
 def _simulate(
-    groups: list[tuple[str, pd.DataFrame]], requests: pd.DataFrame, books: Books, last_month: int
+    groups: list[tuple[str, pd.DataFrame]],
+    requests: pd.DataFrame,
+    books: Books,
+    last_month: int,
+    leaving: Leaving | None = None,
 ) -> None:
     plan = books.plan
     anniversaries = [_first_anniversary(line, members) for line, members in groups]
@@ -142,6 +164,8 @@ def _simulate(
         ends = cache(partial(ends_of_terms, members, requests, plan))
         clock.process(processes.deliver(clock, cohort, deliveries, ends, books))
         clock.process(processes.list_stock(clock, cohort, members, books))
+        if leaving and clock.first_projected <= last_month:
+            clock.process(mass_lapse.leave_at_once(clock, cohort, members, line, leaving, books))
     clock.process(processes.revise(clock, cohorts, books, last_month))
     clock.process(processes.close_books(clock, cohorts, books, last_month))
     clock.run()

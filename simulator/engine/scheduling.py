@@ -16,6 +16,7 @@ from ...events.lines import events_of
 from ...events.plan import Plan
 from ...events.records import KEEPS, REQUEST, TYPES, Kind, blank, names_of
 from ...scenarios.portfolio.age_rules import entry_ages
+from . import mass_lapse
 
 Delivery: TypeAlias = tuple[int, Phase, Event, Records]
 
@@ -81,7 +82,9 @@ def timed(
     phases = np.array([events[kind].phase if kind in events else -1 for kind in Kind])
     days = requests["date"].to_numpy("datetime64[D]")
     records["due"], phase = cohort.schedule(records, days, phases[records["kind"]], books)
-    return requests, records, phase
+    at_once = mass_lapse.were_drawn_at_once(records, line)
+    records["due"][at_once] = months_of(days[at_once])
+    return requests, records, np.where(at_once, mass_lapse.PHASE, phase)
 
 
 def _batches(records: Records, phase: Ints, events: dict[Kind, Event]) -> Iterator[Delivery]:

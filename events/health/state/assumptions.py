@@ -6,15 +6,22 @@ import numpy as np
 
 from ....contracts.arrays import Floats, Ints, Mask, Numbers, Records, fields
 from ....contracts.bases.mortality import AGES
-from ....contracts.months import YEAR
+from ....contracts.months import YEAR, month_of
 from ....contracts.sexes import SEXES
+from ...assumed import actual_costs
 from ...plan import Assumptions, Plan
 from .tariff_versions import Versions
 
 # Those of one calendar year, for each table: version * sexes + sex. The interest margin is earned
 # less the tariff's interest, and excess interest the part of that which is credited.
-_FACTORS = ("claims_factor", "cost_factor", "mortality_factor", "lapse_factor")
-RATES = np.dtype(fields("f8", " ".join([*_FACTORS, "mass_lapse interest_margin excess_interest"])))
+_AS_ASSUMED = ("claims_factor", "mortality_factor", "lapse_factor", "extra_mortality")
+RATES = np.dtype(
+    [
+        *fields("f8", " ".join(_AS_ASSUMED)),
+        *fields("f8", "cost_factor cost_per_policy mass_lapse interest_margin excess_interest"),
+        ("assumed_from", "f8"),  # the projection's first month, counted from this year's January
+    ]
+)
 _YEARS_AT_ONCE = 32
 
 
@@ -62,10 +69,13 @@ class Assumed:
     def _rates_of(self, years: Ints) -> Records:
         rates, start = np.zeros((len(years), len(self._tariff)), RATES), self._plan.start
         years = years[:, None]
+        rates["assumed_from"] = (month_of(start) if start else 0) - YEAR * years
         for place, assumed in self._assumed.items():
             own = self._tariff == place
-            for name in _FACTORS:
+            for name in _AS_ASSUMED:
                 rates[name][:, own] = getattr(assumed, name)
+            costs = actual_costs(assumed, start, YEAR * years)
+            rates["cost_factor"][:, own], rates["cost_per_policy"][:, own] = costs
             if start and (assumed.claims_inflation or assumed.review):
                 levels = assumed_base_claim(assumed, years - start.year)
                 rates["claims_factor"][:, own] = levels / self._caught_up[own]

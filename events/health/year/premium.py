@@ -67,7 +67,7 @@ def collect(c: Rows, books: Books, sign: int = 1) -> None:
 @rule
 def _outgo(c: Row, year: Row, rates: Row) -> tuple[float, float]:
     """Claims and costs as assumed. A risk surcharge meets the further claims it is charged for."""
-    costs = (c.premium - c.net) * rates.cost_factor
+    costs = (c.premium - c.net) * rates.cost_factor + rates.cost_per_policy
     return claims(c, year) * rates.claims_factor + c.risk_surcharge, costs
 
 

@@ -7,6 +7,7 @@ from ....contracts.bases.mortality import AGES
 from ....contracts.compiler.columns import Row, add, local
 from ....contracts.compiler.compiled import column_pass, rule
 from ....contracts.months import YEAR
+from ...assumed import with_extra_mortality
 from ...books import Books
 from ...totals import Move, Total, move_column, premium_column
 from ..state.assumptions import Decrements
@@ -54,6 +55,8 @@ def exit_rates(c: Row, year: Record, rates: Record, assumed: Decrements) -> tupl
     # The tariff's w counts from the year's start, beside q.
     lapse = year.w / max(1 - q, 1e-300) if lapse < 0 else lapse
     lapse = min(1.0, exposed * lapse * rates.lapse_factor)
+    if rates.extra_mortality:
+        q = with_extra_mortality(q, rates.extra_mortality, rates.assumed_from, c.unexposed, YEAR)
     at_risk = (c.fate == 0) * (1 - year.closes)
     return at_risk * q, at_risk * (rates.mass_lapse + (1 - rates.mass_lapse) * lapse)
 

@@ -47,6 +47,15 @@ def spend(run: Run, c: Row, calculated: float, worth: float) -> None:
 
 
 @rule
+def spend_per_policy(run: Run, c: Row, years: float, discount: float) -> None:
+    """For so many weighted years. No tariff calculates it, and a claim bears none."""
+    cost = only_if(run.year.alive, years * run.rates.cost_per_policy)
+    add(run.totals, Total.COSTS, cost)
+    add(run.totals, Total.COST_SURPLUS, -cost)
+    c.value_costs += cost * discount
+
+
+@rule
 def earn(run: Run, c: Row, course: Course, weight: float) -> None:
     """A year's interest and risk premium, which carry V + B − Γ to V′ + E."""
     terms, fund = run.terms, weight * course.invested

@@ -5,26 +5,28 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ....contracts.arrays import Records
+from ....contracts.arrays import Floats, Records
 from ....contracts.bases.mortality import AGES
 from ....contracts.life.lives import Expectation
 from ....contracts.life.tariff import LifeTariff
+from ....contracts.months import YEAR
+from ...assumed import EXITS, actual_costs, exit_rates
 from ...plan import Assumptions, Plan
 
 # With the rates that allot nothing. A declared rate of 0 would still beat a negative interest.
 _DECLARED = {"declared_rate": -1.0, "risk_share": 0.0, "cost_share": 0.0, "terminal_bonus": 0.0}
 RATES = np.dtype(
     [
-        *((name, "f8") for name in (*_DECLARED, "earned_interest", "cost_factor", "mass_lapse")),
+        *((name, "f8") for name in (*_DECLARED, "earned_interest", "mass_lapse")),
+        *((name, "f8") for name in ("cost_factor", "cost_per_policy")),
         ("mass_lapse_month", "i8"),
         *((name, "?") for name in ("surrenders", "conversions")),  # whether any are assumed
     ],
     align=True,
 )
-_EXITS = ("lapse", "paid_up", "surrender")
 # `stopping` is the share of those who do not surrender that lapses or converts, and `lapsing` the
 # share of these that lapses.
-BEHAVIOUR = np.dtype([(name, "f8") for name in (*_EXITS, "stopping", "lapsing")])
+BEHAVIOUR = np.dtype([(name, "f8") for name in (*EXITS, "stopping", "lapsing")])
 _CENTURY = 100
 
 
@@ -38,12 +40,7 @@ def behaviour_rates(plan: Plan) -> Records:
     """By tariff and policy year."""
     rates = np.zeros((len(plan.tariffs), AGES), BEHAVIOUR)
     for by_year, assumed in zip(rates, plan.assumptions, strict=False):
-        given = [getattr(assumed, name) for name in _EXITS]
-        scaled = np.array([s.at(np.arange(AGES)) if s else np.zeros(AGES) for s in given])
-        scaled *= assumed.lapse_factor
-        by_year["lapse"], by_year["paid_up"], by_year["surrender"] = scaled / np.maximum(
-            1, scaled.sum(axis=0)
-        )
+        by_year["lapse"], by_year["paid_up"], by_year["surrender"] = exit_rates(assumed)
     stopping = rates["lapse"] + rates["paid_up"]
     staying = np.maximum(stopping, 1 - rates["surrender"])
     np.divide(stopping, staying, out=rates["stopping"], where=stopping > 0)
@@ -57,6 +54,8 @@ class YearlyRates:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self._centuries: dict[int, Records] = {}
+        self._is_inflated = any(assumed.cost_inflation for assumed in plan.assumptions)
+        self._costs: dict[int, Floats] = {}  # [Costs, tariff], by a policy year's first month
 
     def __getitem__(self, year: int) -> Records:
         century, offset = divmod(year, _CENTURY)
@@ -68,6 +67,18 @@ class YearlyRates:
                     rates[:, index] = _century(tariff, assumed, self._plan.start, century)
             self._centuries[century] = rates
         return self._centuries[century][offset]
+
+    def at_prices_of(self, year_began: int, rates: Records) -> Records:
+        """With the costs of the policy year that begins in this month."""
+        if not self._is_inflated:
+            return rates
+        if year_began not in self._costs:
+            plan, months = self._plan, year_began + YEAR * np.arange(_CENTURY)
+            costs = np.array([actual_costs(it, plan.start, months) for it in plan.assumptions])
+            self._costs = dict(zip(months.tolist(), costs.T, strict=True))
+        rates = rates.copy()
+        rates["cost_factor"], rates["cost_per_policy"] = self._costs[year_began]
+        return rates
 
     @cached_property
     def without_surplus(self) -> Records:
@@ -93,7 +104,7 @@ def _century(tariff: LifeTariff, assumed: Assumptions, start: date | None, centu
         rates[name] = getattr(tariff.participation, name).at(years)
     earned = assumed.earned_interest
     rates["earned_interest"] = tariff.interest if earned is None else earned.at(years)
-    rates["cost_factor"] = assumed.cost_factor
+    rates["cost_factor"], rates["cost_per_policy"] = assumed.cost_factor, assumed.cost_per_policy
     rates["surrenders"] = bool(assumed.surrender or assumed.mass_lapse)
     rates["conversions"] = bool(assumed.lapse or assumed.paid_up)
     if assumed.mass_lapse:

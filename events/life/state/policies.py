@@ -42,6 +42,8 @@ class Policies(PolicyRows):
         self.notices, self.rates = Notices(self.size), YearlyRates(plan)
         self.is_assuming = plan.mode != "scripted"
         self.assumed_from = month_of(plan.start) if self.is_assuming and plan.start else 0
+        assumed = map(plan.assumptions_for, range(len(plan.tariffs)))
+        self._extra_mortality = np.array([it.extra_mortality for it in assumed], float)
         self.last_joined = self.assumed_from  # or a later takeover in mid-year
         self.closed_on = 0  # the month in which a business year last closed or opened
         self._month_of_year = contracts["start"].iloc[0].month - 1
@@ -108,7 +110,7 @@ class Policies(PolicyRows):
         look_up_years(self.table, runs, self._sources())
 
     def _sources(self) -> Sources:
-        bases = self.bases.terms, self.bases.curves, self.behaviour
+        bases = self.bases.terms, self.bases.curves, self.behaviour, self._extra_mortality
         anniversary = YEAR * self.calendar_year + self._month_of_year
         return Sources(self.years, self.layouts, *bases, anniversary, self.assumed_from)
 
@@ -129,7 +131,11 @@ class Policies(PolicyRows):
         )
 
     def rates_on(self, month: int) -> Records:
-        """Those of the previous day's calendar year."""
+        """Those of the previous day's calendar year, with the costs of this policy year."""
+        began = month if self.year_began is None else self.year_began
+        return self.rates.at_prices_of(began, self._declared_on(month))
+
+    def _declared_on(self, month: int) -> Records:
         last = self.plan.surplus_until
         if last and month >= month_of(last) and not self.earns_surplus(month):
             return self.rates.without_surplus

@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....contracts.arrays import Ints, Record, Records
+from ....contracts.arrays import Floats, Ints, Record, Records
 from ....contracts.compiler.compiled import kernel, rule
 from ....contracts.compiler.tiled_records import put_record, record_for
 from ....contracts.compiler.tiles import TILE
 from ....contracts.life.day_values import instalment_share
 from ....contracts.life.policy_year import look_up
 from ....contracts.months import YEAR
+from ...assumed import with_extra_mortality
 from .columns import Stage, Table, rows_in
 from .pools import holds_claims
 
@@ -31,6 +32,7 @@ class Sources(NamedTuple):
     terms: Records
     curves: Records
     behaviour: Records
+    extra_mortality: Floats  # by tariff
     anniversary: int  # the month of the last one
     assumed_from: int  # the month in which the assumptions begin; 0 in scripted mode
 
@@ -176,6 +178,17 @@ def _look_up(sources: Sources, layout: int) -> None:
             _shorten_deaths(year, sources.terms[own.tariff], months)
         elif -YEAR < months < 0:
             _shorten_exits(year, rates, -months / YEAR)
+        if sources.extra_mortality[own.tariff] and year.alive:
+            _add_extra_mortality(sources, year, own)
+
+
+@rule
+def _add_extra_mortality(sources: Sources, year: Record, layout: Record) -> None:
+    here, extra = sources.curves[layout.basis][year.age], sources.extra_mortality[layout.tariff]
+    if here.second_p > 0:  # it strikes each of two lives
+        extra *= (1 - here.assumed_q) / here.second_p + here.second_p - extra
+    span = max(sources.anniversary, layout.taken_over), sources.anniversary + YEAR
+    year.assumed_q = with_extra_mortality(year.assumed_q, extra, sources.assumed_from, *span)
 
 
 @rule

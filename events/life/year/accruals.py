@@ -17,7 +17,7 @@ from ....contracts.months import YEAR
 from ...books import Books
 from ...totals import Move, Total
 from ..recording.movement import measure
-from ..recording.totals import credit, spend
+from ..recording.totals import credit, spend, spend_per_policy
 from ..state.instalments import instalment_owed
 from ..state.policies import Policies
 from ..state.step import Run, Step, Today, at, run_at
@@ -107,6 +107,7 @@ def _earn_months(run: Run, c: Row, today: Today, assuming: bool) -> None:
     day, course = day_of(run.terms, run.year, today.months), course_of(c, run.terms, run.year)
     roll_to(run, c, course, day, c.weight)
     spend(run, c, -c.weight * unspent_costs(today, run, c, course, day), 0.0)
+    spend_per_policy(run, c, -c.weight * (1 - day.passed), 0.0)
     deaths = only_if(assuming, accrued_deaths(c, run.year, course, day.passed))
     add(run.totals, Total.ACCRUED_DEATHS, c.weight * deaths)
 

@@ -25,7 +25,7 @@ from ....contracts.money import round_cents
 from ...books import Books
 from ...totals import Total
 from ..recording.ledger import end_parts
-from ..recording.totals import collect, credit, earn, spend
+from ..recording.totals import collect, credit, earn, spend, spend_per_policy
 from ..state.columns import Stage
 from ..state.instalments import unexpired_share
 from ..state.policies import Policies
@@ -161,4 +161,5 @@ def _give_back(step: Step, run: Run, c: Row, day: Day, weight: float) -> float:
     unspent = unspent_costs(step.today, run, c, course_of(c, run.terms, run.year), day)
     collect(run, c, -weight * refund, -weight * refund * run.discount)
     spend(run, c, -weight * unspent, -weight * unspent * run.discount)
+    spend_per_policy(run, c, -weight * (1 - day.passed), run.discount)
     return refund

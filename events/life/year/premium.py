@@ -15,7 +15,7 @@ from ....contracts.life.recursion import (
     reserve_from_future,
 )
 from ...totals import Total
-from ..recording.totals import collect, spend
+from ..recording.totals import collect, spend, spend_per_policy
 from ..state.instalments import instalment_count
 from ..state.step import Run, Step, Today, at, run_at
 
@@ -27,6 +27,9 @@ def open_year(step: Step) -> None:
         for c in run.rows:
             _roll_reserve(at(run, c), c)
             prospective += at(run, c).year.prospective
+        if run.rates.cost_per_policy:
+            for c in run.rows:
+                spend_per_policy(at(run, c), c, c.weight, run.discount)
         if prospective:
             for c in run.rows:
                 _value_prospectively(at(run, c), c)

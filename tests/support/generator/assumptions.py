@@ -6,6 +6,7 @@ from support.generator.dice import months_on
 
 def _of_both_lines(dice, calendar, share):
     mass_lapse = {"date": months_on(calendar.start, dice.randint(0, 30)), "share": 0.3}
+    mass_lapse = dice.one(mass_lapse, {"share": 0.3})
     usual = dice.some(
         0.7 * share,
         mortality_factor=dice.between(0.6, 3),
@@ -18,6 +19,9 @@ def _of_both_lines(dice, calendar, share):
         mortality=tables.period_mortality(dice),
         lapse_factor=dice.between(0.5, 2),
         mass_lapse=mass_lapse,
+        cost_per_policy=dice.between(10, 80),
+        cost_inflation=dice.between(0.01, 0.04),
+        extra_mortality=dice.between(0.001, 0.01),
         scale=dice.several(mortality=1.15, lapse=1.5, cost=1.1, claims=1.05),
     )
 

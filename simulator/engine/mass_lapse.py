@@ -1,0 +1,73 @@
+"""The mass lapse on the projection's first day, after its events and before its premiums.
+
+It is the line's own cancellation, asked for by many contracts at once. A stochastic run draws them.
+An expected run carries those who leave apart from those who stay, each with its share of the count.
+"""
+
+from enum import Enum, auto
+
+import numpy as np
+import pandas as pd
+
+from ...contracts.arrays import Floats, Mask, Records
+from ...contracts.lines import LINES
+from ...contracts.months import YEAR
+from ...events.books import Books
+from ...events.chance import Cause, draw, fate_keys
+from ...events.cohort import Cohort, Phase
+from ...events.inputs import codes
+from ...events.lines import events_of
+from ...events.plan import Plan
+from ...events.records import REQUEST, Kind, blank
+from .clock import Clock, Process
+
+PHASE = Phase.STOCK
+
+
+class Leaving(Enum):
+    AS_DRAWN = auto()
+    ALL_CANCEL = auto()
+    ALL_CONVERT = auto()
+
+
+def shares_leaving(plan: Plan, contracts: pd.DataFrame) -> Floats:
+    by_tariff = np.array([plan.assumptions_for(n).lapse_at_once for n in range(len(plan.tariffs))])
+    return by_tariff[codes(contracts["tariff"], plan.tariff_names)]
+
+
+def is_assumed(plan: Plan) -> bool:
+    return any(assumed.lapse_at_once for assumed in plan.assumptions)
+
+
+def leave_at_once(
+    clock: Clock, cohort: Cohort, members: pd.DataFrame, line: str, leaving: Leaving, books: Books
+) -> Process:
+    """Those whom the event refuses stay as they are."""
+    kind = Kind.PAID_UP if leaving is Leaving.ALL_CONVERT else _cancellation(line)
+    if (event := events_of(line).get(kind)) is None:
+        return
+    yield clock.at(clock.first_projected, PHASE)
+    shares, asking = shares_leaving(books.plan, members), members["begins"].to_numpy() <= books.now
+    if leaving is Leaving.AS_DRAWN:
+        keys = fate_keys(books.plan.seed, members)
+        asking &= draw(keys, books.now // YEAR, Cause.MASS_LAPSE.value) < shares
+    rows = np.flatnonzero(asking)
+    if not len(rows := rows[cohort.in_force(rows)]):
+        return
+    requests, earlier = blank(REQUEST, len(rows)), len(books.refusals)
+    requests["row"], requests["contract"] = rows, members["number"].to_numpy()[rows]
+    requests["kind"], requests["due"], requests["drawn"] = kind, books.now, True
+    event.carry_out(cohort, requests, books)
+    done = ~np.isin(requests["contract"], [it.contract for it in books.refusals[earlier:]])
+    del books.refusals[earlier:]
+    books.note_drawn(kind, requests["contract"][done], shares[rows[done]])
+
+
+def were_drawn_at_once(requests: Records, line: str) -> Mask:
+    """A replay tells them from an anniversary's exits by their `amount`, which is the share."""
+    cancelled = requests["drawn"] & (requests["kind"] == _cancellation(line))
+    return cancelled & ~np.isnan(requests["amount"])
+
+
+def _cancellation(line: str) -> Kind:
+    return Kind[LINES[line].cancellation.upper()]
