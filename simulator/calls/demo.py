@@ -10,6 +10,7 @@ from ...contracts.faults import InputError
 from ...events.lines import is_compiled
 from ...scenarios import examples
 from ...scenarios.examples import copy_examples
+from ..arguments import as_language
 from ..engine.workers import Workers
 from ..projection.result_folder import REPORT
 from ..projection.simulation import Progress
@@ -36,14 +37,17 @@ class Demo:
     files: dict[str, Path]  # what to open, by title
 
 
-def demo(folder: Path | str = "zillmer-demo", *, progress: Progress | None = None) -> Demo:
+def demo(
+    folder: Path | str = "zillmer-demo", *, progress: Progress | None = None, lang: str = "en"
+) -> Demo:
     """Safe to repeat: it keeps examples that were edited and replaces only its own results."""
+    lang = as_language(lang)
     with Workers() as pool:
         if not is_compiled("health"):  # a second core compiles it while this one compiles life
             pool.enlist(1, check, _HEALTH_EXAMPLE)
         scenario = copy_examples(Path(folder), simulate_to)
         results = scenario.parent / "results"
-        outcome = run(scenario, results, replace=True, progress=progress)
+        outcome = run(scenario, results, replace=True, progress=progress, lang=lang)
     return Demo(outcome, results, {"Report": results / REPORT, **_letters(results)})
 
 

@@ -23,7 +23,8 @@ def explain(
 ) -> Explanation:
     """The prospective and the retrospective view of one contract, from the history alone.
 
-    With `out`, the explanation is also written as an HTML page. `lang` is that of the rows' texts.
+    With `out`, the explanation is also written as an HTML page. `lang` is the language of that
+    page and of the rows' texts.
     """
     day = as_day(as_of, "as_of")
     with open_history(store, known_at) as history:
@@ -35,6 +36,7 @@ def explain(
         # Only a page needs the charts and Jinja, which take long to import.
         from ..reports.explanation_page import explanation_page
         from ..reports.page import write_page
+        from ..translation import Wording
 
-        write_page(explanation_page(explained), out)
+        write_page(Wording(lang).page(explanation_page(explained)), out)
     return explained

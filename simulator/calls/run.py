@@ -20,6 +20,7 @@ from ..projection.results import Run
 from ..projection.simulation import Machines, Progress, Simulation
 from ..projection.stored_book import Book, load_scenario
 from ..reports.run_report import write_report
+from ..translation import Wording
 
 Level: TypeAlias = Literal["full", "events", "none"]
 
@@ -46,13 +47,15 @@ def run(
     scheduler: str | None = None,
     block_size: int | None = None,
     progress: Progress | None = None,
+    lang: str = "en",
 ) -> Run:
     """Run a scenario file. Without `out` and `db` nothing is written.
 
     The scenario's variants follow, into `out/variants/NAME` and without a history, unless
     `variants` is false or `variant` picks one. `portfolio` and `events` replace the file's.
-    Nothing in `out` changes before all of them have succeeded.
+    Nothing in `out` changes before all of them have succeeded. `lang` is the reports' language.
     """
+    say = Wording(lang)
     load = partial(
         load_scenario,
         scenario,
@@ -73,7 +76,7 @@ def run(
         for other in others:
             target = _Target(folder and folder / VARIANTS / other.variant, None, "none", replace)
             jobs.append(_Job(other, target, files, stack))
-        results = [job.simulate(machines, progress) for job in jobs]
+        results = [job.simulate(machines, progress, say) for job in jobs]
         files.check()
         results = [job.finish_history(it) for job, it in zip(jobs, results, strict=True)]
         files.publish()
@@ -127,7 +130,7 @@ class _Job:
         self._notes: list[Fault] = []
         self._writer, self._drop_old_history = _open_history(stack, target, self._notes)
 
-    def simulate(self, machines: Machines, progress: Progress | None) -> Run:
+    def simulate(self, machines: Machines, progress: Progress | None, say: Wording) -> Run:
         folder, keep = self._folder, _KEEPS[self._level]
         simulation = Simulation(
             self._scenario, self._revised, keep, folder.stage if folder else None
@@ -135,7 +138,7 @@ class _Job:
         simulation.run(machines, self._writer, progress)
         result = simulation.results(self._level)
         if folder:
-            write_report(result, folder.stage(REPORT))
+            write_report(result, folder.stage(REPORT), say.page)
             folder.stage_results(result)
         return result
 

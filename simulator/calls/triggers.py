@@ -23,6 +23,7 @@ from ..pricing.trials import load_tariffs
 from ..pricing.trigger_factors import trigger_factors
 from ..reports.page import write_page
 from ..reports.trigger_page import trigger_page
+from ..translation import Wording
 
 _NAMING = '--columns "{0}={1}" (in Python, columns={{"{0}": "{1}"}})'
 
@@ -38,12 +39,15 @@ def triggers(
     decimal: str | None = None,
     encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
+    lang: str = "en",
 ) -> pd.DataFrame:
     """The trigger factors of each health tariff and observation unit; `attrs` has the `warnings`.
 
     `mortality` is a table's name, a file, or the keys that a scenario's `mortality` takes. `date`
     picks the tariffs' versions. `sheet`, `decimal`, `encoding` and `columns` are for `observed`.
+    With `out`, the factors are also written as an HTML page, in the language `lang`.
     """
+    say = Wording(lang)
     if observed is None and mortality is None:
         remedy = "Give observed claims, a mortality table, or both"
         raise InputError(Fault("There is nothing to compare", remedy, field="observed"))
@@ -66,7 +70,8 @@ def triggers(
     factors = trigger_factors(loaded, claims, table, day)
     factors.attrs["warnings"] = tuple(map(str, loaded.findings.warnings))
     if out is not None:
-        write_page(trigger_page(factors, loaded.path.name, table.name if table else ""), out)
+        page = trigger_page(factors, loaded.path.name, table.name if table else "")
+        write_page(say.page(page), out)
     return factors
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from .options import Format, OutputFormat, ScenarioFile, date_option, euro_option
+from .options import Format, OutputFormat, PageLanguage, ScenarioFile, date_option, euro_option
 from .printing import say, show, warn, with_whole_counts
 from .reports import PageFile
 
@@ -57,6 +57,7 @@ def triggers(
         typer.Option(metavar="NAME=HEADER", help="Their headers, such as year=BJ,age=ALTER."),
     ] = None,
     out: PageFile = None,
+    lang: PageLanguage = "en",
     format: OutputFormat = Format.TABLE,
 ) -> None:
     """Compare observed claims and a new mortality table with the tariffs (auslösende Faktoren)."""
@@ -71,6 +72,7 @@ def triggers(
         mortality={"file": mortality, **named} if named else mortality,
         date=date,
         out=out,
+        lang=lang,
         sheet=sheet,
         decimal=decimal,
         encoding=encoding,
@@ -107,6 +109,7 @@ def limitation(
         Part | None, typer.Option(help="Only this table. For csv and json the default is summary.")
     ] = None,
     out: PageFile = None,
+    lang: PageLanguage = "en",
     format: OutputFormat = Format.TABLE,
 ) -> None:
     """What the caps of a premium adjustment cost, or the caps that a budget buys."""
@@ -114,7 +117,7 @@ def limitation(
 
     if part is Part.CAP_PAIRS and budget is None:
         raise typer.BadParameter("The pairs of caps are those that a --budget buys.")
-    result = limitation(scenario, date, budget=budget, tariff=tariff, out=out)
+    result = limitation(scenario, date, budget=budget, tariff=tariff, out=out, lang=lang)
     warn(result.warnings)
     if part or format is not Format.TABLE:
         rows = getattr(result, part or Part.SUMMARY)

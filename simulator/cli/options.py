@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import date
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -46,4 +46,5 @@ Contract = Annotated[str, typer.Option(metavar="ID", help="The contract's id.")]
 AnyContract = Annotated[str | None, typer.Option(metavar="ID", help="Only this contract.")]
 AsOf = Annotated[date, date_option("The day on which to look at the contract.")]
 KnownAt = Annotated[date | None, date_option("Leave out what was booked after this day.")]
+PageLanguage = Annotated[Literal["en", "de"], typer.Option(help="The language of the page.")]
 OutputFormat = Annotated[Format, typer.Option("--format", help="How to print the table.")]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .options import AnyContract, Format, KnownAt, OutputFormat, Store, year_option
+from .options import AnyContract, Format, KnownAt, OutputFormat, PageLanguage, Store, year_option
 from .printing import progress, say, show, warn
 
 if TYPE_CHECKING:
@@ -34,12 +34,13 @@ def compare(
     ],
     by_year: Annotated[bool, typer.Option("--by-year", help="Instead of the totals.")] = False,
     out: PageFile = None,
+    lang: PageLanguage = "en",
     format: OutputFormat = Format.TABLE,
 ) -> None:
     """How runs differ from the first of them."""
     from ..calls.compare import compare
 
-    comparison = compare(*stores, out=out)
+    comparison = compare(*stores, out=out, lang=lang)
     warn(comparison.warnings)
     rows = comparison.by_year if by_year else comparison.totals
     if format is Format.TABLE and len(rows):

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from .options import Format, OutputFormat, ScenarioFile
+from .options import Format, OutputFormat, PageLanguage, ScenarioFile
 from .printing import progress, say, show, warn
 
 commands = typer.Typer()
@@ -27,13 +27,14 @@ class Level(StrEnum):
 @commands.command()
 def demo(
     folder: Annotated[Path, typer.Argument(metavar="DIR")] = Path("zillmer-demo"),
+    lang: PageLanguage = "en",
 ) -> None:
     """Copy the examples, run the main one, and say what to open."""
     from ..calls.demo import demo
     from .summary import suggest, summarise
 
     with progress("Running the demo") as advance:
-        result = demo(folder, progress=advance)
+        result = demo(folder, progress=advance, lang=lang)
     warn(result.run.info.warnings)
     summarise(result.run)
     suggest(result)
@@ -58,6 +59,7 @@ def run(
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
     ] = None,
     block_size: Annotated[int | None, typer.Option(min=1, help="Contracts in a block.")] = None,
+    lang: PageLanguage = "en",
 ) -> None:
     """Run a scenario: write its history, projection and report."""
     from ..calls.run import run
@@ -79,6 +81,7 @@ def run(
             scheduler=scheduler,
             block_size=block_size,
             progress=advance,
+            lang=lang,
         )
     warn(result.info.warnings)
     summarise(result)

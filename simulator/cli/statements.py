@@ -36,6 +36,9 @@ def explain(
     as_of: AsOf,
     known_at: KnownAt = None,
     out: PageFile = None,
+    lang: Annotated[
+        Literal["en", "de"], typer.Option(help="The language of the page and of the rows' texts.")
+    ] = "en",
     format: OutputFormat = Format.TABLE,
 ) -> None:
     """A contract's reserve from its future and from its past, side by side."""
@@ -43,7 +46,7 @@ def explain(
     from ..history.explaining.explanation import DISAGREE
     from .explanation import print_explanation
 
-    explanation = explain(store, contract, as_of, known_at=known_at, out=out)
+    explanation = explain(store, contract, as_of, known_at=known_at, out=out, lang=lang)
     if format is Format.TABLE:
         print_explanation(explanation)
     else:

@@ -11,15 +11,15 @@ from ..projection.results import Results, RunInfo
 from .stores import results_of
 
 
-def runs_in(stores: Sequence[Store]) -> tuple[dict[str, Results], list[str]]:
-    """The runs by name, and warnings. One result folder stands for itself and its variants."""
+def runs_in(stores: Sequence[Store], base: str = "base") -> tuple[dict[str, Results], list[str]]:
+    """The runs by name, and warnings. One result folder stands for its `base` and its variants."""
     if len(stores) == 1:
         stores = (*stores, *_variants(stores[0]))
     if len(stores) < 2:
         remedy = "Name two stores, or one result folder whose scenario has variants"
         raise InputError(Fault("There is nothing to compare with", remedy))
     results = [results_of(store) for store in stores]
-    runs = dict(zip(_names(stores, results), results, strict=True))
+    runs = dict(zip(_names(stores, results, base), results, strict=True))
     return runs, list(_strangers(stores, runs))
 
 
@@ -59,7 +59,7 @@ def _variants(store: Store) -> list[Path]:
     return sorted(manifest.parent for manifest in found)
 
 
-def _names(stores: Sequence[Store], results: Sequence[Results]) -> list[str]:
+def _names(stores: Sequence[Store], results: Sequence[Results], base: str) -> list[str]:
     """The variant's, folder's or file's name; where those clash, the store as it was given."""
     names = []
     for location, result in zip(map(locate, stores), results, strict=True):
@@ -67,7 +67,7 @@ def _names(stores: Sequence[Store], results: Sequence[Results]) -> list[str]:
         short = path and (path.parent.name if path.name == HISTORY else path.name)
         names.append((result.info.variant or short or location.name, location.name))
     if not results[0].info.variant and all(result.info.variant for result in results[1:]):
-        names[0] = ("base", names[0][1])
+        names[0] = (base, names[0][1])
     uses = Counter(short for short, _ in names)
     chosen = [short if uses[short] == 1 else full for short, full in names]
     return [

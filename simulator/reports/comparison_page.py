@@ -14,9 +14,9 @@ from .page import (
     Page,
     Section,
     Table,
+    Verbatim,
     cell,
     count_decimals,
-    counted,
     money_decimals,
     money_headline,
 )
@@ -28,15 +28,18 @@ _MOST_LINES = len(Colour) - 1
 def comparison_page(comparison: Comparison, runs: dict[str, Results]) -> Page:
     first, *others = runs
     totals = telling(comparison.totals)
+    names: list[str] = [Verbatim(name) for name in runs]
     lead = f"The charts show the first {_MOST_LINES} of them." if len(others) > _MOST_LINES else ""
     return Page(
         "Comparison",
-        f"{others[0] if len(others) == 1 else counted(len(others), 'run')} against {first}",
-        [runs[first].info.insurer, period(runs[first].projection)],
+        f"{others[0]} against {first}"
+        if len(others) == 1
+        else f"{len(others)} runs against {first}",
+        [Verbatim(runs[first].info.insurer), period(runs[first].projection)],
         list(_headlines(comparison.totals, first)),
         [
-            Section("Differences", [_table(totals, list(runs))] if len(totals) else []),
-            Section("Year by year", list(_charts(comparison.by_year, list(runs))), lead),
+            Section("Differences", [_table(totals, names)] if len(totals) else []),
+            Section("Year by year", list(_charts(comparison.by_year, names)), lead),
             Section("The runs", [_runs(runs), _differing_inputs(runs)]),
         ],
         comparison.warnings,
@@ -54,11 +57,12 @@ def _headlines(totals: pd.DataFrame, first: str) -> Iterator[Headline]:
     measure = "pv_net_cash_flow" if discounted else "net_cash_flow"
     rows = totals[totals["measure"] == measure]
     for row in rows.to_dict("records"):
-        if row["scenario"] == first:
-            yield money_headline(first, row["value"], NAMES[measure].lower() + _up_to(rows))
+        name = Verbatim(row["scenario"])
+        if name == first:
+            yield money_headline(name, row["value"], NAMES[measure].lower() + _up_to(rows))
         else:
             note = f"difference{_up_to(rows)}"
-            yield money_headline(row["scenario"], row["difference"], note, signed=True)
+            yield money_headline(name, row["difference"], note, signed=True)
 
 
 def _up_to(rows: pd.DataFrame) -> str:
@@ -112,8 +116,13 @@ def _charts(by_year: pd.DataFrame, names: list[str]) -> Iterator[Figure]:
 def _runs(runs: dict[str, Results]) -> Table:
     rows = [
         [
-            *(name, run.info.scenario, method(run.info), period(run.projection)),
-            *(f"{run.info.contracts:,}", str(run.info.seed), run.info.version),
+            *(
+                Verbatim(name),
+                Verbatim(run.info.scenario),
+                method(run.info),
+                period(run.projection),
+            ),
+            *(f"{run.info.contracts:,}", str(run.info.seed), Verbatim(run.info.version)),
             run.info.created[:10],
         ]
         for name, run in runs.items()
@@ -125,7 +134,7 @@ def _runs(runs: dict[str, Results]) -> Table:
 def _differing_inputs(runs: dict[str, Results]) -> Table:
     base = next(iter(runs.values()))
     rows = [
-        [name, file, digest]
+        [Verbatim(name), Verbatim(file), Verbatim(digest)]
         for name, run in runs.items()
         for file, digest in run.info.inputs.items()
         if run is base or base.info.inputs.get(file) != digest

@@ -10,7 +10,7 @@ from ...contracts.money import round_cents
 from ..charts import Chart, Colour, Mark, Series
 from ..charts.scales import number
 from ..history.explaining.explanation import DISAGREE, Explanation, is_dated
-from .page import Figure, Headline, Page, Section, Table, cell, cells, long_date
+from .page import Figure, Headline, Page, Section, Table, Verbatim, cell, cells, long_date
 
 JOURNAL_AMOUNTS = {
     "premium_after": "Premium after",
@@ -35,6 +35,7 @@ LEDGER_AMOUNTS = {
     "reserve_end": "Reserve at the end",
     "surrender_value": "Surrender value",
 }
+_CASH_VALUES = {"surrender_value": "Surrender value", "transfer_value": "Transfer value"}
 _CANDIDATES = {
     "sum_insured": "Sum insured",
     "premium": "Premium",
@@ -44,7 +45,7 @@ _CANDIDATES = {
 
 
 def explanation_page(it: Explanation, tables: bool = True) -> Page:
-    """Without `tables`, the journal and the ledger are left out."""
+    """Without `tables`, the journal and the ledger are left out. The rows keep their language."""
     rows = it.rows.to_dict("records")
     views = [
         _view(rows, "prospective", "From the future (prospective)", totals=True),
@@ -60,7 +61,7 @@ def explanation_page(it: Explanation, tables: bool = True) -> Page:
     lead = "Its whole life as stored, with the years that the run projects. Triangles mark events."
     return Page(
         "Contract history",
-        f"{it.contract}, {it.name}" if it.name else it.contract,
+        Verbatim(f"{it.contract}, {it.name}" if it.name else it.contract),
         [f"tariff {it.tariff}", _words(it.status).lower(), f"as of {long_date(it.as_of)}"],
         list(_headlines(it)),
         [
@@ -132,11 +133,11 @@ def _charts(it: Explanation) -> Iterator[Figure]:
     last = ledger.iloc[-1]
     reserve = [*ledger["reserve_start"], last["reserve_end"] + last["survival_benefit"]]
     series = [Series("Reserve", round_cents(pd.Series(reserve)), "area", Colour.SKY)]
-    for column in ("surrender_value", "transfer_value"):
+    for column, name in _CASH_VALUES.items():
         if (ledger[column] > 0).any():
             # The last year has none: the contract ends anyway.
             values = [float("nan"), *ledger[column].iloc[:-1], float("nan")]
-            series.append(Series(_words(column), values, "line", Colour.BLUE))
+            series.append(Series(name, values, "line", Colour.BLUE))
     title = "Reserve on each anniversary"
     if (ledger["months"] < 12).any():
         title = "Reserve on the first day, each anniversary and the last day"
@@ -157,7 +158,7 @@ def _charts(it: Explanation) -> Iterator[Figure]:
 def _view(explained: list[dict], view: str, title: str, totals: bool = False) -> Table | None:
     rows = [
         [
-            f"{row['date']:%Y-%m-%d} {row['text']}" if is_dated(row) else row["text"],
+            f"{row['date']:%Y-%m-%d} {row['text']}" if is_dated(row) else Verbatim(row["text"]),
             _cents(row["amount"]),
         ]
         for row in explained

@@ -15,6 +15,7 @@ from .page import (
     Page,
     Section,
     Table,
+    Verbatim,
     cell,
     cells,
     count_decimals,
@@ -49,7 +50,7 @@ def limitation_page(result: Limitation, scenario: str) -> Page:
     return Page(
         "Limitation",
         f"Premium adjustment on {long_date(result.date)}",
-        [scenario, "monthly premiums without surcharges"],
+        [Verbatim(scenario), "monthly premiums without surcharges"],
         list(_headlines(result)),
         [
             Section("Caps and their cost", [block for block in overview if block]),
@@ -82,7 +83,7 @@ def _headlines(result: Limitation) -> Iterator[Headline]:
 def _summary(summary: pd.DataFrame) -> Table:
     whole = count_decimals(summary[["contracts", "capped"]])
     rows = [
-        [tariff, *cells([contracts, capped], whole), *cells(amounts)]
+        [Verbatim(tariff), *cells([contracts, capped], whole), *cells(amounts)]
         for tariff, contracts, capped, *amounts in summary[
             ["tariff", "contracts", "capped", "cost", *_PREMIUMS]
         ].to_numpy()
@@ -98,12 +99,12 @@ def _holding(result: Limitation) -> str:
 def _sources(result: Limitation) -> Table:
     amounts = result.summary.set_index("tariff")[list(_SOURCES)].fillna(0.0)
     amounts = amounts.assign(total=amounts.sum(axis=1))
-    rows = [[str(tariff), *cells(row)] for tariff, row in amounts.iterrows()]
+    rows = [[Verbatim(tariff), *cells(row)] for tariff, row in amounts.iterrows()]
     several = len(rows) > 1
     note = (
         "From age 65 the money from excess interest and the statutory surcharge pays first. "
         f"The caps apply to what is left of the increase. {_holding(result)}"
-    )
+    ).strip()
     return Table(
         "What pays for the increases that are not billed, in EUR",
         ["Tariff", *_SOURCES.values(), "Together"],
@@ -151,7 +152,7 @@ def _spread(contracts: pd.DataFrame) -> Figure:
 def _caps(result: Limitation) -> Table | None:
     rows = [
         [
-            "Each person" if pd.isna(caps["tariff"]) else caps["tariff"],
+            "Each person" if pd.isna(caps["tariff"]) else Verbatim(caps["tariff"]),
             _scope(caps),
             "none" if pd.isna(caps["absolute"]) else f"{caps['absolute']:,.2f}",
             "none" if pd.isna(caps["percent"]) else f"{100 * caps['percent']:.2f}",
@@ -192,7 +193,13 @@ def _charts(own: pd.DataFrame) -> Iterator[Figure]:
 def _ages(result: Limitation) -> Table:
     whole = count_decimals(result.by_age[["contracts", "capped"]])
     rows = [
-        [tariff, age_band(age), *cells([contracts, capped], whole), cell(cost), *cells(rest, 1)]
+        [
+            Verbatim(tariff),
+            age_band(age),
+            *cells([contracts, capped], whole),
+            cell(cost),
+            *cells(rest, 1),
+        ]
         for tariff, age, contracts, capped, cost, *rest in result.by_age[
             ["tariff", "age", "contracts", "capped", "cost", *_INCREASES]
         ].to_numpy()

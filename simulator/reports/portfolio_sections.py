@@ -15,9 +15,20 @@ from .measures import (
     is_business_year,
     summed,
 )
-from .page import Block, Figure, Section, Table, cell, cells, count_decimals, money_decimals
+from .page import (
+    Block,
+    Figure,
+    Section,
+    Table,
+    Verbatim,
+    cell,
+    cells,
+    count_decimals,
+    money_decimals,
+)
 
 _MOST_TARIFFS = 7
+_ALL_TARIFFS = "All tariffs"
 _MOVES = {"new": "New business", **EXITS, "conversions": "Made paid-up", "changes": "Changes"}
 _ROLL = {
     "roll_premiums": "Technical premiums",
@@ -65,7 +76,7 @@ def _by_tariff(projection: pd.DataFrame, column: str) -> list[Series]:
     ranked = (sizes / sizes.sum()).sum(axis=1).sort_values(ascending=False, kind="stable").index
     table = projection.pivot(index="year", columns="tariff", values=column).fillna(0)
     named = len(ranked) if len(ranked) <= _MOST_TARIFFS else _MOST_TARIFFS - 1
-    series = [Series(name, table[name], "area") for name in ranked[:named]]
+    series = [Series(Verbatim(name), table[name], "area") for name in ranked[:named]]
     if len(rest := ranked[named:]):
         series.append(Series(f"{len(rest)} other tariffs", table[rest].sum(axis=1), "area"))
     return series
@@ -229,7 +240,12 @@ def details(
 
 
 def with_total(table: pd.DataFrame) -> pd.DataFrame:
-    return pd.concat([table, table.sum().to_frame("All tariffs").T]) if len(table) > 1 else table
+    return pd.concat([table, table.sum().to_frame(_ALL_TARIFFS).T]) if len(table) > 1 else table
+
+
+def tariff_label(name: object) -> str:
+    """For a row of a table `with_total`."""
+    return _ALL_TARIFFS if name == _ALL_TARIFFS else Verbatim(name)
 
 
 def _tariffs(projection: pd.DataFrame, years: pd.DataFrame, edges: Edges) -> Table:
@@ -246,7 +262,7 @@ def _tariffs(projection: pd.DataFrame, years: pd.DataFrame, edges: Edges) -> Tab
         "By tariff, over all years, in EUR",
         ["Tariff", "Contracts", reserve, *names.values()],
         [
-            [str(name), cell(count, whole), *cells(row, cents)]
+            [tariff_label(name), cell(count, whole), *cells(row, cents)]
             for count, (name, row) in zip(counts.iloc[:, 0], amounts.iterrows(), strict=True)
         ],
         totals=[-1] if len(sums) > 1 else [],
@@ -263,7 +279,7 @@ def _present_values(values: pd.DataFrame | None, valued_on: str) -> Table | None
     return Table(
         f"Present values{span}, in EUR",
         ["Tariff", *(NAMES[column] for column in table.columns)],
-        [[str(name), *cells(row, decimals)] for name, row in table.iterrows()],
+        [[tariff_label(name), *cells(row, decimals)] for name, row in table.iterrows()],
         f"At the scenario's discount rate{valued_on and f', valued on {valued_on}'}.",
         totals=[-1] if len(values) > 1 else [],
         wide=True,

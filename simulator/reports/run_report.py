@@ -1,6 +1,6 @@
 """report.html. It is made from a run's small tables, so no contract is looked at."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -17,6 +17,7 @@ from .page import (
     Page,
     Section,
     Table,
+    Verbatim,
     cell,
     count_decimals,
     counted,
@@ -34,8 +35,10 @@ _BANDS = (
 )
 
 
-def write_report(results: Results, file: Path) -> None:
-    file.write_bytes(encoded(report_page(results)))
+def write_report(
+    results: Results, file: Path, translated: Callable[[Page], Page] = lambda it: it
+) -> None:
+    file.write_bytes(encoded(translated(report_page(results))))
 
 
 def report_page(results: Results) -> Page:
@@ -44,9 +47,9 @@ def report_page(results: Results) -> Page:
     edges = Edges.of(info, years.index)
     return Page(
         "Projection report",
-        info.insurer or info.scenario,
+        Verbatim(info.insurer or info.scenario),
         [
-            info.scenario if info.insurer else "",
+            Verbatim(info.scenario) if info.insurer else "",
             info.variant and f"variant {info.variant}",
             counted(info.contracts, "contract") if projection.empty else period(projection),
             edges.opens and f"from {edges.opens}",
@@ -134,8 +137,8 @@ def _fan(measure: str, rows: pd.DataFrame) -> Chart:
 
 def run_facts(info: RunInfo) -> dict[str, str]:
     return {
-        "Scenario": info.scenario,
-        "Variant": info.variant or "none",
+        "Scenario": Verbatim(info.scenario),
+        "Variant": Verbatim(info.variant) or "none",
         "Contracts read": f"{info.contracts:,}",
         "Mode": info.mode,
         "Timing": info.timing,
@@ -144,14 +147,15 @@ def run_facts(info: RunInfo) -> dict[str, str]:
         "Paths": f"{info.paths:,}",
         "Seed": str(info.seed),
         "History": info.history,
-        "Zillmer version": info.version,
+        "Zillmer version": Verbatim(info.version),
         "Made": info.created.replace("T", " ").replace("+00:00", " UTC"),
     }
 
 
 def _origin(info: RunInfo) -> Section:
+    inputs = [list(map(Verbatim, row)) for row in info.inputs.items()]
     tables = [
         Table("The run", ["Setting", "Value"], list(run_facts(info).items()), labels=2),
-        Table("Inputs", ["File", "SHA-256"], list(info.inputs.items()), labels=2),
+        Table("Inputs", ["File", "SHA-256"], inputs, labels=2),
     ]
     return Section("About this run", tables)

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from .page import Section, Table, cells, count_decimals
-from .portfolio_sections import with_total
+from .portfolio_sections import tariff_label, with_total
 
 _COUNTS = {
     "contracts": "Contracts",
@@ -25,7 +25,7 @@ def takeover(by_tariff: pd.DataFrame | None) -> Section:
     table.loc[table.index[-1], "largest_difference"] = by_tariff["largest_difference"].max()
     whole = count_decimals(table[list(_COUNTS)])
     rows = [
-        [str(name), *cells(row[list(_COUNTS)], whole), *cells(row[list(_AMOUNTS)])]
+        [tariff_label(name), *cells(row[list(_COUNTS)], whole), *cells(row[list(_AMOUNTS)])]
         for name, row in table.iterrows()
     ]
     block = Table(

@@ -8,7 +8,18 @@ import pandas as pd
 
 from ...contracts.law.health import MORTALITY_THRESHOLD
 from ..charts import Chart, Colour, Series
-from .page import NOTHING, Figure, Headline, Page, Section, Table, cell, cells, count_decimals
+from .page import (
+    NOTHING,
+    Figure,
+    Headline,
+    Page,
+    Section,
+    Table,
+    Verbatim,
+    cell,
+    cells,
+    count_decimals,
+)
 
 _UNITS = {"m": "men", "f": "women"}
 _MOST_CHARTS = 12
@@ -32,7 +43,7 @@ def trigger_page(factors: pd.DataFrame, scenario: str, table: str) -> Page:
     return Page(
         "Trigger factors",
         f"Claims observed up to {years.max()}" if len(years) else f"Mortality against {table}",
-        [scenario, f"new mortality table {table}" if table else "mortality not compared"],
+        [Verbatim(scenario), f"new mortality table {table}" if table else "mortality not compared"],
         list(_headlines(factors)),
         [
             Section("Which premiums must be reviewed", [_overview(factors)]),
@@ -44,7 +55,12 @@ def trigger_page(factors: pd.DataFrame, scenario: str, table: str) -> Page:
 
 
 def _labels(row: dict[Any, Any]) -> list[str]:
-    return [row["tariff"], _UNITS.get(row["unit"]) or row["unit"]]
+    return [Verbatim(row["tariff"]), _UNITS.get(row["unit"]) or Verbatim(row["unit"])]
+
+
+def _title(row: dict[Any, Any]) -> str:
+    tariff, unit = _labels(row)
+    return Verbatim(f"{tariff}, {unit}") if isinstance(unit, Verbatim) else f"{tariff}, {unit}"
 
 
 def _headlines(factors: pd.DataFrame) -> Iterator[Headline]:
@@ -54,7 +70,7 @@ def _headlines(factors: pd.DataFrame) -> Iterator[Headline]:
         if len(values := factors[f"{basis}_factor"].dropna()):
             row = factors.loc[(values - 1).abs().idxmax()].to_dict()
             deviation = f"{100 * (row[f'{basis}_factor'] - 1):+z.1f}".replace("-", "−")
-            yield Headline(f"Largest deviation of {basis}", deviation, "%", ", ".join(_labels(row)))
+            yield Headline(f"Largest deviation of {basis}", deviation, "%", _title(row))
 
 
 def _overview(factors: pd.DataFrame) -> Table:
@@ -113,7 +129,7 @@ def _trend(row: dict[Any, Any]) -> Figure:
         Series("Observed", deviation([*observed, np.nan, np.nan]), "line", Colour.INK),
         Series("Trend", deviation(line), "dashed", Colour.RUST),
     ]
-    years, title = row["last_year"] + np.arange(-2, 3), ", ".join(_labels(row))
+    years, title = row["last_year"] + np.arange(-2, 3), _title(row)
     unit = "Per cent over the calculated claims"
     return Figure(Chart(years, series, unit, "", title, stacked=False, decimals=2))
 

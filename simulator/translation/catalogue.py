@@ -6,7 +6,7 @@ them. README.md describes the entries.
 
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import cache, lru_cache
 from pathlib import Path
@@ -26,12 +26,13 @@ _FIGURE = r"[-+−]?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]\d+)?(?: ?%)?"
 _ISO_DAY = r"(\d{4})-(\d\d)-(\d\d)((?:[ T][\d:+]+(?: UTC)?)?)"
 _LONG_DAY = r"(\d\d?) ([A-Z][a-z]+) (\d{4})"
 _SHAPES = {"n": _FIGURE, "year": r"\d{1,4}", "day": f"{_ISO_DAY}|{_LONG_DAY}"}
-_ROW = re.compile(r"(^|[,:] )row (?=\d)")
+_PLACES = {"row": "Zeile", "column": "Spalte", "sheet": "Blatt"}
+_PLACE = re.compile(r'(^|[,:] )(row(?= \d)|column(?= [A-Z]+\b)|sheet(?= "))')
 
 
 class _Reading(NamedTuple):
     german: str
-    known: int  # how many of the English characters the catalogue accounts for
+    known: int  # how much of the English it accounts for; of several readings, the fullest wins
 
 
 class _Pattern(NamedTuple):
@@ -57,13 +58,13 @@ def german(text: str) -> str | None:
     for colon in re.finditer(": ", text):
         if told := _reading(text[colon.end() :]):
             place, equals, value = text[: colon.end()].partition(' = "')
-            place = _ROW.sub(r"\1Zeile ", place) + equals + value
-            readings.append(told._replace(german=place + told.german))
-    best = _best(iter(readings))
+            place, words = _PLACE.subn(lambda it: it[1] + _PLACES[it[2]], place)
+            readings.append(_Reading(place + equals + value + told.german, told.known + words + 1))
+    best = _best(readings)
     return best.german if best else None
 
 
-def _best(readings: Iterator[_Reading | None]) -> _Reading | None:
+def _best(readings: Iterable[_Reading | None]) -> _Reading | None:
     return max(filter(None, readings), key=lambda it: it.known, default=None)
 
 
@@ -75,7 +76,7 @@ def _reading(text: str) -> _Reading | None:
 def _readings(text: str) -> Iterator[_Reading | None]:
     """The text as one sentence, or as one that others follow."""
     yield _sentence(text)
-    for gap in re.finditer(r"(?<=[.?]) ", text):
+    for gap in re.finditer(r"(?<=[.?]) +", text):
         if (first := _sentence(text[: gap.start()])) and (rest := _reading(text[gap.end() :])):
             yield _Reading(f"{first.german} {rest.german}", first.known + rest.known + 1)
 
@@ -84,12 +85,14 @@ def _sentence(text: str) -> _Reading | None:
     if text in entries():
         return _Reading(entries()[text], len(text))
     if (value := _value(text)) is not None:
-        return _Reading(value, 0)
+        return _Reading(value, int(value != ""))
+    if (label := text[:1].upper() + text[1:]) in entries():
+        return _Reading(entries()[label], len(text))
     readings = [_filled(it, text) for it in _patterns() if it.longest_part in text]
     # A fault's sentences get their full stops only when it is printed.
     if text.endswith(".") and not text.endswith("..") and (bare := _sentence(text[:-1])):
         readings.append(_Reading(bare.german.removesuffix(".") + ".", bare.known + 1))
-    return _best(iter(readings))
+    return _best(readings)
 
 
 def _value(text: str) -> str | None:

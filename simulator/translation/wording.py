@@ -13,7 +13,7 @@ from ...contracts.money import round_cents
 from ..arguments import as_language
 from ..charts import Chart
 from ..charts.scales import number
-from ..reports.page import NOTHING, Block, Figure, Headline, Page, Section, Table, Verbatim, counted
+from ..reports.page import NOTHING, Block, Figure, Headline, Page, Section, Table, Verbatim
 from .catalogue import entries, german
 
 
@@ -66,7 +66,7 @@ class Wording:
     def page(self, it: Page) -> Page:
         if self.language == "en":
             return it
-        said = self.ready_made
+        said, count = self.ready_made, len(it.warnings)
         return Page(
             said(it.kind),
             said(it.title),
@@ -76,7 +76,7 @@ class Wording:
             [said(warning) for warning in it.warnings],
             said(it.lead),
             self.language,
-            said(counted(len(it.warnings), "warning")),
+            self("1 warning" if count == 1 else "{n} warnings", n=self.figure(count, 0)),
         )
 
     def headline(self, it: Headline) -> Headline:
