@@ -1,4 +1,4 @@
-"""The limits past which input is refused. They lie well above real use; see docs/limits.md."""
+"""The limits past which input is refused. They lie above real use; see docs/topics/limits.md."""
 
 MIB, GIB = 2**20, 2**30
 

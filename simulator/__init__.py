@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ..scenarios.schema import schema
     from .calls.catalogue import generate, tables
     from .calls.check import check
     from .calls.compare import compare
@@ -45,6 +46,7 @@ _MODULES = {
     "quote": "pricing.quotes",
     "revoke": "history.booking.revoke",
     "run": "calls.run",
+    "schema": ".scenarios.schema",
     "serve": "web.server",
     "statement": "statements.writing",
     "stock": "calls.stock",
@@ -73,6 +75,7 @@ __all__ = [
     "quote",
     "revoke",
     "run",
+    "schema",
     "serve",
     "statement",
     "stock",

@@ -1,1 +1,1 @@
-"""What is stored: a history's tables in SQLite or PostgreSQL (docs/schema.md), and whole files."""
+"""What is stored: a history's tables in SQLite or PostgreSQL, and whole files."""

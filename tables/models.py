@@ -1,4 +1,4 @@
-"""The tables of a history. Rows are only ever added; docs/schema.md describes the columns.
+"""The tables of a history. Rows are only ever added; columns.toml describes the columns.
 
 `format_3.py` lists the newest ones.
 """

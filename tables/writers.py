@@ -17,7 +17,7 @@ from .seals import Seals, filled_columns
 if TYPE_CHECKING:
     from ..events.plan import Plan
 
-# Of the rules. Raise it with each release that corrects one, and say what in docs/history.md.
+# Of the rules. Raise it with each release that corrects one, and list it in docs/upgrading.md.
 EDITION = 3
 _SLICE_ROWS = 10_000
 _ROWS_AT_ONCE = 50_000  # a long journal is never held a second time as a whole

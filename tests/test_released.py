@@ -1,6 +1,7 @@
 import pytest
 
-from support.offering import offering, released
+from support.offering import FrameColumns, offering, released
+from zillmer.scenarios.descriptions import Described, described_tables
 
 
 @pytest.fixture(scope="module")
@@ -26,3 +27,16 @@ def test_no_released_call_needs_a_further_argument(offered):
 
 def test_all_that_is_offered_is_on_record(offered):
     assert entries(offered) - entries(released()) == set(), "Run python tests/support/offering.py"
+
+
+def test_each_output_column_is_described(offered):
+    """A table is described under the last part of its title, or else under its command's name."""
+    tables, lacking = described_tables(), {}
+    for title, columns in offered.items():
+        if isinstance(columns, FrameColumns):
+            _, command, *parts = title.replace(".", " ").split()
+            names = [f"output.{name}" for name in (*parts[-1:], command)]
+            described = next((tables[name] for name in names if name in tables), Described())
+            lacking[title] = [name for name in columns if not described.meaning(name)]
+    assert len(lacking) > 30
+    assert {title: names for title, names in lacking.items() if names} == {}, "See columns.toml"

@@ -12,9 +12,11 @@ from ..invented.generate import invented_portfolio, portfolio_for
 from ..invented.writing import write_portfolio
 from ..loading import load_without_contracts
 from ..scenario import Scenario
+from ..schema import schema_text
 
 _HERE = Path(__file__).parent
 _MAIN = "demo.toml"
+_SCHEMA = "scenario.schema.json"
 DESK = "desk.toml"
 _DESK_PORTFOLIO = "desk_contracts.csv"
 _DESK_HEADING = """\
@@ -35,9 +37,10 @@ _QUARTERLY = 3
 
 
 def copy_examples(folder: str | Path, simulate: Simulate | None = None) -> Path:
-    """Add the examples that `folder` lacks and return the main scenario. No file is replaced.
+    """Add the examples that `folder` lacks and return the main scenario.
 
-    With `simulate` its portfolios are extracts in force; without, they list contracts as issued."""
+    Only the schema is replaced. With `simulate` the portfolios are extracts in force; without, they
+    list contracts as issued."""
     folder = Path(folder)
     shipped = (it for it in sorted(_HERE.rglob("*")) if it.suffix in (".toml", ".csv", ".md"))
     contents = {it.relative_to(_HERE): it.read_bytes() for it in shipped if it != _NAMED}
@@ -45,7 +48,9 @@ def copy_examples(folder: str | Path, simulate: Simulate | None = None) -> Path:
     for name, content in contents.items():
         if not (folder / name).exists():
             with written_whole(folder / name) as file:
-                file.write(content)
+                file.write(_pointing_to_schema(name) + content)
+    with written_whole(folder / _SCHEMA) as file:
+        file.write(schema_text().encode())
     main = cache(partial(load_without_contracts, _HERE / _MAIN))
     portfolios = {
         "life_contracts.csv": lambda: _demo_portfolio(main(), "life", 10_000, simulate),
@@ -57,6 +62,12 @@ def copy_examples(folder: str | Path, simulate: Simulate | None = None) -> Path:
             contracts = make()
             write_portfolio([contracts], len(contracts), folder / name)
     return folder / _MAIN
+
+
+def _pointing_to_schema(name: Path) -> bytes:
+    """The first line of a scenario, by which editors find its keys."""
+    path = "../" * len(name.parent.parts) or "./"
+    return f"#:schema {path}{_SCHEMA}\n".encode() if name.suffix == ".toml" else b""
 
 
 def _desk_scenario() -> str:

@@ -18,6 +18,7 @@ from .printing import Notices, say
 # Each module has a `commands = typer.Typer()` and imports heavy libraries inside its commands.
 _MODULES = (
     "running",
+    "schema",
     "pricing",
     "what_if",
     "history",
@@ -30,6 +31,9 @@ _MODULES = (
 
 app = typer.Typer(
     help="Carry German life and private health insurance contracts through their lives.",
+    epilog="A date is 2026-07-01 or 01.07.2026. With --format csv or json, only the table goes to "
+    "standard output, in UTF-8 and unrounded but for booked money. The exit code is 1 where a "
+    "check has found a difference, and 2 for bad input, which changes nothing.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -31,7 +31,7 @@ _CAPS = ["tariff", "sex", "entry_ages", "by", "from_age", "absolute", "percent",
 
 @dataclass(frozen=True)
 class Limitation:
-    """Premiums are monthly and without surcharges. docs/health-limitation.md lists the columns."""
+    """Premiums are monthly and without surcharges. columns.toml describes the columns."""
 
     date: Date
     budget: float | None

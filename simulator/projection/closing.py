@@ -1,4 +1,4 @@
-"""The figures with which a history closes a business year. docs/closing.md has the rules."""
+"""The figures with which a history closes a business year. See docs/guides/close-a-year.md."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -32,7 +32,7 @@ class RunInfo:
 
 @dataclass(frozen=True)
 class Results:
-    """`tables` are small whatever the portfolio's size; docs/projection.md lists them."""
+    """`tables` are small whatever the portfolio's size; columns.toml describes them."""
 
     info: RunInfo
     projection: pd.DataFrame

@@ -20,7 +20,7 @@ class Sender(NamedTuple):
 
 
 def letter(situations: Sequence[Situation], say: Wording, sender: Sender) -> Letter:
-    """The letter on one contract, or on those of one person, with the keys of docs/statements.md.
+    """The letter on one contract, or on those of one person, with the keys of columns.toml.
 
     Nothing in it depends on when it is made.
     """

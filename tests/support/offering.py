@@ -24,6 +24,10 @@ PACKAGES = ("contracts", "contracts.bases", "contracts.health", "simulator")
 FORMER_NAMES = {"Adjustable": "_Adjustable"}
 
 
+class FrameColumns(list):
+    """The names of a DataFrame's columns, as against the parts of a result."""
+
+
 def offering(folder):
     """Lists of names, by what offers them. `folder` takes the runs that show the columns."""
     return {**_calls(), **_commands(), **_scenario_keys(), **_outputs(folder)}
@@ -137,7 +141,8 @@ def _names_in(title, result):
     elif hasattr(result, "_asdict"):
         result = result._asdict()
     if isinstance(result, pd.DataFrame | dict) and len(list(result)):
-        yield title, [str(name) for name in result]
+        kind = FrameColumns if isinstance(result, pd.DataFrame) else list
+        yield title, kind(map(str, result))
     for name, part in result.items() if isinstance(result, dict) else ():
         if name != "inputs":  # its keys are the scenario's own files
             yield from _names_in(f"{title}.{name}", part)

@@ -27,7 +27,7 @@ Events: TypeAlias = str | Path | pd.DataFrame | Sequence[Mapping[str, Any] | str
 
 @dataclass(frozen=True)
 class Applied:
-    """`differences` has a row for each contract booked anew; docs/history.md explains it."""
+    """`differences` has a row for each contract booked anew."""
 
     booked: date
     differences: pd.DataFrame

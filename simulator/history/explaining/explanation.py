@@ -31,7 +31,7 @@ class Explanation:
     status: str
     as_of: date
     anniversary: date  # the last on or before `valued_on`, or the day on which the contract ended
-    rows: pd.DataFrame  # view, item, amount, date, text and details; see docs/explain.md
+    rows: pd.DataFrame  # view, item, amount, date, text and details; see ../columns.toml
     ledger: pd.DataFrame  # the whole life as stored, also after `as_of`
     journal: pd.DataFrame  # likewise, without reversed entries
     valued_on: date  # the first of a month

@@ -133,7 +133,7 @@ def test_the_limits_on_tables_and_scenarios(csv_file):
 
 
 def test_the_manual_states_each_limit():
-    page = (Path(__file__).parents[3] / "docs" / "limits.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs/topics/limits.md").read_text(encoding="utf-8")
     for name, value in vars(limits).items():
         if name.endswith("_BYTES"):
             unit = "GiB" if value >= limits.GIB else "MiB"

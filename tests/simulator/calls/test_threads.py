@@ -45,6 +45,7 @@ def calls(folder):
     return {
         "run": lambda: it.run(scenario, out).projection,
         "check": lambda: it.check(scenario).shape,
+        "schema": it.schema,
         "tables": lambda: it.tables("dav"),
         "generate": lambda: it.generate(scenario, 5),
         "quote": lambda: it.quote(scenario, "KLV", 30, sex="m", term=9, sum_insured=1000),

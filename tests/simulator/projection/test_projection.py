@@ -43,7 +43,7 @@ def test_expected_mode_agrees_with_following_every_conversion_on_its_own():
     contracts = contracts.assign(
         entry_age=70, term=contracts["term"].clip(lower=9), premium_term=8.0
     )
-    # Cash is capped at the death benefit, which is not linear: docs/projection.md has the bound.
+    # Cash is capped at the death benefit, which is not linear; the manual has the bound.
     tariffs = [replace(t, premium_refund=False) for t in tariffs if t.product != "custom"]
     contracts = contracts[contracts["tariff"].isin([t.name for t in tariffs])]
     totals = project(plan_of(tariffs), contracts).frame().groupby("tariff").sum()
