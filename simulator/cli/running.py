@@ -26,7 +26,9 @@ class Level(StrEnum):
 
 @commands.command()
 def demo(
-    folder: Annotated[Path, typer.Argument(metavar="DIR")] = Path("zillmer-demo"),
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="The folder for the examples and their results.")
+    ] = Path("zillmer-demo"),
     lang: PageLanguage = "en",
 ) -> None:
     """Copy the examples, run the main one, and say what to open."""
@@ -106,7 +108,7 @@ def generate(
     scenario: ScenarioFile,
     contracts: Annotated[int, typer.Option(min=1, help="How many.")],
     out: Annotated[Path, typer.Option(metavar="FILE", help="A .csv, .parquet or .xlsx file.")],
-    seed: int = 1,
+    seed: Annotated[int, typer.Option(help="Another seed invents other contracts.")] = 1,
     in_force_on: Annotated[
         str | None,
         typer.Option(metavar="DATE", help="Invent an extract of that day, with reserves."),
