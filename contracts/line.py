@@ -18,6 +18,8 @@ class Trait(Flag):
     SET_OFF = auto()  # the balance sheet sets negative reserves off against positive ones
     LIFE_MODULE = auto()  # Solvency II values it under the life underwriting risks
     DIES_WITH_PERSON = auto()  # a death ends all of a person's contracts that have this trait
+    MONTHLY_TIMING = auto()  # it runs under monthly timing only
+    OPTIONAL_SUM = auto()  # its sum insured may be 0 or empty, so its cohort judges it
 
 
 @dataclass(frozen=True)
@@ -70,14 +72,19 @@ class Columns:
 
 @dataclass(frozen=True)
 class Line:
-    """Its events are in `events/NAME/`, and its letter is in `simulator/statements/NAME/`."""
+    """Its parts are found by its name when first needed; docs/architecture.md lists them.
 
-    name: str  # as a tariff's key `line` has it
-    tariff: type
+    A scenario asks for it by `line = BUSINESS`, and by `product = NAME` where the two differ.
+    """
+
+    name: str  # as its folders and a tariff's field `line` have it
+    business: str  # the line of business (Sparte), which is all that users are shown
+    tariff: str  # the name of its frozen dataclass in `contracts/NAME/tariff.py`
     traits: Trait
     columns: Columns
     statuses: tuple[str, ...]  # in which a contract can be taken over
-    assumptions: tuple[str, ...]  # the keys of `[assumptions]` that reach only this line
+    assumptions: tuple[str, ...]  # the keys of `[assumptions]` that it reads, unless all lines do
+    changes: tuple[str, ...]  # the kinds of event that `what-if` prices
     cancellation: str  # the kind of event that a Kündigung is
     risk: str  # what the premium's risk part pays for: "risk_premiums" or "claims"
 

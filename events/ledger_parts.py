@@ -1,4 +1,4 @@
-"""Events in mid-year cut a ledger row into parts. Both lines join them again in the same way."""
+"""Events in mid-year cut a ledger row into parts. All lines join them again in the same way."""
 
 from collections.abc import Iterable
 
@@ -17,10 +17,12 @@ def joined(parts: Records, flows: Iterable[str], of_first_day: Iterable[str]) ->
     follows = np.append(False, np.diff(parts["contract"]) == 0)
     # What an event moved between two parts joins the flows, so that the row balances.
     moved = follows * (parts["reserve_start"] - np.roll(parts["reserve_end"], 1))
-    died = (parts["status"] == Status.CLAIM) & (np.roll(parts["status"], 1) != Status.CLAIM)
+    now, before = parts["status"], np.roll(parts["status"], 1)
+    by_risk = (now == Status.CLAIM) & (before != Status.CLAIM)
+    by_risk |= (now == Status.DISABLED) != (before == Status.DISABLED)
     parts["savings_premium"] += moved
-    parts["risk_premium"] -= moved * died
-    parts["cost_premium"] -= moved * ~died
+    parts["risk_premium"] -= moved * by_risk
+    parts["cost_premium"] -= moved * ~by_risk
     firsts = np.flatnonzero(~follows)
     lines = parts.take(np.append(firsts[1:], len(parts)) - 1)
     for name in flows:

@@ -2,22 +2,51 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Literal, TypeAlias
+from typing import Any, Literal, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
 from ..contracts.arrays import Mask
 from ..contracts.bases.mortality import Mortality
-from ..contracts.health.tariff import HealthTariff, Revision
-from ..contracts.life.tariff import LifeTariff
+from ..contracts.health.tariff import Revision
 from ..contracts.line import Trait
 from ..contracts.lines import has
 from ..contracts.months import month_of
 from ..contracts.steps import Steps
 
-Tariff: TypeAlias = LifeTariff | HealthTariff
 Mode: TypeAlias = Literal["scripted", "expected", "stochastic"]
 Timing: TypeAlias = Literal["anniversary", "monthly"]
+
+
+@runtime_checkable
+class Tariff(Protocol):
+    """What the tariffs of all lines have. Each holds its own rates, and is stored as JSON.
+
+    Where a tariff has them, its `product`, `participation` and `named_tariffs` count too.
+    """
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def line(self) -> str: ...  # a key of LINES
+    @property
+    def interest(self) -> float: ...
+    @property
+    def age_rule(self) -> str: ...
+
+
+def product_of(tariff: Tariff | None) -> str:
+    return getattr(tariff, "product", "")
+
+
+def participation_of(tariff: Tariff) -> Any:
+    """None, or a dataclass whose `Steps` are declared by calendar year."""
+    return getattr(tariff, "participation", None)
+
+
+def named_by(tariff: Tariff) -> set[str]:
+    """The other tariffs on which its contracts depend."""
+    return set(getattr(tariff, "named_tariffs", ()))
 
 
 @dataclass(frozen=True)

@@ -96,6 +96,7 @@ class _Loader(Parser):
         if not self.document.content.get("tariffs") and not self.stored.tariffs:
             self.refuse("tariffs", "The scenario has no tariff", "Add a table [tariffs.NAME]")
         self.tariffs = Tariffs(self.given.tariffs, self.stored.tariffs, self)
+        self.tariffs.refuse_timing(self.stored.timing)
 
     def load(
         self,
@@ -232,7 +233,10 @@ class _Loader(Parser):
             return ()
         latest = self.tariffs.built | {it.tariff.name: it.tariff for it in self.stored.revisions}
         build = partial(build_adjustments, timing=self.stored.timing)
-        return self.attempt(build, models, self.tariffs.health_models, latest) or ()
+        keys = {
+            name: it for name, it in self.tariffs.models.items() if has(it.line, Trait.ADJUSTMENTS)
+        }
+        return self.attempt(build, models, keys, latest) or ()
 
     def _person_limits(self) -> dict[date, PersonLimit]:
         models = self.parse_each(PersonLimitModel, self.given.person_limits, "person_limits")

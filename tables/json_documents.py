@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 from types import GenericAlias
 from typing import Any
@@ -11,10 +11,9 @@ import pandas as pd
 from pydantic import ConfigDict, TypeAdapter
 
 from ..contracts.health.tariff import Revision
-from ..contracts.lines import LINES
-from ..events.plan import Plan
+from ..contracts.lines import LINES, tariff_type
+from ..events.plan import Plan, Tariff
 
-_TARIFFS = {name: line.tariff for name, line in LINES.items()}
 _VERSIONS_AT_ONCE = 200
 
 
@@ -22,7 +21,8 @@ _VERSIONS_AT_ONCE = 200
 def _adapter(kind: Any) -> TypeAdapter[Any]:
     # A dataclass takes no config of its own, but that of a list around it.
     listed: Any = GenericAlias(list, kind)
-    return TypeAdapter(listed, config=ConfigDict(ser_json_inf_nan="strings"))
+    config = ConfigDict(ser_json_inf_nan="strings", arbitrary_types_allowed=True)
+    return TypeAdapter(listed, config=config)
 
 
 def dumped(value: Any) -> str:
@@ -31,6 +31,27 @@ def dumped(value: Any) -> str:
 
 def parsed(kind: type, text: str) -> Any:
     return _adapter(kind).validate_json(f"[{text}]")[0]
+
+
+@dataclass
+class _OfLine:
+    line: str
+
+
+def _tariff_from(text: str) -> Tariff:
+    return parsed(tariff_type(parsed(_OfLine, text).line), text)
+
+
+def whole_plan_as_json(plan: Plan) -> str:
+    """Each tariff has the type of its line, so `dumped` takes only a plan without any."""
+    tariffs = [json.loads(dumped(it)) for it in plan.tariffs]
+    return json.dumps(json.loads(dumped(replace(plan, tariffs=()))) | {"tariffs": tariffs})
+
+
+def whole_plan_from_json(text: str) -> Plan:
+    parts = json.loads(text)
+    tariffs = tuple(_tariff_from(json.dumps(it)) for it in parts["tariffs"])
+    return replace(parsed(Plan, json.dumps(parts | {"tariffs": []})), tariffs=tariffs)
 
 
 def settings_of(plan: Plan) -> str:
@@ -45,7 +66,7 @@ def tariff_versions(plan: Plan, first_number: int = 0) -> Iterator[pd.DataFrame]
         rows = []
         for day, version in versions[first : first + _VERSIONS_AT_ONCE]:
             tariff = version.tariff if isinstance(version, Revision) else version
-            rows.append((tariff.name, tariff.line, day, dumped(version)))
+            rows.append((tariff.name, LINES[tariff.line].business, day, dumped(version)))
         frame = pd.DataFrame(rows, columns=["name", "line", "valid_from", "rates"])
         yield frame.assign(number=frame.index + first_number + first)
 
@@ -53,10 +74,9 @@ def tariff_versions(plan: Plan, first_number: int = 0) -> Iterator[pd.DataFrame]
 def plan_from(settings: str, versions: pd.DataFrame) -> Plan:
     versions = versions.sort_values("number")
     first = versions["valid_from"].isna()
-    lines, rates = versions["line"][first], versions["rates"][first]
     return replace(
         parsed(Plan, settings),
-        tariffs=tuple(map(parsed, lines.map(_TARIFFS), rates)),
+        tariffs=tuple(map(_tariff_from, versions["rates"][first])),
         revisions=tuple(parsed(Revision, text) for text in versions["rates"][~first]),
     )
 

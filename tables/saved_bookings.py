@@ -164,9 +164,9 @@ def _saved(
 
 
 def _as_toml(saved: SavedBooking) -> bytes:
-    from .json_documents import dumped, table_as_json
+    from .json_documents import table_as_json, whole_plan_as_json
 
-    parts = {"plan": dumped(saved.plan), "info": json.dumps(saved.info)}
+    parts = {"plan": whole_plan_as_json(saved.plan), "info": json.dumps(saved.info)}
     parts |= {name: table_as_json(getattr(saved, name)) for name in _FRAMES}
     # JSON needs no apostrophe, and TOML takes anything else between two of them.
     escaped = {ord("'"): r"\u0027", 0x7F: r"\u007f"}
@@ -186,8 +186,7 @@ def _closing_as_toml(reader: Reader, number: int) -> bytes:
 
 def read_saved(path: Path) -> SavedBooking | SavedClosing | None:
     """None if the file is no saved booking."""
-    from ..events.plan import Plan
-    from .json_documents import parsed, table_from_json
+    from .json_documents import table_from_json, whole_plan_from_json
 
     if not path.is_file():
         return None
@@ -199,7 +198,7 @@ def read_saved(path: Path) -> SavedBooking | SavedClosing | None:
         if "closes" in parts:
             return SavedClosing(int(parts["closes"]), pd.DataFrame(parts["figures"], dtype=float).T)
         frames = (table_from_json(parts[name]) for name in _FRAMES)
-        return SavedBooking(parsed(Plan, parts["plan"]), json.loads(parts["info"]), *frames)
+        return SavedBooking(whole_plan_from_json(parts["plan"]), json.loads(parts["info"]), *frames)
     except (ValueError, LookupError, TypeError):
         problem, remedy = "This saved booking is damaged", "Use the file as it was written"
         raise InputError(Fault(problem, remedy, str(path))) from None

@@ -1,7 +1,6 @@
 """What health insurance offers, and the columns that only its contracts have."""
 
 from ..line import ARREARS, Columns, Given, Line, Trait, names
-from .tariff import HealthTariff
 
 _GIVEN = {
     "surcharge_amount": Given(
@@ -69,7 +68,8 @@ _LEDGER = {
 
 HEALTH = Line(
     name="health",
-    tariff=HealthTariff,
+    business="health",
+    tariff="HealthTariff",
     traits=Trait.CALENDAR_YEAR
     | Trait.MONTHLY_PREMIUM
     | Trait.EXCESS_INTEREST
@@ -78,6 +78,7 @@ HEALTH = Line(
     | Trait.DIES_WITH_PERSON,
     statuses=("paying", "dormant"),
     assumptions=("claims_factor", "claims_inflation", "review", "excess_interest_share"),
+    changes=("change", "tariff_change"),
     cancellation="lapse",  # VVG § 205
     risk="claims",
     columns=Columns(

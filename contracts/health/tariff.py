@@ -163,6 +163,10 @@ class HealthTariff:
     line: Literal["health"] = "health"
 
     @property
+    def named_tariffs(self) -> set[str]:
+        return set(filter(None, (self.basis_tariff, *(it.tariff for it in self.options))))
+
+    @property
     def needs_sex(self) -> bool:
         return self.male != self.female
 

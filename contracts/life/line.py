@@ -1,7 +1,6 @@
 """What life insurance offers, and the columns that only its contracts have."""
 
 from ..line import ARREARS, Columns, Given, Line, Trait, names
-from .tariff import LifeTariff
 
 _GIVEN = {
     "premiums_paid": Given(
@@ -79,10 +78,12 @@ _LEDGER = {
 
 LIFE = Line(
     name="life",
-    tariff=LifeTariff,
+    business="life",
+    tariff="LifeTariff",
     traits=Trait.AGREED_TERMS | Trait.DECLARED_SURPLUS | Trait.LIFE_MODULE,
     statuses=("paying", "premium_free", "paid_up", "in_payment", "claim"),
     assumptions=("paid_up", "surrender", "dynamic_acceptance", "capital_option"),
+    changes=names("change increase tariff_change reinstatement top_up withdrawal"),
     cancellation="surrender",  # VVG § 168
     risk="risk_premiums",
     columns=Columns(

@@ -14,11 +14,12 @@ from numpy.random import Generator
 
 from ...contracts.arrays import Ints
 from ...contracts.faults import Fault, InputError
-from ...contracts.life.tariff import LifeTariff
 from ...contracts.line import Trait
+from ...contracts.lines import COLUMNS
 from ...contracts.months import YEAR, first_days, month_of, months_of
 from ...contracts.sexes import FEMALE, MALE, SEXES
 from ...events.inputs import contract_frame, request_frame
+from ...events.plan import product_of
 from ..portfolio.takeover import first_of
 from ..scenario import Scenario
 from .contracts import birth_dates, invent
@@ -48,6 +49,12 @@ _MOST_DRAWS = 8
 _AMOUNTS = """
     sum_insured premium premiums_paid surplus_account bonus_sum old_age_fund surcharge_fund
 """.split()  # noqa: SIM905
+# What else a line's extract takes from its stock, as it is.
+_FURTHER_STATE = [
+    name
+    for name, it in COLUMNS.given.items()
+    if it.is_state and name in COLUMNS.invented and name not in _AMOUNTS
+]
 
 
 def extract(scenario: Scenario, of_row: Ints, in_force: InForce, random: Generator) -> pd.DataFrame:
@@ -87,7 +94,7 @@ def _as_issued(
         part = invent(scenario, position, int(counts[position]), random, day, step).assign(
             position=position, birth_date=lambda it: birth_dates(it, random)
         )
-        if isinstance(tariff, LifeTariff) and tariff.product == "term":
+        if product_of(tariff) == "term":
             part = _with_couples(part, random)
         parts.append(part)
         full.append(np.full(len(part), getattr(tariff, "cover", "") == "full"))
@@ -125,6 +132,7 @@ def _as_they_stand(
     stock = stock[lasting & (stock["month"] == month - adjusted[numbers])].sort_values("contract")
     state = stock.reindex(columns=_AMOUNTS).round(2).set_axis(stock["contract"].to_numpy())
     state[_AMOUNTS[2:]] = state[_AMOUNTS[2:]].where(state[_AMOUNTS[2:]] > 0)
+    state = state.join(stock.filter(_FURTHER_STATE).set_axis(state.index))
     rows = issued.drop(columns=_AMOUNTS, errors="ignore").join(state, how="inner")
     rows = rows.assign(status=stock["status"].astype("str").array, in_force_on=pd.Timestamp(day))
     taken_over = contract_frame(rows.fillna({"old_age_fund": 0.0}))
@@ -138,7 +146,7 @@ def _as_they_stand(
 def _conversions(
     scenario: Scenario, issued: pd.DataFrame, month: int, random: Generator
 ) -> pd.DataFrame:
-    saves = [isinstance(it, LifeTariff) and it.product != "term" for it in scenario.plan.tariffs]
+    saves = [product_of(it) not in ("", "term") for it in scenario.plan.tariffs]
     starts = months_of(issued["start"].to_numpy())
     terms = issued.reindex(columns=["premium_term"])["premium_term"].fillna(0).to_numpy(np.int64)
     stop = np.minimum(terms, (month - 1 - starts) // YEAR + 1)

@@ -15,7 +15,7 @@ from ...contracts.sexes import SEXES
 from ...events.inputs import OPTIONAL_COLUMNS
 from ..limits import MOST_CONTRACTS
 from ..scenario import Scenario
-from .contracts import birth_dates, fitted_to_age_rules, invent
+from .contracts import birth_dates, fitted_to_age_rules, further_columns, invent
 from .extract import InForce, extract
 from .people import texts
 from .writing import write_portfolio
@@ -95,9 +95,7 @@ def _as_issued(scenario: Scenario, of_row: Ints, random: Generator) -> pd.DataFr
 def _columns(scenario: Scenario, tariffs: Sequence[int], in_force: bool) -> dict[str, str | None]:
     """Each with its type, where chunks could differ in that."""
     chosen = [scenario.plan.tariffs[position] for position in tariffs]
-    names = list(_COLUMNS)
-    if any(getattr(tariff, "cover", "") == "daily_allowance" for tariff in chosen):
-        names.append("units")
+    names = [*_COLUMNS, *(name for tariff in chosen for name in further_columns(tariff))]
     if in_force:
         lines = [line for line in LINES.values() if line.name in {it.line for it in chosen}]
         names += [*_OF_EXTRACTS.split(), *(it for line in lines for it in line.columns.invented)]

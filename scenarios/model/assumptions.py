@@ -138,10 +138,11 @@ class Layer:
         for name, values in self.by_tariff.items():
             if name not in lines:
                 yield name, "There is no such tariff", suggestion(name, lines)
-            for line, offered in LINES.items():
-                for key in offered.assumptions:
-                    if key in values and lines.get(name) not in (line, None):
-                        yield f"{name}.{key}", f"This applies to {line} tariffs only", "Remove it"
+            for key in values if (line := lines.get(name)) else ():
+                readers = [it.name for it in LINES.values() if key in it.assumptions]
+                if readers and line not in readers:
+                    problem = f"This applies to {' and '.join(readers)} tariffs only"
+                    yield f"{name}.{key}", problem, "Remove it"
 
 
 def _values(model: TariffAssumptionsModel, key: str, files: Files) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """The keys of a life tariff. What a scenario leaves out takes the default of `LifeTariff`."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
     BeforeValidator,
@@ -25,6 +25,7 @@ from ...contracts.life.tariff import (
     Reserving,
     Spectra,
 )
+from ...contracts.lines import products_apart
 from ...contracts.steps import Steps
 from ..limits import MOST_AMOUNT
 from .fields import (
@@ -42,6 +43,7 @@ from .fields import (
     number,
     rate,
     steps,
+    suggestion,
     whole,
 )
 from .files import Files
@@ -75,6 +77,14 @@ def _frequency_loading(given: Any) -> tuple[float, ...] | str:
     value_of: Any = _LOADING.func
     usual = dict(zip(_INSTALMENTS, LifeTariff.frequency_loading, strict=True))
     return tuple(map(value_of, (usual | dict(given)).values()))
+
+
+def _known_product(given: Any) -> Any:
+    """The remedy names the products that have keys of their own too."""
+    if given not in get_args(Product):
+        known = (*get_args(Product), *products_apart("life"))
+        raise Unfit("There is no such choice", suggestion(str(given), known))
+    return given
 
 
 def _no_flag(given: Any) -> Any:
@@ -207,7 +217,7 @@ class ParticipationModel(Section):
 class LifeTariffModel(Section):
     line: Literal["life"]
     """Life insurance."""
-    product: Product
+    product: Annotated[Product, BeforeValidator(_known_product)]
     """What the contract pays. `custom` takes its cash flows from `spectra`."""
     mortality: MortalityEntry
     """The table on which premiums and reserves are calculated."""
@@ -325,6 +335,9 @@ TABLE_KEYS = ("mortality", "annuity_mortality")
 
 def build_life_tariff(name: str, model: LifeTariffModel, files: Files) -> LifeTariff:
     return LifeTariff(name, **_built(model, f"tariffs.{name}", files))
+
+
+MODEL, BUILD = LifeTariffModel, build_life_tariff
 
 
 def _built(section: Section, place: str, files: Files) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import BeforeValidator, Field, PlainValidator
 
-from ...contracts.lines import LINES
+from ...contracts.lines import BUSINESSES
 from ...events.plan import Mode, Timing
 from ..limits import MOST_PATHS
 from .fields import Day, Flag, Section, Text, Unfit, YearlyInterest, as_day, short_for, whole
@@ -124,7 +124,7 @@ class ValuationModel(Section):
 class LineModel(Section):
     """Decides which model a tariff's other keys belong to."""
 
-    line: Literal[*LINES]  # pyright: ignore[reportInvalidTypeForm]
+    line: Literal[*BUSINESSES]  # pyright: ignore[reportInvalidTypeForm]
     """The line of business, which decides the tariff's other keys."""
     like: Text | None = None
     """Another tariff, from which this one takes all keys that it does not give itself. A key that

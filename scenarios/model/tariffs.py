@@ -1,15 +1,27 @@
-"""A scenario's `[tariffs]`, of both lines."""
+"""A scenario's `[tariffs]`. The keys of a line are in the module of its name, which offers:
+
+- `MODEL`, and `BUILD(name, model, files)`, which gives the tariff;
+- perhaps `TABLE_KEYS`, its keys that name a mortality table;
+- perhaps `link(tariffs, parser)`. It gets all sound tariffs by name, a history's too, and returns
+  those that it has completed from other tariffs or from other tables of the scenario.
+"""
 
 from collections.abc import Mapping, Sequence
+from importlib import import_module
+from types import ModuleType
 from typing import Any
 
-from ...events.plan import Tariff
-from .health_tariff import HealthTariffModel, build_health_tariff
-from .life import TABLE_KEYS, LifeTariffModel, build_life_tariff
+from ...contracts.line import Trait
+from ...contracts.lines import has, products_apart
+from ...events.plan import Tariff, Timing
 from .like import with_inherited_keys
 from .mortality import MortalityModel, build_mortality
 from .parsing import Parser
 from .run import LineModel
+
+
+def _keys_of(line: str) -> ModuleType:
+    return import_module(f".{line}", __package__)
 
 
 class Tariffs:
@@ -18,7 +30,7 @@ class Tariffs:
     def __init__(self, given: Mapping[str, Any], stored: Sequence[Tariff], parser: Parser) -> None:
         self._parser = parser
         self.lines: dict[str, str | None] = {tariff.name: tariff.line for tariff in stored}
-        self.health_models: dict[str, HealthTariffModel] = {}
+        self.models: dict[str, Any] = {}  # the keys of the scenario's own
         for name in (name for name in given if name in self.lines):
             remedy = "Leave it out; `zillmer update` changes the tariffs of a history"
             parser.refuse(f"tariffs.{name}", "The history has this tariff already", remedy)
@@ -32,6 +44,9 @@ class Tariffs:
             else:  # its model's faults would only be told again
                 built[name], self.lines[name] = None, self.lines[model]
         self.built = {name: tariff for name in self.lines if (tariff := built.get(name))}
+        for line in dict.fromkeys(tariff.line for tariff in self.built.values()):
+            if link := getattr(_keys_of(line), "link", None):
+                self.built |= link(self.built, parser)
 
     def _tariff(self, name: str, given: Any) -> Tariff | None:
         key, parser = f"tariffs.{name}", self._parser
@@ -41,20 +56,22 @@ class Tariffs:
         named = (
             {k: v for k, v in given.items() if k == "line"} if isinstance(given, dict) else given
         )
-        if line := parser.parse(LineModel, named, key):
-            self.lines[name] = line.line
-        if self.lines[name] == "life":
-            return self._life_tariff(name, given, key)
-        if self.lines[name] == "health" and (health := parser.parse(HealthTariffModel, given, key)):
-            self.health_models[name] = health
-            return parser.attempt(build_health_tariff, name, health)
-        return None
-
-    def _life_tariff(self, name: str, given: dict[str, Any], key: str) -> Tariff | None:
-        parser = self._parser
-        if model := parser.parse(LifeTariffModel, given, key):
-            return parser.attempt(build_life_tariff, name, model)
-        for table in TABLE_KEYS:  # their files may have faults of their own
+        if not (stated := parser.parse(LineModel, named, key)):
+            return None
+        is_apart = given.get("product") in products_apart(stated.line)
+        self.lines[name] = line = given["product"] if is_apart else stated.line
+        keys = _keys_of(line)
+        if model := parser.parse(keys.MODEL, given, key):
+            self.models[name] = model
+            return parser.attempt(keys.BUILD, name, model)
+        for table in getattr(keys, "TABLE_KEYS", ()):  # their files may have faults of their own
             if mortality := parser.document.accepts(MortalityModel, given.get(table)):
                 parser.attempt(build_mortality, mortality, f"{key}.{table}")
         return None
+
+    def refuse_timing(self, timing: Timing) -> None:
+        for name, line in self.lines.items() if timing != "monthly" else ():
+            if has(line, Trait.MONTHLY_TIMING):
+                problem = "This product needs monthly timing"
+                remedy = 'Set timing = "monthly" under [run]'
+                self._parser.refuse(f"tariffs.{name}.product", problem, remedy)

@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ...contracts.arrays import Floats, Ints, Mask, Numbers
-from ...contracts.life.tariff import LifeTariff
 from ...contracts.line import Trait
 from ...contracts.lines import has
 from ...contracts.months import first_days, months_of
-from ...events.plan import Plan
+from ...events.plan import Plan, product_of
 from .screening import Screening
 
 _NO_DAY = np.datetime64("NaT", "s")
@@ -26,7 +25,7 @@ class TariffFacts:
         self.names = list(lines)
         self.timing = plan.timing if plan else "anniversary"
         self.lines = np.array([line or "" for line in lines.values()])
-        self.products = np.array([t.product if isinstance(t, LifeTariff) else "" for t in tariffs])
+        self.products = np.array([*map(product_of, tariffs)])
         self.age_rules = np.array([getattr(t, "age_rule", "calendar_year") for t in tariffs])
 
 

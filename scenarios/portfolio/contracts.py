@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from ...contracts.arrays import Ints
 from ...contracts.faults import Fault, Findings
+from ...contracts.line import Trait
 from ...contracts.sexes import SEXES, UNSTATED
 from ...events.inputs import ADDRESS_COLUMNS, CONTRACT_COLUMNS, codes
 from ...events.plan import Plan
@@ -166,7 +167,8 @@ class Portfolio:
         ages_and_terms.settle_annuities(rows)
         takeover.settle_reserve_dates(rows)
         if self._judges_states:
-            screening.refuse_zeros(rows.numbers("sum_insured"), "sum_insured")
+            sums = np.where(rows.having(Trait.OPTIONAL_SUM), np.nan, rows.numbers("sum_insured"))
+            screening.refuse_zeros(sums, "sum_insured")
             takeover.refuse_negative_premiums(rows)
             takeover.refuse_impossible_states(rows)
             takeover.warn_of_missing_premiums(rows)

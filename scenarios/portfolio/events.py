@@ -8,8 +8,8 @@ import pandas as pd
 
 from ...contracts.arrays import Mask, Numbers
 from ...contracts.faults import Findings
-from ...contracts.life.line import LIFE
-from ...contracts.lines import LINES
+from ...contracts.line import Trait
+from ...contracts.lines import LINES, has
 from ...contracts.months import YEAR, first_days, months_of
 from ...events.cohort import Event, Phase
 from ...events.inputs import CALLED_INCREASE, REQUEST_COLUMNS, codes, request_frame
@@ -58,10 +58,14 @@ class EventList:
         at = positions_in(self.requests["id"], contracts["id"])
         taken, self.requests, at = self.requests[at >= 0], self.requests[at < 0], at[at >= 0]
         taken = taken.assign(contract=contracts["number"].to_numpy()[at])
-        if "stated_start" in contracts:
-            self._warn_of_real_anniversaries(taken, contracts["stated_start"].to_numpy()[at])
         line_of = np.array(list(lines.values()))[codes(contracts["tariff"], list(lines))[at]]
-        parts = [part for line in LINES for part in self._screened(taken[line_of == line], line)]
+        parts: list[pd.DataFrame] = []
+        for line in LINES:
+            own = line_of == line
+            if "stated_start" in contracts and not has(line, Trait.CALENDAR_YEAR):
+                real_starts = contracts["stated_start"].to_numpy()[at[own]]
+                self._warn_of_real_anniversaries(taken[own], real_starts, line)
+            parts += self._screened(taken[own], line)
         return request_frame(pd.concat(parts).sort_values("number") if parts else None)
 
     def copy_for(self, findings: Findings) -> "EventList":
@@ -89,7 +93,9 @@ class EventList:
                 "Correct the id, with its leading zeros, or remove the event",
             )
 
-    def _warn_of_real_anniversaries(self, requests: pd.DataFrame, real_starts: Numbers) -> None:
+    def _warn_of_real_anniversaries(
+        self, requests: pd.DataFrame, real_starts: Numbers, line: str
+    ) -> None:
         """The start was moved back to a first, so its real anniversary comes days too late."""
         moved = ~np.isnat(real_starts)
         requests, starts = requests[moved], real_starts[moved]
@@ -98,11 +104,11 @@ class EventList:
         into_month = days - first_days(month)
         late = (month > start) & ((month - start) % YEAR == 0) & (into_month.astype(int) > 0)
         late &= into_month <= starts - first_days(start)
-        events = events_of(LIFE.name).values() if late.any() else ()
+        events = events_of(line).values() if late.any() else ()
         kinds = [
             event.kind.name.lower() for event in events if event.phase in _WAITING[self._timing]
         ]
-        kinds += ["cancellation"] * (LIFE.cancellation in kinds)
+        kinds += ["cancellation"] * (LINES[line].cancellation in kinds)
         self._warn(
             requests[late & requests["kind"].isin(kinds).to_numpy()],
             "date",

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,15 +10,16 @@ import pandas as pd
 from ...contracts.arrays import Ints, Numbers
 from ...contracts.faults import Fault
 from ...contracts.law.life import breaches
-from ...contracts.life.tariff import LifeTariff
+from ...contracts.lines import LINES
 from ...contracts.months import months_of
 
 
 class Excesses:
     """Gives each warning once for a tariff, however many chunks its contracts come in."""
 
-    def __init__(self, tariffs: Sequence[object]) -> None:
-        self._tariffs = {i: t for i, t in enumerate(tariffs) if isinstance(t, LifeTariff)}
+    def __init__(self, tariffs: Sequence[Any]) -> None:
+        """Those of the life business must meet `law.life.Tariff`."""
+        self._tariffs = {i: t for i, t in enumerate(tariffs) if LINES[t.line].business == "life"}
         self.starts = [Counter[int]() for _ in tariffs]
 
     def count(self, tariffs: Ints, starts: Numbers) -> None:

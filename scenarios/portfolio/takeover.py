@@ -5,10 +5,9 @@ from datetime import date
 import numpy as np
 
 from ...contracts.arrays import Floats, Mask, Numbers
-from ...contracts.health.line import HEALTH
 from ...contracts.life.billing import is_single_premium
 from ...contracts.line import Trait
-from ...contracts.lines import LINES
+from ...contracts.lines import COLUMNS, LINES
 from ...contracts.months import YEAR, first_day, month_of, months_of
 from .contract_rows import ContractRows, firsts_or_nat, months_or_nan
 from .recognition import STATE_COLUMNS
@@ -37,8 +36,7 @@ def settle_takeover_day(rows: ContractRows, real_starts: Numbers) -> None:
     months = _months_of_valuation(rows, "in_force_on", listing.in_force_on)
     starts = months_of(real_starts)
     # A stock lists a health contract on its first day as it stands after that day's events.
-    listed = [rows.states(name) for name in HEALTH.columns.continuation if rows.has(name)]
-    is_new = starts >= months + (np.any(listed, axis=0) & rows.of_line(HEALTH.name))
+    is_new = starts >= months + _is_from_a_stock(rows, Trait.CALENDAR_YEAR)
     changed = rows.states("status") & ~rows.is_among("status", "paying", "in_payment")
     screening.refuse(
         is_new & screening.sound & (changed | (starts > months) & (rows.numbers("reserve") > 0)),
@@ -62,6 +60,15 @@ def settle_takeover_day(rows: ContractRows, real_starts: Numbers) -> None:
     rows.frame["in_force_on"] = firsts_or_nat(np.where(is_new, np.nan, months))
 
 
+def _is_from_a_stock(rows: ContractRows, trait: Trait) -> Mask:
+    """The rows of lines with this trait that state what only `stock` lists."""
+    listed = np.zeros(len(rows.frame), bool)
+    for line in (it for it in LINES.values() if it.has(trait)):
+        for name in filter(rows.has, line.columns.continuation):
+            listed |= rows.states(name) & rows.of_line(line.name)
+    return listed
+
+
 def _months_of_valuation(rows: ContractRows, name: str, default: date | None) -> Floats:
     if not rows.has(name):
         return np.full(len(rows.frame), month_of(default) if default else np.nan, float)
@@ -73,11 +80,11 @@ def _months_of_valuation(rows: ContractRows, name: str, default: date | None) ->
 
 
 def clear_other_line(rows: ContractRows) -> None:
-    of_any = [name for it in LINES.values() for name in it.columns.of_portfolio]
     for line, offered in LINES.items():
         if not (theirs := rows.of_line(line)).any():
             continue
-        foreign = {name: theirs for name in of_any if name not in offered.columns.of_portfolio}
+        own = offered.columns.of_portfolio
+        foreign = {name: theirs for name in COLUMNS.of_portfolio if name not in own}
         if not offered.has(Trait.AGREED_TERMS):
             foreign |= dict.fromkeys(_AGREED_TERMS, theirs & rows.states("in_force_on"))
         for name in filter(rows.has, foreign):
@@ -122,6 +129,7 @@ def refuse_impossible_states(rows: ContractRows) -> None:
     now, term = months_or_nan(rows.days("in_force_on")), rows.numbers("term")
     ends, is_annuity = starts + YEAR * term, rows.of_product("annuity")
     expires = rows.having(Trait.AGREED_TERMS) & ~rows.of_product("annuity", "whole_life", "")
+    expires &= ~rows.is_among("status", "disabled")  # a running claim may outlast the term
 
     def refuse(wrong: Mask, field: str, problem: str, remedy: str) -> None:
         screening.refuse(wrong & screening.sound, field, problem, remedy)
@@ -150,7 +158,9 @@ def refuse_impossible_states(rows: ContractRows) -> None:
         "Set the premium to 0, or correct the status",
     )
     refuse(
-        rows.is_among("status", "paid_up") & np.isnan(rows.numbers("sum_insured")),
+        rows.is_among("status", "paid_up")
+        & np.isnan(rows.numbers("sum_insured"))
+        & ~rows.having(Trait.OPTIONAL_SUM),
         "sum_insured",
         "A paid-up contract needs its sum",
         "Give the sum insured after the conversion",

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import cache, partial
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from ...contracts.months import YEAR, month_of
 from ...events.books import Books, Keep, Refusal, Remark
 from ...events.inputs import codes, stated
 from ...events.lines import cohort_type
-from ...events.plan import Plan
+from ...events.plan import Plan, named_by
 from ...events.totals import CLOSING, OPENING, WIDTH, Value
 from . import frames, mass_lapse, processes
 from .clock import Clock
@@ -115,6 +116,8 @@ def _in_use(plan: Plan, contracts: pd.DataFrame, requests: pd.DataFrame) -> tupl
     used, adjusted = np.zeros(len(plan.tariffs) + 1, bool), plan.having(Trait.ADJUSTMENTS)
     for rows in filter(len, (contracts, requests)):
         used[codes(rows["tariff"], plan.tariff_names)] = True
+    named = {name for it in compress(plan.tariffs, used) for name in named_by(it)}
+    used[:-1] |= np.array([name in named for name in plan.tariff_names], bool)
     # Tariffs with adjustments name each other: as Basistarif, in options and in dormancies.
     used = used[:-1] | (adjusted & (used[:-1] & adjusted).any())
     places = np.flatnonzero(used if used.any() else ~used)

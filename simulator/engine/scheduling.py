@@ -13,7 +13,7 @@ from ...events.books import Books
 from ...events.cohort import Cohort, Event, Phase
 from ...events.inputs import codes, stated, with_persons
 from ...events.lines import events_of
-from ...events.plan import Plan
+from ...events.plan import Plan, product_of
 from ...events.records import KEEPS, REQUEST, TYPES, Kind, blank, names_of
 from ...scenarios.portfolio.age_rules import entry_ages
 from . import mass_lapse
@@ -144,7 +144,7 @@ def _fill_birth_years(records: Records, contracts: pd.DataFrame, books: Books) -
 
 def ends_of_terms(contracts: pd.DataFrame, requests: pd.DataFrame, plan: Plan) -> Numbers:
     """The real day on which each contract runs out; NaT if it has none, or a change may move it."""
-    products = np.array([getattr(it, "product", "") for it in plan.tariffs])
+    products = np.array([*map(product_of, plan.tariffs)])
     tariffs, terms = codes(contracts["tariff"], plan.tariff_names), contracts["term"].to_numpy()
     changed = requests["contract"][requests["term"].notna() | requests["tariff"].notna()]
     ends = plan.having(Trait.AGREED_TERMS) & ~np.isin(products, ["annuity", "whole_life"])

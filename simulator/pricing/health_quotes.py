@@ -15,18 +15,24 @@ from ...contracts.money import round_half_up
 from ...events.books import Keep
 from ...events.inputs import contract_frame, request_frame
 from ...events.plan import Plan
+from ...scenarios import Scenario
 from ..engine.block import run_block
 from ..engine.revisions import versions_on
+from .trials import plan_reaching
 
+VIEWS = ("book", "values")
 _VALUES = """
     year age premium premium_due claims reserve_start savings_premium cost_premium interest
     inheritance reserve_end old_age_fund transfer_value
 """.split()  # noqa: SIM905
 
 
-def quote_health(plan: Plan, applicants: pd.DataFrame, values: bool) -> pd.DataFrame:
+def quote(
+    scenario: Scenario, tariff: HealthTariff, applicants: pd.DataFrame, view: str
+) -> pd.DataFrame:
     """`applicants` has the CONTRACT_COLUMNS, all with the same tariff, sex and start."""
     start = applicants["start"].iloc[0].date()
+    plan, values = plan_reaching(scenario, start), view == "values"
     versions = versions_on(plan, start)
     frozen = Plan(tuple(versions.values()), timing=plan.timing)
     if not values:  # a book is of whole years
@@ -36,7 +42,7 @@ def quote_health(plan: Plan, applicants: pd.DataFrame, values: bool) -> pd.DataF
     result = run_block(frozen, applicants, request_frame(), Keep.LEDGER)
     if reasons := dict.fromkeys((r.problem, r.remedy, r.field) for r in result.refusals):
         raise InputError(Fault(problem, remedy, field=field) for problem, remedy, field in reasons)
-    ledger, tariff = result.ledger, versions[applicants["tariff"].iloc[0]]
+    ledger, tariff = result.ledger, versions[tariff.name]
     assert ledger is not None
     if values:
         return _years(tariff, ledger)

@@ -1,7 +1,6 @@
 """A life tariff's book, a new contract's guaranteed values, or its model calculation."""
 
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -24,9 +23,10 @@ from ...contracts.steps import Steps
 from ...events.books import Keep
 from ...events.inputs import request_frame
 from ...events.plan import Plan
+from ...scenarios import Scenario
 from ..engine.block import run_block
 
-View = Literal["book", "values", "model_calculation"]
+VIEWS = ("book", "values", "model_calculation")
 
 _VALUES = """
     year age sum_insured premium premium_due death_benefit survival_benefit reserve_start
@@ -36,7 +36,7 @@ _VALUES = """
 _WITHOUT_MATURITY = {"term": "Term cover", "whole_life": "Whole life cover"}
 
 
-def quote_life(tariff: LifeTariff, applicants: pd.DataFrame, view: View) -> pd.DataFrame:
+def quote(_: Scenario, tariff: LifeTariff, applicants: pd.DataFrame, view: str) -> pd.DataFrame:
     """`applicants` has the CONTRACT_COLUMNS, all with one start."""
     tariff = replace(tariff, reserving=None)
     bases = LifeBases([tariff])

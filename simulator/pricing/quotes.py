@@ -1,22 +1,27 @@
-"""Premiums for new business: one contract, a tariff book, or the year-by-year values."""
+"""Premiums for new business: one contract, a tariff book, or the year-by-year values.
+
+A line quotes in `NAME_quotes.py`, which offers `quote(scenario, tariff, applicants, view)` and its
+`VIEWS` among "book", "values" and "model_calculation".
+"""
 
 from collections.abc import Iterable
 from datetime import date
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from ...contracts.faults import Fault, Findings, InputError
-from ...contracts.life.tariff import LifeTariff
 from ...contracts.line import Trait
+from ...contracts.lines import LINES
 from ...events.inputs import contract_frame
 from ...events.plan import Plan
 from ...scenarios.model.fields import suggestion
 from ...scenarios.portfolio.contracts import Portfolio
 from ...scenarios.portfolio.listing import Listing
 from ..arguments import Day, as_ages, as_day
-from .trials import load_tariffs, plan_reaching
+from .trials import load_tariffs
 
 
 def quote(
@@ -64,23 +69,20 @@ def quote(
         "premium": premium,
         "frequency": frequency,
     }
-    second_life = {"second_entry_age": second_entry_age, "second_sex": second_sex}
-    rows |= {name: value for name, value in second_life.items() if value is not None}
+    # Portfolio columns that not every line has
+    of_some = {"second_entry_age": second_entry_age, "second_sex": second_sex}
+    rows |= {name: value for name, value in of_some.items() if value is not None}
     chosen = plan.tariffs[plan.tariff_names.index(tariff)]
     if values and model_calculation:
         _refuse({"values": True}, "The model calculation has no values year by year")
-    if not isinstance(chosen, LifeTariff):
-        _refuse(second_life | {"model_calculation": model_calculation}, "This is for life tariffs")
-    applicants = _checked(pd.DataFrame(rows, dtype=object), tariff, chosen.line, plan)
-    if isinstance(chosen, LifeTariff):
-        from .life_quotes import quote_life
-
-        view = "model_calculation" if model_calculation else "values" if values else "book"
-        quoted = quote_life(chosen, applicants, view)
-    else:
-        from .health_quotes import quote_health
-
-        quoted = quote_health(plan_reaching(loaded, start), applicants, values)
+    view = "model_calculation" if model_calculation else "values" if values else "book"
+    line = LINES[chosen.line]
+    quotes = import_module(f".{line.name}_quotes", __package__)
+    unfit = {name: it for name, it in of_some.items() if name not in line.columns.of_portfolio}
+    problem = "This is for life tariffs" if line.business != "life" else "This product has none"
+    _refuse(unfit | {view: view not in quotes.VIEWS}, problem)
+    applicants = _checked(pd.DataFrame(rows, dtype=object), tariff, line.name, plan)
+    quoted = quotes.quote(loaded, chosen, applicants, view)
     of_scenario = [each for each in loaded.findings.warnings if _concerns(each, tariff, plan)]
     quoted.attrs["warnings"] = tuple(map(str, [*of_scenario, *quoted.attrs.get("warnings", ())]))
     return quoted

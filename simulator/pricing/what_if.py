@@ -14,7 +14,7 @@ from ...contracts.faults import Fault, Findings, InputError
 from ...contracts.life.billing import is_single_premium
 from ...contracts.life.methods import METHODS
 from ...contracts.line import Trait
-from ...contracts.lines import has
+from ...contracts.lines import LINES, has
 from ...contracts.money import round_cents
 from ...events.books import Refusal
 from ...events.inputs import stated
@@ -33,10 +33,6 @@ _FIGURES = """
     premium_due_after reserve_before reserve_after paid_in paid_out charges shift
 """.split()  # noqa: SIM905
 _MOST_ROUNDS = 20
-_KINDS = {
-    "life": ("change", "increase", "tariff_change", "reinstatement", "top_up", "withdrawal"),
-    "health": ("change", "tariff_change"),
-}
 
 
 @dataclass(frozen=True)
@@ -82,17 +78,17 @@ def _lines(case: Case) -> dict[str, str]:
 
 
 def priced_kinds(line: str) -> tuple[str, ...]:
-    return _KINDS.get(line, ())
+    return LINES[line].changes
 
 
 def _known_kind(given: str, line: str) -> str:
     """It may be written as in an event file, in German too."""
     synonyms = next(it.choices for it in event_columns(()) if it.name == "kind") or {}
-    for kind in _KINDS[line]:
+    for kind in LINES[line].changes:
         if folded(str(given)) in map(folded, (kind, *synonyms[kind])):
             return kind
     problem = f"This is no {'technical' if has(line, Trait.AGREED_TERMS) else 'tariff'} change"
-    remedy = f"For a {line} contract use one of {', '.join(_KINDS[line])}"
+    remedy = f"For a {line} contract use one of {', '.join(LINES[line].changes)}"
     raise InputError(Fault(problem, remedy, field="kind", value=str(given)))
 
 

@@ -15,7 +15,7 @@ from ...contracts.line import Trait
 from ...contracts.lines import has
 from ...contracts.money import round_cents
 from ...contracts.months import YEAR, first_day, month_of
-from ...events.plan import Plan, Tariff
+from ...events.plan import Plan, Tariff, product_of
 from ..history.as_of import last_effective_day, value_day, year_began
 from .sentences import Wording
 
@@ -238,9 +238,7 @@ class Situation:
 
     def product(self, row: Row | None = None) -> str:
         """A life contract's product today, or that in a ledger part or after a journal entry."""
-        tariff = self.tariff if row is None else self.tariff_named(row.tariff)
-        assert isinstance(tariff, LifeTariff)
-        return tariff.product
+        return product_of(self.tariff if row is None else self.tariff_named(row.tariff))
 
     @property
     def frequency(self) -> int:

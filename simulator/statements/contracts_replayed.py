@@ -56,7 +56,7 @@ class Replays:
         self._rows = by_contract(self._contracts, "number")
         self._courses: dict[int, tuple[Courses, Courses]] = {}
         self._announced: Courses | None = None
-        life = contracts["tariff"].isin(history.plan.names_having(Trait.DECLARED_SURPLUS))
+        life = contracts["tariff"].isin(history.plan.names_having(Trait.AGREED_TERMS))
         self._waiting = by_contract(_pending(self._requests, contracts[~life]))
         if (chosen := wanted & life).any():
             courses = life_courses(history, self._contracts[chosen], in_effect, as_of)

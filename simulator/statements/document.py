@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
+from ...contracts.lines import LINES
 from ..charts import Chart, svg
 from .contract_on_day import Row, Situation, given
 from .sentences import Wording
@@ -76,7 +77,7 @@ def pending_sentences(it: Situation, say: Wording) -> list[str]:
 
 
 def _pending_key(it: Situation, request: Row, say: Wording) -> str:
-    in_part = given(request, "share", 1) < 1
-    variants = ["partial" * in_part, "first" * it.has_two_lives, it.tariff.line]
+    in_part, line = given(request, "share", 1) < 1, LINES[it.tariff.line]
+    variants = ["partial" * in_part, "first" * it.has_two_lives, line.name, line.business]
     key = say.variant(f"pending.{request.kind}", variants)
     return key if key in say.sentences else "pending.other"

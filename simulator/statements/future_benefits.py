@@ -11,11 +11,10 @@ import numpy as np
 import pandas as pd
 
 from ...contracts.arrays import Ints, Mask, Numbers
-from ...contracts.life.tariff import LifeTariff
 from ...contracts.months import YEAR, month_of
 from ...contracts.steps import Steps
 from ...events.books import Keep
-from ...events.plan import Plan, Tariff
+from ...events.plan import Plan, Tariff, participation_of, product_of
 from ..history import History
 from ..history.as_of import last_effective_day
 from .contract_on_day import TRIAL, Course, Fate, Row
@@ -41,8 +40,8 @@ def life_courses(
     plan = history.plan
     last = last_effective_day(plan, as_of)
     reached = {*contracts["tariff"], *requests["tariff"].dropna()}
-    life = [it for it in plan.tariffs if isinstance(it, LifeTariff) and it.name in reached]
-    annuities = [it.name for it in life if it.product == "annuity"]
+    life = [it for it in plan.tariffs if it.name in reached]
+    annuities = [it.name for it in life if product_of(it) == "annuity"]
     trials: dict[Fate, Mask] = dict.fromkeys(
         (Fate.DEATH, Fate.PAID_UP, Fate.SURRENDER), np.ones(len(contracts), bool)
     )
@@ -64,7 +63,7 @@ def life_courses(
         return _courses(history, contracts, requests, trials, **changes)
 
     guaranteed = courses(surplus_until=last)
-    participates = any(it.participation for it in life)
+    participates = any(map(participation_of, life))
     return guaranteed, courses(surplus_until=None) if participates else guaranteed
 
 
@@ -79,9 +78,9 @@ def _cuts(plan: Plan, day: date, *shifts: int) -> tuple[int, ...]:
     return tuple(month_of(day) + shift for shift in shifts if plan.timing == "monthly")
 
 
-def _declared_until(tariff: Tariff, year: int) -> Tariff:
+def _declared_until(tariff: Any, year: int) -> Tariff:
     """The tariff without the declarations for later years, so that this year's rates stay."""
-    if not isinstance(tariff, LifeTariff) or tariff.participation is None:
+    if participation_of(tariff) is None:
         return tariff
 
     def cut(steps: Steps) -> Steps:

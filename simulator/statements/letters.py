@@ -5,6 +5,7 @@ from dataclasses import asdict
 from importlib import import_module
 from typing import Any, NamedTuple, TypeAlias
 
+from ...contracts.lines import LINES
 from .address import printable, recipient, text_in
 from .contract_on_day import Situation
 from .document import Body
@@ -74,13 +75,13 @@ def letter(situations: Sequence[Situation], say: Wording, sender: Sender) -> Let
 
 
 def _body(it: Situation, say: Wording) -> Body:
-    """Each line of business writes its body in the folder of its name."""
+    """Each line writes its body in the folder of its name."""
     return import_module(f".{it.tariff.line}.letter", __package__).body(it, say)
 
 
 def _about(it: Situation, body: Body) -> dict[str, Any]:
     return {
-        "line": it.tariff.line,
+        "line": LINES[it.tariff.line].business,
         "contract": it.contract.id,
         "tariff": it.tariff.name,
         "status": it.status,

@@ -31,9 +31,11 @@ class Wording:
         )
         # Dates and sums recur from line to line and from letter to letter.
         self.cell = lru_cache(maxsize=4096, typed=True)(self._cell)
-        source = TEMPLATES / f"{language}.toml"
+        # A line may keep its sentences in its own folder.
+        sources = sorted(TEMPLATES.parent.glob(f"*/{language}.toml"))
         self.sentences = {
             f"{section}.{key}": text
+            for source in sources
             for section, texts in tomllib.loads(source.read_text(encoding="utf-8")).items()
             for key, text in texts.items()
         }

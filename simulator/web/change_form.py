@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...contracts.faults import Fault, InputError
 from ...contracts.line import Trait
-from ...contracts.lines import has
+from ...contracts.lines import LINES, has
 from ...contracts.money import round_cents
 from ...events.lines import events_of
 from ...events.plan import Plan
@@ -114,9 +114,12 @@ def form(visit: Visit, it: Explanation, plan: Plan) -> Form | None:
 
 def _fields(visit: Visit, it: Explanation, plan: Plan) -> Iterator[Field]:
     say, has_terms = visit.say, has(it.line, Trait.AGREED_TERMS)
-    kinds = list(_KINDS) if has_terms else ["tariff_change"]
-    takes = {event.kind.name.lower(): event.takes for event in events_of(it.line).values()}
-    others = [one.name for one in plan.tariffs if one.line == it.line and one.name != it.tariff]
+    line = plan.tariffs[plan.tariff_names.index(it.tariff)].line
+    kinds = (
+        [kind for kind in _KINDS if kind in LINES[line].changes] if has_terms else ["tariff_change"]
+    )
+    takes = {event.kind.name.lower(): event.takes for event in events_of(line).values()}
+    others = [one.name for one in plan.tariffs if one.line == line and one.name != it.tariff]
     options = {
         "kind": {kind: say(_KINDS[kind]) for kind in kinds},
         "tariff": {"": say("unchanged" if has_terms else "All that are open to it")}

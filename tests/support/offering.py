@@ -12,6 +12,7 @@ import pandas as pd
 from typer.main import get_command
 
 from zillmer import simulator
+from zillmer.contracts.lines import LINES
 from zillmer.scenarios import examples
 from zillmer.scenarios.model.fields import Section
 from zillmer.scenarios.portfolio.columns import contract_columns, event_columns
@@ -64,6 +65,8 @@ def _commands():
 
 
 def section_models():
+    for line in LINES:
+        import_module(f"zillmer.scenarios.model.{line}")
     sections = [Section]
     for section in sections:
         sections.extend(section.__subclasses__())

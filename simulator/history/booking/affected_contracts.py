@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ....contracts.arrays import Ints
-from ....contracts.health.tariff import HealthTariff
 from ....contracts.line import Trait
 from ....contracts.lines import COLUMNS, has
 from ....contracts.months import YEAR, month_of, months_of
 from ....events.inputs import contract_frame
-from ....events.plan import Plan, Tariff
+from ....events.plan import Plan, Tariff, named_by
 from ....tables.models import TABLES
 from ...engine.cohorts import first_months
 from ..stored import History
@@ -43,12 +42,7 @@ def tariffs_in_use(history: History, names: Collection[str]) -> Ints:
 def _with_referring(plan: Plan, names: Collection[str]) -> set[str]:
     versions = [*plan.tariffs, *(revision.tariff for revision in plan.revisions)]
     found = set(names)
-    referring = {
-        tariff.name
-        for tariff in versions
-        if isinstance(tariff, HealthTariff)
-        and found & {tariff.basis_tariff, *(option.tariff for option in tariff.options)}
-    }
+    referring = {tariff.name for tariff in versions if found & named_by(tariff)}
     return found if referring <= found else _with_referring(plan, found | referring)
 
 

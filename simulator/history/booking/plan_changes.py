@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -10,18 +10,16 @@ import numpy as np
 
 from ....contracts.faults import Fault, Findings, InputError
 from ....contracts.health.tariff import PersonLimit, Revision
-from ....contracts.life.tariff import LifeTariff, Participation
 from ....contracts.line import Trait
-from ....contracts.lines import has
+from ....contracts.lines import has, optional_part
 from ....contracts.steps import Steps
-from ....events.plan import Assumptions, Plan, Tariff
+from ....events.plan import Assumptions, Plan, Tariff, participation_of
 from ....scenarios.model.health_adjustments import Adjustment
 from ...engine.revisions import revised
 from ..stored import History
 from .affected_contracts import Usage
-from .tariff_differences import Difference, completed, differences
+from .tariff_differences import Difference, TariffNews, completed, differences
 
-_DECLARED = [it.name for it in fields(Participation) if it.name != "use"]
 _YEARS = np.arange(1800, 2400)
 _REVIEWED_YEARS = 120
 
@@ -93,10 +91,9 @@ class PlanChanges:
         return now
 
     def _tariff(self, was: Tariff, now: Tariff) -> Tariff:
-        key, terms = f"tariffs.{was.name}", now
-        if isinstance(was, LifeTariff) and isinstance(now, LifeTariff):
-            terms = replace(now, participation=was.participation)
-            now = replace(now, participation=self._participation(was, now.participation))
+        key, judged = f"tariffs.{was.name}", self._news_of_line(was, now)
+        terms = _with(now, {name: getattr(was, name) for name in judged})
+        now = _with(now, judged)
         if found := _listed(was, terms, key):
             self._altered.append(was.name)
             if self._usage.has_contracts(was.name):
@@ -105,17 +102,33 @@ class PlanChanges:
                 self.news.append(("tariff", f"{was.name} is replaced, since no contract uses it"))
         return now
 
-    def _participation(self, tariff: LifeTariff, now: Participation | None) -> Participation | None:
+    def _news_of_line(self, was: Tariff, now: Tariff) -> dict[str, Any]:
+        """The fields that may grow without altering the past, as they will be stored."""
+        judged: dict[str, Any] = {}
+        if was.line != now.line:
+            return judged
+        if participation_of(was) or participation_of(now):
+            judged["participation"] = self._participation(was, participation_of(now))
+        if news_in := optional_part(f".{was.line}_news", __package__, "news_in"):
+            news: TariffNews = news_in(was, now, self._horizon)
+            self.news += [it for it in news.booked if it not in self.news]
+            if self._usage.has_contracts(was.name):
+                self._alter(*news.altering)
+            judged |= news.fields
+        return judged
+
+    def _participation(self, tariff: Tariff, now: Any) -> Any:
         if now is None:
-            return tariff.participation
-        was = tariff.participation or Participation(use=now.use)
+            return participation_of(tariff)
+        declared = [name for name, it in vars(now).items() if isinstance(it, Steps)]
+        was = participation_of(tariff) or replace(now, **dict.fromkeys(declared, Steps()))
         key = f"tariffs.{tariff.name}.participation"
-        if now.use != was.use:
+        for found in differences(was, replace(now, **{it: vars(was)[it] for it in declared}), key):
             if self._usage.has_contracts(tariff.name):
-                self._alter(Difference(f"{key}.use", was.use, now.use))
+                self._alter(found)
             else:
-                self.news.append(("declaration", f"{key}.use = {now.use}"))
-        rates = {name: _united(getattr(was, name), getattr(now, name)) for name in _DECLARED}
+                self.news.append(("declaration", f"{found.key} = {found.now}"))
+        rates = {name: _united(getattr(was, name), getattr(now, name)) for name in declared}
         for name, steps in rates.items():
             if steps != getattr(was, name):
                 # A year's rates are declared by its first day, but may be booked until its last.
@@ -261,6 +274,10 @@ def _completed(stored: Plan, proposal: Proposal) -> Plan:
             for it in stored.revisions
         ),
     )
+
+
+def _with(tariff: Any, changed: dict[str, Any]) -> Tariff:
+    return replace(tariff, **changed) if changed else tariff
 
 
 def _listed(was: Any, now: Any, key: str) -> list[Difference]:

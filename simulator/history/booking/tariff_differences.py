@@ -27,6 +27,17 @@ class Difference(NamedTuple):
         )
 
 
+class TariffNews(NamedTuple):
+    """What a line's `news_in(was, now, horizon)` returns, in `NAME_news.py` beside this file.
+
+    All that takes effect up to the day `horizon` has happened.
+    """
+
+    fields: dict[str, Any]  # those of the tariff that it has judged, as they will be stored
+    booked: list[tuple[str, str]]  # a kind of news and its description
+    altering: list[Difference]  # what would alter the past
+
+
 def differences(was: Any, now: Any, key: str) -> Iterator[Difference]:
     if was == now:
         return

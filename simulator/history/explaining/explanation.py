@@ -1,4 +1,9 @@
-"""Why a contract's reserve is what it is: from its future, and from its past."""
+"""Why a contract's reserve is what it is: from its future, and from its past.
+
+The module of a line's name may offer `own_views(part, held, say)`. It gets the ledger part that
+begins on the day and, under monthly timing, the contract's row of that day's stock. Rows of the
+view "prospective" replace the usual ones.
+"""
 
 from dataclasses import dataclass
 from datetime import date
@@ -7,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from ....contracts.faults import Fault
+from ....contracts.lines import LINES, optional_part
 from ....contracts.months import month_of, months_of
 from ....events.books import Keep
 from ..as_of import entries_by, refuse_after_run, refuse_before_issue, value_day, year_began
@@ -26,7 +32,7 @@ class Explanation:
 
     contract: str
     name: str
-    line: str
+    line: str  # of business
     tariff: str
     status: str
     as_of: date
@@ -79,26 +85,29 @@ def explanation(history: History, contract: str, as_of: date, lang: str = "en") 
         day = pd.Timestamp(value_day(plan, start, stated.get("in_force_on"), as_of))
 
     ledger = history.ledger(contracts)
-    parts, candidates, takeovers = _replayed(history, contracts, day.date())
+    parts, candidates, takeovers, held = _replayed(history, contracts, day.date())
     past = _years_before(ledger, entries, parts, day)
     began = day.date() if ended else year_began(start, line, day.date())
     # A life tariff's book has values on anniversaries only.
     booked = parts[parts["date"].between(pd.Timestamp(began), day) & parts["book_reserve"].notna()]
     coming = None if ended else next(iter(_records(parts[parts["date"] == day])), None)
     spread = parts["spread_cost"][parts["date"] < day].sum()
+    own_views = optional_part(f".{line}", __package__, "own_views")
+    own = own_views(coming, held, say) if own_views else []
+    future = [row for row in own if row["view"] == "prospective"]
     rows = [
-        *views.prospective(coming, say),
+        *(future or views.prospective(coming, say)),
         *views.retrospective(entries, past, spread, say),
         *views.payments(entries, past, day, say),
         *views.takeover(takeovers, say),
-        *views.split(coming, say),
+        *(row for row in own if row["view"] != "prospective"),
         *views.tariff_book(None if ended or booked.empty else _records(booked)[-1], entries, say),
         *views.candidates(candidates, entries, say),
     ]
     return Explanation(
         contract=stated["id"],
         name=stated["name"],
-        line=line,
+        line=LINES[line].business,
         tariff=latest["tariff"],
         status=(coming or latest)["status"],
         as_of=as_of,
@@ -118,15 +127,17 @@ def _records(frame: pd.DataFrame) -> list[Any]:
 
 def _replayed(
     history: History, contracts: pd.DataFrame, day: date
-) -> tuple[pd.DataFrame, pd.DataFrame, list[views.Row]]:
-    """The ledger in parts, of which one begins on the day; method 3's candidates; the takeover."""
+) -> tuple[pd.DataFrame, pd.DataFrame, list[views.Row], views.Row | None]:
+    """The ledger in parts, of which one begins on the day; method 3's candidates; the takeover;
+    and the contract as it stands."""
     cuts = (month_of(day),) if history.plan.timing == "monthly" else ()
     replay = history.replay(
         contracts, Keep.PARTS, until=day, stock_months=cuts, reference_rate=None
     )
     assert replay.ledger is not None and replay.candidates is not None
     takeovers = [] if replay.takeovers is None else _records(replay.takeovers)
-    return replay.ledger, replay.candidates, takeovers
+    stock = [] if replay.stock is None else _records(replay.stock)
+    return replay.ledger, replay.candidates, takeovers, next(iter(stock), None)
 
 
 def _years_before(
@@ -148,7 +159,8 @@ def _without_events(years: pd.DataFrame, entries: list[views.Row]) -> pd.DataFra
     for entry in entries:
         month = month_of(entry["effective"])
         if (inside := (firsts < month) & (month < stops)).any():
-            name = "risk_premium" if entry["kind"] == "death" else "cost_premium"
+            by_risk = entry["kind"] in ("death", "disability", "recovery")
+            name = "risk_premium" if by_risk else "cost_premium"
             moved = entry["reserve_after"] - entry["reserve_before"]
             years = years.assign(**{name: years[name] + moved * inside})
     return years

@@ -26,19 +26,19 @@ def as_frame(rows: list[Row], day: pd.Timestamp) -> pd.DataFrame:
     return frame.astype({"shift": "Int64", "chosen": "boolean", "date": "datetime64[s]"})
 
 
-def _row(view: str, item: str, amount: float, text: str, **details: Any) -> Row:
+def row_of(view: str, item: str, amount: float, text: str, **details: Any) -> Row:
     return {"view": view, "item": item, "amount": float(amount) + 0.0, "text": text, **details}
 
 
-def _rows(view: str, amounts: dict[str, Any], say: Words) -> list[Row]:
-    return [_row(view, item, amount, say(item)) for item, amount in amounts.items()]
+def rows_of(view: str, amounts: dict[str, Any], say: Words) -> list[Row]:
+    return [row_of(view, item, amount, say(item)) for item, amount in amounts.items()]
 
 
-def _summed(view: str, rows: list[Row], say: Words) -> list[Row]:
-    return [*rows, _row(view, "reserve", sum(row["amount"] for row in rows), say("reserve"))]
+def summed(view: str, rows: list[Row], say: Words) -> list[Row]:
+    return [*rows, row_of(view, "reserve", sum(row["amount"] for row in rows), say("reserve"))]
 
 
-def _given(part: Row, name: str) -> float:
+def given_in(part: Row, name: str) -> float:
     """An amount that only some contracts have."""
     return float(np.nan_to_num(part.get(name, 0.0)))
 
@@ -46,14 +46,14 @@ def _given(part: Row, name: str) -> float:
 def prospective(part: Row | None, say: Words) -> list[Row]:
     """`part` is the replayed ledger row that begins on the day; None after the end."""
     part = part or {}
-    spread = _given(part, "spread_reserve")
+    spread = given_in(part, "spread_reserve")
     amounts = {
         "future_benefits": part.get("future_benefits", 0.0),
         "future_costs": part.get("future_costs", 0.0) - spread,
         **({"future_spread": spread} if spread else {}),
         "future_premiums": -part.get("future_premiums", 0.0),
     }
-    return _summed("prospective", _rows("prospective", amounts, say), say)
+    return summed("prospective", rows_of("prospective", amounts, say), say)
 
 
 def retrospective(entries: list[Row], years: pd.DataFrame, spread: float, say: Words) -> list[Row]:
@@ -62,7 +62,7 @@ def retrospective(entries: list[Row], years: pd.DataFrame, spread: float, say: W
     # A maturity entry restates the last year's survival benefit, so only the entry counts.
     restated = sum(entry["reserve_before"] for entry in events if entry["kind"] == "maturity")
     benefits = years["survival_benefit"].sum() - restated
-    rows = [_row(view, "premiums", years["premium"].sum(), _premiums_of(years, say))]
+    rows = [row_of(view, "premiums", years["premium"].sum(), _premiums_of(years, say))]
     always = {
         "running_costs": spread - years["cost_premium"].sum(),
         LINES[say.line].risk: -years["risk_premium"].sum(),
@@ -74,7 +74,7 @@ def retrospective(entries: list[Row], years: pd.DataFrame, spread: float, say: W
         "survival_benefits": -benefits,
     }
     if first["kind"] == "takeover":
-        taken = _row(view, "takeover", first["reserve_after"], say("migrated_reserve"))
+        taken = row_of(view, "takeover", first["reserve_after"], say("migrated_reserve"))
         rows.insert(0, {**taken, "date": first["effective"]})
     else:
         always = {"acquisition_costs": -first["charges"], **always}
@@ -85,12 +85,12 @@ def retrospective(entries: list[Row], years: pd.DataFrame, spread: float, say: W
         ]
         where_any["transfer_in"] = first["paid_in"]
         where_any["transfer_to_fund"] = first["surplus"]
-    rows += _rows(view, always | {k: v for k, v in where_any.items() if abs(v) > 1e-7}, say)
+    rows += rows_of(view, always | {k: v for k, v in where_any.items() if abs(v) > 1e-7}, say)
     rows += [_event(entry, say) for entry in events]
     booked = events if first["kind"] == "takeover" else entries
     if abs(rounding := sum(map(_rounding, booked))) > 1e-6:
-        rows.append(_row(view, "rounding", rounding, say("rounding")))
-    return _summed(view, rows, say)
+        rows.append(row_of(view, "rounding", rounding, say("rounding")))
+    return summed(view, rows, say)
 
 
 def _premiums_of(years: pd.DataFrame, say: Words) -> str:
@@ -117,7 +117,7 @@ def _event(entry: Row, say: Words) -> Row:
     if pd.notna(entry["note"]):
         title += f" ({say.name(entry['note'])})"
     facts = ", ".join(_facts(entry, say))
-    return _row(
+    return row_of(
         "retrospective",
         entry["kind"],
         _movement(entry),
@@ -137,20 +137,20 @@ def _facts(entry: Row, say: Words) -> Iterator[str]:
     for name, sign in (JOURNAL_SUMMANDS | {"arrears": 1}).items():
         if abs(entry[name]) >= _VISIBLE:
             yield f"{say(f'flow_{name}')} {say.amount(sign * entry[name], '+')}"
-    if refund := _given(entry, "refund"):
+    if refund := given_in(entry, "refund"):
         yield f"{say('flow_refund')} {say.amount(refund)}"
 
 
 def payments(entries: list[Row], years: pd.DataFrame, day: pd.Timestamp, say: Words) -> list[Row]:
     """What the customer was billed. The reserve gets a missed premium as if it had been paid."""
     key = "premiums_due_since" if entries[0]["kind"] == "takeover" else "premiums_due"
-    rows = [_row("customer", "premiums_due", round_cents(years["premium_due"].sum()), say(key))]
+    rows = [row_of("customer", "premiums_due", round_cents(years["premium_due"].sum()), say(key))]
     past = [it for it in entries if it["kind"] != "missed_premium" or it["effective"] < day]
     sums = {
-        item: round_cents(sum(_given(entry, name) for entry in past))
+        item: round_cents(sum(given_in(entry, name) for entry in past))
         for item, name in (("refunds", "refund"), ("arrears", "arrears"))
     }
-    return rows + _rows("customer", {item: sum for item, sum in sums.items() if sum}, say)
+    return rows + rows_of("customer", {item: sum for item, sum in sums.items() if sum}, say)
 
 
 def takeover(takeovers: list[Row], say: Words) -> list[Row]:
@@ -159,7 +159,7 @@ def takeover(takeovers: list[Row], say: Words) -> list[Row]:
         row
         for it in takeovers
         if pd.notna(given := it["reserve_given"])
-        for row in _rows(
+        for row in rows_of(
             "takeover",
             {
                 "reserve_given": given,
@@ -169,24 +169,6 @@ def takeover(takeovers: list[Row], say: Words) -> list[Row]:
             say,
         )
     ]
-
-
-def split(part: Row | None, say: Words) -> list[Row]:
-    """A health reserve is that of a newcomer of this age, and what buys a lower premium."""
-    if part is None or pd.isna(discount := part.get("discount_reserve")):
-        return []
-    rebate = _given(part, "rebate_reserve")
-    rows = [
-        _row(
-            "split",
-            "book_reserve",
-            part["reserve_start"] - discount - rebate,
-            say("attained_book_reserve"),
-        ),
-        *_rows("split", {"discount_reserve": discount}, say),
-        *_rows("split", {"rebate_reserve": rebate} if rebate else {}, say),
-    ]
-    return _summed("split", rows, say)
 
 
 def tariff_book(part: Row | None, entries: list[Row], say: Words) -> list[Row]:
@@ -207,8 +189,8 @@ def tariff_book(part: Row | None, entries: list[Row], say: Words) -> list[Row]:
         ("reserve", part["reserve_start"]),
     ):
         book = part[f"book_{name}"]
-        rows += _rows("tariff_book", {f"contract_{name}": own, f"book_{name}": book}, say)
-        rows.append(_row("tariff_book", f"{name}_difference", own - book, say("difference")))
+        rows += rows_of("tariff_book", {f"contract_{name}": own, f"book_{name}": book}, say)
+        rows.append(row_of("tariff_book", f"{name}_difference", own - book, say("difference")))
     return [{**row, "date": part["date"]} for row in rows]
 
 
@@ -216,7 +198,7 @@ def candidates(table: pd.DataFrame, entries: list[Row], say: Words) -> list[Row]
     """Method 3's tariff-book contract for each shift of the start; `amount` is its reserve."""
     days = {entry["request"]: entry["effective"] for entry in entries if entry["method"] == 3}
     return [
-        _row(
+        row_of(
             "candidates",
             "candidate",
             row["reserve"],

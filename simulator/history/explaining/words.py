@@ -3,6 +3,7 @@
 from typing import Any
 
 from ....contracts.faults import Fault, InputError
+from ....contracts.lines import optional_part
 from ....contracts.money import round_cents
 
 LANGUAGES = ("en", "de")
@@ -10,9 +11,7 @@ _GERMAN_SEPARATORS = str.maketrans(",.", ".,")
 
 _WORDS = {
     "reserve": ("Reserve", "Deckungskapital"),
-    "health_reserve": ("Reserve", "Alterungsrückstellung"),
     "future_benefits": ("Future benefits", "Künftige Leistungen"),
-    "health_future_benefits": ("Future claims", "Künftige Leistungen"),
     "future_costs": ("Future costs", "Künftige Kosten"),
     "future_premiums": ("Future premiums", "Künftige Beiträge"),
     "future_spread": (
@@ -85,7 +84,6 @@ _WORDS = {
     "flow_floor_top_up": ("floor top-up", "Aufstockung auf den Mindestwert"),
     "flow_collective": ("the collective", "Kollektiv"),
     "flow_surplus": ("surplus", "Überschüsse"),
-    "health_flow_surplus": ("old-age fund", "Mittel zur Beitragsentlastung"),
     "flow_paid_out": ("paid out", "ausgezahlt"),
     "flow_charges": ("charges", "Kosten und Abzüge"),
     "flow_arrears": ("arrears", "Rückstand"),
@@ -147,15 +145,16 @@ _GERMAN_NAMES = {
 
 
 class Words:
-    """`say("years", count=3)` gives the words. A line of business may have its own for a key."""
+    """`say("years", count=3)` gives the words. The module of a line may have `WORDS` of its own."""
 
     def __init__(self, language: str, line: str = "") -> None:
         if language not in LANGUAGES:
             raise InputError(Fault("There is no such language", "Use de or en", "", None, "lang"))
         self.line, self._language = line, language
+        self._own = (line and optional_part(f".{line}", __package__, "WORDS")) or {}
 
     def __call__(self, key: str, /, **values: Any) -> str:
-        texts = _WORDS.get(f"{self.line}_{key}") or _WORDS[key]
+        texts = self._own.get(key) or _WORDS[key]
         return texts[LANGUAGES.index(self._language)].format(**values)
 
     def name(self, kind_or_note: str) -> str:

@@ -1,0 +1,30 @@
+"""What only a health contract's explanation has."""
+
+import pandas as pd
+
+from .views import Row, given_in, row_of, rows_of, summed
+from .words import Words
+
+WORDS = {
+    "reserve": ("Reserve", "Alterungsrückstellung"),
+    "future_benefits": ("Future claims", "Künftige Leistungen"),
+    "flow_surplus": ("old-age fund", "Mittel zur Beitragsentlastung"),
+}
+
+
+def own_views(part: Row | None, held: Row | None, say: Words) -> list[Row]:
+    """A health reserve is that of a newcomer of this age, and what buys a lower premium."""
+    if part is None or pd.isna(discount := part.get("discount_reserve")):
+        return []
+    rebate = given_in(part, "rebate_reserve")
+    rows = [
+        row_of(
+            "split",
+            "book_reserve",
+            part["reserve_start"] - discount - rebate,
+            say("attained_book_reserve"),
+        ),
+        *rows_of("split", {"discount_reserve": discount}, say),
+        *rows_of("split", {"rebate_reserve": rebate} if rebate else {}, say),
+    ]
+    return summed("split", rows, say)
