@@ -8,6 +8,7 @@ import re
 import shlex
 import shutil
 import tomllib
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -77,6 +78,13 @@ def test_the_index_lists_every_page():
         index.parent / path for path in re.findall(r"^- \[.*?\]\((.*?)\)", text_of(index), re.M)
     }
     assert listed | {index} == set(PAGES[1:])
+
+
+def test_no_example_meets_the_history_of_another_page():
+    """A reader runs them all in one folder."""
+    runs = [re.findall(r"^\$ zillmer run .*--out (\S+)", text_of(page), re.M) for page in PAGES]
+    folders = Counter(folder for own in runs for folder in own)
+    assert folders and [folder for folder, count in folders.items() if count > 1] == []
 
 
 def test_pages_that_the_source_names_exist():

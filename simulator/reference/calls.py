@@ -58,7 +58,7 @@ def python() -> Iterator[str]:
 def _call(name: str, call: Any) -> Iterator[str]:
     signature = inspect.signature(call)
     arguments = [_bare(it) for it in signature.parameters.values() if it.name != "self"]
-    yield f"```text\n{name}{inspect.Signature(arguments)}\n```"
+    yield f"```text\n{name}{inspect.Signature(arguments)}\n```".replace("=Ellipsis", "=...")
     yield re.sub(r"(?<!\n)\n(?!\n)", " ", inspect.cleandoc(call.__doc__ or ""))
     result = signature.return_annotation
     if dataclasses.is_dataclass(result):

@@ -1,7 +1,7 @@
 """The page of a scenario's keys, read from its JSON Schema."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ...scenarios.model.files import FileSettings
@@ -10,6 +10,7 @@ from .markdown import anchor, code, table
 
 Node = dict[str, Any]
 
+_MOST_REPEATED = 8
 _PLAIN = {"string": "text", "boolean": "`true` or `false`", "number": "number"}
 _ROWS = {"portfolio": "[portfolio columns](portfolio.md)", "events": "[event fields](events.md)"}
 
@@ -20,16 +21,13 @@ def scenario() -> Iterator[str]:
     yield from _Page(schema()).blocks()
 
 
-def _is_file_setting(entry: tuple[str, Node]) -> bool:
-    return entry[0] in FileSettings.model_fields
-
-
 class _Page:
     """Each model gets one section, below the first table that uses it."""
 
     def __init__(self, whole: Node) -> None:
         self._whole = whole
         self._headings: dict[str, str] = {}  # by the model's reference
+        self._written: dict[str, Node] = {}  # the keys of each section so far, by its heading
 
     def blocks(self) -> Iterator[str]:
         sections = []
@@ -56,16 +54,32 @@ class _Page:
         model, heading, further = self._model(ref), self._headings[ref], []
         owner = heading.split(" of ")[0].lower()
         required = model.get("else", model).get("required", ())
-        rows = []
-        for key, node in sorted(model["properties"].items(), key=_is_file_setting):
+        keys, rows = model["properties"], []
+        other, shared = self._shared(keys, required)
+        own = [key for key in keys if key not in shared]
+        for key in sorted(
+            own, key=lambda it: (it not in required, it in FileSettings.model_fields)
+        ):
+            node = keys[key]
             meaning = "**Required.** " * (key in required) + node.get("description", "")
             if "default" in node:
                 meaning += " Default: `{}`.".format(json.dumps(node["default"]).strip('"'))
             rows.append((f"`{key}`", self._kind(node, f"`{key}` of {owner}", further), meaning))
-        yield table(("Key", "Value", "Meaning"), rows)
+        self._written[heading] = keys
+        yield table(("Key", "Value", "Meaning"), rows) if rows else ""
+        if shared:
+            yield f"It takes these keys of [{other.lower()}]({anchor(other)}): {code(shared)}."
         for nested in further:
             yield f"### {self._headings[nested]}"
             yield from self._keys(nested)
+
+    def _shared(self, keys: Node, required: Sequence[str]) -> tuple[str, list[str]]:
+        """The first earlier section that has many of these keys alike, and which they are."""
+        for heading, theirs in self._written.items():
+            alike = [it for it in keys if it not in required and theirs.get(it) == keys[it]]
+            if len(alike) > _MOST_REPEATED:
+                return heading, alike
+        return "", []
 
     def _kind(self, node: Node, heading: str, further: list[str]) -> str:
         """A value's kind in words. A model that has no section yet joins `further`."""
