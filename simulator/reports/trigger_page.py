@@ -55,12 +55,7 @@ def trigger_page(factors: pd.DataFrame, scenario: str, table: str) -> Page:
 
 
 def _labels(row: dict[Any, Any]) -> list[str]:
-    return [Verbatim(row["tariff"]), _UNITS.get(row["unit"]) or Verbatim(row["unit"])]
-
-
-def _title(row: dict[Any, Any]) -> str:
-    tariff, unit = _labels(row)
-    return Verbatim(f"{tariff}, {unit}") if isinstance(unit, Verbatim) else f"{tariff}, {unit}"
+    return [Verbatim(row["tariff"]), _UNITS.get(row["unit"]) or row["unit"]]
 
 
 def _headlines(factors: pd.DataFrame) -> Iterator[Headline]:
@@ -70,7 +65,7 @@ def _headlines(factors: pd.DataFrame) -> Iterator[Headline]:
         if len(values := factors[f"{basis}_factor"].dropna()):
             row = factors.loc[(values - 1).abs().idxmax()].to_dict()
             deviation = f"{100 * (row[f'{basis}_factor'] - 1):+z.1f}".replace("-", "−")
-            yield Headline(f"Largest deviation of {basis}", deviation, "%", _title(row))
+            yield Headline(f"Largest deviation of {basis}", deviation, "%", ", ".join(_labels(row)))
 
 
 def _overview(factors: pd.DataFrame) -> Table:
@@ -129,7 +124,7 @@ def _trend(row: dict[Any, Any]) -> Figure:
         Series("Observed", deviation([*observed, np.nan, np.nan]), "line", Colour.INK),
         Series("Trend", deviation(line), "dashed", Colour.RUST),
     ]
-    years, title = row["last_year"] + np.arange(-2, 3), _title(row)
+    years, title = row["last_year"] + np.arange(-2, 3), ", ".join(_labels(row))
     unit = "Per cent over the calculated claims"
     return Figure(Chart(years, series, unit, "", title, stacked=False, decimals=2))
 

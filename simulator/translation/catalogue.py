@@ -98,7 +98,7 @@ def _sentence(text: str) -> _Reading | None:
 def _value(text: str) -> str | None:
     """A figure, a day, a kind of event, or signs that are the same in every language."""
     if re.fullmatch(_FIGURE, text):
-        return in_language(text, "de")
+        return re.sub(" ?%", " %", in_language(text, "de"))
     if day := re.fullmatch(_ISO_DAY, text):
         return f"{day[3]}.{day[2]}.{day[1]}{day[4].replace('T', ' ')}"
     if (day := re.fullmatch(_LONG_DAY, text)) and (month := _months().get(day[2])):

@@ -12,6 +12,7 @@ from ...contracts.faults import Fault
 from ...contracts.money import round_cents
 from ..arguments import as_language
 from ..charts import Chart
+from ..charts.model import Language
 from ..charts.scales import number
 from ..reports.page import NOTHING, Block, Figure, Headline, Page, Section, Table, Verbatim
 from .catalogue import entries, german
@@ -24,7 +25,7 @@ class Wording:
     """
 
     def __init__(self, language: str, names: Collection[str] = ()) -> None:
-        self.language = as_language(language)
+        self.language: Language = as_language(language)
         self.lacking: list[str] = []
         self._names = names
 

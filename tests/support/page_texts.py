@@ -68,6 +68,7 @@ REACH = {
     "simulator/pricing/health_quotes.py": NOTHING,
     "simulator/pricing/life_quotes.py": NOTHING,
     "simulator/pricing/quotes.py": NOTHING,
+    "simulator/reference/": NOTHING,
     "simulator/statements/": NOTHING,
     "simulator/translation/": NOTHING,
     "simulator/web/access.py": NOTHING,

@@ -14,7 +14,7 @@ from zillmer.simulator.translation.catalogue import FOLDER, PLACEHOLDER, entries
 
 # Pages and messages name these, but the source does not spell them out there.
 NAMES = {status.replace("_", " ") for status in names_of(Status)} | set(LINES)
-NAMES |= {f"{line.capitalize()} insurance" for line in ("life", "health")}
+NAMES |= {line.capitalize().replace("_", "-") + " insurance" for line in LINES}
 
 
 MOST_SPELT_OUT = 24  # characters; with more, "{} of {}" would fit nearly every key

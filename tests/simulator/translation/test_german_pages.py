@@ -89,6 +89,8 @@ def test_the_pages_of_a_health_round_are_german(german, tmp_path):
     tables = ("--observed", ROUND / "claims.csv", "--mortality", ROUND / "mortality_2026.csv")
     page = german("triggers", ROUND / "book.toml", *tables, out=tmp_path / "triggers.html")
     assert "Welche Beiträge zu überprüfen sind" in page.sections
+    overview = page.rows("Erforderlich im Verhältnis zu kalkuliert")
+    assert overview[0][:2] == ["KOMFORT", "Erwachsene"] and "KOMFORT, Kinder" in page.blocks
 
     german("run", ROUND / "book_2027.toml", "--history", "none", out=tmp_path / "out")
     day = ("--date", "2027-01-01", "--budget", "60000")
