@@ -27,10 +27,11 @@ class Phase(IntEnum):
     RENEWAL = 8  # what the contract does by itself: dynamic increases, a dormancy's end
     CLOSING = 9  # 31 December, unless the year is a business year
     ISSUE = 10
-    STOCK = 11
-    PREMIUM_NOTICES = 12
-    LATE_PREMIUMS = 13  # of the year that begins; like its instalments they count in advance
-    PREMIUMS = 14
+    WITH_ISSUE = 11  # a change that holds from the contract's start
+    STOCK = 12
+    PREMIUM_NOTICES = 13
+    LATE_PREMIUMS = 14  # of the year that begins; like its instalments they count in advance
+    PREMIUMS = 15
 
 
 class Cohort(Protocol):

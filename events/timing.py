@@ -22,13 +22,15 @@ def on_anniversaries(days: Numbers, starts: Ints, phases: Ints) -> Ints:
     at_start = (on_anniversary & (phases != Phase.DEATH_NOTICES)) | (phases == Phase.LATE_PREMIUMS)
     years = year_end - at_start
     # The day of issue closes no policy year; only its premium can be missed.
-    return starts + YEAR * np.maximum(years, phases < Phase.ISSUE)
+    years = np.maximum(years, phases < Phase.ISSUE) * (phases != Phase.WITH_ISSUE)
+    return starts + YEAR * years
 
 
 def in_any_month(days: Numbers, starts: Ints, phases: Ints) -> Ints:
     """A death counts at the end of its month, and all else on the next first of a month."""
     months = np.where(phases == Phase.DEATH_NOTICES, months_of(days) + 1, first_on_or_after(days))
-    return np.maximum(months, starts + (phases < Phase.ISSUE))
+    months = np.maximum(months, starts + (phases < Phase.ISSUE))
+    return np.where(phases == Phase.WITH_ISSUE, starts, months)
 
 
 def warn_of_put_off(requests: Records, books: Books) -> None:

@@ -231,12 +231,11 @@ class _Loader(Parser):
         models = self.parse_each(AdjustmentModel, self.given.adjustments, "adjustments")
         if models is None or len(self.tariffs.built) < len(self.tariffs.lines):
             return ()
-        latest = self.tariffs.built | {it.tariff.name: it.tariff for it in self.stored.revisions}
-        build = partial(build_adjustments, timing=self.stored.timing)
+        build = partial(build_adjustments, timing=self.stored.timing, settled=self.stored.revisions)
         keys = {
             name: it for name, it in self.tariffs.models.items() if has(it.line, Trait.ADJUSTMENTS)
         }
-        return self.attempt(build, models, keys, latest) or ()
+        return self.attempt(build, models, keys, self.tariffs.built) or ()
 
     def _person_limits(self) -> dict[date, PersonLimit]:
         models = self.parse_each(PersonLimitModel, self.given.person_limits, "person_limits")

@@ -29,7 +29,7 @@ _CONTINUATION = {
     "net_premium": "what is paid net during those years",
     "january_reserve": "the reserve on 1 January of one of those years",
     "dormant_from": "the age at which the dormancy began",
-    "dormant_until": "the age at which it ends",
+    "dormant_until": "the age at which it ends; empty if it has no end",
     "carried_reserve": "what a small dormancy carries on, on 1 January",
     "has_options": "1 if the tariff's options have not been forfeited",
     "acquisition_cost": "what the acquisition loading takes each year",

@@ -35,6 +35,11 @@ def book_premium(
     return gross_premium(net, unit_cost, loading + zillmer_loading(zillmer_months, annuity))
 
 
+def zillmer_factor(loading: Numbers, zillmer_months: Numbers, annuity: Numbers) -> Numbers:
+    """z = 12a·(1 − Δ)/(12a·(1 − Δ) − α): the book premium over the unzillmered one."""
+    return (1 - loading) / (1 - loading - zillmer_loading(zillmer_months, annuity))
+
+
 @rule
 def zillmer_amount(zillmer_months: Numbers, premium: Numbers) -> Numbers:
     """α·B/12 (Zillmerbetrag)."""

@@ -9,12 +9,15 @@ import numpy as np
 from ..arrays import Numbers
 from ..law.health import EXCESS_INTEREST_SHARE, MOST_CLAIMS_THRESHOLD
 from ..months import first_day, month_of
-from ..sexes import FEMALE, MALE, SEXES, UNSTATED
+from ..sexes import FEMALE, MALE, UNSTATED
 from ..steps import Steps
 
 Cover: TypeAlias = Literal["full", "supplementary", "daily_allowance", "care"]
 Sex: TypeAlias = Literal["m", "f"]
+Unit: TypeAlias = Literal["adults", "m", "f", "children", "youths"]
 ByAge: TypeAlias = float | Steps
+# Pairs of an age at the end, and the value from that age on by the age at the beginning.
+ByBothAges: TypeAlias = tuple[tuple[int, ByAge], ...]
 
 # Bases that go on to this age are meant for life, whatever their last rates.
 _LIFELONG_FROM = 100
@@ -25,6 +28,16 @@ def at_age(value: ByAge | None, ages: Numbers) -> Numbers:
     if isinstance(value, Steps):
         return value.at(ages)
     return np.full(np.shape(ages), np.nan if value is None else value)
+
+
+def at_ages(value: ByAge | ByBothAges, begins: Numbers, ends: Numbers) -> Numbers:
+    """A simple step table goes by the age at the end. The first step holds for lower ages too."""
+    if not isinstance(value, tuple):
+        return at_age(value, ends)
+    found = at_age(value[0][1], begins)
+    for end, by_beginning in value[1:]:
+        found = np.where(ends >= end, at_age(by_beginning, begins), found)
+    return found
 
 
 @dataclass(frozen=True)
@@ -95,19 +108,42 @@ class PersonLimit:
 
 
 @dataclass(frozen=True)
+class Loadings:
+    """Δ′ and Γ′ of one type of dormancy, or of the options. None leaves the common value."""
+
+    proportional_loading: float | None = None
+    unit_cost: float | None = None
+
+
+@dataclass(frozen=True)
 class Dormancy:
     """The terms of dormant cover (Anwartschaft). Its loadings serve the options too."""
 
     proportional_loading: float = 0.0  # Δ′
     unit_cost: float = 0.0  # Γ′
-    health_surcharge: ByAge = 0.0  # ρ a month, by the age at which cover resumes
+    health_surcharge: ByAge | ByBothAges = 0.0  # ρ a month
     # Flat shares, charged instead of the exact premium, by the age at which dormancy begins.
     large_share: ByAge | None = None
     small_share: ByAge | None = None
     # What they are shares of: the contract's full premium; its Z, then loaded with Δ′ and Γ′;
-    # or the book premium of the age at which dormancy begins.
+    # or the book premium, or its Z, of the age at which dormancy begins.
     large_share_of: Literal["premium", "net_premium"] = "premium"
-    small_share_of: Literal["premium", "net_premium", "new_business"] = "premium"
+    small_share_of: Literal["premium", "net_premium", "new_business", "new_business_net"] = (
+        "premium"
+    )
+    large_share_by: Literal["age", "entry_age"] = "age"
+    large: Loadings = field(default_factory=Loadings)
+    small: Loadings = field(default_factory=Loadings)
+    options: Loadings = field(default_factory=Loadings)
+
+    def loadings(self, kind: str) -> tuple[float, float]:
+        """Γ′ and Δ′ of "large", "small" or "options"."""
+        own: Loadings = getattr(self, kind)
+        cost, loading = own.unit_cost, own.proportional_loading
+        return (
+            self.unit_cost if cost is None else cost,
+            self.proportional_loading if loading is None else loading,
+        )
 
 
 @dataclass(frozen=True)
@@ -116,8 +152,8 @@ class Option:
 
     tariff: str
     years: int  # μ
-    health_surcharge: ByAge  # ρ a month, by the age on the option's date
-    probability: ByAge  # of exercise, by the same age
+    health_surcharge: ByAge | ByBothAges  # ρ a month, from entry to the option's date
+    probability: ByAge  # of exercise, by the age on that date
     trend: float = 1.0
 
 
@@ -159,6 +195,7 @@ class HealthTariff:
     acquisition_loading: AcquisitionLoading = field(default_factory=AcquisitionLoading)
     monotone: bool = False  # no adult's book premium is below that of a lower age
     mean_reserve: bool = False  # the balance sheet takes the year's mean reserve (KVAV § 18)
+    youths_apart: bool = False  # the last age group is an observation unit of its own
 
     line: Literal["health"] = "health"
 
@@ -217,7 +254,7 @@ class Trigger:
 class Revision:
     """The version of a tariff that holds from `date`, the first of a month, on.
 
-    A tariff has one a day, or one for each sex.
+    It is the version of its `units` only. Each unit has one a day, or one for each sex.
     """
 
     date: date
@@ -235,14 +272,11 @@ class Revision:
     sex: Sex | None = None  # the only one whose bases change
     trigger: Trigger | None = None
     person_limit: PersonLimit | None = None  # the same in all revisions of a day
+    units: tuple[Unit, ...] = ()  # empty where it holds for all
 
     @property
     def rebate_years(self) -> int | None:
         return self.limit[0].years if self.limit else None
-
-    def concerns(self, sex: Numbers) -> Numbers:
-        """For a position in SEXES, or an array of them."""
-        return (self.sex is None) | (sex == SEXES.index(self.sex or "d"))
 
 
 def anniversary_from(day: date) -> date:

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Numbers
+from ..arrays import Floats, Mask, Numbers
 from ..bases.mortality import Mortality
 from ..law import health as law
 from ..sexes import FEMALE, MALE
@@ -13,6 +13,7 @@ from .book import book_values
 from .changes import triggers_adjustment
 from .claims import claims_per_head, unisex
 from .tariff import Bases, HealthTariff, Revision
+from .units import band_of
 
 
 def deaths_in(table: Mortality, tariff: HealthTariff, sex: int) -> Floats:
@@ -61,8 +62,10 @@ class Cause(NamedTuple):
     threshold: float
 
 
-def causes(former: HealthTariff, revision: Revision, sex: int) -> tuple[Cause, ...]:
-    """What a notice may name. It is empty where no trigger factor can have started the revision.
+def causes(
+    former: HealthTariff, revision: Revision, sex: int, ages: Mask | slice = slice(None)
+) -> tuple[Cause, ...]:
+    """It is empty where no trigger factor can have started the revision at these ages of the bases.
 
     A stated trigger is taken at its word. Otherwise the change of the bases must be large enough.
     """
@@ -73,18 +76,25 @@ def causes(former: HealthTariff, revision: Revision, sex: int) -> tuple[Cause, .
         )
         return tuple(it for it in stated if it.factor and fires(it.factor, it.threshold))
     old, new = former.bases(sex), revision.tariff.bases(sex)
-    found = (_claims_cause(old, new, former.threshold), _mortality_cause(former, old, new))
+    found = (_claims_cause(old, new, former.threshold, ages), _mortality_cause(former, old, new))
     return tuple(filter(None, found)) if old.ages else ()
 
 
-def _claims_cause(old: Bases, new: Bases, threshold: float) -> Cause | None:
+def quoted_causes(former: HealthTariff, revision: Revision, sex: int, age: int) -> list[Cause]:
+    """What the notice to someone of this age names: only bases that changed in their unit."""
+    unit = band_of(former, np.array(former.bases(sex).ages)) == band_of(former, age)
+    changed = _changed_at(former, revision.tariff, sex, unit, age < former.adult_age)
+    return [it for it in causes(former, revision, sex, unit) if it.basis in changed]
+
+
+def _claims_cause(old: Bases, new: Bases, threshold: float, ages: Mask | slice) -> Cause | None:
     if old.profile == new.profile:
         factor = round(new.base_claim / old.base_claim, 12)
         return Cause("claims", factor, threshold) if fires(factor, threshold) else None
     # The factor is a weighted mean over the ages, so it can pass only if one of them does.
     before, after = claims_per_head(old), claims_per_head(new)
     passed = np.abs(after - before) > (threshold + 1e-12) * before
-    return Cause("claims", None, threshold) if passed.any() else None
+    return Cause("claims", None, threshold) if passed[ages].any() else None
 
 
 def _mortality_cause(former: HealthTariff, old: Bases, new: Bases) -> Cause | None:
@@ -100,10 +110,16 @@ def changed_bases(former: HealthTariff, new: HealthTariff, sex: int, age: int) -
 
     With none, the premium is as it was and there is nothing to give notice of.
     """
-    old_bases, new_bases = former.bases(sex), new.bases(sex)
-    ages, child = np.array(old_bases.ages), age < former.adult_age
+    ages, child = np.array(former.bases(sex).ages), age < former.adult_age
     group = np.searchsorted(former.age_groups, [*ages, age], side="right")
-    own = group[:-1] == group[-1] if child else ages >= age
+    return _changed_at(former, new, sex, group[:-1] == group[-1] if child else ages >= age, child)
+
+
+def _changed_at(
+    former: HealthTariff, new: HealthTariff, sex: int, own: Mask, child: bool
+) -> tuple[str, ...]:
+    old_bases, new_bases = former.bases(sex), new.bases(sex)
+    ages = np.array(old_bases.ages)
     pairs = {"claims": (claims_per_head(old_bases), claims_per_head(new_bases))}
     if not child:  # a child's premium builds no reserve
         pairs["mortality"] = np.array(old_bases.deaths), np.array(new_bases.deaths)

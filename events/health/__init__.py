@@ -45,7 +45,7 @@ def _event(
 
 
 _OF_A_CHANGE = ("tariff", "conversion_months"), ("tariff",)
-_OF_A_DORMANCY = ("type", "years", "tariff"), ("type", "years")
+_OF_A_DORMANCY = ("type", "years", "tariff"), ("type",)
 
 COHORT = HealthCohort
 EVENTS = (

@@ -3,19 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import PlainValidator, model_validator
 
 from ...contracts.faults import Findings, InputError
 from ...contracts.health.claims import with_claims_factor
-from ...contracts.health.tariff import Caps, HealthTariff, Revision, Sex, Trigger
+from ...contracts.health.tariff import Caps, HealthTariff, Revision, Sex, Trigger, Unit
 from ...contracts.health.triggers import deaths_in
+from ...contracts.health.units import UNITS, UnitVersions, overlap
 from ...events.plan import Tariff, Timing
 from . import health_checks as checks
 from . import health_warnings as warnings
-from .fields import Day, Interest, Section, Text, Unfit, number
+from .fields import Day, Interest, Section, Text, Unfit, number, suggestion
 from .files import Files
 from .health_bases import check_profile, period_table
 from .health_limits import day_of_effect
@@ -23,8 +24,21 @@ from .health_tariff import Adjustable, BasesEntry, HealthTariffModel, bases_of, 
 
 _SUSPECT_FACTOR = 0.5
 _BASES_KEYS = {"bases", "base_claim", "mortality"}
-_KEYS_OF_ONE_SEX = {*_BASES_KEYS, "tariff", "date", "sex", "claims_factor", "limit", "trigger"}
+_KEYS_OF_SOME = {*_BASES_KEYS, "tariff", "date", "unit", "claims_factor", "limit", "trigger"}
+_KEYS_OF_UNITS = _KEYS_OF_SOME | {"interest", "proportional_loading", "unit_cost"}
+_KEYS_OF_UNITS |= {"zillmer_months", "conversion_months", "acquisition_loading"}
 _FACTOR = number(0.05, 10)
+# The keys that have so far stated the bases, by tariff, unit and sex.
+_Stated: TypeAlias = dict[tuple[str, str, str], HealthTariffModel]
+
+
+def _as_units(given: Any) -> tuple[Unit, ...]:
+    named = given if isinstance(given, list) else [given]
+    if not named:
+        raise Unfit("This names no unit", "Leave it out to adjust the whole tariff")
+    for name in (it for it in named if it not in UNITS):
+        raise Unfit("There is no such observation unit", suggestion(str(name), UNITS))
+    return tuple(named)
 
 
 class TriggerModel(Section):
@@ -55,13 +69,20 @@ class AdjustmentModel(Adjustable):
     sex: Sex | None = None
     """Where the bases differ by sex: only this sex's claims, mortality and caps change. Each sex
     may have its own adjustment on one day."""
+    unit: Annotated[tuple[Unit, ...], PlainValidator(_as_units, Unit | list[Unit])] = ()
+    """The observation unit, or a list of them, whose claims, bases, interest, costs, caps and
+    trigger this states. `adults` also stands for `m` and `f`. Default: the whole tariff."""
     trigger: TriggerModel | None = None
     """The trigger factors that the notice quotes."""
 
     @model_validator(mode="after")
     def _one_sex_has_only_bases(self) -> Self:
-        for key in sorted(self.model_fields_set - _KEYS_OF_ONE_SEX) if self.sex else ():
+        if self.unit:  # `build_adjustments` refuses the two together
+            return self
+        for key in sorted(self.model_fields_set - _KEYS_OF_SOME - {"sex"}) if self.sex else ():
             remedy = "Leave out sex, and give each sex its own bases if they differ"
+            if key in _KEYS_OF_UNITS:
+                remedy = f'Write unit = "{self.sex}" in place of sex'
             raise Unfit(f"Both sexes have the same {key}", remedy)
         return self
 
@@ -75,13 +96,15 @@ class Adjustment:
     claims_factor: float
     limit: tuple[Caps, ...] | None  # None: the tariff's
     changes: dict[str, Any]  # fields of HealthTariff
+    bases: dict[Unit, dict[str, Any]]  # further fields for each unit; empty without new bases
     keeps_base_claim: bool  # it has new decrements only
     dated: "date | None" = None  # as given, where that is earlier
     sex: Sex | None = None
     trigger: Trigger | None = None
+    units: tuple[Unit, ...] = ()  # empty for the whole tariff
 
-    def applied_to(self, version: HealthTariff) -> HealthTariff:
-        new = replace(version, **self.changes)
+    def applied_to(self, version: HealthTariff, unit: Unit) -> HealthTariff:
+        new = replace(version, **self.changes, **self.bases.get(unit, {}))
         if self.keeps_base_claim:
             male = replace(new.male, base_claim=version.male.base_claim)
             new = replace(
@@ -96,11 +119,18 @@ def build_adjustments(
     tariffs: Mapping[str, Tariff],
     files: Files,
     timing: Timing = "anniversary",
+    settled: Sequence[Revision] = (),
 ) -> tuple[Adjustment, ...]:
     """In the order of their dates. What health tariffs say about each other is checked here too."""
     versions = {name: t for name, t in tariffs.items() if isinstance(t, HealthTariff)}
     findings = Findings()
-    stated = {(name, sex): model for name, model in tariff_models.items() for sex in "mf"}
+    stated: _Stated = {
+        (name, unit, sex): model
+        for name, model in tariff_models.items()
+        for unit in UNITS
+        for sex in "mf"
+    }
+    by_unit = {name: UnitVersions(tariff, settled) for name, tariff in versions.items()}
     checks.check_references(versions, files, findings)
     for name, tariff_model in tariff_models.items():
         own = [tariff_model, *(model for model in models if model.tariff == name)]
@@ -111,14 +141,19 @@ def build_adjustments(
         key = f"adjustments[{number_}]"
         try:
             checks.check_named(model.tariff, versions, f"{key}.tariff", files)
-            former = versions[model.tariff]
-            checks.check_sex(former, model.sex, key, files)
-            adjustment = _adjustment(model, former, stated, timing, key, files)
+            own = by_unit[model.tariff]
+            _check_scope(model, own.first, key, files)
+            adjustment = _adjustment(model, own, stated, timing, key, files)
             _refuse_second(adjustment, built, key, files)
-            new = adjustment.applied_to(former)
-            checks.check_successor(former, new, key, files)
-            _warn(model, former, Revision(model.date, new, trigger=adjustment.trigger), key, files)
-            versions[model.tariff] = new
+            revised = [
+                (own[units[0]], _revision(adjustment, own, units))
+                for units in own.sharing(adjustment.units)
+            ]
+            for former, revision in revised:
+                checks.check_successor(former, revision.tariff, key, files)
+            _warn(model, revised, key, files)
+            for _, revision in revised:
+                own.enter(revision.units, revision.tariff)
             built.append(adjustment)
         except InputError as error:
             findings.absorb(error)
@@ -126,21 +161,38 @@ def build_adjustments(
     return tuple(built)
 
 
+def _check_scope(model: AdjustmentModel, tariff: HealthTariff, key: str, files: Files) -> None:
+    for name in sorted(model.model_fields_set - _KEYS_OF_UNITS) if model.unit else ():
+        problem = "This holds for all observation units of a tariff alike"
+        remedy = "State it in an adjustment without unit"
+        if name == "sex":
+            problem = "An adjustment names either a unit or a sex"
+            remedy = 'Leave out sex; the units of the adults by sex are "m" and "f"'
+        raise InputError(files.fault(f"{key}.{name}", problem, remedy))
+    checks.check_sex(tariff, model.sex, key, files)
+
+
+def _revision(adjustment: Adjustment, versions: UnitVersions, units: tuple[Unit, ...]) -> Revision:
+    """As far as the checks need it. The units share a version."""
+    new = adjustment.applied_to(versions[units[0]], units[0])
+    return Revision(adjustment.date, new, trigger=adjustment.trigger, units=units)
+
+
 def _refuse_second(new: Adjustment, built: list[Adjustment], key: str, files: Files) -> None:
     for other in built:
-        same_day = (other.tariff, other.date) == (new.tariff, new.date)
-        if same_day and {other.sex, new.sex} != {"m", "f"}:
+        if (other.tariff, other.date) == (new.tariff, new.date) and overlap(other, new):
             problem = f"{new.tariff} has another adjustment that takes effect on {new.date}"
-            raise InputError(files.fault(f"{key}.date", problem, "Make them one"))
+            remedy = "Make them one, or give each a unit of its own"
+            raise InputError(files.fault(f"{key}.date", problem, remedy))
 
 
 def _warn(
-    model: AdjustmentModel, former: HealthTariff, revision: Revision, key: str, files: Files
+    model: AdjustmentModel, revised: list[tuple[HealthTariff, Revision]], key: str, files: Files
 ) -> None:
-    warnings.of_terms(
-        revision.tariff, model.model_fields_set, model.proportional_loading.components, key, files
-    )
-    warnings.of_missing_trigger(former, revision, key, files)
+    loadings = model.proportional_loading.components
+    for _, revision in revised:
+        warnings.of_terms(revision.tariff, model.model_fields_set, loadings, key, files)
+    warnings.of_triggers(revised, bool(model.unit), key, files)
     if model.claims_factor < _SUSPECT_FACTOR:
         problem = f"This lowers the claims to {model.claims_factor:.0%} of what they were"
         files.warn(f"{key}.claims_factor", problem, "For a rise of 12 % write 1.12")
@@ -156,47 +208,57 @@ def _warn(
 
 def _adjustment(
     model: AdjustmentModel,
-    former: HealthTariff,
-    stated: dict[tuple[str, str], HealthTariffModel],
+    versions: UnitVersions,
+    stated: _Stated,
     timing: Timing,
     key: str,
     files: Files,
 ) -> Adjustment:
     day = day_of_effect(model.date, timing, f"{key}.date", files)
+    units = checks.checked_units(versions.first, model.unit, key, files)
     changes = terms_of(model.stated())
     limit, new_bases = changes.pop("limit", None), _BASES_KEYS & model.model_fields_set
-    for sex, field in (("m", "male"), ("f", "female")):
-        if new_bases and model.sex in (None, sex):
-            fields = _new_bases(model, former, stated, sex, key, files)
-            changes |= {name: fields[name] for name in (field, "share_of_men")}
+    only = units[0] if units in (("m",), ("f",)) else model.sex
+    bases: dict[Unit, dict[str, Any]] = {}
+    for group in versions.sharing(units) if new_bases else ():
+        changed: dict[str, Any] = {}
+        for sex, field in (("m", "male"), ("f", "female")):
+            if only in (None, sex):
+                fields = _new_bases(model, versions[group[0]], stated, group, sex, key, files)
+                changed |= {name: fields[name] for name in (field, "share_of_men")}
+        bases |= dict.fromkeys(group, changed)
     return Adjustment(
         model.tariff,
         day,
         model.claims_factor,
         limit,
         changes,
+        bases,
         keeps_base_claim=new_bases == {"mortality"},
         dated=model.date if model.date < day else None,
         sex=model.sex,
         trigger=model.trigger and Trigger(**model.trigger.stated()),
+        units=units,
     )
 
 
 def _new_bases(
     model: AdjustmentModel,
     former: HealthTariff,
-    stated: dict[tuple[str, str], HealthTariffModel],
+    stated: _Stated,
+    units: tuple[Unit, ...],
     sex: str,
     key: str,
     files: Files,
 ) -> dict[str, Any]:
-    """The adjustment's keys replace those that have so far stated the bases of this sex."""
+    """The adjustment's keys replace those that have so far stated these units' bases of a sex."""
     given = {name: getattr(model, name) for name in _BASES_KEYS & model.model_fields_set}
-    source = stated.get((model.tariff, sex))
+    source = stated.get((model.tariff, units[0], sex))
     if source is None and not model.bases:
         return _of_stored_tariff(model, former, key, files)
     source = source or HealthTariffModel.model_construct(end_age=former.end_age)
-    own = stated[model.tariff, sex] = source.model_copy(update=given)
+    own = source.model_copy(update=given)
+    stated |= {(model.tariff, unit, sex): own for unit in units}
     if model.base_claim and not model.bases:
         check_profile(own.bases, key, files)
     return bases_of(own, key, files)

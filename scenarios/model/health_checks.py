@@ -5,7 +5,8 @@ import numpy as np
 from ...contracts.faults import Findings, InputError
 from ...contracts.health.curves import curves_of
 from ...contracts.health.premiums import zillmer_loading
-from ...contracts.health.tariff import HealthTariff, Sex
+from ...contracts.health.tariff import HealthTariff, Sex, Unit
+from ...contracts.health.units import is_adult, units_of
 from ...contracts.sexes import FEMALE, MALE, SEXES
 from .fields import suggestion
 from .files import Files
@@ -16,6 +17,10 @@ def check_version(tariff: HealthTariff, key: str, files: Files) -> None:
     if not tariff.entry_ages:
         problem = "The bases end before the last age group begins"
         raise InputError(files.fault(f"{key}.age_groups", problem, "Lower it, or give []"))
+    if tariff.youths_apart and not (tariff.age_groups and "youths" in units_of(tariff)):
+        problem = "The tariff insures nobody in a last age group that could be its youths"
+        remedy = "Leave it out, or give age_groups within the ages of the bases"
+        raise InputError(files.fault(f"{key}.youths_apart", problem, remedy))
     for sex in tariff.sexes:
         ages = np.array(tariff.bases(sex).ages)
         loading = tariff.proportional_loading.at(ages)
@@ -62,6 +67,20 @@ def check_sex(tariff: HealthTariff, sex: Sex | None, key: str, files: Files) -> 
     if sex and SEXES.index(sex) not in tariff.sexes:
         problem = f"{tariff.name} has no bases for this sex"
         raise InputError(files.fault(f"{key}.sex", problem, "Correct it, or leave it out"))
+
+
+def checked_units(
+    tariff: HealthTariff, named: tuple[Unit, ...], key: str, files: Files
+) -> tuple[Unit, ...]:
+    """In the tariff's own order, with `adults` standing for both sexes."""
+    units = units_of(tariff)
+    for unit in (it for it in named if it not in (*units, "adults")):
+        problem = f'{tariff.name} has no observation unit "{unit}"'
+        remedy = f"Use one of {', '.join(dict.fromkeys(['adults', *units]))}"
+        if unit == "youths" and "children" in units:
+            remedy = "Use children, or give the tariff youths_apart = true"
+        raise InputError(files.fault(f"{key}.unit", problem, remedy))
+    return tuple(it for it in units if it in named or (is_adult(it) and "adults" in named))
 
 
 def check_named(name: str, tariffs: dict[str, HealthTariff], key: str, files: Files) -> None:

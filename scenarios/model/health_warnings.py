@@ -1,13 +1,14 @@
 """Where a health tariff or an adjustment departs from the law. It is calculated as given."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
 from ...contracts.arrays import Floats
 from ...contracts.health.curves import book_net, curves_of, reserve_at
-from ...contracts.health.tariff import HealthTariff, Revision
-from ...contracts.health.triggers import causes, changed_bases
+from ...contracts.health.tariff import HealthTariff, Revision, Unit
+from ...contracts.health.triggers import causes, changed_bases, quoted_causes
+from ...contracts.health.units import ages_of, sexes_of
 from ...contracts.law import health as law
 from ...contracts.steps import Steps
 from ...events.plan import Plan
@@ -145,16 +146,57 @@ def of_early_end(tariff: HealthTariff, key: str, files: Files) -> None:
             files.warn(f"{key}.bases", problem, remedy)
 
 
-def of_missing_trigger(former: HealthTariff, revision: Revision, key: str, files: Files) -> None:
+def of_triggers(
+    revised: Sequence[tuple[HealthTariff, Revision]], by_unit: bool, key: str, files: Files
+) -> None:
+    """`revised` has the former version and the revision of each group of units."""
+    quoted: dict[tuple[Unit, int], set[str]] = {}
+    for former, revision in revised:
+        for unit, sex, age in _repriced(former, revision):
+            quoted[unit, sex] = {it.basis for it in quoted_causes(former, revision, sex, age)}
+    former, revision = revised[0]
+    units = list(dict.fromkeys(unit for unit, _ in quoted))
+    if revision.trigger and not by_unit and len(units) > 1:
+        problem = (
+            "A trigger factor is that of one observation unit (KVAV § 15 (1)), but this adjustment "
+            f"reprices {', '.join(units)}"
+        )
+        remedy = 'Name the unit whose factor it is, as in unit = "adults"'
+        files.warn(f"{key}.unit", problem, remedy)
+    stated = causes(former, revision, former.sexes[0]) if revision.trigger else ()
+    for basis in (it.basis for it in stated if not any(it.basis in own for own in quoted.values())):
+        problem = "The adjustment leaves this basis as it was, so no notice quotes its trigger"
+        files.warn(f"{key}.trigger.{basis}", problem, "Give the new basis too, or leave this out")
+    if by_unit and not revision.trigger:
+        is_started = all(quoted.values())
+    else:
+        is_started = all(_is_started(*pair) for pair in revised)
+    if not is_started:
+        _of_missing_trigger(former, revision, key, files)
+
+
+def _repriced(former: HealthTariff, revision: Revision) -> Iterator[tuple[Unit, int, int]]:
+    """Each unit and sex whose bases change, with the age at which one of its age groups begins."""
+    for unit in revision.units:
+        for sex in sexes_of(former, unit):
+            ages = ages_of(former, unit, sex).tolist()
+            for age in [*ages[:1], *(it for it in former.age_groups if it in ages[1:])]:
+                if changed_bases(former, revision.tariff, sex, age):
+                    yield unit, sex, age
+
+
+def _is_started(former: HealthTariff, revision: Revision) -> bool:
+    """Whether a trigger factor can have started what changes, for both sexes."""
     new = revision.tariff
-    changed = {
-        sex: names
+    return all(
+        causes(former, revision, sex)
         for sex in former.sexes
-        if (names := changed_bases(former, new, sex, former.entry_ages.start))
+        if changed_bases(former, new, sex, former.entry_ages.start)
         or former.bases(sex) != new.bases(sex)
-    }
-    if all(causes(former, revision, sex) for sex in changed):
-        return
+    )
+
+
+def _of_missing_trigger(former: HealthTariff, revision: Revision, key: str, files: Files) -> None:
     thresholds = (
         f"claims by more than {former.threshold * 100:g} % "
         f"or mortality by more than {law.MORTALITY_THRESHOLD * 100:g} %"

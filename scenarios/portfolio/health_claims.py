@@ -10,6 +10,7 @@ from ...contracts.bases.mortality import AGES
 from ...contracts.faults import Findings, InputError
 from ...contracts.health.curves import curves_of
 from ...contracts.health.tariff import HealthTariff
+from ...contracts.health.units import UnitVersions, units_of
 from ...contracts.law.health import OBSERVED_YEARS
 from ...contracts.sexes import SEXES, UNSTATED
 from ...events.inputs import codes
@@ -21,18 +22,10 @@ from .columns import contract_columns
 from .listing import Listing
 from .screening import Screening
 
-ADULTS, CHILDREN = "adults", "children"
 _MOST_CLAIMS = 1e13
 _MOST_NAMED = 8
 CLAIMS_COLUMNS = ("tariff", "year", "age", "sex", "insured", "claims")
 _KEYS = ["tariff", "year", "age", "sex"]
-
-
-def units_of(tariff: HealthTariff) -> list[str]:
-    """Its observation units (Beobachtungseinheiten, KVAV § 15 (1))."""
-    adults = [SEXES[sex] for sex in tariff.sexes] if tariff.needs_sex else [ADULTS]
-    has_children = any(tariff.bases(sex).first_age < tariff.adult_age for sex in tariff.sexes)
-    return [*adults, *[CHILDREN] * has_children]
 
 
 def _columns(tariffs: list[str]) -> list[Column]:
@@ -103,9 +96,9 @@ class Observed:
         rows = rows[rows["year"] >= years[0]].reset_index(drop=True)
         if not self._are_insured(tariff, rows):
             return rows
-        adults = np.array(SEXES)[rows["sex"].to_numpy()] if tariff.needs_sex else ADULTS
-        rows = rows.assign(unit=np.where(rows["age"] < tariff.adult_age, CHILDREN, adults))
-        claims = curves_of(tariff)["claims"][rows["sex"].to_numpy(), rows["age"].to_numpy()]
+        who = rows["sex"].to_numpy(), rows["age"].to_numpy()
+        rows = rows.assign(unit=UnitVersions(tariff).unit_at(*who))
+        claims = curves_of(tariff)["claims"][who]
         for unit in units_of(tariff):
             own = rows["unit"] == unit
             if own.any():

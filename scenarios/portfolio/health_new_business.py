@@ -8,6 +8,7 @@ import pandas as pd
 from ...contracts.faults import Fault
 from ...contracts.health.curves import curves_of
 from ...contracts.health.tariff import HealthTariff
+from ...contracts.health.units import UnitVersions
 from ...contracts.law.health import MOST_NEGATIVE_YEARS_OF_NEW_BUSINESS
 from ...events.plan import Plan
 from ..model.health_adjustments import Adjustment
@@ -36,7 +37,7 @@ class NewHealthBusiness:
             return
         for name, own in pd.concat(self.counts).groupby("tariff", observed=True):
             for year in np.unique(own["start"]).tolist():
-                if _stays_negative(self._version(str(name), year), own[own["start"] == year]):
+                if _stays_negative(self._versions(str(name), year), own[own["start"] == year]):
                     problem = (
                         f"Zillmering keeps the reserve of the new business of {year} negative for "
                         f"more than {MOST_NEGATIVE_YEARS_OF_NEW_BUSINESS} years, "
@@ -46,26 +47,27 @@ class NewHealthBusiness:
                     yield Fault(problem, "It is calculated as given", file, field=field)
                     break
 
-    def _version(self, name: str, year: int) -> HealthTariff:
-        tariff = self._tariffs[name]
-        for revision in self._plan.revisions:
-            if revision.tariff.name == name and revision.date.year <= year:
-                tariff = revision.tariff
-        for adjustment in self._adjustments:
-            if adjustment.tariff == name and adjustment.date.year <= year:
-                tariff = adjustment.applied_to(tariff)
-        return tariff
+    def _versions(self, name: str, year: int) -> UnitVersions:
+        revisions = (it for it in self._plan.revisions if it.date.year <= year)
+        versions = UnitVersions(self._tariffs[name], revisions)
+        for it in self._adjustments:
+            if it.tariff == name and it.date.year <= year:
+                for units in versions.sharing(it.units):
+                    versions.enter(units, it.applied_to(versions[units[0]], units[0]))
+        return versions
 
 
-def _stays_negative(tariff: HealthTariff, entrants: pd.DataFrame) -> bool:
+def _stays_negative(versions: UnitVersions, entrants: pd.DataFrame) -> bool:
     """At the end of each of the allowed years, and of one more."""
     years = np.arange(1, MOST_NEGATIVE_YEARS_OF_NEW_BUSINESS + 2)
-    total = np.zeros(len(years))
+    total, is_zillmered = np.zeros(len(years)), False
     for sex in np.unique(entrants["sex"]).tolist():
+        tariff = versions.at(sex, versions.first.adult_age)
+        is_zillmered |= tariff.zillmer_months.at(entrants["entry_age"]).any()
         curve, own = curves_of(tariff)[sex].view(np.recarray), entrants[entrants["sex"] == sex]
         own = own[(curve.inside & ~curve.child)[own["entry_age"]]]
         entry = own["entry_age"].to_numpy()[:, None]
         ages = np.minimum(entry + years, len(curve) - 1)
         staying = curve.D[ages] / curve.D[entry]
         total += own["count"].to_numpy() @ (staying * book_reserves(tariff, sex)[entry, ages])
-    return bool(tariff.zillmer_months.at(entrants["entry_age"]).any() and (total < -1e-6).all())
+    return bool(is_zillmered and (total < -1e-6).all())

@@ -10,15 +10,18 @@ from contextlib import suppress
 from dataclasses import fields, replace
 from datetime import date
 
+import numpy as np
 import pandas as pd
 import simpy
 
 from ...contracts.faults import Fault, Findings, InputError
 from ...contracts.health.changes import projected_base_claim
-from ...contracts.health.claims import with_claims_factor
-from ...contracts.health.tariff import HealthTariff, PersonLimit, Revision, Sex
+from ...contracts.health.claims import claims_per_head, with_claims_factor
+from ...contracts.health.tariff import HealthTariff, PersonLimit, Revision, Sex, Unit
 from ...contracts.health.triggers import fires
+from ...contracts.health.units import UnitVersions, ages_of, overlap, reaches, scope, sexes_of
 from ...contracts.months import YEAR, month_of
+from ...contracts.sexes import SEXES
 from ...events.health.state.assumptions import assumed_base_claim
 from ...events.plan import Assumptions, Plan
 from ...scenarios import Scenario
@@ -101,16 +104,12 @@ def revised(
             revision
             for revision in plan.revisions
             if revision.tariff.name == tariff.name
-            if not any(
-                it.date == revision.date and {it.sex, revision.sex} != {"m", "f"} for it in new
-            )
+            if not any(it.date == revision.date and overlap(it, revision) for it in new)
         ]
         own = sorted([*settled, *new], key=lambda it: it.date)
         clock.process(_announce(clock, versions, own))
         if _is_reviewed(assumed) and plan.start:
-            # A review before a settled revision would be undone by it.
-            first = max([plan.start.year, *(revision.date.year for revision in settled)]) + 1
-            years = range(first, last_review + 1)
+            years = range(plan.start.year + 1, last_review + 1)
             clock.process(_review(clock, versions, assumed, plan.start, years, own))
     clock.run()
     limits = person_limits or {}
@@ -124,9 +123,15 @@ def revised(
 
 
 def versions_on(plan: Plan, day: date) -> dict[str, HealthTariff]:
-    """Each health tariff as it stands on a day, by name."""
+    """Each health tariff on a day, by name, for the terms that all its units have in common."""
     versions = {tariff.name: tariff for tariff in _health_tariffs(plan).values()}
     return versions | {r.tariff.name: r.tariff for r in plan.revisions if r.date <= day}
+
+
+def units_on(plan: Plan, day: date) -> dict[str, UnitVersions]:
+    """Each health tariff with the versions on which its units stand on a day, by name."""
+    revisions = [it for it in plan.revisions if it.date <= day]
+    return {it.name: UnitVersions(it, revisions) for it in _health_tariffs(plan).values()}
 
 
 def _health_tariffs(plan: Plan) -> dict[int, HealthTariff]:
@@ -137,18 +142,22 @@ def _is_reviewed(assumed: Assumptions) -> bool:
     return assumed.review or bool(assumed.claims_inflation)
 
 
-class _Versions:
+class _Versions(UnitVersions):
     """One tariff's versions so far."""
 
     def __init__(self, tariff: HealthTariff, revisions: list[Revision]) -> None:
-        self.current, self._revisions = tariff, revisions
+        super().__init__(tariff)
+        self._revisions = revisions
         self.own: list[Revision] = []
 
     def add(self, revision: Revision) -> None:
-        revision = replace(revision, version=len(self.own) + 2)
+        if not scope(revision.units, revision.sex).any():
+            return  # it is for one sex, and its unit is the other
+        units = () if revision.units == self.units else revision.units
+        revision = replace(revision, version=len(self.own) + 2, units=units)
         self.own.append(revision)
         self._revisions.append(revision)
-        self.current = revision.tariff
+        self.enter(units, revision.tariff)
 
 
 def _announce(
@@ -159,24 +168,40 @@ def _announce(
         if isinstance(adjustment, Revision):
             versions.add(adjustment)
             continue
-        former, new = versions.current, adjustment.applied_to(versions.current)
-        has_new_bases = not adjustment.changes.keys().isdisjoint(("male", "female"))
-        versions.add(
-            Revision(
-                adjustment.date,
-                new,
-                limit=new.limit if adjustment.limit is None else adjustment.limit,
-                claims_factor=(
-                    _claims_ratio(former, new, adjustment.sex)
-                    if has_new_bases
-                    else adjustment.claims_factor
-                ),
-                changed=tuple(_changed(former, new)),
-                dated=adjustment.dated,
-                sex=adjustment.sex,
-                trigger=adjustment.trigger,
+        for units, claims_factor in list(_moving_alike(versions, adjustment)):
+            former = versions[units[0]]
+            new = adjustment.applied_to(former, units[0])
+            versions.add(
+                Revision(
+                    adjustment.date,
+                    new,
+                    limit=new.limit if adjustment.limit is None else adjustment.limit,
+                    claims_factor=claims_factor,
+                    changed=tuple(_changed(former, new)),
+                    dated=adjustment.dated,
+                    sex=adjustment.sex,
+                    trigger=adjustment.trigger,
+                    units=units,
+                )
             )
-        )
+
+
+def _moving_alike(
+    versions: UnitVersions, adjustment: Adjustment
+) -> Iterator[tuple[tuple[Unit, ...], float]]:
+    """The units that share a version and whose claims change by one factor, with that factor."""
+    for units in versions.sharing(adjustment.units):
+        if not adjustment.bases:
+            yield units, adjustment.claims_factor
+            continue
+        former = versions[units[0]]
+        new = adjustment.applied_to(former, units[0])
+        if units == versions.units and not adjustment.units:
+            yield units, _claims_ratio(former, new, adjustment.sex)
+            continue
+        ratios = {unit: _claims_ratio_of(unit, former, new, adjustment.sex) for unit in units}
+        for ratio in dict.fromkeys(ratios.values()):
+            yield tuple(unit for unit in units if ratios[unit] == ratio), ratio
 
 
 def _review(
@@ -189,7 +214,8 @@ def _review(
 ) -> Process:
     """Compare the trend of the base claims with the calculated one (VAG § 155 (3)).
 
-    A scheduled adjustment replaces the review of its year.
+    A scheduled adjustment replaces that year's review of its units. A settled revision replaces
+    the earlier ones too, since it would undo them.
     """
     for year in years:
         yield clock.timeout(year * YEAR + 0.5 - clock.now)
@@ -197,26 +223,36 @@ def _review(
             *(assumed_base_claim(assumed, year + k - start.year) for k in _OBSERVED)
         )
         since = [revision for revision in versions.own if revision.date > start]
-        replaced = {adjustment.sex for adjustment in scheduled if adjustment.date.year == year}
-        apart = any(replaced) or any(revision.sex for revision in since)
-        units: tuple[Sex | None, ...] = ("m", "f") if apart else (None,)
-        for sex in units:
-            if replaced & {None, sex}:
-                continue
-            calculated = math.prod(r.claims_factor for r in since if r.sex in (None, sex))
-            tariff, factor = versions.current, projected / calculated
-            new = with_claims_factor(tariff, factor, sex)
-            if factor > 0 and fires(factor, tariff.threshold) and new != tariff:
-                versions.add(
-                    Revision(
-                        date(year, 1, 1),
-                        new,
-                        limit=tariff.limit,
-                        cause="review",
-                        claims_factor=factor,
-                        sex=sex,
-                    )
+        replacing = [
+            it
+            for it in scheduled
+            if it.date.year == year or (isinstance(it, Revision) and it.date.year > year)
+        ]
+        apart = any(it.sex for it in (*since, *replacing))
+        sexes: tuple[Sex | None, ...] = ("m", "f") if apart else (None,)
+        for sex in sexes:
+            own = [it for it in replacing if it.sex in (None, sex) or isinstance(it, Revision)]
+            due = [unit for unit in versions.units if not any(reaches(it, unit) for it in own)]
+            for units in versions.sharing(due) if due else ():
+                calculated = math.prod(
+                    it.claims_factor
+                    for it in since
+                    if it.sex in (None, sex) and reaches(it, units[0])
                 )
+                tariff, factor = versions[units[0]], projected / calculated
+                new = with_claims_factor(tariff, factor, sex)
+                if factor > 0 and fires(factor, tariff.threshold) and new != tariff:
+                    versions.add(
+                        Revision(
+                            date(year, 1, 1),
+                            new,
+                            limit=tariff.limit,
+                            cause="review",
+                            claims_factor=factor,
+                            sex=sex,
+                            units=units,
+                        )
+                    )
 
 
 def _oversights(
@@ -251,6 +287,19 @@ def _claims_ratio(former: HealthTariff, new: HealthTariff, sex: Sex | None) -> f
         for t in (former, new)
     )
     return after / before if before and after else 1.0
+
+
+def _claims_ratio_of(unit: Unit, former: HealthTariff, new: HealthTariff, sex: Sex | None) -> float:
+    """Within one unit. It is rounded, so that units whose claims move alike get the same."""
+    before, after = (
+        sum(
+            np.sum(claims_per_head(it.bases(own))[ages_of(it, unit, own) - it.bases(own).first_age])
+            for own in sexes_of(it, unit)
+            if sex in (None, SEXES[own])
+        )
+        for it in (former, new)
+    )
+    return round(float(after / before), 12) if before and after else 1.0
 
 
 def _changed(former: HealthTariff, new: HealthTariff) -> Iterator[str]:

@@ -10,14 +10,15 @@ from ...contracts.health import premiums
 from ...contracts.health.book import book_values
 from ...contracts.health.claims import claims_per_head
 from ...contracts.health.curves import book_net, curves_of
-from ...contracts.health.tariff import HealthTariff
+from ...contracts.health.tariff import HealthTariff, Revision
+from ...contracts.health.units import UnitVersions
 from ...contracts.money import round_half_up
 from ...events.books import Keep
 from ...events.inputs import contract_frame, request_frame
 from ...events.plan import Plan
 from ...scenarios import Scenario
 from ..engine.block import run_block
-from ..engine.revisions import versions_on
+from ..engine.revisions import units_on, versions_on
 from .trials import plan_reaching
 
 VIEWS = ("book", "values")
@@ -33,8 +34,14 @@ def quote(
     """`applicants` has the CONTRACT_COLUMNS, all with the same tariff, sex and start."""
     start = applicants["start"].iloc[0].date()
     plan, values = plan_reaching(scenario, start), view == "values"
-    versions = versions_on(plan, start)
-    frozen = Plan(tuple(versions.values()), timing=plan.timing)
+    versions, by_unit = versions_on(plan, start), units_on(plan, start)
+    apart = tuple(
+        Revision(start.replace(month=1), own[units[0]], units=units)
+        for own in by_unit.values()
+        for units in own.sharing()
+        if units != own.units
+    )
+    frozen = Plan(tuple(versions.values()), apart, timing=plan.timing)
     if not values:  # a book is of whole years
         start = start.replace(month=1)
         frozen = replace(frozen, until=start)
@@ -49,7 +56,7 @@ def quote(
     if applicants["premium"].notna().any():
         problem = "A health tariff's book sets the premium"
         raise InputError(Fault(problem, "Leave it out, or ask for its values", field="premium"))
-    return _book(tariff, int(applicants["sex"].iloc[0]), ledger)
+    return _book_by_unit(by_unit[tariff.name], int(applicants["sex"].iloc[0]), ledger)
 
 
 def _years(tariff: HealthTariff, ledger: pd.DataFrame) -> pd.DataFrame:
@@ -62,7 +69,20 @@ def _years(tariff: HealthTariff, ledger: pd.DataFrame) -> pd.DataFrame:
     return years
 
 
-def _book(tariff: HealthTariff, sex: int, first_years: pd.DataFrame) -> pd.DataFrame:
+def _book_by_unit(versions: UnitVersions, sex: int, first_years: pd.DataFrame) -> pd.DataFrame:
+    # Bases that give their claims in euros have a base claim of 1, until an adjustment moves it.
+    has_base_claim = versions.first.bases(sex).base_claim != 1
+    units = versions.unit_at(sex, first_years["age"].to_numpy())
+    parts = [
+        _book(versions[unit], sex, first_years[units == unit], has_base_claim)
+        for unit in dict.fromkeys(units)
+    ]
+    return pd.concat(parts).sort_index().reset_index(drop=True)
+
+
+def _book(
+    tariff: HealthTariff, sex: int, first_years: pd.DataFrame, has_base_claim: bool
+) -> pd.DataFrame:
     ages, bases = first_years["age"].to_numpy(), tariff.bases(sex)
     year = curves_of(tariff)[sex, ages].view(np.recarray)
     printed = book_values(bases, tariff.interest, tariff.rounding)
@@ -90,4 +110,7 @@ def _book(tariff: HealthTariff, sex: int, first_years: pd.DataFrame) -> pd.DataF
     book["zillmer_repayment"] = premiums.zillmer_premium(book["zillmer_amount"], book["annuity"])
     if tariff.options:
         book["option_premium"] = first_years["premium"].to_numpy() - year.book_premium
-    return pd.DataFrame(book)
+    book["zillmer_factor"] = premiums.zillmer_factor(year.loading, months, book["annuity"])
+    for name in ("net_premium", "zillmer_premium", "premium"):
+        book[f"normalised_{name}"] = book[name] / (bases.base_claim if has_base_claim else np.nan)
+    return pd.DataFrame(book, first_years.index)

@@ -27,6 +27,7 @@ _QUANTILES = {"median": 0.5, "p90": 0.9, "highest": 1.0}
 _MONTHLY = ("premium_before", "premium_unlimited", "premium_after")
 _FROM_FUND = ("from_excess_interest", "from_surcharge")
 _CAPS = ["tariff", "sex", "entry_ages", "by", "from_age", "absolute", "percent", "years", "share"]
+_CAPS += ["unit"]
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,8 @@ def limitation_of(
         balance = float(round_cents(balance - others["count"] @ others["funded"]))
     contracts = contracts[counted].reset_index(drop=True)
     caps = _caps_frame(revisions, tariff)
-    single = caps.drop_duplicates("tariff", keep=False)[["tariff", "absolute", "percent"]]
+    single = caps.drop(columns="unit").drop_duplicates().drop_duplicates("tariff", keep=False)
+    single = single[["tariff", "absolute", "percent"]]
     summary = _spread(contracts, ["tariff"]).merge(single, on="tariff", how="left")
     summary = _with_rfb(summary, balance)
     if (shortfall := summary["shortfall"].sum()) > 0:
@@ -154,10 +156,11 @@ def _caps_frame(revisions: Revisions, tariff: str | None) -> pd.DataFrame:
         for caps in revision.limit:
             entry_ages = caps.entry_ages and "{}-{}".format(*caps.entry_ages)
             scope = {"sex": caps.sex or revision.sex, "entry_ages": entry_ages, "by": caps.by}
+            scope["unit"] = ", ".join(revision.units) or None
             rows += [{"tariff": revision.tariff.name, **scope, **step} for step in _steps(caps)]
     if limit := revisions[0].person_limit:
         rows += [{"by": "age", "share": limit.share, **step} for step in _steps(limit)]
-    types = {"tariff": "str", "absolute": float, "percent": float, "years": "Int64"}
+    types = {"tariff": "str", "unit": "str", "absolute": float, "percent": float, "years": "Int64"}
     return pd.DataFrame(rows, columns=_CAPS).astype(types)
 
 

@@ -11,6 +11,7 @@ from ...contracts.bases.mortality import AGES
 from ...contracts.health.limitation import cap_table, rebate, single_premium
 from ...contracts.health.person_caps import person_rebates
 from ...contracts.health.tariff import Revision
+from ...contracts.health.units import concerns
 from ...contracts.money import round_cents
 
 
@@ -33,7 +34,7 @@ class Pricer:
         sex, entry_age, age = (items[it].to_numpy(int) for it in ("sex", "entry_age", "age"))
         adjusted = items["adjusted"].to_numpy()
         self._rows = [
-            np.flatnonzero(adjusted & (items["tariff"] == it.tariff.name) & it.concerns(sex))
+            np.flatnonzero(adjusted & (items["tariff"] == it.tariff.name) & concerns(it, sex, age))
             for it in revisions
         ]
         places = (sex * AGES + entry_age) * AGES + age  # in a cap table

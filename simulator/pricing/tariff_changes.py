@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...contracts.arrays import Floats
+from ...contracts.arrays import Floats, Records
 from ...contracts.health.changes import compare_with_book
-from ...contracts.health.curves import curves_of
 from ...contracts.health.premiums import monthly_premium
-from ...contracts.health.tariff import HealthTariff, effective_from
+from ...contracts.health.tariff import effective_from
+from ...contracts.health.units import UnitVersions
 from ...contracts.law import health as law
 from ...contracts.money import round_cents
 from ...events.books import Refusal, Remark
 from ...events.inputs import stated, with_persons
 from ...events.plan import Plan
-from ..engine.revisions import versions_on
+from ..engine.revisions import units_on, versions_on
 from .trials import TRIAL, Copies, run_listed
 
 _MOST_ROWS = 50_000  # of the copies in one run
@@ -46,7 +46,7 @@ def tariff_changes(
     The instalment is the one billed from the day of effect, after that day's adjustments.
     """
     effective = effective_from(day, plan.timing)
-    versions, requests = versions_on(plan, effective), _without_later_changes(requests, day)
+    versions, requests = units_on(plan, effective), _without_later_changes(requests, day)
     asked = asked.assign(date=pd.Timestamp(day), kind="tariff_change")
     parts, refusals, warnings = (
         list[pd.DataFrame](),
@@ -158,7 +158,7 @@ def _changes(journal: pd.DataFrame) -> pd.DataFrame:
 
 
 def _against_book(
-    quotes: pd.DataFrame, contracts: pd.DataFrame, versions: Mapping[str, HealthTariff], year: int
+    quotes: pd.DataFrame, contracts: pd.DataFrame, versions: Mapping[str, UnitVersions], year: int
 ) -> pd.DataFrame:
     own = contracts.set_index("number", drop=False).loc[quotes["contract"]]
     sex, entered = own["sex"].to_numpy(), own["entry_age"].to_numpy()
@@ -167,25 +167,25 @@ def _against_book(
     units = stated(own, "units").fillna(1.0).to_numpy()
     at_entry, now = np.zeros(len(own)), np.zeros(len(own))
     for name, rows in quotes.groupby("tariff").indices.items():
-        tariff = versions[str(name)]
+        tariff, curves = versions[str(name)].first, versions[str(name)].curves
         # Whoever has moved up from an age group has that age as the entry age.
         starts = np.array([0, *tariff.age_groups])
         group_start = starts[np.searchsorted(starts, ages[rows], side="right") - 1]
-        at_entry[rows] = _book(tariff, sex[rows], np.maximum(entered[rows], group_start))
-        now[rows] = _book(tariff, sex[rows], ages[rows])
+        at_entry[rows] = _book(curves, sex[rows], np.maximum(entered[rows], group_start))
+        now[rows] = _book(curves, sex[rows], ages[rows])
     compared = compare_with_book(
         quotes["instalment"],
         quotes["instalment_before"],
         monthly_premium(units * at_entry),
         monthly_premium(units * now),
     )
-    named = {tariff.basis_tariff for tariff in versions.values()}
+    named = {it.first.basis_tariff for it in versions.values()}
     return quotes.assign(
         **{name: round_cents(values) for name, values in compared._asdict().items()},
         basis_tariff=quotes["tariff"].isin(named),
     )
 
 
-def _book(tariff: HealthTariff, sex: np.ndarray, ages: np.ndarray) -> Floats:
-    years = curves_of(tariff)[sex, ages]
+def _book(curves: Records, sex: np.ndarray, ages: np.ndarray) -> Floats:
+    years = curves[sex, ages]
     return np.where(years["inside"], years["book_premium"], np.nan)

@@ -14,11 +14,12 @@ from ...contracts.health.changes import projected_base_claim
 from ...contracts.health.claims import claims_per_head
 from ...contracts.health.tariff import HealthTariff
 from ...contracts.health.triggers import deaths_in, fires, mortality_means
+from ...contracts.health.units import UnitVersions, is_adult
 from ...contracts.law import health as law
 from ...contracts.sexes import FEMALE, MALE, SEXES
 from ...scenarios import Scenario
-from ...scenarios.portfolio.health_claims import ADULTS, CHILDREN, Observed, units_of
-from ..engine.revisions import revised, versions_on
+from ...scenarios.portfolio.health_claims import Observed
+from ..engine.revisions import revised, units_on, versions_on
 
 _BASE_CLAIMS = ["base_claim_1", "base_claim_2", "base_claim_3"]
 _MEANS = ["mortality_mean_1", "mortality_mean_2", "mortality_mean_3"]
@@ -47,8 +48,7 @@ def trigger_factors(
         if claims is not None and claims.empty:
             continue
         default = date.today() if claims is None else date(int(claims["year"].max()) + 1, 12, 31)
-        tariff = versions_on(plan, day or default)[name]
-        rows += _units(tariff, claims, mortality, findings)
+        rows += _units(units_on(plan, day or default)[name], claims, mortality, findings)
     if observed:
         for row in rows:
             _doubt_base_claims(row, observed)
@@ -59,16 +59,17 @@ def trigger_factors(
 
 
 def _units(
-    tariff: HealthTariff, claims: pd.DataFrame | None, table: Mortality | None, findings: Findings
+    versions: UnitVersions, claims: pd.DataFrame | None, table: Mortality | None, findings: Findings
 ) -> Iterator[dict[str, Any]]:
-    for unit in units_of(tariff):
+    for unit in versions.units:
+        tariff = versions[unit]
         own = None if claims is None else claims[claims["unit"] == unit]
-        if unit == CHILDREN if own is None else own.empty:
+        if not is_adult(unit) if own is None else own.empty:
             continue
         row: dict[str, Any] = {"tariff": tariff.name, "unit": unit, "threshold": tariff.threshold}
         if own is not None:
             row |= _claims_factor(tariff, own)
-        if table and unit != CHILDREN:
+        if table and is_adult(unit):
             row |= _mortality_factor(tariff, unit, table, own, findings)
         thresholds = {"claims": tariff.threshold, "mortality": law.MORTALITY_THRESHOLD}
         fired = [it for it, most in thresholds.items() if fires(row.get(f"{it}_factor", 1), most)]
@@ -118,8 +119,8 @@ def _doubt_base_claims(row: Mapping[str, Any], observed: Observed) -> None:
 def _mortality_factor(
     tariff: HealthTariff, unit: str, table: Mortality, own: pd.DataFrame | None, findings: Findings
 ) -> Mapping[str, Any]:
-    sex = MALE if unit == ADULTS else SEXES.index(unit)
-    if unit == ADULTS and table.needs_sex and tariff.share_of_men is None:
+    sex = MALE if unit == "adults" else SEXES.index(unit)
+    if unit == "adults" and table.needs_sex and tariff.share_of_men is None:
         table = _blended(table, tariff.name, own, findings)
     bases = tariff.bases(sex)
     ages, deaths = np.array(bases.ages), deaths_in(table, tariff, sex)

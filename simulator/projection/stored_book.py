@@ -13,6 +13,7 @@ from ... import scenarios
 from ...contracts.faults import Findings
 from ...contracts.health.claims import with_claims_factor
 from ...contracts.health.tariff import Revision
+from ...contracts.health.units import UNITS
 from ...events.inputs import contract_frame, request_frame
 from ...events.plan import Plan, Seam
 
@@ -125,16 +126,17 @@ def read_book(store: str, start: date, known_at: date | None = None) -> Book:
 def without_later_reviews(revisions: tuple[Revision, ...], start: date) -> tuple[Revision, ...]:
     """A scheduled adjustment after such a review was built on it, and so loses its factor."""
     kept: list[Revision] = []
-    dropped: dict[str, list[Revision]] = {}
+    dropped: dict[tuple[str, str], list[Revision]] = {}  # by tariff and unit
     for revision in revisions:
-        reviews = dropped.setdefault(revision.tariff.name, [])
+        keys = [(revision.tariff.name, unit) for unit in revision.units or UNITS]
         if revision.cause == "review" and revision.date > start:
-            reviews.append(revision)
+            dropped |= {key: [*dropped.get(key, ()), revision] for key in keys}
             continue
         if "bases" in revision.changed:
-            reviews.clear()
+            dropped |= {key: [] for key in keys}
         tariff = revision.tariff
-        for review in reviews:
+        # The units of one revision have had the same reviews.
+        for review in dropped.get(keys[0], ()):
             tariff = with_claims_factor(tariff, 1 / review.claims_factor, review.sex)
         kept.append(replace(revision, tariff=tariff))
     return tuple(kept)

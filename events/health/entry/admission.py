@@ -10,6 +10,7 @@ from ....contracts.objections import Objections
 from ...books import Books
 from ...inputs import CONTRACT_COLUMNS
 from ...records import Note
+from ..state.age_steps import awaits_age_steps
 from ..state.assumptions import Decrements
 from ..state.columns import Stage
 from ..state.insurability import object_to_uninsurable
@@ -71,7 +72,8 @@ def _fill(c: Rows, starts: Ints, taken_over: Mask, migrated: Mask) -> None:
     # The figures of a contract in force are those before its first day's adjustments.
     unadjusted = (taken_over | (begins > starts)) & (c.stated("adjusted", 0.0) == 0)
     c.edition = insured.versions.edition_after(begins - unadjusted)
-    c.move_to(c.tariff)
+    # A child who moves up on its first day is still in the unit of the year before.
+    c.move_to(c.tariff, c.age - awaits_age_steps(c, begins) if insured.versions.apart else None)
 
 
 def _first_years(c: Rows) -> Ints:

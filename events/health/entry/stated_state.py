@@ -9,6 +9,7 @@ from ....contracts.objections import Objections
 from ...inputs import codes, stated
 from ...records import TYPES
 from ..state.columns import BY_TYPE, Saving
+from ..state.dormant_premium import has_flat_share
 from ..state.insurability import object_to_uninsurable
 from ..state.rows import Rows
 from .closing_stock import is_from_closing
@@ -36,10 +37,10 @@ def object_to_states(c: Rows, taken_over: Mask, objections: Objections) -> None:
         f"Use {', '.join(TYPES)}",
     )
     c.saving = np.select([types >= 0, at_rest], [BY_TYPE[types], Saving.LARGE], Saving.NONE)
+    c.saved_for = stated_tariffs(c, "saves_for")
     _object_to_dormancies(c, objections)
     _object_to_rebates(c, objections)
     is_health = np.append(c.insured.versions.by_tariff(lambda _: True, False), False)
-    c.saved_for = stated_tariffs(c, "saves_for")
     for name, needed in (
         ("saves_for", c.saving == Saving.PARTIAL.value),
         ("basis_tariff", _named(c, "basis_tariff")),
@@ -60,11 +61,20 @@ def _named(c: Rows, name: str) -> Mask:
 
 def _object_to_dormancies(c: Rows, objections: Objections) -> None:
     dormant = c.dormant
-    for name in ("dormant_until", "full_premium"):
+    c.insured.has_dormant = bool(dormant.any())
+    c.endless = endless = dormant & np.isnan(c.stated("dormant_until"))
+    lacking = {
+        "dormant_until": endless,
+        "full_premium": dormant & np.isnan(c.stated("full_premium")),
+    }
+    if endless.any():
+        lacking["dormant_until"] = endless & ~has_flat_share(c, c.saving, c.saved_for)
+    for name, rows in lacking.items():
         objections.add(
-            dormant & np.isnan(c.stated(name)),
+            rows,
             name,
-            "A dormant contract needs the age at which it resumes and its full cover's premium",
+            "A dormant contract needs its full cover's premium and, unless it pays a flat share, "
+            "the age at which it resumes",
             "Give dormant_until and full_premium. Or take it over as paying, with its full "
             "premium, and list a dormancy on in_force_on",
         )
@@ -83,8 +93,8 @@ def _object_to_dormancies(c: Rows, objections: Objections) -> None:
             "Give it the status dormant, or leave this empty",
         )
     remedy = "take the contract over as paying"
-    until = _end_age(c, "dormant_until", dormant, "dormancy", remedy, objections)
-    c.until = np.where(dormant, until, 0)
+    until = _end_age(c, "dormant_until", dormant & ~endless, "dormancy", remedy, objections)
+    c.until = np.select([endless, dormant], [c.age + 1 - is_from_closing(c), until], 0)
     c.rested_at = np.clip(c.stated("dormant_from", c.age), 0, AGES)
     objections.add(
         dormant & c.years().child,
@@ -92,7 +102,7 @@ def _object_to_dormancies(c: Rows, objections: Objections) -> None:
         "Only an adult's cover can be dormant",
         "Correct the status",
     )
-    resumes = np.where(dormant, c.until, c.age)
+    resumes = np.where(dormant & ~endless, c.until, c.age)
     object_to_uninsurable(c, c.tariff, resumes, objections, "dormant_until")
 
 

@@ -3,9 +3,11 @@
 import numpy as np
 
 from ....contracts.arrays import Ints, Mask, Numbers, Records
+from ....contracts.health.units import band_of, scope
 from ....contracts.months import YEAR, months_of
 from ...books import Books
 from ...cohort import Phase
+from ...records import Kind
 from ...timing import in_any_month, on_anniversaries, warn_of_put_off
 from ..state.rows import Rows
 
@@ -14,6 +16,7 @@ def schedule(
     c: Rows, requests: Records, days: Numbers, phases: Ints, books: Books
 ) -> tuple[Ints, Ints]:
     starts = months_of(c.insured.given("start")[c.rows])
+    phases = np.where(_rests_from_start(c, requests, days), Phase.WITH_ISSUE, phases)
     months = in_any_month(days, starts, phases)
     if books.plan.timing == "anniversary":
         sooner, months = months, on_anniversaries(days, starts - starts % YEAR, phases)
@@ -22,17 +25,27 @@ def schedule(
     return months, np.where(earlier, Phase.EARLIER_CHANGES, phases)
 
 
+def _rests_from_start(c: Rows, requests: Records, days: Numbers) -> Mask:
+    """A dormancy without an end that is dated on the contract's start takes effect at once."""
+    endless = (requests["kind"] == Kind.DORMANCY) & np.isnan(requests["years"])
+    if not endless.any():
+        return endless
+    start, stated = (c.insured.given(name)[c.rows] for name in ("start", "stated_start"))
+    return endless & (days >= start) & (days <= np.fmax(start, stated))
+
+
 def _dated_before_adjustment(c: Rows, requests: Records, days: Numbers, months: Ints) -> Mask:
-    """That of the contract's tariff or the one it asks for; without these, any of that day."""
+    """That of its unit in its own tariff or the one it asks for; without these, any of that day."""
     versions = c.insured.versions
+    ages = np.maximum(months // YEAR - c.birth_year, 0)
     own, others = np.full((2, len(c)), np.datetime64("NaT", "D"))
     for edition in np.flatnonzero(np.isin(versions.months, months)).tolist():
         revision, today = versions.revisions[edition], months == versions.months[edition]
         tariff, dated = versions.places[revision.tariff.name], revision.dated or revision.date
         theirs = today & ((c.tariff == tariff) | (requests["tariff"] == tariff))
+        theirs &= scope(revision.units)[c.sex, band_of(revision.tariff, ages)]
         own[theirs] = np.fmax(own[theirs], np.datetime64(dated))
         others[today] = np.fmax(others[today], np.datetime64(dated))
     # A child who moves up gets the new book premium anyway, and must have it before a change.
-    ages = np.maximum(months // YEAR - c.birth_year, 0)
     moves_up = c.years(ages).moves_up & (months % YEAR == 0)
     return (days < np.where(np.isnat(own), others, own)) & ~moves_up

@@ -1,4 +1,4 @@
-"""Dormant cover resumes before its date."""
+"""Dormant cover resumes: before its date, or where it has none."""
 
 from ....contracts.arrays import Records
 from ....contracts.months import YEAR

@@ -46,7 +46,8 @@ def record(c: Rows, kind: Kind, books: Books, requests: Numbers = -1) -> None:
         entries["premium_resumed"][resting] = full_premium(c[resting])
     if kind == Kind.PREMIUM_ADJUSTMENT:
         net_rebate = c.rebate * (1 - c.years().loading)
-        entries["premium_unlimited"] = c.premium + net_rebate * worth_of_rebate(c)
+        lowered = np.maximum(net_rebate * worth_of_rebate(c) - c.unbilled, 0.0)
+        entries["premium_unlimited"] = c.premium + lowered
         entries["rebate"] = c.rebate
         entries["rebate_until"] = np.where(c.rebate_until > 0, c.rebate_until, np.nan)
     books.journal.append(entries)

@@ -51,7 +51,7 @@ def as_listed(c: Rows, books: Books) -> pd.DataFrame:
         "dormancy": _names(c.saving, c.dormant, types),
         "saves_for": _names(c.saved_for, c.saving == Saving.PARTIAL.value, tariffs),
         "dormant_from": _where(c.dormant, c.rested_at),
-        "dormant_until": _where(c.dormant, c.until),
+        "dormant_until": _where(c.dormant & (c.endless == 0), c.until),
         "carried_reserve": _where(c.saving == Saving.SMALL.value, c.carried),
         "last_growth": _where(c.years().mean_reserve & (month == 0), c.last_growth),
         **_level_premium(c, full),
@@ -78,10 +78,10 @@ def _came_adjusted(c: Rows, books: Books) -> Floats:
 
 def _adjusted_today(c: Rows, books: Books) -> Numbers:
     versions = c.insured.versions
-    revised = np.zeros(len(books.plan.tariffs) + 1)  # the last is for "no tariff"
-    revised[versions.tariff[len(versions.first) :][versions.months == books.now]] = 1.0
+    before, after = versions.current[versions.edition_after([books.now - 1, books.now])]
+    revised = np.vstack([before != after, np.zeros(before.shape[1])])  # the last: "no tariff"
     aim = np.where(c.saving == Saving.PARTIAL.value, c.saved_for, -1)
-    return np.maximum.reduce([revised[c.tariff], revised[c.basis], revised[aim]])
+    return np.maximum.reduce([revised[it, c.cell_in(it)] for it in (c.tariff, c.basis, aim)])
 
 
 def _level_premium(c: Rows, full: Floats) -> dict[str, Numbers]:

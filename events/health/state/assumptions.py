@@ -6,6 +6,7 @@ import numpy as np
 
 from ....contracts.arrays import Floats, Ints, Mask, Numbers, Records, fields
 from ....contracts.bases.mortality import AGES
+from ....contracts.health.units import scope
 from ....contracts.months import YEAR, month_of
 from ....contracts.sexes import SEXES
 from ...assumed import actual_costs
@@ -54,9 +55,10 @@ class Assumed:
         rises = np.ones((len(versions.terms), len(SEXES)))
         for edition, revision in enumerate(versions.revisions):
             version = len(versions.first) + edition
-            rises[version] = rises[versions.current[edition, versions.tariff[version]]]
+            cell = versions.cells_of(revision)[0]
+            rises[version] = rises[versions.current[edition, versions.tariff[version], cell]]
             if start and start < revision.date:
-                rises[version, revision.concerns(np.arange(len(SEXES)))] *= revision.claims_factor
+                rises[version, scope((), revision.sex).any(axis=1)] *= revision.claims_factor
         return rises
 
     def __getitem__(self, year: int) -> Records:

@@ -54,6 +54,7 @@ _WHOLE_NUMBERS = [
     "age_ahead",  # how far the year less the year of birth is ahead of the tariff's `age`
     "entry_age",  # a child has a new one on moving up
     *("rested_at", "until", "saved_for"),  # a dormancy's ages, and a partial one's aim
+    "endless",  # its dormancy has no end, so `until` moves on each year
     "begins",  # the month in which its history begins
     # Months of this year: those before it was at risk, those whose interest is in the totals,
     # and those that are in the ledger.
@@ -81,6 +82,7 @@ _AMOUNTS = [
     *(*_OUTCOME, "former_reserve", "former_premium", "former_due", "conversion_months"),
     "relief",  # by how much the old-age fund may lower the yearly premium
     *("old_monthly", "new_monthly", "granted", "rebate", "rebate_years", "rebate_until"),
+    "unbilled",  # by how much a large dormancy's premium would have fallen below 0
     "rebate_cost",  # of the temporary rebate that has just been granted
 ]
 ROW = TiledColumns([*_WHOLE_NUMBERS, *_AMOUNTS])

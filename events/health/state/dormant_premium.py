@@ -8,12 +8,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ....contracts.arrays import Floats, Ints, Numbers
+from ....contracts.arrays import Floats, Ints, Mask, Numbers
 from ....contracts.bases.mortality import AGES
 from ....contracts.health import dormancy
 from ....contracts.health.curves import book_net, gross_at, net_at, reserve_at, span
 from ....contracts.health.premiums import gross_premium
-from ....contracts.health.tariff import Dormancy, at_age
+from ....contracts.health.tariff import Dormancy, at_age, at_ages
+from ...records import Note
 from .columns import Saving, is_covered
 from .open_options import open_options
 from .rows import Rows, Years
@@ -35,8 +36,11 @@ def pay_level_premium(c: Rows, net: Floats, premium: Floats) -> None:
     """Up to the age `until`. What the reserve will then be fixes the later net premium."""
     then = c.years(c.until)
     years = span(c.years(), then)
-    saved = (c.reserve + net * years.annuity - years.claims * is_covered(c)) / years.endowment
-    c.net, c.premium, c.later_net = net, premium, (then.benefits - saved) / then.annuity
+    saved = c.reserve + net * years.annuity - years.claims * is_covered(c)
+    # A dormancy without an end has no year after the tariff's last.
+    with np.errstate(invalid="ignore", divide="ignore"):
+        later = (then.benefits - saved / years.endowment) / then.annuity
+    c.net, c.premium, c.later_net = net, premium, np.where(then.inside, later, net)
 
 
 def pay_for_cover(c: Rows) -> None:
@@ -44,6 +48,7 @@ def pay_for_cover(c: Rows) -> None:
     c.premium = np.maximum(0.0, gross_at(c.years(), c.cover_net))
     c.net = c.later_net = c.cover_net
     c.saving, c.until, c.carried = Saving.NONE, np.where(c.until == c.age, c.age, 0), 0.0
+    c.endless = c.unbilled = 0.0
 
 
 def release_options(c: Rows, forfeit: bool) -> None:
@@ -67,33 +72,86 @@ def worth_of_rebate(c: Rows) -> Floats:
     return worth
 
 
+def has_flat_share(c: Rows, kinds: Ints, targets: Ints) -> Mask:
+    """Whether a dormancy of this kind, which may save for that tariff, costs a flat share."""
+    large, small = _large_share(c), _terms(c, lambda terms: at_age(terms.small_share, c.age))
+    partial = large + _large_share(c, c.version_of(targets))
+    types = [kinds == Saving.LARGE.value, kinds == Saving.SMALL.value]
+    return ~np.isnan(np.select(types, [large, small], partial))
+
+
+def large_premiums(c: Rows) -> Floats:
+    """NaN for rows that are in no large dormancy."""
+    return np.where(c.saving == Saving.LARGE.value, c.premium, np.nan)
+
+
+def keep_from_credit(c: Rows, before: Floats) -> None:
+    """No event turns a large dormancy's premium into a credit, and no rebate adds to a credit.
+
+    Either would pay out in cash what is meant to lower premiums. It goes to the old-age fund.
+    `before` are the `large_premiums` before the event.
+    """
+    resting = c.saving == Saving.LARGE.value
+    if not len(c := c[resting]):
+        return
+    before, now = before[resting], c.years()
+    rebates = c.rebate * (1 - now.loading) * worth_of_rebate(c)
+    rebates += np.where(np.isnan(before), c.temporary_rebate, 0.0)
+    lowest = np.where(before > -1e-6, 0.0, np.minimum(c.premium + rebates, 0.0))
+    c.unbilled = np.maximum(lowest - c.premium, 0.0)
+    c.premium = np.maximum(c.premium, lowest)
+    # A flat share does not follow from the reserve, which then stays as it is.
+    if len(c := c[(c.unbilled > 1e-6) & np.isnan(_large_share(c))]):
+        net = c.unbilled * (1 - _terms(c, lambda terms: terms.loadings("large")[1]))
+        unused = net * span(c.years(), c.years(c.until)).annuity
+        c.net, c.reserve, c.note = c.net + net, c.reserve - unused, Note.PREMIUM_FLOOR
+        c.fund, c.surplus = c.fund + unused, c.surplus - unused
+        returned = np.minimum(c.from_surcharge, unused)
+        c.surcharge_fund, c.from_surcharge = (
+            c.surcharge_fund + returned,
+            c.from_surcharge - returned,
+        )
+
+
 def _large(c: Rows, now: Years, then: Years) -> tuple[Floats, Floats]:
     net = dormancy.large_net_premium(c.cover_net, now.U, then.U, now.N, then.N)
     net += (reserve_at(now, c.cover_net) - c.reserve) / span(now, then).annuity
     return net, _large_premium(c, now, net, c.cover_net)
 
 
+def _large_share(c: Rows, versions: Ints | None = None) -> Floats:
+    """NaN where the tariff has none."""
+
+    def share(terms: Dormancy) -> Numbers:
+        ages = c.entry_age if terms.large_share_by == "entry_age" else c.rested_at
+        return at_age(terms.large_share, ages)
+
+    return _terms(c, share, versions)
+
+
 def _large_premium(c: Rows, now: Years, net: Numbers, cover_net: Numbers) -> Floats:
-    share = _terms(c, lambda terms: at_age(terms.large_share, c.rested_at))
+    share = _large_share(c)
     of_net = _terms(c, lambda terms: terms.large_share_of == "net_premium")
-    flat = np.where(of_net, _loaded(c, share * cover_net), share * gross_at(now, cover_net))
-    return np.where(np.isnan(share), _loaded(c, net), flat)
+    flat = np.where(
+        of_net, _loaded(c, "large", share * cover_net), share * gross_at(now, cover_net)
+    )
+    return np.where(np.isnan(share), _loaded(c, "large", net), flat)
 
 
 def _small(c: Rows, now: Years, then: Years) -> tuple[Floats, Floats]:
-    surcharge = c.units * _terms(c, lambda terms: at_age(terms.health_surcharge, c.until))
-    net = dormancy.small_net_premium(now.N, then.N, surcharge)
-    net += (c.carried - c.reserve) / span(now, then).annuity
-    share = _terms(c, lambda terms: at_age(terms.small_share, c.rested_at))
-    flat = np.select(
-        [
-            _terms(c, lambda terms, of=of: terms.small_share_of == of) > 0
-            for of in ("net_premium", "new_business")
-        ],
-        [_loaded(c, share * c.cover_net), share * c.years(c.rested_at).book_premium],
-        share * gross_at(now, c.cover_net),
-    )
-    return net, np.where(np.isnan(share), _loaded(c, net), flat)
+    surcharge = _terms(c, lambda terms: at_ages(terms.health_surcharge, c.rested_at, c.until))
+    net = dormancy.small_net_premium(now.N, then.N, c.units * surcharge * (c.endless == 0))
+    # In the tariff's last year there is nothing left to carry the reserve for.
+    net += (c.carried * then.inside - c.reserve) / span(now, then).annuity
+    share, began = _terms(c, lambda it: at_age(it.small_share, c.rested_at)), c.years(c.rested_at)
+    by_basis = {
+        "premium": share * gross_at(now, c.cover_net),
+        "net_premium": _loaded(c, "small", share * c.cover_net),
+        "new_business": share * began.book_premium,
+        "new_business_net": _loaded(c, "small", share * book_net(began)),
+    }
+    flat = _terms(c, lambda terms: by_basis[terms.small_share_of])
+    return net, np.where(np.isnan(share), _loaded(c, "small", net), flat)
 
 
 def _partial(c: Rows, now: Years, then: Years) -> tuple[Floats, Floats]:
@@ -101,10 +159,7 @@ def _partial(c: Rows, now: Years, then: Years) -> tuple[Floats, Floats]:
     aim, years = reserve_at(c.years(c.until, c.saved_for), book_net(other)), span(now, then)
     net = (years.claims + years.endowment * aim - c.reserve) / years.annuity
     net = np.maximum(net, net_at(now, 0.0))
-    shares = [
-        _terms(c, lambda terms: at_age(terms.large_share, c.rested_at), versions)
-        for versions in (c.version, c.version_of(c.saved_for))
-    ]
+    shares = _large_share(c), _large_share(c, c.version_of(c.saved_for))
     flat = dormancy.partial_premium(own.book_premium, shares[0], other.book_premium, shares[1])
     return net, np.where(np.isnan(flat), np.maximum(0.0, gross_at(now, net)), flat)
 
@@ -113,7 +168,7 @@ def _options(c: Rows, now: Years, then: Years) -> tuple[Floats, Floats]:
     options = open_options(c)
     lacking = reserve_at(now, c.cover_net) + options.reserve - c.reserve
     extra = np.maximum(0.0, options.net + lacking / span(now, then).annuity)
-    return c.cover_net + extra, gross_at(now, c.cover_net) + _loaded(c, extra)
+    return c.cover_net + extra, gross_at(now, c.cover_net) + _loaded(c, "options", extra)
 
 
 _PRICES = {
@@ -124,10 +179,10 @@ _PRICES = {
 }
 
 
-def _loaded(c: Rows, net: Numbers) -> Floats:
-    """With Γ′ and Δ′."""
-    unit_cost = c.units * _terms(c, lambda terms: terms.unit_cost)
-    return gross_premium(net, unit_cost, _terms(c, lambda terms: terms.proportional_loading))
+def _loaded(c: Rows, kind: str, net: Numbers) -> Floats:
+    """With the Γ′ and Δ′ of that kind."""
+    unit_cost = c.units * _terms(c, lambda terms: terms.loadings(kind)[0])
+    return gross_premium(net, unit_cost, _terms(c, lambda terms: terms.loadings(kind)[1]))
 
 
 def _terms(c: Rows, term: Callable[[Dormancy], Numbers], versions: Ints | None = None) -> Floats:

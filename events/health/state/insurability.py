@@ -28,7 +28,7 @@ def object_to_uninsurable(
         lambda i: f"The rates of {names[tariffs[i]]} differ by sex",
         "Give the contract's sex as m or f, or make the rates unisex with share_of_men",
     )
-    inside = versions.by_field["inside"].reshape(-1, len(SEXES), AGES)[versions.current[0]]
+    inside = versions.by_field["inside"].reshape(-1, len(SEXES), AGES)[versions.current[0, :, 0]]
     objections.add(
         (inside.sum(axis=-1) == 0)[tariffs, sex],
         sex_field,

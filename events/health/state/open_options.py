@@ -8,7 +8,7 @@ import numpy as np
 from ....contracts.arrays import Floats, Ints, Mask
 from ....contracts.bases.mortality import AGES
 from ....contracts.health.dormancy import option_net_premium
-from ....contracts.health.tariff import Option, at_age
+from ....contracts.health.tariff import Option, at_age, at_ages
 from .rows import Rows
 
 
@@ -27,10 +27,8 @@ def open_options(c: Rows) -> OpenOptions:
         age = c.entry_age + option.years
         then, aim = c.years(age), c.years(age, target)
         at = holders & (age > c.age) & then.inside & aim.inside
-        surcharge, probability = (
-            at_age(each, age[at]) for each in (option.health_surcharge, option.probability)
-        )
-        terms = surcharge * c.units[at], option.trend, probability
+        surcharge = at_ages(option.health_surcharge, c.entry_age[at], age[at])
+        terms = surcharge * c.units[at], option.trend, at_age(option.probability, age[at])
         net[at] += option_net_premium(then.D[at], entry.N[at], then.N[at], *terms, aim.annuity[at])
         next_age[at] = np.minimum(next_age, age)[at]
     return OpenOptions(net, net * (entry.N - now.N) / now.D, next_age)

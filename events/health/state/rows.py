@@ -43,6 +43,7 @@ class Insured:
             ROW.fill(self.table, name, values[self.source])
         self.assumed = Assumed(plan, self.versions)
         self.edition = 0
+        self.has_dormant = False  # whether any row is or ever was
         # The yearly net amounts of temporary rebates, and of acquisition loadings, by the year
         # on whose 1 January they end.
         self.rebates: dict[int, Floats] = {}
@@ -156,25 +157,34 @@ class Rows:
         values = self.insured.given(name)[self.rows]
         return np.where(np.isnan(values), otherwise, values)
 
-    def version_of(self, tariffs: Numbers) -> Ints:
+    def cell_in(self, tariffs: Numbers = None, age: Numbers = None) -> Numbers:
+        """See `Versions`. By default in each row's own tariff, and at its own age."""
+        versions = self.insured.versions
+        if not versions.apart:
+            return 0
+        tariffs, age = self.tariff if tariffs is None else tariffs, self.age if age is None else age
+        return versions.cell_at(tariffs, self.sex, age)
+
+    def version_of(self, tariffs: Numbers, age: Numbers = None) -> Ints:
+        """The present one of the unit that each row is in, or would be in at that age."""
         editions = np.maximum(self.edition, self.insured.edition)
-        return self.insured.versions.current[editions, tariffs]
+        return self.insured.versions.current[editions, tariffs, self.cell_in(tariffs, age)]
 
     def years(self, age: Numbers = None, tariff: Numbers = None) -> "Years":
         """Each row's curve at its own age and in its own tariff, unless others are given."""
-        return self.years_in(self.table if tariff is None else self._table_of(tariff), age)
+        return self.years_in(self.table if tariff is None else self._table_of(tariff, age), age)
 
     def years_in(self, tables: Ints, age: Numbers = None) -> "Years":
         ages = np.minimum(self.age if age is None else age, AGES - 1)
         return Years(self.insured.versions.by_field, tables * AGES + ages, self)
 
-    def _table_of(self, tariffs: Numbers) -> Ints:
-        return self.version_of(tariffs) * len(SEXES) + self.sex
+    def _table_of(self, tariffs: Numbers, age: Numbers) -> Ints:
+        return self.version_of(tariffs, age) * len(SEXES) + self.sex
 
-    def move_to(self, tariffs: Numbers) -> None:
-        """Into the present version of these tariffs."""
+    def move_to(self, tariffs: Numbers, age: Numbers = None) -> None:
+        """Into the present version of these tariffs; see `version_of`."""
         self.group += tariffs - self.tariff
-        self.tariff, self.table = tariffs, self._table_of(tariffs)
+        self.tariff, self.table = tariffs, self._table_of(tariffs, age)
         self.insured.arrangement += 1
 
     def on_day(self, name: str, months: Numbers) -> Floats:

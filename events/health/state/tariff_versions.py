@@ -7,16 +7,20 @@ from typing import Any
 import numpy as np
 
 from ....contracts.arrays import Floats, Ints, Numbers, Records
+from ....contracts.bases.mortality import AGES
 from ....contracts.health.curves import CURVE, curves_of
 from ....contracts.health.tariff import HealthTariff, Revision
+from ....contracts.health.units import BANDS, band_of, scope
 from ....contracts.months import month_of
+from ....contracts.sexes import SEXES
 from ...plan import Plan
 
 
 class Versions:
     """The tariffs as the plan has them come first, then their revisions.
 
-    An edition is the number of revisions that have taken effect. It picks each tariff's version.
+    An edition is the number of revisions that have taken effect. It picks each tariff's version
+    for each cell, which is a sex and a band of ages. Unless units are `apart`, there is one cell.
     """
 
     def __init__(
@@ -28,11 +32,17 @@ class Versions:
         self.terms = [*self.first.values(), *(revision.tariff for revision in revisions)]
         self.tariff: Ints = np.array([self.places[terms.name] for terms in self.terms])
         self.months: Ints = np.array([month_of(each.date) for each in revisions], np.int64)
-        # By edition and tariff.
-        self.current: Ints = np.zeros((len(revisions) + 1, len(tariffs)), np.int32)
-        self.current[:, list(self.first)] = range(len(self.first))
-        for version in range(len(self.first), len(self.terms)):
-            self.current[version - len(self.first) + 1 :, self.tariff[version]] = version
+        self.apart = any(revision.units for revision in revisions)
+        self._bands = np.zeros((len(tariffs), AGES), np.intp)
+        # By edition, tariff and cell.
+        shape = len(revisions) + 1, len(tariffs), len(SEXES) * len(BANDS) if self.apart else 1
+        self.current: Ints = np.zeros(shape, np.int32)
+        for version, (place, tariff) in enumerate(self.first.items()):
+            self.current[0, place], self._bands[place] = version, band_of(tariff, np.arange(AGES))
+        for edition, revision in enumerate(revisions, 1):
+            version = len(self.first) + edition - 1
+            self.current[edition] = self.current[edition - 1]
+            self.current[edition, self.tariff[version], self.cells_of(revision)] = version
         self.basis: Ints = self.by_tariff(self._basis_of, -1)
         self.is_basis_tariff = np.isin(np.arange(len(tariffs)), self.basis)
         # By version, sex and age: as records for compiled code, and field by field for NumPy.
@@ -43,6 +53,15 @@ class Versions:
     def _basis_of(self, tariff: HealthTariff) -> int:
         """The Basistarif caps the transfer value of full cover only (KVAV § 14 (1), (6))."""
         return self.places.get(tariff.basis_tariff or "", -1) if tariff.cover == "full" else -1
+
+    def cells_of(self, revision: Revision) -> Ints:
+        """Those whose version it is."""
+        return np.flatnonzero(scope(revision.units)) if self.apart else np.zeros(1, np.intp)
+
+    def cell_at(self, tariffs: Numbers, sex: Numbers, ages: Numbers) -> Numbers:
+        if not self.apart:
+            return 0
+        return sex * len(BANDS) + self._bands[tariffs, np.clip(ages, 0, AGES - 1)]
 
     def edition_after(self, months: Numbers) -> Numbers:
         return np.searchsorted(self.months, months, side="right")

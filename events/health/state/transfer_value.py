@@ -70,7 +70,7 @@ def follow_basis_tariff(c: Rows) -> None:
 
 def keep_basis_reserves(c: Rows, edition: int) -> None:
     """The Basistarif is adjusted: the reserves that rows would have in it stay as they are."""
-    versions = c.insured.versions.current[edition, c.basis]
+    versions = c.insured.versions.current[edition, c.basis, c.cell_in(c.basis)]
     former, new = c.years(tariff=c.basis), c.years_in(versions * len(SEXES) + c.sex)
     kept = new.benefits - former.benefits + c.basis_net * former.annuity
     c.basis_net = np.divide(kept, new.annuity, out=c.basis_net, where=new.inside)

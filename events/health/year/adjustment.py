@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ....contracts.arrays import Ints, Mask
+from ....contracts.arrays import Ints, Mask, Numbers, Records
 from ....contracts.bases.mortality import AGES
 from ....contracts.compiler.columns import local
 from ....contracts.compiler.compiled import column_pass
+from ....contracts.health.units import scope
 from ....contracts.money import round_cents
 from ....contracts.months import YEAR
 from ....contracts.sexes import SEXES
@@ -19,6 +20,7 @@ from ..state.columns import Pending, Saving, rows_in
 from ..state.dormant_premium import refit
 from ..state.rows import Insured, Rows
 from ..state.step import Step, step_for
+from ..state.tariff_versions import Versions
 from ..state.transfer_value import keep_basis_reserves, keep_locked_reserves
 from . import limitation
 from .repricing import credit_reserves
@@ -27,24 +29,26 @@ from .transactions import changing
 
 def adjust(insured: Insured, editions: range, books: Books) -> None:
     """Carry out the revisions of one day."""
-    versions, sexes = insured.versions, np.arange(len(SEXES))
+    versions = insured.versions
     revisions = versions.revisions[editions.start : editions.stop]
-    # Which of them concerns each tariff and sex. The last row is for "no tariff".
-    revised = np.full((len(books.plan.tariffs) + 1, len(SEXES)), -1)
+    # Which of them concerns each tariff, sex and cell. The last row is for "no tariff".
+    revised = np.full((len(books.plan.tariffs) + 1, len(SEXES), versions.current.shape[2]), -1)
     for place, revision in enumerate(revisions):
-        revised[versions.places[revision.tariff.name], revision.concerns(sexes)] = place
+        sexes = np.flatnonzero(scope((), revision.sex).any(axis=1))[:, None]
+        revised[versions.places[revision.tariff.name], sexes, versions.cells_of(revision)] = place
     if not len(c := _concerned(insured, revised >= 0, editions, books)):
         return
-    current = versions.current[editions.stop, versions.tariff]
-    tables = (current[:, None] * len(SEXES) + sexes).ravel()
     with changing(c, Kind.PREMIUM_ADJUSTMENT, books) as held:
         _note_rebates(c, held)
-        _enter_versions(step_for(c, books), tables)
+        step = step_for(c, books)
+        tariffs, sex, cells = _places_of(step.runs, versions)
+        _enter_versions(step, versions.current[editions.stop, tariffs, cells] * len(SEXES) + sex)
         insured.arrangement += 1
         keep_locked_reserves(c)
         credit_reserves(step_for(c, books), True)
         _note_rebates(c, held)
-        limitation.by_tariff(c, revisions, revised[versions.tariff].ravel(), held, books)
+        by_run = revised[_places_of(step_for(c, books).runs, versions)]
+        limitation.by_tariff(c, revisions, by_run, held, books)
         years, shared = c.rebate_years, revisions[0].person_limit
         if shared:
             limitation.by_person(c, shared, held, books)
@@ -55,12 +59,19 @@ def adjust(insured: Insured, editions: range, books: Books) -> None:
         refit(c)
 
 
+def _places_of(runs: Records, versions: Versions) -> tuple[Ints, Ints, Numbers]:
+    """The tariff, sex and cell of each run."""
+    version, sex = np.divmod(runs["table"], len(SEXES))
+    tariffs = versions.tariff[version]
+    return tariffs, sex, versions.cell_at(tariffs, sex, runs["year"] % AGES)
+
+
 def _concerned(insured: Insured, revised: Mask, editions: range, books: Books) -> Rows:
     """Put the revisions into force. Children who move up today are priced anew instead."""
     c, versions = insured.in_force(), insured.versions
     unadjusted = c.raw("edition") <= editions.start
     if revised[:-1][versions.is_basis_tariff].any():
-        capped = c[unadjusted & revised[c.basis, c.sex]]
+        capped = c[unadjusted & revised[c.basis, c.sex, c.cell_in(c.basis)]]
         if books.keep >= Keep.PARTS:
             # A letter reads today's transfer value here, and a transfer precedes the revision.
             write_part(capped, books, books.now % YEAR)
@@ -69,9 +80,9 @@ def _concerned(insured: Insured, revised: Mask, editions: range, books: Books) -
 
     if len(children := insured.waiting_for(Pending.MOVE_UP)):
         children.move_to(children.tariff)
-    chosen = revised[versions.tariff].ravel()[c.table]
+    chosen = revised[versions.tariff].ravel()[c.table * revised.shape[2] + c.cell_in()]
     saving = c[partial := c.raw("saving") == Saving.PARTIAL.value]
-    chosen[partial] |= revised[saving.saved_for, saving.sex]
+    chosen[partial] |= revised[saving.saved_for, saving.sex, saving.cell_in(saving.saved_for)]
     chosen[np.searchsorted(c.rows, children.rows)] = False
     return c[chosen & unadjusted]
 
@@ -84,8 +95,10 @@ def _note_rebates(c: Rows, held: temporary_amounts.SetAside) -> None:
 
 @column_pass
 def _enter_versions(step: Step, tables: Ints) -> None:
-    for run in step.runs:
-        year, table = local(step.curves[run.year]), tables[run.table]
+    """`tables` has the new one of each run."""
+    for place in range(len(tables)):
+        run = step.runs[place]
+        year, table = local(step.curves[run.year]), tables[place]
         months = step.curves[run.year + (table - run.table) * AGES].conversion_months
         for c in rows_in(step.table, run.first, run.stop):
             c.old_monthly = limitation.capped_premium(c, year)

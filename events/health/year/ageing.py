@@ -15,7 +15,7 @@ from ..state.dormant_premium import refit, release_options
 from ..state.rows import Insured, Rows
 from ..state.step import Step, step_for
 from .book_premium import enter_at_book_premium
-from .end_of_dormancy import end_dormancy
+from .end_of_dormancy import end_dormancy, renew_dormancy
 from .repricing import prices, settle_premiums
 from .transactions import changing
 
@@ -35,11 +35,17 @@ def bring_up_to_date(c: Rows, books: Books) -> None:
     if len(c := _take_step(c, Pending.MOVE_UP)):
         with changing(c, Kind.REPRICING, books) as held:
             c.entry_age, c.note = c.age, Note.AGE_GROUP
+            if c.insured.versions.apart:
+                c.move_to(c.tariff)
             enter_at_book_premium(c, held)
 
 
 def turn_age(insured: Insured, books: Books) -> None:
     """What comes before an adjustment, so that this starts from the premium of the new age."""
+    if insured.has_dormant:
+        endless = insured.pending[insured.pending.endless > 0]
+        if len(c := _take_step(endless, Pending.STEP)):
+            renew_dormancy(c)
     _end_temporary_amounts(insured, books)
     if not len(c := _take_step(insured.pending, Pending.STEP)):
         return

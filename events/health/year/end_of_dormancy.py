@@ -1,4 +1,4 @@
-"""A dormancy ends, on its date or before it."""
+"""A dormancy ends, on its date or before it. One without an end renews itself."""
 
 import numpy as np
 
@@ -7,8 +7,9 @@ from ....contracts.health.curves import book_net, reserve_at
 from ....contracts.months import YEAR
 from ...books import Books
 from ...records import Kind
+from ..state import temporary_amounts
 from ..state.columns import Saving
-from ..state.dormant_premium import pay_for_cover
+from ..state.dormant_premium import pay_for_cover, refit, worth_of_rebate
 from ..state.rows import Rows
 from ..state.step import step_for
 from ..state.transfer_value import follow_basis_tariff, gain_right, keep_locked_reserves
@@ -26,11 +27,25 @@ def end_dormancy(c: Rows, books: Books, requests: Numbers = -1) -> None:
     follow_basis_tariff(moving)
 
 
+def renew_dormancy(c: Rows) -> None:
+    """For one more year. It moves no money, and so has no entry."""
+    insured, reserve = c.insured, c.reserve
+    layers = insured.rebates, insured.loadings
+    c.until, c.reserve = (
+        c.age + 1,
+        reserve - sum(temporary_amounts.reserve_of(c, it) for it in layers),
+    )
+    refit(c)
+    c.net, c.reserve = c.net - sum(temporary_amounts.total(c, it) for it in layers), reserve
+    c.temporary_rebate = temporary_amounts.total(c, insured.rebates) * worth_of_rebate(c)
+    c.premium = np.maximum(c.premium - c.temporary_rebate, 0.0)
+
+
 def _price_cover(c: Rows, books: Books) -> None:
     now, partial = c.years(), c.saving == Saving.PARTIAL.value
     c.former_table, c.conversion_months = c.table, 0.0
     tariff = np.where(partial, c.saved_for, c.tariff)
-    switches = partial & (c.age == c.until)
+    switches = partial & ((c.age == c.until) | (c.endless > 0))
     # These get what they have saved credited, as in a tariff change.
     credited = (c.saving == Saving.SMALL.value) | (partial & ~switches)
     saved = np.where(partial, c.reserve, _carried_into_cover(c, books.now % YEAR))

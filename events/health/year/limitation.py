@@ -35,10 +35,10 @@ def by_tariff(
     held: temporary_amounts.SetAside,
     books: Books,
 ) -> None:
-    """`revised` has, for each table, its place among the revisions or -1."""
+    """`revised` has, for each of their runs, its place among the revisions or -1."""
     step, limits = step_for(c, books), [*(revision.limit for revision in revisions), ()]
     for limit in dict.fromkeys(limits):
-        own = np.array([each == limit for each in limits])[revised[step.runs["table"]]]
+        own = np.array([each == limit for each in limits])[revised]
         years = float((limit and limit[0].years) or FOR_LIFE)
         _cap(step._replace(runs=step.runs[own]), cap_table(limit), years)
     _grant(c, any(revision.rebate_years for revision in revisions), held, books)

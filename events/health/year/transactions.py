@@ -12,6 +12,7 @@ from ..recording.moved_premiums import restate_premiums
 from ..recording.premium_statistics import count_premiums
 from ..state import temporary_amounts
 from ..state.columns import Stage
+from ..state.dormant_premium import keep_from_credit, large_premiums
 from ..state.rows import Rows
 from . import broken_year
 
@@ -41,9 +42,12 @@ def changing(
     if month:
         c.collective = -broken_year.growth_so_far(c, month)
         broken_year.interrupt(c, books)
+    dormant_premiums = large_premiums(c) if c.insured.has_dormant else None
     held = temporary_amounts.set_aside(c)
     yield held
     temporary_amounts.restore(c, held)
+    if dormant_premiums is not None:
+        keep_from_credit(c, dormant_premiums)
     if month:
         broken_year.go_on(c, books)
         c.collective += broken_year.growth_so_far(c, month)

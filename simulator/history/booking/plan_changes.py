@@ -1,15 +1,16 @@
 """A history's plan with what a scenario adds to it, and where that would alter the past."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from ....contracts.faults import Fault, Findings, InputError
 from ....contracts.health.tariff import PersonLimit, Revision
+from ....contracts.health.units import overlap
 from ....contracts.line import Trait
 from ....contracts.lines import has, optional_part
 from ....contracts.steps import Steps
@@ -22,6 +23,7 @@ from .tariff_differences import Difference, TariffNews, completed, differences
 
 _YEARS = np.arange(1800, 2400)
 _REVIEWED_YEARS = 120
+_ByKey: TypeAlias = dict[tuple[str, date, str | None], list[Revision | Adjustment]]
 
 
 @dataclass(frozen=True)
@@ -198,10 +200,9 @@ class PlanChanges:
     def _revisions(self, plan: Plan) -> tuple[Revision, ...]:
         """A tariff without news keeps its revisions, also the reviews that its run assumed."""
         stored, proposal = self.stored, self._proposal
-        offered = {(it.tariff, it.date, it.sex) for it in proposal.adjustments}
-        offered |= set(map(_key, proposal.plan.revisions))
+        offered = _by_key([*proposal.adjustments, *proposal.plan.revisions])
         lacking = [
-            it for it in stored.revisions if it.cause != "review" and _key(it) not in offered
+            it for it in stored.revisions if it.cause != "review" and not _match(it, offered)
         ]
         settled = [*lacking, *proposal.plan.revisions]
         last_settled = {it.tariff.name: it.date for it in sorted(settled, key=lambda it: it.date)}
@@ -217,7 +218,7 @@ class PlanChanges:
             plan.until.year + 1 if plan.until else self._day.year + _REVIEWED_YEARS,
             limits | dict(proposal.person_limits),
         ).revisions
-        with_news = self._judge_revisions(plan, revisions, set(map(_key, lacking)))
+        with_news = self._judge_revisions(plan, revisions, _by_key(lacking))
         if plan.until != stored.until:
             return revisions
         kept = [it for it in stored.revisions if it.tariff.name not in with_news]
@@ -225,17 +226,18 @@ class PlanChanges:
         return tuple(sorted([*kept, *new], key=lambda it: it.date))
 
     def _judge_revisions(
-        self, plan: Plan, revisions: tuple[Revision, ...], lacking: set[tuple[Any, ...]]
+        self, plan: Plan, revisions: tuple[Revision, ...], lacking: _ByKey
     ) -> set[str]:
         """The names of the tariffs that have news."""
-        had = {_key(it): it for it in self.stored.revisions if it.cause != "review"}
+        had = _by_key(it for it in self.stored.revisions if it.cause != "review")
         tariffs = {it.name: it for it in self.stored.tariffs}
         with_news = {it.name for it in plan.tariffs if it != tariffs.get(it.name)}
         on_other_bases = set(self._altered)
         for now in (it for it in revisions if it.cause != "review"):
-            name, was = now.tariff.name, had.get(_key(now))
-            key = f"adjustment of {name} on {now.date}"
-            if _key(now) in lacking and name in on_other_bases:
+            name, was = now.tariff.name, _match(now, had)
+            whose = f"{name} ({', '.join(now.units)})" if now.units else name
+            key = f"adjustment of {whose} on {now.date}"
+            if _match(now, lacking) and name in on_other_bases:
                 problem = (
                     f"The history's {key} builds on what this scenario changes, but is not in it"
                 )
@@ -249,7 +251,7 @@ class PlanChanges:
                 self._alter(*found)
             elif found or was is None:
                 self.news.append(
-                    ("adjustment", f"{name} on {now.date}" + ", revised" * bool(found))
+                    ("adjustment", f"{whose} on {now.date}" + ", revised" * bool(found))
                 )
             if was != now:
                 with_news.add(name)
@@ -284,8 +286,20 @@ def _listed(was: Any, now: Any, key: str) -> list[Difference]:
     return list(differences(was, now, key))
 
 
-def _key(revision: Revision) -> tuple[str, date, str | None]:
-    return revision.tariff.name, revision.date, revision.sex
+def _key(it: Revision | Adjustment) -> tuple[str, date, str | None]:
+    return it.tariff if isinstance(it, Adjustment) else it.tariff.name, it.date, it.sex
+
+
+def _by_key(adjustments: Iterable[Revision | Adjustment]) -> _ByKey:
+    found: _ByKey = {}
+    for it in adjustments:
+        found.setdefault(_key(it), []).append(it)
+    return found
+
+
+def _match(revision: Revision, others: _ByKey) -> Any:
+    """The one of the same tariff, day and sex that shares a unit with it, or None."""
+    return next((it for it in others.get(_key(revision), ()) if overlap(it, revision)), None)
 
 
 def _united(stored: Steps, given: Steps) -> Steps:

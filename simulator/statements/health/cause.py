@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from ....contracts.health.tariff import HealthTariff
-from ....contracts.health.triggers import causes, changed_bases
+from ....contracts.health.triggers import changed_bases, quoted_causes
+from ....contracts.health.units import band_of, concerns, scope
 from ..contract_on_day import Situation
 
 
@@ -30,12 +31,12 @@ class Cause:
 
 
 def cause_of(it: Situation, tariff: str, day: date) -> Cause | None:
-    """None where the tariff was not revised on that day for this contract's sex."""
+    """None where the tariff was not revised on that day for this contract's unit and sex."""
     old, sex = it.tariff_named(tariff), it.contract.sex
     assert isinstance(old, HealthTariff)
     age = it.contract.entry_age + day.year - it.contract.start.year
     for new in (each for each in it.plan.revisions if each.tariff.name == tariff):
-        if new.date == day and new.concerns(sex):
+        if new.date == day and concerns(new, sex, age):
             return Cause(
                 kind=new.cause,
                 claims_factor=new.claims_factor,
@@ -44,7 +45,8 @@ def cause_of(it: Situation, tariff: str, day: date) -> Cause | None:
                 interest_after=new.tariff.interest,
                 changed=new.changed,
                 changed_bases=changed_bases(old, new.tariff, sex, age),
-                triggers=[Trigger(*each) for each in causes(old, new, sex)],
+                triggers=[Trigger(*each) for each in quoted_causes(old, new, sex, age)],
             )
-        old = new.tariff
+        if scope(new.units)[sex, band_of(old, age)]:
+            old = new.tariff
     return None

@@ -40,6 +40,8 @@ def premiums(it: Situation) -> list[Premium]:
         if switches and not {"dormancy", "resumption"} & set(reasons):
             reasons.append("surcharge_begins" if statutory else "surcharge_ends")
         own = monthly(part.premium_rate)
+        if found and not reasons and own != found[-1].tariff_premium:
+            reasons.append("cost_step")  # a dormancy without an end follows it without an entry
         amounts = own, statutory, risk, cents(own + statutory + risk)
         found.append(Premium(part.date, part.tariff, list(dict.fromkeys(reasons)), *amounts))
     return found

@@ -17,6 +17,7 @@ def tariffs(dice, calendar):
     # A unisex tariff cannot lead into one with rates by sex.
     first, second = sorted(dice.shuffled(FULL), key=lambda name: not _is_by_sex(drawn[name]))
     option = {"tariff": second, "years": dice.randint(1, 4), "health_surcharge": 10}
+    option |= dice.some(0.3, health_surcharge={0: 8, 40: {0: 12, 39: 10}})
     option |= {"probability": dice.steps((0, 50), 0.1, 0.4)} | dice.some(trend=1.1)
     drawn[first] |= dice.some(0.6, basis_tariff=second, options=[option])
     cover = dice.choice(COVERS)
@@ -27,6 +28,7 @@ def tariffs(dice, calendar):
 def tariff(dice):
     keys = {"line": "health", "interest": dice.one(0.035, 0.02, 0.01, 0.0, -0.005), **_bases(dice)}
     keys |= dice.some(0.3, age_rule=dice.one(*people.AGE_RULES))
+    keys |= dice.some(0.3, youths_apart=True)
     return keys | dice.some(0.2, mean_reserve=True) | _adjustable(dice, 1)
 
 
@@ -72,15 +74,21 @@ def _adjustable(dice, share):
 
 
 def _dormancy(dice):
-    return dice.some(
-        0.5,
+    own = {
+        name: dice.several(proportional_loading=0.03, unit_cost=6)
+        for name in ("large", "small", "options")
+        if dice.chance(0.3)
+    }
+    return own | dice.some(
+        0.6,
         proportional_loading=0.05,
         unit_cost=24,
-        health_surcharge=dice.steps((0, 50), 1, 5),
+        health_surcharge=dice.one(dice.steps((0, 50), 1, 5), {0: 2, 50: {0: 5, 48: 3}}),
+        large_share_by=dice.one("age", "entry_age"),
         large_share=dice.steps((0, 50), 0.2, 0.4),
         small_share=dice.steps((0, 50), 0.03, 0.08),
         large_share_of=dice.one("premium", "net_premium"),
-        small_share_of=dice.one("premium", "net_premium", "new_business"),
+        small_share_of=dice.one("premium", "net_premium", "new_business", "new_business_net"),
     )
 
 
@@ -109,11 +117,30 @@ def adjustments(dice, calendar, book):
     for day in sorted(set(days)):
         for name in dice.sample(book.tariffs_of("health"), dice.randint(1, 3)):
             dated = {"tariff": name, "date": day - dice.one(0, 0, 10) * DAY}
-            listed.append(dated | _adjustment(dice, book.tariff(name)))
+            keys = book.tariff(name)
+            if dice.chance(0.5):
+                listed += [dated | _of_units(dice, keys, unit) for unit in _units(dice, keys)]
+            else:
+                listed.append(dated | _adjustment(dice, keys))
         if dice.chance(0.4):
             shared = dice.some(share=dice.one("proportional", "largest_first"), years=2)
             limits.append({"date": day} | _caps(dice) | shared)
     return {"adjustments": listed, "person_limits": limits}
+
+
+def _units(dice, keys):
+    """For each of one day's adjustments, a unit or a list of them."""
+    adults = dice.one(["m", "f"], ["m", "f"], ["adults"]) if _is_by_sex(keys) else ["adults"]
+    first, second, *rest = dice.shuffled(
+        [*adults, "children", *["youths"] * ("youths_apart" in keys)]
+    )
+    return dice.one([first], [first, second], [[first, *rest]], [[first, *rest], second])
+
+
+def _of_units(dice, keys, unit):
+    shared = "sex statutory_surcharge dormancy rounding entry_age_floor threshold monotone"
+    shared = [*shared.split(), "excess_interest_share"]
+    return {k: it for k, it in _adjustment(dice, keys).items() if k not in shared} | {"unit": unit}
 
 
 def _adjustment(dice, keys):
@@ -171,6 +198,8 @@ def _entry(dice, calendar, born, own, keys):
             "full_premium": row.pop("premium"),
             "dormant_until": age + 4,
         }
+        if "large_share" in keys.get("dormancy", {}) and dice.chance(0.5):
+            del resting["dormant_until"]
         paying = {"premium": round(premium, 2), "rebate_1": 15, "rebate_1_until": age + 3}
         row |= dice.one(resting, paying)
     return row
@@ -188,10 +217,18 @@ def events(dice, calendar, row, book):
     kinds |= {"tariff_change": 0.5} if row["tariff"] == EXTRA else {}
     earliest = calendar.start if is_migrated else date.min
     told = people.story(dice, calendar, row, kinds, SEQUELS, earliest)
-    return [
-        event | details(dice, event["kind"], row, book) | _timely(event, row, keys)
-        for event in told
-    ]
+    told = [it | details(dice, it["kind"], row, book) | _timely(it, row, keys) for it in told]
+    return [_perhaps_endless(dice, event, row, keys) for event in told]
+
+
+def _perhaps_endless(dice, event, row, keys):
+    """A flat share allows a dormancy without an end. A partial one begins with the contract."""
+    kind = event.get("type")
+    share = "small_share" if kind == "small" else "large_share"
+    if not kind or share not in keys.get("dormancy", {}) or dice.chance(0.3):
+        return event
+    at_once = {"date": row["start"]} if kind == "partial" or dice.chance(0.2) else {}
+    return {key: it for key, it in event.items() if key != "years"} | at_once
 
 
 def _timely(event, row, keys):
