@@ -19,6 +19,8 @@ from .columns import Saving, is_covered
 from .open_options import open_options
 from .rows import Rows, Years
 
+_NOISE = 1e-6  # euros
+
 
 def refit(c: Rows) -> None:
     """Set the premiums of those rows that are dormant or hold options, from their reserves."""
@@ -85,32 +87,34 @@ def large_premiums(c: Rows) -> Floats:
     return np.where(c.saving == Saving.LARGE.value, c.premium, np.nan)
 
 
-def keep_from_credit(c: Rows, before: Floats) -> None:
-    """No event turns a large dormancy's premium into a credit, and no rebate adds to a credit.
+def is_floored(large_premiums: Floats) -> Mask:
+    return np.abs(large_premiums) < _NOISE
 
-    Either would pay out in cash what is meant to lower premiums. It goes to the old-age fund.
+
+def keep_from_credit(c: Rows, before: Floats) -> None:
+    """A rebate takes a large dormancy's premium down to 0 at most, or the RfB would pay out cash.
+
+    What is not used stays in the reserve until cover resumes, so a premium of 0 never falls either.
     `before` are the `large_premiums` before the event.
     """
-    resting = c.saving == Saving.LARGE.value
+    resting = (c.saving == Saving.LARGE.value) & (c.premium < 0)
+    c.unbilled = 0.0
     if not len(c := c[resting]):
         return
-    before, now = before[resting], c.years()
-    rebates = c.rebate * (1 - now.loading) * worth_of_rebate(c)
-    rebates += np.where(np.isnan(before), c.temporary_rebate, 0.0)
-    lowest = np.where(before > -1e-6, 0.0, np.minimum(c.premium + rebates, 0.0))
-    c.unbilled = np.maximum(lowest - c.premium, 0.0)
-    c.premium = np.maximum(c.premium, lowest)
-    # A flat share does not follow from the reserve, which then stays as it is.
-    if len(c := c[(c.unbilled > 1e-6) & np.isnan(_large_share(c))]):
-        net = c.unbilled * (1 - _terms(c, lambda terms: terms.loadings("large")[1]))
-        unused = net * span(c.years(), c.years(c.until)).annuity
-        c.net, c.reserve, c.note = c.net + net, c.reserve - unused, Note.PREMIUM_FLOOR
-        c.fund, c.surplus = c.fund + unused, c.surplus - unused
-        returned = np.minimum(c.from_surcharge, unused)
-        c.surcharge_fund, c.from_surcharge = (
-            c.surcharge_fund + returned,
-            c.from_surcharge - returned,
-        )
+    rebates = c.rebate * (1 - c.years().loading) * worth_of_rebate(c)
+    # The rebates that are running count where they first meet the dormancy, or have room in it.
+    rebates += np.where(before[resting] < -_NOISE, 0.0, c.temporary_rebate)
+    stays_paid = is_floored(before[resting]) | ((before[resting] > 0) & (rebates > 0))
+    lowest = np.where(stays_paid, 0.0, np.minimum(c.premium + rebates, 0.0))
+    c.unbilled, c.premium = lowest - c.premium, lowest
+    c[(c.unbilled > _NOISE) & (c.note == Note.NONE.value)].note = Note.PREMIUM_FLOOR
+    # A flat share does not follow from the net premium, which then stays as it is.
+    c = c[np.isnan(_large_share(c)) & c.years(c.until).inside]
+    then = c.years(c.until)
+    net = c.unbilled * (1 - _terms(c, lambda terms: terms.loadings("large")[1]))
+    years = span(c.years(), then)
+    c.net += net
+    c.later_net -= net * years.annuity / years.endowment / then.annuity
 
 
 def _large(c: Rows, now: Years, then: Years) -> tuple[Floats, Floats]:

@@ -11,7 +11,7 @@ from ....contracts.months import YEAR
 from ...books import Books
 from ...records import Kind, Note
 from ..state.columns import Pending, Saving, Stage, has_own_cover, is_covered, row_at
-from ..state.dormant_premium import refit, release_options
+from ..state.dormant_premium import is_floored, large_premiums, refit, release_options
 from ..state.rows import Insured, Rows
 from ..state.step import Step, step_for
 from .book_premium import enter_at_book_premium
@@ -72,8 +72,11 @@ def _end_temporary_amounts(insured: Insured, books: Books) -> None:
         if len(c := insured.in_force(insured.rebates[year] != 0)):
             increase = insured.rebates[year][c.rows] / (1 - c.years().loading)
             helped = (c.age >= FUND_PAYS_INCREASES_FROM) & (c.fund > 0)
+            # What a dormant premium of 0 could not take of the rebate lowers the later ones.
+            floored = c[is_floored(large_premiums(c)) & (c.until != c.age)]
             with changing(c, Kind.REPRICING, books):
                 c.note = Note.REBATE_ENDED
+                refit(floored)
                 _meet_increase(c[helped], increase[helped], books)
         del insured.rebates[year]
 

@@ -71,7 +71,7 @@ def test_it_renews_itself_without_an_entry_and_loses_no_money(store):
 
 def test_a_stock_has_no_end_for_it_and_goes_on_alike(store, tmp_path):
     stock(store, "2028-01-01", out=tmp_path / "stock.csv")
-    rows = pd.read_csv(tmp_path / "stock.csv").set_index("id")
+    rows = pd.read_csv(tmp_path / "stock.csv").set_index("contract")
     assert rows.loc["large", "dormant_from"] == 2 and rows.filter(["dormant_until"]).isna().all(
         axis=None
     )
@@ -166,14 +166,15 @@ def test_a_funded_limitation_does_not_make_a_dormant_premium_a_credit(years, res
         return
     assert result.ledger["premium_due"].min() == 0
     (entry,) = result.journal.query("note == 'premium_floor'").itertuples()
-    assert entry.premium_after == 0 and entry.surplus < 0
-    assert entry.reserve_after == approx(
-        entry.reserve_before + entry.funded + entry.surplus, abs=0.01
-    )
-    # The rebate on the full premium is the same, and nothing is left to the other insured.
+    assert entry.premium_after == 0
+    # Cover resumes as if it had never rested, and the other insured get what was not used.
     awake, resumed = live(plan, contracts).ledger, entries(result, "resumption")
-    assert result.ledger["premium"][9] == approx(awake["premium"][9])
-    assert resumed["collective"].tolist() == approx([0], abs=1e-6)
+    for column in ("premium", "reserve_end", "old_age_fund"):
+        assert result.ledger[column][9:].tolist() == approx(awake[column][9:].tolist(), abs=1e-5)
+    assert resumed["collective"][0] < 0
+    years = result.ledger
+    prospective = years["future_benefits"] + years["future_costs"] - years["future_premiums"]
+    assert years["reserve_start"].tolist() == approx(prospective.tolist(), abs=1e-4)
     unlimited = live(replace(plan, revisions=(replace(dearer, limit=()),)), contracts, rests)
     assert entries(result, "premium_adjustment")["premium_unlimited"][0] == approx(
         entries(unlimited, "premium_adjustment")["premium_after"][0]

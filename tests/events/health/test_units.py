@@ -71,7 +71,7 @@ def test_only_the_unit_is_repriced(store):
 
 def test_a_stock_marks_the_unit_and_goes_on_alike(store, tmp_path):
     stock(store, "2027-01-01", out=tmp_path / "stock.csv")
-    rows = pd.read_csv(tmp_path / "stock.csv").set_index("id")
+    rows = pd.read_csv(tmp_path / "stock.csv").set_index("contract")
     assert rows["adjusted"].to_dict() == {"adult": 1, "child": 0, "new": 1}
     run(scenario(tmp_path, '[run]\nportfolio = "stock.csv"\n', GROUPED, ADULTS), tmp_path / "out")
     for name in ("adult", "child"):
