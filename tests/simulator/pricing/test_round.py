@@ -10,11 +10,10 @@ ROUND = EXAMPLES / "round"
 
 
 def test_the_adjustments_quote_the_factors_that_fire():
-    factors = triggers(ROUND / "book.toml", ROUND / "claims.csv").query(
-        "fires and unit == 'adults'"
-    )
+    factors = triggers(ROUND / "book.toml", ROUND / "claims.csv").query("fires")
     stated = (ROUND / "book_2027.toml").read_text(encoding="utf-8")
-    assert factors["tariff"].tolist() == ["KOMFORT", "ZAHN"]
+    fired = [("KOMFORT", "adults"), ("KOMFORT", "children"), ("ZAHN", "adults")]
+    assert list(zip(factors["tariff"], factors["unit"], strict=True)) == fired
     assert all(f"claims = {factor:.4f} }}" in stated for factor in factors["claims_factor"])
 
 
@@ -24,6 +23,7 @@ def test_the_rfb_pays_for_the_caps():
     erika = result.contracts.query("person == 'P01'")
     assert erika["premium_after"].tolist() == approx([827.29, 76.15])
     assert erika["funded"].tolist() == approx([2150.79, 116.60])
+    assert result.contracts.query("person == 'P40'")["tariff"].tolist() == ["KOMFORT"]
     assert result.cost <= result.rfb_balance == 60_000 and result.warnings == ()
 
 
