@@ -56,6 +56,11 @@ class Remark(Fault):
         return dataclasses.replace(first, count=self.count + other.count)
 
 
+def discount_factors(spot_rates: tuple[float, ...], years: Numbers) -> Numbers:
+    """The rates are those for terms of 1, 2, … years: linear between them, and flat beyond."""
+    return (1 + np.interp(years, np.arange(len(spot_rates)) + 1, spot_rates)) ** -years
+
+
 class _Discounting:
     """It remembers its factors, since every cohort of every block asks for the same months."""
 
@@ -66,8 +71,7 @@ class _Discounting:
     def _at(self, month: int) -> float:
         if not self._rates or self._start is None:
             return 0.0
-        term = (month - month_of(self._start)) / YEAR
-        return float((1 + np.interp(term, np.arange(len(self._rates)) + 1, self._rates)) ** -term)
+        return float(discount_factors(self._rates, (month - month_of(self._start)) / YEAR))
 
     def _in_year_from(self, month: int) -> Floats:
         return np.array([self.at(month + later) for later in range(YEAR + 1)])

@@ -77,6 +77,7 @@ class Total(IntEnum):
     DISABLED_START = 54
     CLAIM_RESERVE_START = 55
     FUND_VALUE_START = 56
+    PARTICIPATION_TAKEN_OVER = 57  # no projection shows it; see TAKEN_OVER
 
 
 class Move(IntEnum):

@@ -22,6 +22,7 @@ from .model.document import MISSING_KEY
 from .model.health_adjustments import Adjustment, AdjustmentModel, build_adjustments
 from .model.health_limits import PersonLimitModel, RfbModel, build_person_limits
 from .model.health_warnings import of_assumed_shares
+from .model.life_rfb import life_books
 from .model.parsing import Parser
 from .model.run import RunModel, ValuationModel
 from .model.tariffs import Tariffs
@@ -82,6 +83,7 @@ def load_without_contracts(path: str | Path, read_history: ReadHistory | None = 
 class _Loader(Parser):
     business: Business
     curve: Curve | None
+    earned_interest: Steps | None  # as it is given for all tariffs
 
     def __init__(
         self, path: Path, read_history: ReadHistory | None, news_for: NewsFor | None = None
@@ -110,7 +112,8 @@ class _Loader(Parser):
         self._check_mass_lapses(plan)
         of_assumed_shares(plan, self.files)
         adjustments, person_limits = self._adjustments(), self._person_limits()
-        rfb = None if self.given.rfb is None else self.parse(RfbModel, self.given.rfb, "rfb")
+        rfb = self._rfb()
+        books = life_books(self.given.life_rfb, self.tariffs, self.earned_interest, self)
         self.business = Business(
             self._listings("portfolio", "contracts", portfolio),
             self._listings("events", "events", events),
@@ -127,6 +130,8 @@ class _Loader(Parser):
             adjustments=adjustments,
             person_limits=person_limits,
             rfb=rfb,
+            life_books=books,
+            curve=self.curve,
             insurer=run.insurer or (history.insurer if history else ""),
             insurer_address=run.insurer_address
             or tuple(history.insurer_address if history else ()),
@@ -237,6 +242,14 @@ class _Loader(Parser):
         }
         return self.attempt(build, models, keys, self.tariffs.built) or ()
 
+    def _rfb(self) -> RfbModel | None:
+        if self.given.rfb is None:
+            return None
+        if not any(has(line, Trait.ADJUSTMENTS) for line in self.tariffs.lines.values()):
+            problem = "[rfb] is for health tariffs, and the scenario has none"
+            self.files.warn("rfb", problem, "Use [life_rfb.NAME] for life tariffs")
+        return self.parse(RfbModel, self.given.rfb, "rfb")
+
     def _person_limits(self) -> dict[date, PersonLimit]:
         models = self.parse_each(PersonLimitModel, self.given.person_limits, "person_limits")
         return build_person_limits(models or (), self.stored.timing, self.files)
@@ -260,6 +273,8 @@ class _Loader(Parser):
             self.given.assumptions, self.given.variants, variant, lines, self
         )
         self.curve = next((layer.curve for layer in reversed(layers) if layer.curve), None)
+        earned = (layer.general.get("earned_interest") for layer in reversed(layers))
+        self.earned_interest = next((it for it in earned if it is not None), None)
         assumes = self.given.assumptions is not None or bool(self.given.variants)
         return Plan(
             tariffs=tuple(self.tariffs.built.values()),

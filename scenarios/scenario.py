@@ -13,9 +13,11 @@ from ..contracts.faults import Fault, Findings
 from ..contracts.health.tariff import PersonLimit
 from ..events.books import Refusal
 from ..events.plan import Plan
+from .model.curves import Curve
 from .model.files import Files
 from .model.health_adjustments import Adjustment
 from .model.health_limits import RfbModel
+from .model.life_rfb import LifeBook
 from .portfolio.business import Business, Find, StoredBook
 from .portfolio.census import Census
 from .portfolio.shares import Shares
@@ -31,6 +33,8 @@ class Scenario:
     adjustments: tuple[Adjustment, ...]
     person_limits: Mapping[date, PersonLimit]
     rfb: RfbModel | None
+    life_books: tuple[LifeBook, ...]
+    curve: Curve | None
     insurer: str
     insurer_address: tuple[str, ...]
     variants: tuple[str, ...]

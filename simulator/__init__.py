@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .calls.explain import explain
     from .calls.limitation import limitation
     from .calls.run import run
+    from .calls.solvency import solvency
     from .calls.stock import stock
     from .calls.triggers import triggers
     from .exports.exporting import export
@@ -48,6 +49,7 @@ _MODULES = {
     "run": "calls.run",
     "schema": ".scenarios.schema",
     "serve": "web.server",
+    "solvency": "calls.solvency",
     "statement": "statements.writing",
     "stock": "calls.stock",
     "tables": "calls.catalogue",
@@ -77,6 +79,7 @@ __all__ = [
     "run",
     "schema",
     "serve",
+    "solvency",
     "statement",
     "stock",
     "tables",

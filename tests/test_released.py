@@ -1,7 +1,7 @@
 import pytest
 
 from support.offering import FrameColumns, offering, released
-from zillmer.scenarios.descriptions import Described, described_tables
+from zillmer.scenarios.descriptions import described_tables
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +36,7 @@ def test_each_output_column_is_described(offered):
         if isinstance(columns, FrameColumns):
             _, command, *parts = title.replace(".", " ").split()
             names = [f"output.{name}" for name in (*parts[-1:], command)]
-            described = next((tables[name] for name in names if name in tables), Described())
-            lacking[title] = [name for name in columns if not described.meaning(name)]
+            own = [tables[name] for name in names if name in tables]
+            lacking[title] = [name for name in columns if not any(it.meaning(name) for it in own)]
     assert len(lacking) > 30
     assert {title: names for title, names in lacking.items() if names} == {}, "See columns.toml"

@@ -27,6 +27,8 @@ _SPOT_RATE = Column(
 )
 _EIOPA_SHEET = "RFR_spot_no_VA"
 _EIOPA_COLUMNS = {"term": "$B", "rate": "Euro"}
+# A sheet with the volatility adjustment has a twin with no_VA in its name.
+_WITH_ADJUSTMENT = re.compile(r"with\W*_*VA", re.IGNORECASE)
 # Each curve has a name like EUR_31_12_2025_SWP_LLP_20 below its country.
 _EIOPA_DAY = re.compile(r"[A-Z]+_(\d\d?)_(\d\d?)_(\d{4})_")
 
@@ -55,6 +57,7 @@ class Curve:
     key: str  # its place in the scenario
     spot_rates: tuple[float, ...]  # for terms of 1, 2, … years
     day: date | None = None  # on which the market had these rates, if the file says so
+    basic_rates: tuple[float, ...] = ()  # the same without a volatility adjustment, if it has one
 
     def doubt(self, start: date | None, files: Files) -> Fault | None:
         if not (self.day and start) or self.day + timedelta(1) == start:
@@ -68,9 +71,17 @@ def build_curve(given: float | CurveModel, key: str, files: Files) -> Curve:
     if not isinstance(given, CurveModel):
         return Curve(key, (given,))
     source, day = _as_eiopas(files.source(given, key, {"term": given.term, "rate": given.rate}))
+    curve = Curve(key, _spot_rates(source, files), day)
+    basic, is_adjusted = _WITH_ADJUSTMENT.subn("no_VA", source.sheet or "")
+    if is_adjusted and sheet_named(source.path, basic):
+        return replace(curve, basic_rates=_spot_rates(replace(source, sheet=basic), files))
+    return curve
+
+
+def _spot_rates(source: Source, files: Files) -> tuple[float, ...]:
     curve = read_table(source, _TERM, [_SPOT_RATE], gaps=True, findings=files.findings)
     terms = np.arange(1, max(curve["term"].max(), 1) + 1)
-    return Curve(key, tuple(np.interp(terms, curve["term"], curve["rate"]).tolist()), day)
+    return tuple(np.interp(terms, curve["term"], curve["rate"]).tolist())
 
 
 def _as_eiopas(source: Source) -> tuple[Source, date | None]:

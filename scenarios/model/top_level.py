@@ -9,6 +9,7 @@ from .assumptions import AssumptionsModel
 from .fields import Section
 from .health_adjustments import AdjustmentModel
 from .health_limits import PersonLimitModel, RfbModel
+from .life_rfb import LifeRfbModel
 from .run import RunModel, ValuationModel
 
 
@@ -48,3 +49,5 @@ class ScenarioModel(Section):
     """Caps on the increase of all health contracts of one `person`, after their tariffs' caps."""
     rfb: Annotated[Table | None, Each(RfbModel)] = None
     """The health RfB (Rückstellung für Beitragsrückerstattung), which pays for limitation."""
+    life_rfb: Annotated[Table, Each(LifeRfbModel, by_name=True)] = Field(default_factory=dict)
+    """The life RfB of each book, by its name. It needs `assumptions.earned_interest`."""

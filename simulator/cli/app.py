@@ -25,6 +25,7 @@ _MODULES = (
     "stock",
     "statements",
     "limitation",
+    "solvency",
     "reports",
     "serve",
 )

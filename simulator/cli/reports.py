@@ -17,6 +17,7 @@ commands = typer.Typer()
 PageFile = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a page too.")]
 
 _BY_YEAR = ["premiums", "net_cash_flow", "surplus", "reserve", "in_force_end"]
+_BY_YEAR += ["life_rfb_closing_balance"]
 
 
 class FileFormat(StrEnum):
@@ -72,7 +73,7 @@ def _side_by_side(totals: "pd.DataFrame") -> "pd.DataFrame":
 def _differences_by_year(rows: "pd.DataFrame") -> "pd.DataFrame":
     others = rows[rows["scenario"] != rows["scenario"].iloc[0]]
     table = others.set_index(["scenario", "year", "measure"])["difference"].unstack()
-    return table.loc[others["scenario"].unique(), _BY_YEAR].reset_index()
+    return table.loc[others["scenario"].unique()].filter(_BY_YEAR).reset_index()
 
 
 @commands.command()

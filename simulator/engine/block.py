@@ -1,5 +1,6 @@
 """Run one block of contracts on a clock of its own. Runs, replays and quotes all come here."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import cache, partial
@@ -58,13 +59,12 @@ def run_block(
     paths: range = range(1),
 ) -> BlockResult:
     """Carry `contracts` through their lives. A history can be kept of a single path only."""
-    plan, tariffs = _in_use(plan, contracts, requests)
+    plan, tariffs = in_use(plan, contracts, requests)
     books = Books(plan, keep, len(contracts), len(paths))
-    # A run covers whole months: one that ends before a month's last day still includes it.
-    last_month = _NO_END if plan.until is None else month_of(plan.until)
     if len(contracts):
         warn_of_outliving(contracts, requests, books)
-        _carry(contracts, requests, books, paths, last_month)
+        simulate = partial(_simulate, requests=requests, last_month=_last_month(plan))
+        _carry(simulate, contracts, books, paths)
         _leave_out_booked_day(contracts, requests, books, paths)
 
     years = range(min(books.years, default=0), max(books.years, default=-1) + 1)
@@ -90,9 +90,27 @@ def run_block(
     )
 
 
+def present_values(
+    plan: Plan, contracts: pd.DataFrame, requests: pd.DataFrame, leaving: Leaving | None = None
+) -> Floats:
+    """[contract, Value] of contracts that end by `until`. No year is closed, which saves time.
+
+    With `leaving`, all of them do so on the first day, in place of an assumed share.
+    """
+    plan, _ = in_use(replace(plan, business_year=False), contracts, requests)
+    books, paths = Books(plan, Keep.TOTALS, len(contracts)), range(1)
+    simulate = partial(_simulate, requests=requests, last_month=_last_month(plan), closing=False)
+    if leaving:
+        simulate(list(cohorts_of(plan, contracts, paths)), books, leaving=leaving)
+    else:
+        _carry(simulate, contracts, books, paths)
+    _leave_out_booked_day(contracts, requests, books, paths)
+    return books.values
+
+
 def price_only(plan: Plan, contracts: pd.DataFrame) -> Books:
     """The refusals and warnings that issuing these contracts would bring, without running any."""
-    plan, _ = _in_use(plan, contracts, contracts)
+    plan, _ = in_use(plan, contracts, contracts)
     books = Books(plan, Keep.TOTALS, len(contracts))
     for line, members in cohorts_of(plan, contracts, range(1)):
         _release(cohort_type(line)(members, books))
@@ -101,7 +119,7 @@ def price_only(plan: Plan, contracts: pd.DataFrame) -> Books:
 
 def moments(plan: Plan, contracts: pd.DataFrame, requests: pd.DataFrame) -> tuple[Ints, Ints]:
     """The month and the phase in which each request would take effect, without running any."""
-    plan, _ = _in_use(plan, contracts, requests)
+    plan, _ = in_use(plan, contracts, requests)
     books = Books(plan, Keep.TOTALS, len(contracts))
     placed = requests.assign(place=range(len(requests)))
     months, phases = np.zeros((2, len(requests)), np.int64)
@@ -111,7 +129,7 @@ def moments(plan: Plan, contracts: pd.DataFrame, requests: pd.DataFrame) -> tupl
     return months, phases
 
 
-def _in_use(plan: Plan, contracts: pd.DataFrame, requests: pd.DataFrame) -> tuple[Plan, Ints]:
+def in_use(plan: Plan, contracts: pd.DataFrame, requests: pd.DataFrame) -> tuple[Plan, Ints]:
     """The plan without the tariffs that these contracts cannot reach, and the others' places."""
     used, adjusted = np.zeros(len(plan.tariffs) + 1, bool), plan.having(Trait.ADJUSTMENTS)
     for rows in filter(len, (contracts, requests)):
@@ -127,9 +145,15 @@ def _in_use(plan: Plan, contracts: pd.DataFrame, requests: pd.DataFrame) -> tupl
     return replace(plan, tariffs=tariffs, assumptions=assumptions, revisions=revisions), places
 
 
+def _last_month(plan: Plan) -> int:
+    """A run covers whole months: one that ends before a month's last day still includes it."""
+    return _NO_END if plan.until is None else month_of(plan.until)
+
+
 def _carry(
-    contracts: pd.DataFrame, requests: pd.DataFrame, books: Books, paths: range, last_month: int
+    simulate: Callable[..., None], contracts: pd.DataFrame, books: Books, paths: range
 ) -> None:
+    """With the mass lapse of the first day, if one is assumed."""
     plan, leaving = books.plan, None
     if mass_lapse.is_assumed(plan) and plan.mode == "stochastic":
         leaving = Leaving.AS_DRAWN
@@ -137,19 +161,19 @@ def _carry(
         shares, counts = mass_lapse.shares_leaving(plan, contracts), contracts["count"]
         if len(leavers := contracts.assign(count=counts * shares)[shares > 0]):
             theirs = Books(plan, Keep.TOTALS, len(leavers), len(paths))
-            groups = list(cohorts_of(plan, leavers, paths))
-            _simulate(groups, requests, theirs, last_month, Leaving.ALL_CANCEL)
+            simulate(list(cohorts_of(plan, leavers, paths)), theirs, leaving=Leaving.ALL_CANCEL)
             books.absorb(theirs, shares > 0)
         contracts = contracts.assign(count=counts * (1 - shares))
-    _simulate(list(cohorts_of(plan, contracts, paths)), requests, books, last_month, leaving)
+    simulate(list(cohorts_of(plan, contracts, paths)), books, leaving=leaving)
 
 
 def _simulate(
     groups: list[tuple[str, pd.DataFrame]],
-    requests: pd.DataFrame,
     books: Books,
+    requests: pd.DataFrame,
     last_month: int,
     leaving: Leaving | None = None,
+    closing: bool = True,
 ) -> None:
     plan = books.plan
     anniversaries = [_first_anniversary(line, members) for line, members in groups]
@@ -170,7 +194,10 @@ def _simulate(
         if leaving and clock.first_projected <= last_month:
             clock.process(mass_lapse.leave_at_once(clock, cohort, members, line, leaving, books))
     clock.process(processes.revise(clock, cohorts, books, last_month))
-    clock.process(processes.close_books(clock, cohorts, books, last_month))
+    if closing:
+        clock.process(processes.close_books(clock, cohorts, books, last_month))
+    else:
+        clock.process(processes.open_books(clock, cohorts, books))
     clock.run()
     for cohort in cohorts:
         cohort.finish(books)
@@ -193,7 +220,7 @@ def _leave_out_booked_day(
     )
     day = Books(plan, Keep.TOTALS, stored.sum(), len(paths))
     groups = list(cohorts_of(plan, contracts[stored], paths))
-    _simulate(groups, requests[requests["number"] < seam.next_request], day, month_of(start) - 1)
+    _simulate(groups, day, requests[requests["number"] < seam.next_request], month_of(start) - 1)
     booked = day.years[start.year]
     booked[:, OPENING] -= booked[:, CLOSING]
     booked[:, CLOSING] = 0.0

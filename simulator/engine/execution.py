@@ -18,7 +18,7 @@ from ...events.lines import warm_up
 from ...events.plan import Plan
 from .block import BlockResult, run_block
 from .cohorts import KEYS, Places, ordered_by
-from .workers import Workers
+from .workers import Result, Workers
 
 # Rows in a block, paths included. The more is recorded of each, the fewer fit in memory.
 BLOCK_ROWS = dict.fromkeys(Keep, 2048) | {Keep.TOTALS: 32_768, Keep.JOURNAL: 6144}
@@ -131,6 +131,21 @@ def carry_out(
     scheduler: str | None = None,
     expected_rows: int = 0,
 ) -> Iterator[tuple[Block, BlockResult]]:
+    return carry_out_with(_run, plan, blocks, workers, scheduler, expected_rows)
+
+
+def _run(block: Block) -> BlockResult:
+    return run_block(block.plan, block.contracts, block.requests, block.keep, block.paths)
+
+
+def carry_out_with(
+    work: Callable[[Block], Result],
+    plan: Plan,
+    blocks: Iterable[Block],
+    workers: int | None,
+    scheduler: str | None,
+    expected_rows: int,
+) -> Iterator[tuple[Block, Result]]:
     """Results come in the blocks' order, so sums do not depend on who finishes first.
 
     Only a few blocks are under way at a time, which bounds the memory. `expected_rows` lets
@@ -144,10 +159,7 @@ def carry_out(
         for block in blocks:
             rows += len(block.contracts) * len(block.paths)
             enlist(rows // _ROWS_FOR_A_PROCESS)
-            future = submit(
-                run_block, block.plan, block.contracts, block.requests, block.keep, block.paths
-            )
-            under_way.append((block, future))
+            under_way.append((block, submit(work, block)))
             # Unrecorded blocks are small enough to queue while the next rows are being read.
             while len(under_way) > (ahead if block.keep else 4 * ahead):
                 oldest, future = under_way.popleft()

@@ -33,13 +33,16 @@ def admit(
 
 
 def _take_over(cohort: Cohort, rows: Ints, books: Books) -> None:
-    """A business year keeps the balances that come with the contracts out of its result."""
-    if not (books.plan.business_year and books.projecting):
+    """A business year's result, and the life RfB, leave out the balances that come with them."""
+    if not books.projecting:
         cohort.take_over(rows, books)
         return
     before = cohort.balances(books)
     cohort.take_over(rows, books)
     brought, totals = cohort.balances(books) - before, books.totals
+    totals[:, Total.PARTICIPATION_TAKEN_OVER] += brought[:, Total.PARTICIPATION_RESERVE]
+    if not books.plan.business_year:
+        return
     totals[:, Total.TAKEN_OVER] += sum(sign * brought[:, it] for it, sign in NET_BALANCES.items())
     totals[:, Total.ADDITIONAL_RESERVE_TAKEN_OVER] += brought[:, Total.ADDITIONAL_RESERVE]
     totals[:, Total.INTEREST_RESERVE_TAKEN_OVER] += brought[:, Total.INTEREST_RESERVE]
@@ -113,12 +116,16 @@ def list_stock(clock: Clock, cohort: Cohort, contracts: pd.DataFrame, books: Boo
             books.stock.append(as_they_stand(cohort, contracts, books))
 
 
-def close_books(clock: Clock, cohorts: Sequence[Cohort], books: Books, last_month: int) -> Process:
-    """Take stock when the projection begins, on every 31 December, and when the run ends."""
-    month = clock.first_projected
-    yield clock.at(month, Phase.OPENING)
+def open_books(clock: Clock, cohorts: Sequence[Cohort], books: Books) -> Process:
+    yield clock.at(clock.first_projected, Phase.OPENING)
     for cohort in cohorts:
         cohort.take_stock(books, opening=True)
+
+
+def close_books(clock: Clock, cohorts: Sequence[Cohort], books: Books, last_month: int) -> Process:
+    """Take stock when the projection begins, on every 31 December, and when the run ends."""
+    yield from open_books(clock, cohorts, books)
+    month = clock.first_projected
     if month == last_month + 1:  # the run consists of what is due at its first moment
         yield clock.at(month, Phase.CLOSING)
         for cohort in cohorts:

@@ -38,7 +38,7 @@ class PresentValues:
 
     def by_tariff(self, last: pd.DataFrame, until: date | None, findings: Findings) -> pd.DataFrame:
         """Where the run ends before its contracts do, the table says so and shows what is left."""
-        left = last[(last["in_force_end"] > 0) | (last["reserve"] != 0)]["reserve"]
+        left = still_in_force(last)
         is_cut = until is not None and len(left) > 0
         used = self._by_tariff.any(axis=1) | (is_cut & np.isin(self._names, left.index))
         table = _frame({"tariff": np.array(self._names)[used]}, self._by_tariff[used])
@@ -50,6 +50,11 @@ class PresentValues:
         )
         findings.warn(Fault(problem, "Leave it out to value their whole lives", field="run.until"))
         return table.assign(until=str(until), reserve_left=table["tariff"].map(left).fillna(0.0))
+
+
+def still_in_force(last: pd.DataFrame) -> pd.Series:
+    """From the balances at which a run ends: the reserve of each tariff that has contracts left."""
+    return last[(last["in_force_end"] > 0) | (last["reserve"] != 0)]["reserve"]
 
 
 def _frame(keys: dict, values: Floats) -> pd.DataFrame:

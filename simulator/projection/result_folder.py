@@ -54,7 +54,7 @@ def read_results(folder: Path) -> Results | None:
     tables = {
         name: pd.read_csv(
             folder / f"{name}.csv",
-            dtype={"tariff": "str"},
+            dtype={"tariff": "str", "book": "str"},
             keep_default_na=False,
             na_values=[""],
         )

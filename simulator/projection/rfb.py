@@ -28,10 +28,9 @@ def rfb_account(
     closing = rfb.opening_balance + (flows["allocation"] - flows["use"]).cumsum()
     flows.insert(0, "opening_balance", closing.shift(fill_value=rfb.opening_balance))
     flows.insert(3, "closing_balance", closing)
-    short = closing[closing < -0.005]
-    if len(short):
+    if short := first_shortfall(closing):
         problem = (
-            f"The RfB runs out in {short.index[0]}: it lacks {-short.iloc[0]:,.2f} "
+            f"The RfB runs out in {short[0]}: it lacks {short[1]:,.2f} "
             "for the limitation that is booked in that year"
         )
         remedy = (
@@ -39,6 +38,12 @@ def rfb_account(
         )
         findings.warn(Fault(problem, remedy, field="rfb"))
     return round_cents(flows).reset_index()
+
+
+def first_shortfall(closing: pd.Series) -> tuple[int, float] | None:
+    """Of an RfB's closing balances by year: the first below 0, and what it lacks."""
+    short = closing[closing < -0.005]
+    return (int(short.index[0]), -short.iloc[0]) if len(short) else None
 
 
 def rfb_balance(

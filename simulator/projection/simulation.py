@@ -24,6 +24,7 @@ from ..engine.execution import Block, carry_out, cut, pool
 from ..engine.revisions import RevisedPlan
 from .by_contract import ByContract
 from .checking import Remarks, hides_faults, report, try_out
+from .life_rfb import life_rfb_accounts
 from .long_tables import Stage
 from .results import Run, RunInfo
 from .rfb import rfb_account
@@ -108,6 +109,9 @@ class Simulation:
             "takeover_by_tariff": takeovers.by_tariff(),
             "rfb": rfb_account(scenario.rfb, projection, findings, limited),
         }
+        if scenario.life_books:
+            sources = self._projection.with_unlisted(projection)
+            further["life_rfb"] = life_rfb_accounts(scenario.life_books, sources, plan, findings)
         tables |= {name: table for name, table in further.items() if table is not None}
         info = RunInfo(
             scenario=scenario.path.name,

@@ -16,6 +16,15 @@ from .spread import ByPath, spread
 _MOST_TALLIES = 16  # that wait to be added up
 _MEASURES = [name for name in main_columns(np.zeros(WIDTH)) if name != "in_force_start"]
 
+# The life RfB needs these, though a projection lists them only in a business year, or never.
+_UNLISTED = {
+    "opening_participation_reserve": Total.PARTICIPATION_RESERVE_START,
+    "opening_additional_reserve": Total.ADDITIONAL_RESERVE_START,
+    "opening_interest_reserve": Total.INTEREST_RESERVE_START,
+    "from_participation": Total.FROM_PARTICIPATION,
+    "participation_taken_over": Total.PARTICIPATION_TAKEN_OVER,
+}
+
 
 class Projection:
     """Its size depends on years, tariffs and paths, never on the number of contracts."""
@@ -30,6 +39,7 @@ class Projection:
         # The last column is the part of the reserve that is the health tariffs'.
         self._by_path = ByPath(paths, len(_MEASURES) + 1)
         self._tallies: dict[str, list[pd.DataFrame]] = defaultdict(list)
+        self._unlisted: list[Floats] = []  # by year: [tariff in use, one of _UNLISTED]
 
     def add(self, result: BlockResult, paths: range) -> None:
         self._is_set_off[result.tariffs] = result.is_set_off
@@ -64,12 +74,21 @@ class Projection:
             totals = self._mean(year, before)
             columns = columns_of(totals[used], self._business_year)
             amounts[place], before = _tidied(np.array(list(columns.values()))).T, totals
+            self._unlisted.append(totals[:, list(_UNLISTED.values())][used])
             del self._by_tariff[year]
         frame = pd.DataFrame(amounts.reshape(-1, len(names)), columns=names, copy=False)
         frame.insert(0, "year", np.repeat(np.array(years, np.int64), used.sum()))
         tariffs = pd.Index(self._names, dtype="str")[used]
         frame.insert(1, "tariff", tariffs.take(np.tile(np.arange(len(tariffs)), len(years))))
         return frame
+
+    def with_unlisted(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The projection, to which late news may have been added, with the columns of _UNLISTED."""
+        keys = pd.MultiIndex.from_frame(self._frame[["year", "tariff"]])
+        amounts = np.reshape(self._unlisted, (-1, len(_UNLISTED)))
+        unlisted = pd.DataFrame(amounts, keys, list(_UNLISTED))
+        lacking = unlisted[unlisted.columns.difference(frame.columns)]
+        return frame.join(lacking, on=["year", "tariff"]).fillna(0.0)
 
     def _mean(self, year: int, before: Floats | None) -> Floats:
         totals = self._by_tariff[year] / self._paths

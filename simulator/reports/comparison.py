@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ..projection.results import Results
-from .measures import FLOWS, is_business_year, method, period, summed
+from .measures import FLOWS, LIFE_RFB, is_business_year, method, period, summed
 
 _DISCOUNTED = ["premiums", "benefits", "costs", "net_cash_flow"]
 _STOCKS = ["in_force_end", "reserve"]
@@ -31,7 +31,7 @@ def compared(runs: dict[str, Results], warnings: Sequence[str]) -> Comparison:
     if ends := {name: end for name, run in runs.items() if (end := _values_end(run))}:
         cut = totals["measure"].str.startswith("pv_") | (totals["measure"] == "reserve_left")
         totals["until"] = totals["scenario"].map(ends).where(cut)
-    by_year = _against_first({name: _stacked(table) for name, table in years.items()})
+    by_year = _against_first({name: _stacked(years[name], runs[name]) for name in runs})
     return Comparison(totals, by_year, (*warnings, *_caveats(runs)))
 
 
@@ -54,8 +54,18 @@ def _on_same_years(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     return aligned
 
 
-def _stacked(years: pd.DataFrame) -> pd.Series:
+def _stacked(years: pd.DataFrame, run: Results) -> pd.Series:
+    if (accounts := run.tables.get("life_rfb")) is not None:
+        years = years.join(_life_rfb(accounts))
     return pd.concat(dict(years.items()), names=["measure"])
+
+
+def _life_rfb(accounts: pd.DataFrame) -> pd.DataFrame:
+    """By year. A book keeps its balance when its last contract has ended."""
+    years = accounts.drop(columns="book").groupby("year").sum()
+    balances = accounts.pivot(index="year", columns="book", values="closing_balance")
+    years["closing_balance"] = balances.ffill().sum(axis=1)
+    return years.add_prefix("life_rfb_")[list(LIFE_RFB)]
 
 
 def _totals(run: Results, years: pd.DataFrame, first_year: int) -> pd.Series:
@@ -66,6 +76,9 @@ def _totals(run: Results, years: pd.DataFrame, first_year: int) -> pd.Series:
         totals |= dict(values[_DISCOUNTED].sum().add_prefix("pv_"))
         if "reserve_left" in values:
             totals["reserve_left"] = values["reserve_left"].sum()
+    if (accounts := run.tables.get("life_rfb")) is not None:
+        totals |= dict(_life_rfb(accounts).drop(columns="life_rfb_closing_balance").sum())
+        totals["life_rfb_lowest_balance"] = accounts["closing_balance"].min()
     return pd.Series(totals, dtype=float).rename_axis("measure")
 
 

@@ -21,7 +21,7 @@ from .page import (
     money_headline,
 )
 
-_DRAWN = ("net_cash_flow", "reserve", "surplus", "in_force_end")
+_DRAWN = ("net_cash_flow", "reserve", "surplus", "life_rfb_closing_balance", "in_force_end")
 _MOST_LINES = len(Colour) - 1
 
 

@@ -7,7 +7,8 @@ import pandas as pd
 from ...events.health.recording.premium_statistics import AGE_BAND
 from ..charts import Chart, Colour, Series
 from .measures import is_business_year
-from .page import Figure, Section, count_decimals, money_decimals
+from .page import Figure, Section, count_decimals
+from .rfb_section import course
 
 BEFORE, AFTER = "Before limitation", "After limitation"
 _MOST_TARIFFS = 4
@@ -95,10 +96,4 @@ def _funding(rfb: pd.DataFrame | None, years: pd.DataFrame) -> Iterator[Figure]:
         note = "An adjustment of 1 January counts in the year before it, unless it opens the run."
         yield Figure(chart, "" if is_business_year(years) else note)
     if rfb is not None and len(rfb):
-        series = [
-            Series("Allocation", rfb["allocation"], "bar", Colour.BLUE),
-            Series("Used for limitation", -rfb["use"], "bar", Colour.AMBER),
-            Series("Closing balance", rfb["closing_balance"], "line", Colour.INK),
-        ]
-        decimals = money_decimals(rfb["closing_balance"])
-        yield Figure(Chart(rfb["year"], series, title="The RfB", decimals=decimals))
+        yield course(rfb, "The RfB", "Used for limitation")

@@ -52,7 +52,16 @@ FLOWS = {
     **EXITS,
     "paid_ups": "Made paid-up",
 }
+# Of all life books together. Each is a column of life_rfb.csv after its prefix.
+LIFE_RFB = {
+    "life_rfb_minimum_allocation": "Minimum allocation to the life RfB",
+    "life_rfb_allocation": "Allocation to the life RfB",
+    "life_rfb_use": "Use of the life RfB",
+    "life_rfb_closing_balance": "The life RfB",
+}
 NAMES = {
+    **LIFE_RFB,
+    "life_rfb_lowest_balance": "Lowest balance of a life RfB",
     **FLOWS,
     "benefits": "Benefits",
     "in_force_end": "Contracts in force",

@@ -37,6 +37,7 @@ class Headline:
 class Figure:
     chart: Chart
     note: str = ""
+    wide: bool = False
 
 
 @dataclass(frozen=True)
@@ -85,13 +86,17 @@ def html(page: Page) -> str:
     return _template().render(page=page, sections=sections, warnings_title=title)
 
 
-def write_page(page: Page, out: Path | str) -> None:
+def check_page_name(out: Path | str) -> None:
     path = Path(out)
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(Fault("A page is an HTML file", "End its name with .html", str(path)))
     if path.name.lower() == REPORT and path.with_name(MANIFEST).exists():
         raise InputError(Fault("This is a run's report", "Choose another name", str(path)))
-    with written_whole(path) as file:
+
+
+def write_page(page: Page, out: Path | str) -> None:
+    check_page_name(out)
+    with written_whole(Path(out)) as file:
         file.write(encoded(page))
 
 

@@ -25,6 +25,7 @@ from .page import (
     money_decimals,
     money_headline,
 )
+from .rfb_section import life_rfb
 from .takeover_section import takeover
 
 _FANS = ("in_force_end", "reserve", "premiums", "death_benefits", "claims", "surrender_benefits")
@@ -71,6 +72,7 @@ def _sections(results: Results, years: pd.DataFrame, edges: Edges) -> list[Secti
         portfolio.reserves(projection, years, edges),
         portfolio.movements(years, edges),
         portfolio.surplus(years),
+        life_rfb(tables.get("life_rfb")),
         business_year(projection, years),
         _spread(tables.get("quantiles"), results.info.paths),
         health(tables, years),

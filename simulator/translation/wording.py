@@ -14,7 +14,7 @@ from ..arguments import as_language
 from ..charts import Chart
 from ..charts.model import Language
 from ..charts.scales import number
-from ..reports.page import NOTHING, Block, Figure, Headline, Page, Section, Table, Verbatim
+from ..reports.page import NOTHING, Block, Headline, Page, Section, Table, Verbatim
 from .catalogue import entries, german
 
 
@@ -93,7 +93,7 @@ class Wording:
             texts = {"title": said(it.title), "note": said(it.note)}
             rows = [[said(cell) for cell in row] for row in it.rows]
             return replace(it, header=[said(name) for name in it.header], rows=rows, **texts)
-        return Figure(self._chart(it.chart), said(it.note))
+        return replace(it, chart=self._chart(it.chart), note=said(it.note))
 
     def _chart(self, it: Chart) -> Chart:
         said, are_names = self.ready_made, np.asarray(it.x).dtype.kind not in "iuf"

@@ -110,6 +110,8 @@ def _outputs(folder):
         "stock": simulator.stock(folder / "life", day),
         "verify": simulator.verify(folder / "life"),
         "compare": simulator.compare(folder / "life", folder / "health"),
+        "run life rfb": simulator.run(EXAMPLES / "solvency.toml", variants=False),
+        "solvency": simulator.solvency(EXAMPLES / "solvency.toml"),
         "close": _closed(folder),
         "generate": simulator.generate(life, 5, 1),
         "tables": simulator.tables("DAV"),

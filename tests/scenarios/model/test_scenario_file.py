@@ -39,6 +39,7 @@ def plan_of(folder, text, **options):
 )
 def test_every_field_has_a_key(model, target):
     keyless = {"name", "earlier_shares"}  # the table's name, and what a history brings along
+    keyless |= {"lapse_at_once", "early_disability_factor"}  # from `mass_lapse`, and a stress
     assert set(model.model_fields) - {"scale"} == {f.name for f in fields(target)} - keyless
 
 

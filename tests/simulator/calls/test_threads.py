@@ -67,6 +67,7 @@ def calls(folder):
         "triggers": lambda: it.triggers(ROUND / "book.toml", ROUND / "claims.csv"),
         "dormancy": lambda: it.dormancy(ROUND / "book.toml", DAY, 3),
         "limitation": lambda: it.limitation(ROUND / "book_2027.toml", DAY).cost,
+        "solvency": lambda: it.solvency(ROUND.parents[1] / "solvency.toml").summary,
         "demo": lambda: it.demo(folder).run.projection,
         "serve": lambda: it.serve(out, browser=False, announce=lambda _: stop.set(), stop=stop),
     }

@@ -57,12 +57,29 @@ def _layer(dice, calendar, book, share):
     }
 
 
+def _life_rfb(dice, calendar, book):
+    keys = dice.some(
+        opening_balance=20_000,
+        direct_credit=dice.between(0, 1),
+        allocation=dice.steps(calendar.years, 0, 2000, 0),
+        minimum_share=0.9,
+        reduction=dice.steps(calendar.years, 0, 500, 0),
+    )
+    return {"all": {"tariffs": sorted(book.tariffs_of("life")), **keys}}
+
+
 def sections(dice, calendar, book):
     discount = {"discount": dice.one(0.02, {"file": "curve.csv"})}
     rfb = {"opening_balance": 50_000, "allocation": dice.steps(calendar.years, 0, 9000, 0)}
+    assumptions = _layer(dice, calendar, book, 1) | discount
     return {
-        "assumptions": _layer(dice, calendar, book, 1) | discount,
+        "assumptions": assumptions,
         "rfb": rfb | dice.some(minimum_share=0.8),
         **dice.some(0.5, valuation={"reference_rate": dice.steps(calendar.years, 0.002, 0.02)}),
         **dice.some(0.3, variants={"other": _layer(dice, calendar, book, 0.3)}),
+        **(
+            {"life_rfb": _life_rfb(dice, calendar, book)}
+            if "earned_interest" in assumptions
+            else {}
+        ),
     }

@@ -1,0 +1,77 @@
+"""The command that values a book under Solvency II."""
+
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .options import Format, OutputFormat, PageLanguage, ScenarioFile
+from .printing import progress, say, show, warn
+from .reports import PageFile
+
+if TYPE_CHECKING:
+    from ..valuation.solvency import Solvency
+
+commands = typer.Typer()
+
+
+class Part(StrEnum):
+    SUMMARY = "summary"
+    TARIFFS = "tariffs"
+    CONTRACTS = "contracts"
+    YEARS = "years"
+
+
+@commands.command()
+def solvency(
+    scenario: ScenarioFile,
+    variant: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Value and stress this variant.")
+    ] = None,
+    part: Annotated[Part, typer.Option(help="The table to print.")] = Part.SUMMARY,
+    out: PageFile = None,
+    lang: PageLanguage = "en",
+    format: OutputFormat = Format.TABLE,
+    workers: Annotated[int | None, typer.Option(min=1, help="Default: all cores.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
+    ] = None,
+) -> None:
+    """Solvency II: the best estimate, the life underwriting risk and the risk margin.
+
+    This is not the company's SCR, which has further risks. Nothing is stored.
+    """
+    from ..calls.solvency import solvency
+    from ..valuation.solvency import NOT_THE_SCR
+
+    with progress("Valuing") as advance:
+        result = solvency(
+            scenario,
+            variant=variant,
+            by_contract=part is Part.CONTRACTS,
+            out=out,
+            lang=lang,
+            workers=workers,
+            scheduler=scheduler,
+            progress=advance,
+        )
+    warn(result.warnings)
+    tell = print if format is Format.TABLE else say
+    tell(f"{_scope(result)}\n")
+    rows = getattr(result, part)
+    if format is Format.TABLE and part is Part.SUMMARY:
+        rows = rows.select_dtypes(float).melt(var_name="measure", value_name="euros")
+    show(rows, format)
+    tell(f"\n{NOT_THE_SCR}")
+    if out:
+        say(f"Page: {out}")
+
+
+def _scope(result: "Solvency") -> str:
+    counts = {
+        "contracts_valued": f"Contracts valued on {result.date}",
+        "left_out_health": "Health contracts left out",
+        "left_out_later": "Left out because they begin later",
+    }
+    found = {words: result.summary[column].item() for column, words in counts.items()}
+    return " ".join(f"{words}: {count:,}." for words, count in found.items() if count)
