@@ -49,6 +49,17 @@ def claims_per_head(bases: Bases) -> Floats:
     return bases.base_claim * np.array(bases.profile)
 
 
+def whittaker(observed: Floats, weights: Floats, smoothing: float) -> Floats:
+    """The K that minimise Σ weight·(K − observed)² + λ·Σ (second differences of K)².
+
+    The weighted total stays as it is. An age of weight 0 needs no observed value.
+    """
+    roots, differences = np.sqrt(weights), np.diff(np.eye(len(weights)), 2, axis=0)
+    equations = np.vstack([np.diag(roots), np.sqrt(smoothing) * differences])
+    wanted = np.append(roots * np.nan_to_num(observed), np.zeros(len(differences)))
+    return np.linalg.lstsq(equations, wanted, rcond=None)[0]
+
+
 def group_profile(bases: Bases, start: int, stop: int) -> float:
     """The mean k of the positions `start` to `stop`, weighted by the insured where known."""
     heads = bases.insured[start:stop]

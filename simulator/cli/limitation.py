@@ -56,6 +56,12 @@ def triggers(
         list[str] | None,
         typer.Option(metavar="NAME=HEADER", help="Their headers, such as year=BJ,age=ALTER."),
     ] = None,
+    by_age: Annotated[
+        bool, typer.Option("--by-age", help="The claims per head of each age, and their charts.")
+    ] = False,
+    smoothing: Annotated[
+        float | None, typer.Option(help="With --by-age: λ of Whittaker's method. Default: none.")
+    ] = None,
     out: PageFile = None,
     lang: PageLanguage = "en",
     format: OutputFormat = Format.TABLE,
@@ -77,8 +83,13 @@ def triggers(
         decimal=decimal,
         encoding=encoding,
         columns=_headers_by_name(columns or []),
+        by_age=by_age,
+        smoothing=smoothing,
     )
     warn(factors.attrs["warnings"])
+    if by_age:
+        show(factors, format)
+        return
     if format is Format.TABLE:
         factors = _formatted(factors, "{:.4f}", "claims_factor", "mortality_factor")
         factors["fires"] = factors["fires"].map({True: "yes", False: "no"})
@@ -146,15 +157,18 @@ def _show_all(result: "Limitation") -> None:
 @commands.command()
 def dormancy(
     scenario: ScenarioFile,
-    date: Annotated[date, date_option("The day from which cover would rest.")],
-    years: Annotated[int, typer.Option(min=1, help="For how long.")],
+    date: Annotated[date | None, date_option("The day from which cover would rest.")] = None,
+    years: Annotated[int | None, typer.Option(min=1, help="For how long.")] = None,
+    listed: Annotated[
+        bool, typer.Option("--listed", help="The scenario's own dormancies, in place of those two.")
+    ] = False,
     by_age: Annotated[bool, typer.Option("--by-age", help="For each ten years of age.")] = False,
     format: OutputFormat = Format.TABLE,
 ) -> None:
     """The flat shares of the premium that dormant cover (Anwartschaft) costs in a portfolio."""
     from ..pricing.dormancy import dormancy
 
-    shares = dormancy(scenario, date, years, by_age=by_age)
+    shares = dormancy(scenario, date, years, by_age=by_age, listed=listed)
     warn(shares.attrs["warnings"])
     if negative := shares["negative"].sum():
         warn([f"For {negative:,.0f} contracts the net premium of the large dormancy is negative."])

@@ -64,6 +64,9 @@ def quote(
     warn(rows.attrs["warnings"])
     if model_calculation and format is Format.TABLE:
         rows["interest"] = [f"{rate * 100:g} %" for rate in rows["interest"]]
+    if format is Format.TABLE:
+        for name in rows.filter(regex="^(zillmer_factor|normalised_)"):
+            rows[name] = rows[name].map("{:.4f}".format, "ignore")
     show(rows, format, _VALUES_SHOWN if values else ())
 
 

@@ -71,6 +71,12 @@ def statement(
     everyone: Annotated[
         bool, typer.Option("--all", help="Every person, and every other contract, in force.")
     ] = False,
+    by_policyholder: Annotated[
+        bool,
+        typer.Option(
+            "--by-policyholder", help="With --all: one letter for each policyholder and address."
+        ),
+    ] = False,
     dated: Annotated[date | None, date_option("The letter's own date. Default: --as-of.")] = None,
     lang: Annotated[Literal["de", "en"], typer.Option(help="The letter's language.")] = "de",
     format: Annotated[
@@ -86,6 +92,8 @@ def statement(
     """A letter to the customer: the yearly statement, or the notice of a premium adjustment."""
     if everyone + (contract is not None) + (person is not None) != 1:
         raise typer.BadParameter("Give either --contract ID or --all, or else --person ID.")
+    if by_policyholder and not everyone:
+        raise typer.BadParameter("--by-policyholder needs --all.")
     suffix = out.suffix[1:].lower()
     if everyone and suffix in ("pdf", "html", "json") and not out.is_dir():
         raise typer.BadParameter(f"With --all, --out names a folder. Add --format {suffix} to it.")
@@ -103,6 +111,7 @@ def statement(
     from ..statements.writing import all_statements
 
     options |= {"format": format or "pdf", "workers": workers, "warn": lambda it: warn([it])}
+    options["by_policyholder"] = by_policyholder
     with progress("Writing statements") as advance:
         count = all_statements(store, as_of, out, progress=advance, **options)
     if count:

@@ -11,7 +11,6 @@ import pandas as pd
 from ...contracts.bases.mortality import Mortality
 from ...contracts.faults import Fault, Findings
 from ...contracts.health.changes import projected_base_claim
-from ...contracts.health.claims import claims_per_head
 from ...contracts.health.tariff import HealthTariff
 from ...contracts.health.triggers import deaths_in, fires, mortality_means
 from ...contracts.health.units import UnitVersions, is_adult
@@ -20,6 +19,7 @@ from ...contracts.sexes import FEMALE, MALE, SEXES
 from ...scenarios import Scenario
 from ...scenarios.portfolio.health_claims import Observed
 from ..engine.revisions import revised, units_on, versions_on
+from . import claims_by_age as by_age
 
 _BASE_CLAIMS = ["base_claim_1", "base_claim_2", "base_claim_3"]
 _MEANS = ["mortality_mean_1", "mortality_mean_2", "mortality_mean_3"]
@@ -41,14 +41,9 @@ def trigger_factors(
     A tariff is taken as it stands on `day`. By default that is the end of the year after its last
     observed one: before the adjustment that the factor may start.
     """
-    findings, plan = scenario.findings, revised(scenario.plan, scenario.adjustments, last_review=0)
-    rows: list[dict[str, Any]] = []
-    for name in versions_on(plan, date.min):
-        claims = observed.of(name) if observed else None
-        if claims is not None and claims.empty:
-            continue
-        default = date.today() if claims is None else date(int(claims["year"].max()) + 1, 12, 31)
-        rows += _units(units_on(plan, day or default)[name], claims, mortality, findings)
+    findings, rows = scenario.findings, list[dict[str, Any]]()
+    for versions, claims in _compared(scenario, observed, day):
+        rows += _units(versions, claims, mortality, findings)
     if observed:
         for row in rows:
             _doubt_base_claims(row, observed)
@@ -56,6 +51,34 @@ def trigger_factors(
     frame = pd.DataFrame(rows, columns=COLUMNS)
     types = dict.fromkeys(COLUMNS, "float64") | dict.fromkeys(_TEXTS, "str")
     return frame.astype(types | {"fires": "bool", "last_year": "Int64"})
+
+
+def claims_by_age(
+    scenario: Scenario, observed: Observed, day: date | None, smoothing: float
+) -> pd.DataFrame:
+    """One row for each tariff, observation unit and age, on the versions of `trigger_factors`."""
+    parts = []
+    for versions, claims in _compared(scenario, observed, day):
+        assert claims is not None
+        for unit in (it for it in versions.units if (claims["unit"] == it).any()):
+            own, tariff = claims[claims["unit"] == unit], versions[unit]
+            trend = _claims_factor(tariff, own)
+            growth = trend["projected"] / (trend[_BASE_CLAIMS[-1]] or np.nan)
+            ages = by_age.claims_by_age(tariff, own, growth, smoothing)
+            parts.append(ages.assign(tariff=tariff.name, unit=unit))
+    return pd.concat(parts, ignore_index=True)[by_age.COLUMNS]
+
+
+def _compared(
+    scenario: Scenario, observed: Observed | None, day: date | None
+) -> Iterator[tuple[UnitVersions, pd.DataFrame | None]]:
+    """Each tariff with its observed claims. Where some are given, those without are left out."""
+    plan = revised(scenario.plan, scenario.adjustments, last_review=0)
+    for name in versions_on(plan, date.min):
+        claims = observed.of(name) if observed else None
+        if claims is None or not claims.empty:
+            usual = date.today() if claims is None else date(int(claims["year"].max()) + 1, 12, 31)
+            yield units_on(plan, day or usual)[name], claims
 
 
 def _units(
@@ -79,11 +102,7 @@ def _units(
 def _claims_factor(tariff: HealthTariff, own: pd.DataFrame) -> Mapping[str, float]:
     """G = Σ claims/Σ insured·k. Children of both sexes are measured by the base claim of one."""
     calculated = tariff.bases(int(own["sex"].iloc[0])).base_claim
-    expected = pd.Series(0.0, own.index)
-    for sex, rows in own.groupby("sex"):
-        bases = tariff.bases(int(str(sex)))
-        per_head = claims_per_head(bases)[rows["age"].to_numpy() - bases.first_age]
-        expected[rows.index] = rows["insured"] * per_head
+    expected = own["insured"] * by_age.calculated_claims(tariff, own)
     years = own.assign(expected=expected).groupby("year")[["claims", "expected", "insured"]].sum()
     base_claims = calculated * years["claims"] / years["expected"]
     projected = projected_base_claim(*base_claims)

@@ -166,6 +166,7 @@ def _caps(result: Limitation) -> Table | None:
 
 def _scope(caps: dict) -> str:
     parts = [
+        f"unit {caps['unit']}" if pd.notna(caps["unit"]) else "",
         f"sex {caps['sex']}" if pd.notna(caps["sex"]) else "",
         f"entry at {caps['entry_ages']}" if pd.notna(caps["entry_ages"]) else "",
         f"{caps['by'].replace('_', ' ')} from {caps['from_age']}",

@@ -26,8 +26,10 @@ _MOST_CHARTS = 12
 _PALE = "#e1eef7"
 
 
-def trigger_page(factors: pd.DataFrame, scenario: str, table: str) -> Page:
-    """`table` names the new mortality table, if there is one."""
+def trigger_page(
+    factors: pd.DataFrame, scenario: str, table: str, by_age: pd.DataFrame | None = None
+) -> Page:
+    """`table` names the new mortality table, if there is one. `by_age` has claims per head."""
     claims = factors.dropna(subset="claims_factor")
     deaths = factors.dropna(subset="mortality_factor")
     years = claims["last_year"].dropna()
@@ -48,6 +50,7 @@ def trigger_page(factors: pd.DataFrame, scenario: str, table: str) -> Page:
         [
             Section("Which premiums must be reviewed", [_overview(factors)]),
             Section("Claims", trends, lead),
+            *([] if by_age is None else [_by_age(by_age)]),
             Section("Mortality", [_means(deaths)] if len(deaths) else []),
         ],
         factors.attrs["warnings"],
@@ -127,6 +130,38 @@ def _trend(row: dict[Any, Any]) -> Figure:
     years, title = row["last_year"] + np.arange(-2, 3), ", ".join(_labels(row))
     unit = "Per cent over the calculated claims"
     return Figure(Chart(years, series, unit, "", title, stacked=False, decimals=2))
+
+
+def _by_age(claims: pd.DataFrame) -> Section:
+    lead = (
+        "The claims of the last observed year over the insured of each age. They are projected "
+        "with the trend of the unit's base claim."
+    )
+    units = claims.groupby(["tariff", "unit"], sort=False)
+    return Section("Claims per head by age", [_per_head(own) for _, own in units], lead)
+
+
+def _per_head(own: pd.DataFrame) -> Figure:
+    series = [
+        Series("Observed", own["observed"], "bar", Colour.SKY),
+        Series("Smoothed", own["smoothed"], "line", Colour.BLUE),
+        Series("Projected", own["projected"], "dashed", Colour.RUST),
+        Series("Calculated", own["calculated"], "line", Colour.INK),
+    ]
+    if own["smoothed"].equals(own["observed"]):
+        del series[1]
+    # A line needs neighbouring ages.
+    if len(own) == 1 or own["projected"].isna().any():
+        own = own.dropna(subset="observed")
+        ages, colours = [str(age) for age in own["age"]], (Colour.SKY, Colour.RUST, Colour.INK)
+        series = [
+            Series(name, own[name.lower()], "bar", colour)
+            for name, colour in zip(("Observed", "Projected", "Calculated"), colours, strict=True)
+        ]
+    else:
+        ages = own["age"]
+    title = ", ".join(_labels(own.iloc[0].to_dict()))
+    return Figure(Chart(ages, series, "EUR a year", "Age", title, stacked=False, decimals=2))
 
 
 def _means(deaths: pd.DataFrame) -> Table:

@@ -32,6 +32,11 @@ def printable(text: str) -> str:
     return "".join(" " if unicodedata.category(it) == "Cc" else it for it in text).strip()
 
 
+def folded(text: str) -> str:
+    """For comparing names and addresses, whatever their case and spacing."""
+    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+
+
 def text_in(contracts: Sequence[Row], column: str) -> str:
     """The first text that any of these contracts has in the column."""
     return next(filter(None, (given(row, column, "").strip() for row in contracts)), "")
@@ -44,12 +49,16 @@ def holder_of(contract: Row) -> str:
 
 
 def recipient(situations: Sequence[Situation], say: Wording) -> Recipient:
-    """The contracts have one policyholder. A letter after a death greets nobody who died."""
+    """The contracts have one policyholder, whose own come first.
+
+    A letter after a death greets nobody who died.
+    """
     contracts = [it.contract for it in situations]
     holder = holder_of(contracts[0])
-    name, place = printable(holder or text_in(contracts, "name")), _place(contracts)
+    name, place = printable(holder or text_in(contracts, "name")), place_of(contracts)
     may_be_dead = not holder or holder == text_in(contracts, "second_name")
-    if may_be_dead and (dead := [it for it in situations if it.insured_is_dead]):
+    dead = [it for it in situations if it.insured_is_dead and holder_of(it.contract) == holder]
+    if may_be_dead and dead:
         # Of two lives, the history does not know which has died.
         heirs = [] if all(it.has_two_lives for it in dead) else [say("address.heirs")]
         return Recipient("", [*heirs, name, *place] if name else place, say("letter.to_all"))
@@ -80,7 +89,7 @@ def _by_title(salutation: str, name: str, place: list[str], say: Wording) -> Rec
     return Recipient(name, [*lines, *place], say(key, name=called))
 
 
-def _place(contracts: Sequence[Row]) -> list[str]:
+def place_of(contracts: Sequence[Row]) -> list[str]:
     """The address lines, all from one contract, so that two addresses are never mixed."""
     own = [row for row in contracts if text_in([row], "street") or text_in([row], "city")][:1]
     town = f"{text_in(own, 'postcode')} {text_in(own, 'city')}"

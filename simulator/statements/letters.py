@@ -6,9 +6,10 @@ from importlib import import_module
 from typing import Any, NamedTuple, TypeAlias
 
 from ...contracts.lines import LINES
-from .address import printable, recipient, text_in
+from .address import holder_of, printable, recipient, text_in
 from .contract_on_day import Situation
 from .document import Body
+from .family_letter import about_insured, by_insured, family_body
 from .person_letter import person_body
 from .sentences import Wording
 
@@ -21,16 +22,21 @@ class Sender(NamedTuple):
 
 
 def letter(situations: Sequence[Situation], say: Wording, sender: Sender) -> Letter:
-    """The letter on one contract, or on those of one person, with the keys of columns.toml.
+    """The letter on a contract, a person or a family, with the keys of columns.toml.
 
     Nothing in it depends on when it is made.
     """
-    bodies = [_body(it, say) for it in situations]
+    parts = [[(it, _body(it, say)) for it in own] for own in by_insured(situations)]
+    pairs, is_family = [pair for own in parts for pair in own], len(parts) > 1
+    situations = [it for it, _ in pairs]
     it, alone = situations[0], len(situations) == 1
-    about = [_about(*pair) for pair in zip(situations, bodies, strict=True)]
-    body = bodies[0] if alone else person_body(situations, bodies, say)
+    about = [_about(*pair) for pair in pairs]
+    if is_family:
+        body = family_body(parts, say)
+    else:
+        body = pairs[0][1] if alone else person_body(pairs, say)
     to, insurer = recipient(situations, say), printable(sender.name)
-    rows = [each.contract for each in situations]
+    rows = [each.contract for each, _ in parts[0]]
     contract, person = printable(it.contract.id), text_in(rows, "person")
     insured = [text_in(rows, "name"), text_in(rows, "second_name") if alone else ""]
     facts = [
@@ -41,16 +47,21 @@ def letter(situations: Sequence[Situation], say: Wording, sender: Sender) -> Let
         *([(say("facts.start"), say.cell(it.start))] if alone else []),
         *body.facts,
     ]
+    footer = "letter.footer" if alone else "letter.footer_of_person"
+    if not alone and not person:  # the contracts are together only by name and address
+        footer = "family.footer"
+    holder = printable(holder_of(it.contract) or insured[0])
+    if is_family:
+        footer, facts = "family.footer", [(say("family.policyholder"), holder), *body.facts]
     dateline = "dateline" if it.dated == it.as_of else "dated"
     first, *opening = body.opening
     if ahead := [each.valued_on for each in situations if each.looks_ahead]:
         opening.insert(0, say("letter.ahead", day=max(ahead)))
-    footer = "footer" if alone else "footer_of_person"
     return {
         "language": say.language,
         **(about[0] if alone else _about_all(about, body)),
-        "name": insured[0],
-        "person": person,
+        "name": holder if is_family else insured[0],
+        "person": "" if is_family else person,
         "contracts": about,
         "as_of": it.as_of,
         "dated": it.dated,
@@ -67,10 +78,11 @@ def letter(situations: Sequence[Situation], say: Wording, sender: Sender) -> Let
         "closing": say("letter.closing"),
         "signature": insurer or say("letter.signature"),
         "footer": say(
-            f"letter.{footer}", contract=contract, person=printable(person), day=it.as_of
+            footer, contract=contract, person=printable(person), name=holder, day=it.as_of
         ),
         "page": say("letter.page"),
         "of": say("letter.of"),
+        "insured": [about_insured(own) for own in parts],
     }
 
 

@@ -11,13 +11,14 @@ from ...contracts.faults import Fault, InputError
 from ...contracts.law.health import CHEAPER_TARIFFS_FROM
 from ...contracts.line import Trait
 from ...contracts.months import month_of
-from ...events.inputs import with_persons
+from ...events.inputs import stated, with_persons
 from ..history import History, older_rules, standing
 from ..history.as_of import refuse_before_issue
 from ..history.stored import of_contracts
-from .address import holder_of, text_in
-from .contract_on_day import NOTICE_MONTHS, CheaperTariff, Situation, cents, given
+from .address import text_in
+from .contract_on_day import NOTICE_MONTHS, CheaperTariff, Situation, cents
 from .contracts_replayed import Replays, begun
+from .families import by_person_and_holder
 from .health.adjustment import adjustment
 from .health.figures import noticed
 from .letters import Letter, Sender, letter
@@ -66,13 +67,19 @@ class Mailing:
         return made
 
     def of_all(self, block: pd.DataFrame) -> Iterator[tuple[Letter, int, bool]]:
-        """Each letter, its first contract's number, and whether its person has another letter."""
+        """Each letter, its first contract's number, and whether its person has another letter.
+
+        A block of `family_blocks` gets a letter for each family.
+        """
         contracts = begun(
             block, standing(self.history.journal(block["number"])), self.history.plan, self.as_of
         )
-        contracts = with_persons(contracts, contracts["in_force"])
+        wanted = contracts["in_force"]
+        if "family" in contracts:
+            wanted = wanted & (contracts["family"] >= 0)
+        contracts = with_persons(contracts, wanted)
         if len(contracts):
-            yield from self._letters(contracts, contracts["in_force"])
+            yield from self._letters(contracts, wanted[contracts.index])
 
     def _begun(self, own: pd.DataFrame, whose: str) -> pd.DataFrame:
         """These contracts and the others of their person, as far as their history has begun."""
@@ -92,19 +99,21 @@ class Mailing:
         health = {number: replays.situation(number) for number in numbers}
         for number, cheaper in self._prepare_notices(replays, health.values()).items():
             health[number] = replace(health[number], cheaper=tuple(cheaper))
-        envelopes = _envelopes(contracts[wanted])
-        letters_to = Counter(person for person, _ in envelopes)
-        for (person, _), numbers in envelopes.items():
+        in_letters = contracts[wanted | contracts["in_force"] if "family" in contracts else wanted]
+        held = stated(in_letters, "person").str.strip().value_counts()
+        for numbers in _envelopes(contracts[wanted]):
             found = [health.get(number) or replays.situation(number) for number in numbers]
             made = letter(found, self.say, self.sender)
             self._note_address(found, made)
-            yield made, numbers[0], bool(person) and letters_to[person] > 1
+            person = made["insured"][0]["person"]
+            here = sum(text_in([it.contract], "person") == person for it in found)
+            yield made, numbers[0], bool(person) and held[person] > here
 
     def _note_address(self, found: list[Situation], made: Letter) -> None:
         has_address = bool(text_in([it.contract for it in found], "city"))
         self._has_address[has_address] += 1
         if not (has_address or self._first_without):
-            self._first_without = made["person"] or made["contract"]
+            self._first_without = made["person"] or made["contracts"][0]["contract"]
 
     def _prepare_notices(
         self, replays: Replays, health: Iterable[Situation]
@@ -139,10 +148,9 @@ class Mailing:
             self._warnings += [late] * (late not in self._warnings)
 
 
-def _envelopes(contracts: pd.DataFrame) -> dict[tuple[str, str | int], list[int]]:
+def _envelopes(contracts: pd.DataFrame) -> list[list[int]]:
     """The contracts of each letter. A person's share one if they have the same policyholder."""
-    envelopes = defaultdict(list)
-    for row in contracts.sort_values("number").itertuples():
-        number, person = given(row, "number"), text_in([row], "person")
-        envelopes[person, holder_of(row) if person else number].append(number)
-    return envelopes
+    contracts = contracts.sort_values("number")
+    if "family" in contracts:
+        return [own.tolist() for _, own in contracts.groupby("family")["number"]]
+    return [[row.number for row in rows] for rows in by_person_and_holder(contracts)]

@@ -1,8 +1,9 @@
 """One letter for all contracts of a person: an overview, then each contract, then their rights."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import NamedTuple, TypeAlias
 
 from .address import printable, text_in
 from .contract_on_day import Situation, cents
@@ -12,6 +13,7 @@ from .health.premiums import premium_before, premiums
 from .sentences import Wording
 
 _SHARED = ("rights", "notes")
+Pair: TypeAlias = tuple[Situation, Body]
 
 
 @dataclass(frozen=True)
@@ -24,12 +26,37 @@ class PersonFigures:
     premium_after: float | None
 
 
-def person_body(situations: Sequence[Situation], bodies: Sequence[Body], say: Wording) -> Body:
-    pairs = list(zip(situations, bodies, strict=True))
+class Naming(NamedTuple):
+    """The three columns by which an overview names a contract."""
+
+    head: list[str]
+    cells: Callable[[Situation, Body], list[str]]
+    wide_column: int
+
+
+def person_body(pairs: Sequence[Pair], say: Wording) -> Body:
+    naming = Naming(
+        [say("person.contract"), say("facts.tariff"), say("person.kind")],
+        lambda it, body: [printable(it.contract.id), it.tariff.name, body.kind],
+        wide_column=2,
+    )
+    body = overview(pairs, naming, say)
+    parts = [block for pair in pairs for block in own_sections(*pair, say)]
+    return replace(body, sections=[*body.sections, *parts, *shared_sections(pairs)])
+
+
+def health_premium(pairs: Sequence[Pair]) -> float:
+    paid = (body.figures.premium for _, body in pairs if isinstance(body.figures, HealthFigures))
+    return cents(sum(premium.total for premium in paid if premium))
+
+
+def overview(pairs: Sequence[Pair], naming: Naming, say: Wording) -> Body:
+    """The beginning of a letter on several contracts."""
+    situations = [it for it, _ in pairs]
     health = [(it, body) for it, body in pairs if isinstance(body.figures, HealthFigures)]
     notices = [body.figures.adjustment for _, body in health if body.figures.adjustment]
     day = max((notice.date for notice in notices), default=None)
-    today = cents(sum(body.figures.premium.total for _, body in health if body.figures.premium))
+    today = health_premium(pairs)
     first, is_dead = situations[0], any(it.insured_is_dead for it in situations)
     title = say("person.title_of_others" if is_dead else "person.title")
     figures, moved = PersonFigures(today, None, None, None), []
@@ -44,11 +71,13 @@ def person_body(situations: Sequence[Situation], bodies: Sequence[Body], say: Wo
         opening = " ".join([opening, *(told("person.ends", tariff=it, day=day) for it in ending)])
     pays_monthly = len(health) == len(pairs) and any(it.present for it in situations)
     total = today if pays_monthly else None
-    overview = _changes(moved, figures, say) if day else _contracts(pairs, total, say)
-    sections = [section("overview", say("person.overview"), *overview)]
-    for it, body in pairs:
-        sections += _own_sections(it, body, say)
-    sections += filter(None, (_shared_section(key, bodies) for key in _SHARED))
+    tables: list[Block | str] = [*_changes(moved, figures, naming, say)] if day else []
+    if others := [
+        pair for pair in pairs if not (day and isinstance(pair[1].figures, HealthFigures))
+    ]:
+        tables += [say("person.others")] * bool(day)
+        tables += _contracts(others, total, naming, say)
+    sections = [section("overview", say("person.overview"), *tables)]
     facts = [(say("facts.premium_12"), say.cell(today))] if pays_monthly else []
     return Body(title, "", facts, [opening], sections, figures)
 
@@ -72,40 +101,36 @@ def _on(it: Situation, day: date) -> Situation:
     return it.announced if it.announced and it.announced.as_of == day else it
 
 
-def _name(it: Situation, body: Body) -> list[str]:
-    return [printable(it.contract.id), it.tariff.name, body.kind]
-
-
-def _head(say: Wording) -> list[str]:
-    return [say("person.contract"), say("facts.tariff"), say("person.kind")]
-
-
-def _changes(moved: list, figures: PersonFigures, say: Wording) -> Iterator[Block]:
+def _changes(moved: list, figures: PersonFigures, naming: Naming, say: Wording) -> Iterator[Block]:
     amounts = [
-        (_name(it, body), before, after) for it, body, before, after in moved if before or after
+        (naming.cells(it, body), before, after)
+        for it, body, before, after in moved
+        if before or after
     ]
     amounts.append(([say("person.total"), "", ""], figures.premium_before, figures.premium_after))
     rows = [[*names, before, after, cents(after - before)] for names, before, after in amounts]
     head = [say("adjustment.before"), say("adjustment.after", day=figures.adjusted_on)]
-    head = [*_head(say), *head, say("adjustment.difference")]
-    yield table(say, head, rows, text_columns=3, wide_column=2, strong_rows=(-1,))
+    head = [*naming.head, *head, say("adjustment.difference")]
+    yield table(say, head, rows, text_columns=3, wide_column=naming.wide_column, strong_rows=(-1,))
 
 
 def _contracts(
-    pairs: list[tuple[Situation, Body]], total: float | None, say: Wording
+    pairs: Sequence[Pair], total: float | None, naming: Naming, say: Wording
 ) -> Iterator[Block]:
     """The overview. It lists the monthly premiums only if they have a `total`."""
     paid = [getattr(body.figures, "premium", None) for _, body in pairs]
-    rows = [[*_name(it, body), it.start] for it, body in pairs]
-    head, summed = [*_head(say), say("person.start")], total is not None
+    rows = [[*naming.cells(it, body), it.start] for it, body in pairs]
+    head, summed = [*naming.head, say("person.start")], total is not None
     if summed:
         head.append(say("premium.total"))
         rows = [[*row, it.total if it else "–"] for row, it in zip(rows, paid, strict=True)]
         rows.append([say("person.total"), "", "", "", total])
-    yield table(say, head, rows, text_columns=4, wide_column=2, strong_rows=(-1,) * summed)
+    yield table(
+        say, head, rows, text_columns=4, wide_column=naming.wide_column, strong_rows=(-1,) * summed
+    )
 
 
-def _own_sections(it: Situation, body: Body, say: Wording) -> Iterator[Block]:
+def own_sections(it: Situation, body: Body, say: Wording) -> Iterator[Block]:
     """A contract's part of the letter, without charts. Its number keeps the keys distinct."""
     contract = printable(it.contract.id)
     second = printable(text_in([it.contract], "second_name"))
@@ -127,8 +152,9 @@ def _own_sections(it: Situation, body: Body, say: Wording) -> Iterator[Block]:
             yield own | {"key": f"{own['key']}_{prefix}", "blocks": blocks, "contract": contract}
 
 
-def _shared_section(key: str, bodies: Sequence[Body]) -> Block | None:
-    """The contracts' sections of this key as one, with each sentence once."""
-    own = [it for body in bodies for it in body.sections if it["key"] == key]
-    blocks = {block["text"]: block for it in own for block in it["blocks"]}
-    return own[0] | {"blocks": list(blocks.values()), "level": 1} if own else None
+def shared_sections(pairs: Sequence[Pair]) -> Iterator[Block]:
+    """The contracts' sections of one key as one, with each sentence once."""
+    for key in _SHARED:
+        if own := [it for _, body in pairs for it in body.sections if it["key"] == key]:
+            blocks = {block["text"]: block for it in own for block in it["blocks"]}
+            yield own[0] | {"blocks": list(blocks.values()), "level": 1}

@@ -88,8 +88,9 @@ class UnprintableError(InputError):
 
 
 def _failure(letter: Letter, template: Path, problem: str, row: int | None = None) -> InputError:
-    field = "contract" if letter["contract"] else "person"
-    whose: dict[str, Any] = {"field": field, "value": letter[field]}
+    whose: dict[str, Any] = {"field": "contract", "value": letter["contracts"][0]["contract"]}
+    if letter["person"] and not letter["contract"]:
+        whose = {"field": "person", "value": letter["person"]}
     if "could not be displayed" in problem:
         remedy = "Install a font that has these characters, or write the letter as HTML"
         problem = f"No font can show this letter ({problem})"

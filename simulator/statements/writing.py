@@ -7,6 +7,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import date
 from pathlib import Path
 
+import pandas as pd
+
 from ...contracts.faults import Fault, Findings, InputError
 from ...tables.location import Store
 from ...tables.whole_files import UnwritableError, made_folder, written_whole
@@ -14,6 +16,7 @@ from ..arguments import Day, as_day
 from ..charts.model import Language
 from ..history import History, open_history
 from ..history.as_of import refuse_after_run
+from .families import family_blocks
 from .file_names import FileNames
 from .letters import Letter, Sender
 from .mailing import Mailing
@@ -74,16 +77,20 @@ def all_statements(
     workers: int | None = None,
     progress: Callable[[int, int | None], None] | None = None,
     warn: Callable[[str], None] = warnings.warn,
+    by_policyholder: bool = False,
 ) -> int:
     """Write a file for each person, and each other contract in force, into the folder `out`.
 
+    `by_policyholder` joins all contracts with the same policyholder and address in one letter.
     Returns how many. A letter that cannot be set or written does not stop the others.
     """
     say, render, folder = _wording(lang), _renderer(format, template, out), Path(out)
     days, findings, written, failed = _days(as_of, dated), Findings(), 0, 0
     with open_history(store, known_at) as history, made_folder(folder):
         mailing = _mailing(history, *days, say, insurer)
-        jobs = ((made, folder / f"{stem}.{format}") for made, stem in _letters(mailing, progress))
+        blocks = family_blocks(history, _BATCH) if by_policyholder else history.blocks(_BATCH)
+        letters = _letters(mailing, blocks, progress)
+        jobs = ((made, folder / f"{stem}.{format}") for made, stem in letters)
         for job in _finished(jobs, render, workers or os.cpu_count() or 1):
             try:
                 job.result()
@@ -121,19 +128,22 @@ def _mailing(
 
 
 def _letters(
-    mailing: Mailing, progress: Callable[[int, int | None], None] | None
+    mailing: Mailing,
+    blocks: Iterator[pd.DataFrame],
+    progress: Callable[[int, int | None], None] | None,
 ) -> Iterator[tuple[Letter, str]]:
     """Each letter with its file's name. Progress counts all contracts, in force or not."""
     history = mailing.history
     names, done = FileNames(history), 0
-    for block in history.blocks(_BATCH):
-        left = len(block)
+    for block in blocks:
+        size = left = int((block["family"] >= 0).sum()) if "family" in block else len(block)
         for made, number, is_shared in mailing.of_all(block):
-            yield made, names.stem(made["person"] or made["contract"], number, is_shared)
+            first = made["insured"][0]
+            yield made, names.stem(first["person"] or first["contracts"][0], number, is_shared)
             left -= len(made["contracts"])
             if progress:
-                progress(done + len(block) - left, history.size)
-        done += len(block)
+                progress(done + size - left, history.size)
+        done += size
         if progress:
             progress(done, history.size)
 

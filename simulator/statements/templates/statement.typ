@@ -38,6 +38,7 @@
 )
 #show heading.where(level: 1): set text(14pt, accent)
 #show heading.where(level: 2): set text(11.5pt, accent)
+#show heading.where(level: 3): set text(10.5pt)
 #let divider(title) = block(sticky: true, above: 1.8em, below: 0.6em, width: 100%, {
   set text(12.5pt, accent, weight: "bold")
   block(width: 100%, inset: (bottom: 1.5mm), stroke: (bottom: 0.6pt + accent), wrapping(title))
@@ -123,7 +124,7 @@
 #for words in letter.opening { par(words) }
 
 #let part(section) = {
-  if section.level == 1 { divider(section.title) } else { heading(level: 2, section.title) }
+  if section.level == 1 { divider(section.title) } else { heading(level: section.level, section.title) }
   for (place, it) in section.blocks.enumerate(start: 1) {
     // A text stays with the table that it introduces.
     let sticky = place < section.blocks.len()
