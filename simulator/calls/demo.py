@@ -1,4 +1,4 @@
-"""The demo: the examples, a run of the main one, and two letters to customers."""
+"""The demo: the examples, a run of the main one, two letters, and a history to book in."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,9 +10,10 @@ from ...contracts.faults import InputError
 from ...events.lines import is_compiled
 from ...scenarios import examples
 from ...scenarios.examples import copy_examples
+from ...scenarios.examples.copying import DESK
 from ..arguments import as_language
 from ..engine.workers import Workers
-from ..projection.result_folder import REPORT
+from ..projection.result_folder import HISTORY, REPORT
 from ..projection.simulation import Progress
 from ..statements.writing import statement
 from .catalogue import simulate_to
@@ -35,6 +36,7 @@ class Demo:
     run: Run
     results: Path
     files: dict[str, Path]  # what to open, by title
+    desk: Path  # a small history without a forecast, in which one can book
 
 
 def demo(
@@ -48,7 +50,10 @@ def demo(
         scenario = copy_examples(Path(folder), simulate_to)
         results = scenario.parent / "results"
         outcome = run(scenario, results, replace=True, progress=progress, lang=lang)
-    return Demo(outcome, results, {"Report": results / REPORT, **_letters(results)})
+    desk = scenario.with_name("desk")
+    if not (desk / HISTORY).exists():  # else it may hold the user's bookings
+        run(scenario.with_name(DESK), desk, replace=True, lang=lang)
+    return Demo(outcome, results, {"Report": results / REPORT, **_letters(results)}, desk)
 
 
 def _letters(results: Path) -> dict[str, Path]:

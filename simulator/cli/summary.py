@@ -55,10 +55,11 @@ def suggest(demo: "Demo") -> None:
     print("All of this data is invented. Open:")
     for title, file in demo.files.items():
         print(f"  {title:<26}{file}")
-    store = f'"{demo.results}"' if " " in str(demo.results) else demo.results
+    store, desk = (f'"{it}"' if " " in str(it) else it for it in (demo.results, demo.desk))
     print("\nThen try:")
     print(f"  zillmer ledger {store} --contract L-MUSTER")
     print(f"  zillmer explain {store} --contract L-MUSTER --as-of 2026-01-01")
     print(f"  zillmer stock {store} --as-of 2026-12-31 --out stock.xlsx")
+    print(f"  zillmer serve {desk} --allow-booking")
     print("\nOr look into the history in your browser:")
     print(f"  zillmer serve {store}")

@@ -129,7 +129,8 @@ def _billing(case: Case, trials: list[pd.DataFrame], day: Date) -> list[pd.DataF
 
     What is billed is nearly in proportion to the premium, so scaling soon finds it.
     """
-    wanted = round_cents(trials[0]["premium"].iloc[0]) * instalments_a_year(case)
+    count = instalments_a_year(case, day, trials[0]["frequency"].iloc[0])
+    wanted = round_cents(trials[0]["premium"].iloc[0]) * count
     premiums = np.full(len(trials), wanted)
     for _ in range(_MOST_ROUNDS):
         trials = [it.assign(premium=own) for it, own in zip(trials, premiums, strict=True)]
@@ -144,10 +145,13 @@ def _billing(case: Case, trials: list[pd.DataFrame], day: Date) -> list[pd.DataF
     return trials
 
 
-def instalments_a_year(case: Case) -> int:
-    """A contract begun with a single premium pays later ones yearly."""
-    own = case.contract.iloc[0]
-    return 1 if is_single_premium(own["premium_term"], own["term"]) else int(own["frequency"])
+def instalments_a_year(case: Case, day: Date, asked: Any = None) -> int:
+    """As `asked`, or as last agreed. After a single premium, later ones are paid yearly."""
+    own, requests = case.contract.iloc[0], case.requests.sort_values("date")
+    earlier = (requests["contract"] == own["number"]) & (requests["date"] <= pd.Timestamp(day))
+    first = 1 if is_single_premium(own["premium_term"], own["term"]) else own["frequency"]
+    counts = pd.to_numeric(pd.Series([first, *requests["frequency"][earlier], asked]), "coerce")
+    return int(counts.dropna().iloc[-1])
 
 
 def _by_every_method(case: Case, trials: list[pd.DataFrame], day: Date) -> WhatIf:

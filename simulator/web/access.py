@@ -15,13 +15,20 @@ _HEADERS = {
         "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
     ),
     "Cache-Control": "no-store",
-    "Referrer-Policy": "no-referrer",
+    # Under "no-referrer" a browser would post with "Origin: null".
+    "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }
 _REFUSAL = (
     "Open the whole address that `zillmer serve` printed, with its token.\n\n"
     "Öffnen Sie die vollständige Adresse samt Token, die `zillmer serve` ausgegeben hat.\n"
 )
+
+
+def is_from_elsewhere(request: Request) -> bool:
+    """Whether another site's page has sent this. The cookie would come along from another port."""
+    own = f"http://{request.headers['host']}".lower()
+    return request.headers.get("origin", own).lower() != own
 
 
 class Guard:

@@ -12,6 +12,7 @@ class Remembering(History):
 
     def __init__(self, history: History) -> None:
         super().__init__(history.reader)
+        self.plan = history.plan
         self._answers: dict[Hashable, pd.DataFrame] = {}
 
     def find(self, ids: Iterable[str]) -> pd.DataFrame:

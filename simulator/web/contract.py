@@ -1,79 +1,99 @@
 """A contract's page: what it is worth on a day, why, and what has happened to it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from typing import Any
 
 import pandas as pd
-from starlette.responses import Response
+from starlette.responses import RedirectResponse, Response
 
-from ...contracts.health.premiums import monthly_premium
 from ...contracts.line import Trait
 from ...contracts.lines import has
 from ...contracts.months import YEAR, month_of
 from ...contracts.sexes import SEXES, UNSTATED
-from ...events.plan import Plan
 from ..charts import Mark
 from ..history import History, open_history, standing
 from ..history.explaining.explanation import Explanation, explanation
 from ..history.explaining.words import Words
-from ..history.ledger_and_journal import journal_rows
+from ..history.ledger_and_journal import with_ids
+from ..history.overlays import Forecast
 from ..history.stock.in_force import values_in
 from ..reports.explanation_page import explanation_page
 from ..reports.page import Figure, Headline, Section
-from ..statements.contract_on_day import has_single_premium
+from ..statements.writing import letter_in
 from ..translation import Wording
-from . import change_form, timeline
+from . import event_form, offers, timeline
 from .cached_history import Remembering
+from .key_figures import agreed_terms, key_figures
 from .page_request import Visit
 
+# Columns of the stock, shown where they are not 0.
 _VALUES = {
-    "surrender_value": "Surrender value",
-    "transfer_value": "Transfer value",
     "surplus_account": "Surplus account",
     "bonus_sum": "Bonus sum",
     "old_age_fund": "Old-age fund",
-    "arrears": "Arrears",
 }
 _SEXES = {"m": "male", "f": "female", "d": "diverse"}
-_FREQUENCIES = {1: "yearly", 2: "half-yearly", 4: "quarterly", 12: "monthly"}
 
 
 def contract_page(visit: Visit) -> Response:
-    with open_history(visit.store, visit.day("known_at")) as opened:
-        history = Remembering(opened)
-        contracts = history.contracts([visit.contract])
+    say, known_at = visit.say, visit.day("known_at")
+    with open_history(visit.store, known_at) as stored:
+        forecast, contracts = Forecast(stored), stored.contracts([visit.contract])
+        line, kind = event_form.line_of(stored.plan, contracts), visit.asked.get("kind")
+        if kind and not event_form.has_offers(kind, line):
+            return RedirectResponse(visit.link("preview", **visit.asked), 303)
+        forecast_begins = forecast.begins(contracts["number"].item())
+        shows_forecast = bool(forecast_begins and "forecast" in visit.asked)
+        history = Remembering(stored if shows_forecast else forecast.agreed)
         day = chosen_day(visit, history, contracts)
-        it = explanation(history, visit.contract, day, visit.say.language)
-        journal, plan = journal_rows(history, contracts), history.plan
+        it = explanation(history, visit.contract, day, say.language)
+        last_day = min(day, it.valued_on) if it.status == "ended" else day
+        letter = letter_in(history, visit.contract, last_day, say.language)
         values = values_in(history, contracts, month_of(it.valued_on))
-        related, requests = history.with_persons(contracts), history.requests(contracts["number"])
-    say, words = visit.say.keeping(plan.tariff_names), Words(visit.say.language, it.line)
+        related = history.with_persons(contracts)
+        course = timeline.Course(
+            visit,
+            it,
+            line,
+            entries=history.journal(contracts["number"]),
+            listed=with_ids(history.requests(related["number"]).query("not drawn"), related),
+            forecast_from=forecast_begins if shows_forecast else None,
+        )
+        quoted = offers.offers(visit, forecast.agreed) if kind and not known_at else offers.Offers()
+    if kind and known_at:  # prices rest on all that is booked
+        with visit.agreed_history() as latest:
+            quoted = offers.offers(visit, latest)
     page, stated = explanation_page(it, tables=False), contracts.iloc[0]
     charts, reserve, *_ = page.sections
-    own_values = values[values["contract"] == it.contract]
     headlines = [
-        replace(say.headline(page.headlines[0]), label=words("reserve")),
-        *_values(own_values, say),
-        *_terms(it, plan, page.headlines[1:], say),
+        *key_figures(letter, say),
+        *_at_the_end(it, say),
+        replace(say.headline(page.headlines[0]), label=Words(say.language, it.line)("reserve")),
+        *_values(values[values["contract"] == it.contract], say),
     ]
     return visit.page(
         "contract.html",
         it=it,
+        line=line,
         day=day,
-        shortcuts=_shortcuts(),
-        facts=list(_facts(stated, it, say)),
+        shortcuts=_shortcuts(visit.today),
+        facts=list(_facts(stated, say)),
+        terms=agreed_terms(letter),
         address=_address(stated),
         others=related[related["id"] != it.contract],
+        forecast_begins=forecast_begins,
+        shows_forecast=shows_forecast,
         headlines=headlines,
         warnings=[say.ready_made(warning) for warning in page.warnings],
+        fields=list(event_form.fields(visit, history.plan, line, day)),
+        quoted=quoted,
         charts=say.section(_with_day(charts, it, say)),
-        timeline=timeline.timeline(it, requests, say, words),
+        timeline=course.timeline(),
         reserve=say.section(reserve),
-        form=change_form.form(visit, it, plan),
-        ledger=timeline.ledger(it, say),
-        journal=timeline.journal(journal, say, words),
+        ledger=course.ledger(),
+        journal=course.journal(),
     )
 
 
@@ -83,11 +103,10 @@ def chosen_day(visit: Visit, history: History, contracts: pd.DataFrame) -> date:
         return day
     days = standing(history.journal(contracts["number"]))["effective"]
     first = days.min().date() if len(days) else date.min
-    return min(max(date.today(), first), history.plan.until or date.max)
+    return min(max(visit.today, first), history.plan.until or date.max)
 
 
-def _shortcuts() -> dict[str, date]:
-    today = date.today()
+def _shortcuts(today: date) -> dict[str, date]:
     return {
         "End of last year": date(today.year - 1, 12, 31),
         "Today": today,
@@ -95,7 +114,7 @@ def _shortcuts() -> dict[str, date]:
     }
 
 
-def _facts(stated: Any, it: Explanation, say: Wording) -> Iterator[str]:
+def _facts(stated: Any, say: Wording) -> Iterator[str]:
     if stated["sex"] != UNSTATED:
         yield say(_SEXES[SEXES[stated["sex"]]])
     if pd.notna(stated["birth_date"]):
@@ -105,9 +124,6 @@ def _facts(stated: Any, it: Explanation, say: Wording) -> Iterator[str]:
         yield say("taken over {day}", day=say.day(stated["in_force_on"]))
     if isinstance(stated.get("second_name"), str):
         yield say("second life {name}", name=stated["second_name"])
-    if has(it.line, Trait.AGREED_TERMS):
-        regular = say("premiums {how}", how=say(_FREQUENCIES[stated["frequency"]]))
-        yield say("single premium") if has_single_premium(it.journal.iloc[0]) else regular
     if stated["count"] != 1:
         yield say("figures for one of {n} contracts", n=say.ready_made(f"{stated['count']:,.10g}"))
 
@@ -117,31 +133,16 @@ def _address(stated: Any) -> list[str]:
     return [text for parts in lines if (text := " ".join(stated.reindex(parts).dropna()))]
 
 
-def _terms(
-    it: Explanation, plan: Plan, explained: Sequence[Headline], say: Wording
-) -> Iterator[Headline]:
-    """What is paid and what is insured; or what was paid out at the end."""
-    past = it.journal[it.journal["effective"] <= pd.Timestamp(max(it.as_of, it.valued_on))]
+def _at_the_end(it: Explanation, say: Wording) -> Iterator[Headline]:
     if it.status == "ended":
-        yield Headline(
-            say("Paid out"), say.figure(past["paid_out"].iloc[-1]), "EUR", say("at its end")
-        )
-    elif has(it.line, Trait.MONTHLY_PREMIUM):
-        amount = monthly_premium(past["premium_due_after"].to_numpy())[-1]
-        yield Headline(say("Premium due"), say.figure(amount), "EUR", say("a month"))
-    else:
-        tariff = plan.tariffs[plan.tariff_names.index(it.tariff)]
-        is_annuity = getattr(tariff, "product", "") == "annuity"
-        for one in (one for one in explained if one.unit):
-            renamed = is_annuity and one.label == "Sum insured"
-            yield say.headline(replace(one, label="Yearly annuity") if renamed else one)
+        paid = it.journal["paid_out"][it.journal["effective"] <= pd.Timestamp(it.valued_on)]
+        yield Headline(say("Paid out"), say.figure(paid.iloc[-1]), "EUR", say("at its end"))
 
 
 def _values(stock: pd.DataFrame, say: Wording) -> Iterator[Headline]:
     for row in stock.to_dict("records"):
         for column, label in _VALUES.items():
-            amount = row.get(column)
-            if pd.notna(amount) and (amount or column == "surrender_value"):
+            if pd.notna(amount := row.get(column)) and amount:
                 yield Headline(say(label), say.figure(amount), "EUR")
 
 

@@ -6,15 +6,28 @@ from datetime import date
 import pandas as pd
 from starlette.responses import Response
 
+from ...contracts.months import month_of
+from ..engine.cohorts import first_months
 from ..history import History, open_history
 from ..history.booking_list import booking_rows
+from ..history.overlays import Forecast
+from ..history.stock.in_force import values_in
 from ..projection.results import Results
 from ..reports import portfolio_sections
 from ..reports.measures import Edges, summed
-from ..reports.page import Figure, Headline, Section, Table, cell, count_decimals, money_headline
+from ..reports.page import (
+    Figure,
+    Headline,
+    Section,
+    Table,
+    cell,
+    count_decimals,
+    money_headline,
+)
 from ..reports.run_report import report_page
 from ..translation import Wording
 from .page_request import Visit
+from .receipt import source_in_words
 
 _MOST_FOUND, _FIRST_SHOWN, _MOST_BOOKINGS = 50, 8, 200
 _COUNTS = {
@@ -28,8 +41,8 @@ _COUNTS = {
 
 def start_page(visit: Visit) -> Response:
     with open_history(visit.store, visit.day("known_at")) as history:
-        results, say = history.results(), _keeping_names(visit.say, history)
-        headlines, totals = _totals(results, history.size)
+        say, (headlines, totals) = visit.say, _totals(history.results(), history.size)
+        first = next(history.blocks(_FIRST_SHOWN, whole_persons=False), pd.DataFrame())
         return visit.page(
             "start.html",
             title=history.info.insurer or history.info.scenario,
@@ -37,32 +50,37 @@ def start_page(visit: Visit) -> Response:
             headlines=[say.headline(it) for it in headlines],
             totals=say.section(totals),
             bookings=_bookings(history, say),
-            first=next(history.blocks(_FIRST_SHOWN, whole_persons=False), pd.DataFrame()),
+            first=_as_of_today(first, history, visit.today),
         )
 
 
 def search_page(visit: Visit) -> Response:
     with open_history(visit.store, visit.day("known_at")) as history:
-        found = history.search(visit.asked.get("q", ""), _MOST_FOUND + 1)
-    return visit.page("search.html", found=found[:_MOST_FOUND], more=len(found) > _MOST_FOUND)
+        words = visit.asked.get("q", "")
+        found = history.search(words, _MOST_FOUND + 1)
+        if by_sound := found.empty and any(map(str.isalpha, words)):
+            found = history.search(words, _MOST_FOUND + 1, by_sound=True)
+        shown = _as_of_today(found[:_MOST_FOUND], history, visit.today)
+    return visit.page("search.html", found=shown, more=len(found) > _MOST_FOUND, by_sound=by_sound)
+
+
+def _as_of_today(contracts: pd.DataFrame, history: History, today: date) -> pd.DataFrame:
+    """With the `status` and `tariff` that the stock would list."""
+    if contracts.empty:
+        return contracts
+    month = month_of(min(today, history.plan.until or today))
+    is_begun = first_months(contracts) <= month
+    stock = values_in(Forecast(history).agreed, contracts[is_begun], month).set_index("contract")
+    listed = stock[["status", "tariff"]].reindex(contracts["id"]).set_axis(contracts.index)
+    return contracts.assign(
+        status=listed["status"].fillna("ended").where(is_begun, "begins_later"),
+        tariff=listed["tariff"].fillna(contracts["tariff"].astype("str")),
+    )
 
 
 def report(visit: Visit) -> Response:
     with open_history(visit.store) as history:
-        page, say = report_page(history.results()), _keeping_names(visit.say, history)
-    return visit.page(
-        "report.html",
-        title=page.title,
-        facts=[say.ready_made(fact) for fact in page.facts],
-        lead=say.ready_made(page.lead),
-        headlines=[say.headline(it) for it in page.headlines],
-        warnings=[say.ready_made(warning) for warning in page.warnings],
-        sections=[say.section(it) for it in page.sections if it.blocks],
-    )
-
-
-def _keeping_names(say: Wording, history: History) -> Wording:
-    return say.keeping([*history.plan.tariff_names, *history.info.inputs, history.info.scenario])
+        return visit.page("report.html", page=visit.say.page(report_page(history.results())))
 
 
 def _totals(results: Results, size: int) -> tuple[list[Headline], Section]:
@@ -98,7 +116,7 @@ def _by_tariff(tariffs: pd.DataFrame, year: int) -> Table:
     )
     whole = count_decimals(table["in_force_end"])
     rows = [
-        [str(name), cell(count, whole), *map(cell, amounts)]
+        [portfolio_sections.tariff_label(name), cell(count, whole), *map(cell, amounts)]
         for name, count, *amounts in table.itertuples()
     ]
     header = ["Tariff", "In force at the end", "Reserve", "Premiums", "Benefits"]
@@ -106,17 +124,15 @@ def _by_tariff(tariffs: pd.DataFrame, year: int) -> Table:
     return Table(f"By tariff in {year}, in EUR", header, rows, totals=totals, wide=True)
 
 
-def _bookings(history: History, say: Wording) -> Section:
+def _bookings(history: History, say: Wording) -> Table:
     bookings = booking_rows(history.reader)
     counts = [name for name in _COUNTS if bookings[name].any()]
     rows, kinds = [], []
     for it in bookings[::-1][:_MOST_BOOKINGS].to_dict("records"):
         is_revoked = pd.notna(it["revoked_by"])
-        source = (
-            say("{event} (reversed by no. {n})", event=it["source"], n=it["revoked_by"])
-            if is_revoked
-            else it["source"]
-        )
+        source = source_in_words(it, say)
+        if is_revoked:
+            source = say("{event} (reversed by no. {n})", event=source, n=it["revoked_by"])
         figures = [*(say.cell(it[name], 0) for name in counts), say.cell(it["due_to_customer"])]
         rows.append([str(it["booking"]), say.day(it["booked"]), it["command"], source, *figures])
         kinds.append("reversed" * is_revoked)
@@ -129,7 +145,5 @@ def _bookings(history: History, say: Wording) -> Section:
         "Due to customers, EUR",
     ]
     note = say("`zillmer bookings` lists the earlier ones.") * (len(bookings) > _MOST_BOOKINGS)
-    table = Table(
-        say("The latest first"), [*map(say, header)], rows, note, labels=4, wide=True, kinds=kinds
-    )
-    return Section(say("Bookings"), [table])
+    title = say("The latest first")
+    return Table(title, [*map(say, header)], rows, note, labels=4, kinds=kinds)

@@ -1,29 +1,45 @@
-"""One request: its language, its two days, the links that keep them, and its page."""
+"""One request: its language, its days, the links that keep them, and its page."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date
 from functools import cache
 from typing import Any
-from urllib.parse import quote, urlencode
+from urllib.parse import parse_qsl, quote, urlencode
 
 from jinja2 import Environment
 from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
+from ...contracts.faults import Fault
 from ...tables.location import Store
 from ..arguments import as_day
 from ..charts.model import Language
+from ..history import History, open_history
+from ..history.booking.new_facts import booking_day
+from ..history.overlays import Forecast
 from ..reports.page import environment_with
 from ..translation import Wording
+from .desk import Desk
 
 _LANGUAGE_COOKIE = "zillmer-language"
-_DAYS = ("as_of", "known_at")
+_KEPT_IN_LINKS = ("as_of", "known_at", "forecast")
 
 
 class Visit:
-    def __init__(self, request: Request, store: Store) -> None:
-        self.store, self._request = store, request
-        self.asked = {key: text.strip() for key, text in request.query_params.items() if text}
+    """`asked` has the fields of the address and of a posted `body`. Booking needs a `desk`."""
+
+    def __init__(
+        self, request: Request, store: Store, desk: Desk | None = None, body: bytes = b""
+    ) -> None:
+        self.store, self.desk, self._request = store, desk, request
+        self.today, self.is_posted = booking_day(None), request.method == "POST"
+        given = [*request.query_params.multi_items(), *parse_qsl(body.decode(errors="replace"))]
+        self.asked = {key: text.strip() for key, text in given if text.strip()}
         self.say = Wording(self._language())
+        # The language of the form in which figures were typed.
+        self.typed_in = self.asked.get("typed", self.say.language)
 
     def _language(self) -> Language:
         request = self._request
@@ -38,17 +54,37 @@ class Visit:
     def day(self, name: str) -> date | None:
         return as_day(self.asked[name], name) if self.asked.get(name) else None
 
-    def link(self, room: str, contract: str, **changes: Any) -> str:
+    def in_path(self, name: str) -> Any:
+        return self._request.path_params[name]
+
+    @contextmanager
+    def agreed_history(self, known_at: date | None = None) -> Iterator[History]:
+        """The history without what its run only drew or assumed."""
+        with open_history(self.store, known_at) as history:
+            yield Forecast(history).agreed
+
+    def link(self, room: str, contract: str | None = None, /, **changes: Any) -> str:
         """The address of a contract's page or file, with the days chosen."""
-        query = {name: self.asked.get(name) for name in _DAYS} | changes
+        contract = self.contract if contract is None else contract
+        query = {name: self.asked.get(name) for name in _KEPT_IN_LINKS} | changes
         # Such an id goes in the query: in the path a browser would resolve dots and drop breaks.
         if contract in (".", "..") or not contract.isprintable():
             contract, query = "", query | {"id": contract}
         return _address(f"/{room}/{quote(contract, safe='')}", query)
 
-    def in_language(self, language: Language) -> str:
-        """This page's address in another language. Typed figures are still read as typed."""
-        return _address("", self.asked | {"lang": language})
+    def again(self, **changes: Any) -> str:
+        """This page's address. For the answer to a POST, that of the preview which led to it."""
+        asked = self.asked | changes
+        if self.asked.keys() >= {"kind", "date"}:
+            asked["typed"] = self.typed_in
+        if not self.is_posted:
+            return _address("", asked)
+        revokes = self._request.url.path.startswith("/revoke/")
+        return self.link("preview", **asked | {"after": "", "check": "", "revoke": "1" * revokes})
+
+    def problem(self, faults: Iterable[Fault], status: int) -> HTMLResponse:
+        faults = [replace(fault, field="") for fault in faults]
+        return self.page("problem.html", status, faults=faults, is_unknown=status == 404)
 
     def page(self, template: str, status: int = 200, **parts: Any) -> HTMLResponse:
         text = _templates().get_template(template).render({"visit": self, "say": self.say} | parts)

@@ -2,45 +2,82 @@
 
 import logging
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
-from functools import cache
+from datetime import date
+from functools import cache, partial
 from urllib.parse import quote
 
 from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
 from ...contracts.faults import Fault, InputError
+from ...tables.database import BusyError
 from ...tables.location import Store
 from ..history import open_history
 from ..statements.rendering import Render, renderer
-from ..statements.writing import statement
-from . import change_form, contract, overview
+from ..statements.writing import letter_in
+from . import contract, event_form, offers, overview, previews
+from .access import is_from_elsewhere
+from .desk import Desk
 from .page_request import Visit, asset
+from .receipt import receipt
+
+_LAST_LETTER = date(9997, 12, 31)  # a letter looks ahead, and the calendar ends with 9999
+_LONGEST_BODY = 65_536
+_READ_ONLY = Fault(
+    "This server only reads the history", "Start `zillmer serve` with --allow-booking to book"
+)
 
 
-def application(store: Store) -> Starlette:
+def application(store: Store, desk: Desk | None = None) -> Starlette:
     """Each request opens the history anew, and so sees what was booked meanwhile."""
 
     def route(path: str, answer: Callable[[Visit], Response]) -> Route:
-        return Route(path, lambda request: _answered(Visit(request, store), answer))
+        return Route(path, lambda request: _answered(Visit(request, store, desk), answer))
+
+    def posted(name: previews.Route) -> Route:
+        async def endpoint(request: Request) -> Response:
+            body = b""
+            async for chunk in request.stream():
+                if len(body := body + chunk) > _LONGEST_BODY:
+                    return Response(status_code=413)
+            if is_from_elsewhere(request):
+                fault = Fault("Another site has sent this", "Nothing was booked")
+                return Visit(request, store, desk).problem([fault], 403)
+            visit, answer = (
+                Visit(request, store, desk, body),
+                partial(previews.carry_out, route=name),
+            )
+            return await run_in_threadpool(_answered, visit, answer)
+
+        return Route(f"/{name}/{{id:path}}", endpoint, methods=["POST"])
 
     def refused(request: Request, error: Exception) -> Response:
+        visit, status = Visit(request, store, desk), getattr(error, "status_code", 404)
         fault = Fault("There is no such page", "Search for a contract, or go to the start page")
-        return _problem(Visit(request, store), [fault], getattr(error, "status_code", 404))
+        if visit.is_posted and desk is None:
+            fault, status = _READ_ONLY, 405
+        response = visit.problem([fault], status)
+        if status == 405:
+            response.headers.update(getattr(error, "headers", None) or {"allow": "GET, HEAD"})
+        return response
 
     routes = [
         route("/", overview.start_page),
         route("/search", overview.search_page),
         route("/report", overview.report),
         route("/contracts/{id:path}", contract.contract_page),
+        route("/preview/{id:path}", previews.preview),
+        route("/bookings/{number:int}", receipt),
         route("/letters/{id:path}", _letter),
         route("/events/{id:path}", _event_file),
         route("/zillmer.css", lambda _: Response(asset("css"), media_type="text/css")),
         route("/zillmer.js", lambda _: Response(asset("js"), media_type="text/javascript")),
+        *([posted("book"), posted("revoke")] if desk else []),
     ]
     return Starlette(routes=routes, exception_handlers={404: refused, 405: refused})
 
@@ -49,7 +86,7 @@ def warm_up(store: Store) -> None:
     """Load the engine while the browser opens, by drawing the first contract's page."""
     with suppress(InputError), open_history(store) as history:
         for first in next(history.blocks(1), {"id": ()})["id"]:
-            scope = {"type": "http", "headers": [], "query_string": b""}
+            scope = {"type": "http", "method": "GET", "headers": [], "query_string": b""}
             request = Request(scope | {"path_params": {"id": first}})
             _answered(Visit(request, store), contract.contract_page)
 
@@ -57,29 +94,27 @@ def warm_up(store: Store) -> None:
 def _answered(visit: Visit, answer: Callable[[Visit], Response]) -> Response:
     try:
         return answer(visit)
+    except BusyError as error:
+        typed = {name: text for name, text in visit.asked.items() if name != "lang"}
+        entries = [
+            (event_form.field_label(name, typed.get("kind", ""), visit.say), text)
+            for name, text in event_form.typed_texts(visit).items()
+        ]
+        return visit.page("busy.html", 503, faults=error.faults, typed=typed, entries=entries)
     except InputError as error:
         is_unknown = any(fault.field == "contract" for fault in error.faults)
-        return _problem(visit, error.faults, 404 if is_unknown else 400)
+        return visit.problem(error.faults, 404 if is_unknown else 400)
     except Exception as error:
         logging.getLogger("zillmer").error("A page failed: %r", error)
         problem = "Zillmer has failed to make this page. The history is unchanged"
-        return _problem(visit, [Fault(problem, "`zillmer verify` checks whether it is sound")], 500)
-
-
-def _problem(visit: Visit, faults: Iterable[Fault], status: int) -> Response:
-    return visit.page(
-        "problem.html",
-        status,
-        faults=[replace(fault, field="") for fault in faults],
-        is_unknown=status == 404,
-    )
+        return visit.problem([Fault(problem, "`zillmer verify` checks whether it is sound")], 500)
 
 
 def _letter(visit: Visit) -> Response:
-    known_at = visit.day("known_at")
-    with open_history(visit.store, known_at) as history:
+    with visit.agreed_history(visit.day("known_at")) as history:
         day = contract.chosen_day(visit, history, history.contracts([visit.contract]))
-    letter = statement(visit.store, visit.contract, day, lang=visit.say.language, known_at=known_at)
+        day = min(day, _LAST_LETTER)
+        letter = letter_in(history, visit.contract, day, visit.say.language)
     name = visit.say("Letter {name} {day}.pdf", name=visit.contract, day=day)
     return _download(_pdf()(letter), "application/pdf", name)
 
@@ -91,7 +126,7 @@ def _pdf() -> Render:
 
 def _event_file(visit: Visit) -> Response:
     name = visit.say("Event {name}.csv", name=visit.contract)
-    return _download(change_form.event_file(visit).encode("utf-8-sig"), "text/csv", name)
+    return _download(offers.event_file(visit).encode("utf-8-sig"), "text/csv", name)
 
 
 def _download(content: bytes, media_type: str, name: str) -> Response:

@@ -13,9 +13,12 @@ from ...contracts.line import Trait
 from ...contracts.lines import has
 from ..history.explaining.explanation import Explanation
 from ..history.explaining.words import Words
+from ..history.overlays import NOT_STORED
 from ..reports.explanation_page import JOURNAL_AMOUNTS, LEDGER_AMOUNTS
-from ..reports.page import Table
+from ..reports.page import NOTHING, Table
 from ..translation import Wording
+from .event_form import described, kind_label
+from .page_request import Visit
 
 
 @dataclass(frozen=True)
@@ -23,25 +26,105 @@ class Moment:
     day: date
     title: str
     details: list[str]
-    state: str  # past, chosen or future
+    state: str  # past, chosen, future or void
+    is_forecast: bool = False
+    revocation: str = ""  # the address of its preview
 
 
-def timeline(it: Explanation, requests: pd.DataFrame, say: Wording, words: Words) -> list[Moment]:
-    """The events that hold, with the chosen day in its place among them."""
-    moments, drawn = [], requests[requests["drawn"]]
-    listed, drawn_kinds = set(requests["number"]) - set(drawn["number"]), set(drawn["kind"])
-    for entry in it.journal.to_dict("records"):
-        day, details = entry["effective"].date(), list(_details(entry, it.line, say))
-        if entry["kind"] in drawn_kinds and entry["request"] not in listed:
-            details.append(say("a forecast of the run"))
-        state = "past" if day <= max(it.as_of, it.valued_on) else "future"
-        moments.append(Moment(day, _event(entry, say, words), details, state))
-    past = sum(moment.state == "past" for moment in moments)
-    moments.insert(past, Moment(it.as_of, say("The chosen day"), [], "chosen"))
-    return moments
+@dataclass(frozen=True)
+class Course:
+    visit: Visit
+    it: Explanation
+    line: str
+    entries: pd.DataFrame  # also the reversed ones and their reversals
+    listed: pd.DataFrame  # the listed events of the contract's person, each with its contract's id
+    forecast_from: date | None  # None: no forecast is shown
+
+    def timeline(self) -> list[Moment]:
+        """The events that hold, with the chosen day in its place among them."""
+        it, say, moments = self.it, self.visit.say, list[Moment]()
+        listed = {request["number"]: request for request in self.listed.to_dict("records")}
+        for entry in it.journal.to_dict("records"):
+            day, details = entry["effective"].date(), list(_details(entry, self.line, say))
+            link = self._revocation(listed.get(entry["request"]))
+            title, is_forecast = _event(entry, say), self._is_forecast(entry["effective"])
+            moments.append(Moment(day, title, details, self._state(day), is_forecast, link))
+        for number, request in listed.items():
+            if request["contract"] == it.contract and number not in it.journal["request"].array:
+                moments.append(self._without_entry(request))
+        moments.sort(key=lambda moment: moment.day)
+        past = sum(self._state(moment.day) == "past" for moment in moments)
+        moments.insert(past, Moment(it.as_of, say("The chosen day"), [], "chosen"))
+        return moments
+
+    def _without_entry(self, request: Any) -> Moment:
+        """A void event can be revoked too. The answer to a dynamic increase never has an entry."""
+        say, day, kind = self.visit.say, request["date"].date(), request["kind"]
+        details = [": ".join(it) for it in described(request, say)]
+        state = self._state(day) if kind == "dynamic" else "void"
+        details += [say("without effect")] * (state == "void")
+        link = self._revocation(request)
+        return Moment(day, kind_label(kind, say), details, state, revocation=link)
+
+    def _state(self, day: date) -> str:
+        return "past" if day <= max(self.it.as_of, self.it.valued_on) else "future"
+
+    def _is_forecast(self, day: pd.Timestamp) -> bool:
+        return self.forecast_from is not None and day.date() >= self.forecast_from
+
+    def _revocation(self, request: Any) -> str:
+        if request is None or "known_at" in self.visit.asked:
+            return ""
+        event = {"revoke": 1, "kind": request["kind"], "date": request["date"].date()}
+        return self.visit.link("preview", request["contract"], **event)
+
+    def ledger(self) -> Table:
+        """The table of policy years, with that of the chosen day marked."""
+        it, say, years = self.it, self.visit.say, self.it.ledger
+        amounts = _in_use(years, LEDGER_AMOUNTS)
+        rows = [
+            [say.day(year["date"]), say.status(year["status"]), str(year["age"])]
+            + [say.cell(year[name]) for name in amounts]
+            for year in years.to_dict("records")
+        ]
+        header = map(say, ["Year from", "Status", "Age", *map(LEDGER_AMOUNTS.__getitem__, amounts)])
+        begun = int((years["date"] <= pd.Timestamp(it.valued_on)).sum())
+        running = [begun - 1] if begun and it.status != "ended" else []
+        kinds = ["forecast" * self._is_forecast(day) for day in years["date"]]
+        title, note = say("Year by year, in EUR"), say("Years in italics are a forecast.")
+        return Table(
+            title, [*header], rows, note * any(kinds), running, labels=2, wide=True, kinds=kinds
+        )
+
+    def journal(self) -> Table:
+        """Every entry. One that was reversed is struck through, and its reversal names it."""
+        say, entries, amounts = self.visit.say, self.entries, _in_use(self.entries, JOURNAL_AMOUNTS)
+        reversals = entries.dropna(subset="reverses")
+        undone = dict(zip(reversals["reverses"], reversals["entry"], strict=True))
+        rows, kinds = [], []
+        for entry in entries.to_dict("records"):
+            event, kind = _event(entry, say), ""
+            number, booked = str(entry["entry"]), say.day(entry["booked"])
+            if entry["booking"] == NOT_STORED:
+                number = booked = NOTHING
+            elif self._is_forecast(entry["effective"]):
+                kind = "forecast"
+                if entry["request"] not in self.listed["number"].array:
+                    booked = say("a forecast of the run")
+            if pd.notna(entry["reverses"]):
+                event, kind = say("Reversal of no. {n}", n=int(entry["reverses"])), "reversal"
+            elif by := undone.get(entry["entry"]):
+                event, kind = say("{event} (reversed by no. {n})", event=event, n=by), "reversed"
+            figures = (say.cell(entry[name]) for name in amounts)
+            rows.append([number, say.day(entry["effective"]), booked, event, *figures])
+            kinds.append(kind)
+        header = ["No.", "Effective", "Booked", "Event", *map(JOURNAL_AMOUNTS.__getitem__, amounts)]
+        title = say("Events, in EUR")
+        return Table(title, [*map(say, header)], rows, labels=4, wide=True, kinds=kinds)
 
 
-def _event(entry: Any, say: Wording, words: Words) -> str:
+def _event(entry: Any, say: Wording) -> str:
+    words = Words(say.language)
     name = words.name(entry["kind"])
     parts = [name[0].upper() + name[1:]]
     if pd.notna(entry["method"]):
@@ -67,46 +150,3 @@ def _details(entry: Any, line: str, say: Wording) -> Iterator[str]:
 
 def _in_use(rows: pd.DataFrame, labels: dict[str, str]) -> list[str]:
     return [name for name in labels if name in rows and (rows[name].abs() >= 0.005).any()]
-
-
-def ledger(it: Explanation, say: Wording) -> Table:
-    """The table of policy years, with that of the chosen day marked."""
-    years = it.ledger
-    amounts = _in_use(years, LEDGER_AMOUNTS)
-    rows = [
-        [say.day(year["date"]), say.status(year["status"]), str(year["age"])]
-        + [say.cell(year[name]) for name in amounts]
-        for year in years.to_dict("records")
-    ]
-    header = ["Year from", "Status", "Age", *(LEDGER_AMOUNTS[name] for name in amounts)]
-    begun = int((years["date"] <= pd.Timestamp(it.valued_on)).sum())
-    running = [begun - 1] if begun and it.status != "ended" else []
-    title = say("Year by year, in EUR")
-    return Table(title, [say(name) for name in header], rows, "", running, labels=2, wide=True)
-
-
-def journal(entries: pd.DataFrame, say: Wording, words: Words) -> Table:
-    """Every entry. One that was reversed is struck through, and its reversal names it."""
-    amounts = _in_use(entries, JOURNAL_AMOUNTS)
-    undone = {
-        int(it["reverses"]): it["entry"]
-        for it in entries.dropna(subset="reverses").to_dict("records")
-    }
-    rows, kinds = [], []
-    for entry in entries.to_dict("records"):
-        event, kind = _event(entry, say, words), ""
-        if pd.notna(entry["reverses"]):
-            event, kind = say("Reversal of no. {n}", n=entry["reverses"]), "reversal"
-        elif entry["entry"] in undone:
-            event, kind = (
-                say("{event} (reversed by no. {n})", event=event, n=undone[entry["entry"]]),
-                "reversed",
-            )
-        days = (say.day(entry[name]) for name in ("effective", "booked"))
-        rows.append(
-            [str(entry["entry"]), *days, event, *(say.cell(entry[name]) for name in amounts)]
-        )
-        kinds.append(kind)
-    header = ["No.", "Effective", "Booked", "Event", *(JOURNAL_AMOUNTS[name] for name in amounts)]
-    title = say("Events, in EUR")
-    return Table(title, [say(name) for name in header], rows, labels=4, wide=True, kinds=kinds)

@@ -202,8 +202,7 @@ def test_explain_and_the_page_have_the_figures_of_the_letter(case):
 
 
 _ON_THE_PAGE = {
-    **{"Reserve": "reserve", "Ageing reserve": "reserve", "Surrender value": "surrender_value"},
-    **{"Transfer value": "transfer_value", "Surplus account": "surplus_account"},
+    **{"Reserve": "reserve", "Ageing reserve": "reserve", "Surplus account": "surplus_account"},
     **{"Bonus sum": "bonus_sum", "Old-age fund": "old_age_fund", "Arrears": "arrears"},
 }
 
@@ -211,8 +210,14 @@ _ON_THE_PAGE = {
 def assert_page_shows(page, letter, row, case):
     shown = {column: figure(page[label]) for label, column in _ON_THE_PAGE.items() if label in page}
     figures = letter["figures"]
-    if letter["line"] == "health":
-        assert figure(page["Premium due"]) == figures["premium"]["total"]
+    told = {
+        name: figures.get(name.lower().replace(" ", "_"))
+        for name in ("Instalment", "Transfer value")
+    }
+    told["Premium due"] = (figures.get("premium") or {}).get("total")
+    for name, label in (("death", "Death benefit"), ("surrender", "Payout on cancellation")):
+        told[label] = (figures.get("benefits", {}).get(name) or {}).get("total")
+    assert {label: figure(page[label]) if label in page else None for label in told} == told
     reserve = figures["value"]["reserve"] if "value" in figures else figures["ageing_reserve"]
     assert shown["reserve"] == pytest.approx(reserve, abs=A_CENT)
     if letter["valued_on"] == str(case.day):

@@ -49,6 +49,13 @@ def headlines(html):
     return {unescape(label): unescape(value) for label, value in found}
 
 
+def comparison(html):
+    """A preview's or a receipt's table, as {label: (before, after)}."""
+    cell = r"<td>([^<]*)(?:<small>[^<]*</small>)?</td>"
+    rows = re.findall(rf'<td class="t">([^<]*)</td>{cell}{cell}', html)
+    return {unescape(label): (before, after) for label, before, after in rows}
+
+
 class Page:
     def __init__(self, file):
         self.html = Path(file).read_text(encoding="utf-8")

@@ -5,18 +5,26 @@ for (const chosen of document.querySelectorAll(".timeline .chosen, #ledger .tota
   else box.scrollTop = chosen.offsetTop - box.clientHeight / 2;
 }
 
-// Ask only for what the chosen kind of change takes.
+// Ask only for what the chosen kind of event takes.
 const kind = document.querySelector(".change [name=kind]");
 function showFields() {
   for (const label of document.querySelectorAll(".change label")) {
     label.hidden = !label.dataset.kinds.split(" ").includes(kind.value);
     label.control.disabled = label.hidden;
+    label.control.required = label.dataset.neededBy.split(" ").includes(kind.value);
   }
 }
 if (kind) {
   kind.addEventListener("change", showFields);
   addEventListener("pageshow", showFields);
   showFields();
+}
+
+// The server books a double click once. Sending it once also shows the clerk the receipt.
+for (const form of document.querySelectorAll("form[method=post]")) {
+  const button = form.querySelector("button");
+  form.addEventListener("submit", () => (button.disabled = true));
+  addEventListener("pageshow", () => (button.disabled = false));
 }
 
 // "/" goes to the search, as on most sites.

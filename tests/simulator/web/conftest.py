@@ -1,12 +1,16 @@
 import json
+from datetime import date
 
 import pandas as pd
 import pytest
 
+from support.histories import postgres, store  # noqa: F401
 from support.pages import AWKWARD
+from support.plain_book import IMMORTAL
 from support.scenario_files import HEALTH, write
 from support.served import served
 from zillmer.simulator import apply, close, run
+from zillmer.simulator.web import page_request
 
 # Without interest, costs or deaths the sums are plain: 12,000 in ten years cost 1,200 a year.
 SCENARIO = f"""
@@ -21,7 +25,6 @@ mortality = {{ file = "immortal.csv" }}
 interest = 0
 {HEALTH}{HEALTH.replace("PKV", "CHEAP").replace("0.06", "0.01")}
 """
-IMMORTAL = "age,q\n" + "".join(f"{age},0\n" for age in range(100)) + "100,1\n"
 ODD_IDS = [*AWKWARD, "2024/07 a?b%", "..", "007"]
 
 
@@ -42,3 +45,14 @@ def site(tmp_path_factory):
     with served(folder / "out") as site:
         site.odd_ids = ODD_IDS
         yield site
+
+
+@pytest.fixture
+def set_today(monkeypatch):
+    """The server's day is 15 April 2027, until the test sets another."""
+
+    def set_to(day):
+        monkeypatch.setattr(page_request, "booking_day", lambda _: date.fromisoformat(day))
+
+    set_to("2027-04-15")
+    return set_to

@@ -1,48 +1,29 @@
 """The pages as a person uses them, in Chromium."""
 
 import io
+import re
 import shutil
 
 import pytest
 from pypdf import PdfReader
 
 from support.pages import browser  # noqa: F401
+from support.served import clerks_tab, downloaded, follow, submit
 from zillmer.simulator import apply, journal
 
 
 @pytest.fixture
 def tab(browser, site):  # noqa: F811
-    context, errors, requests = browser.new_context(locale="de-DE"), [], []
-    context.set_default_timeout(300_000)
-    page = context.new_page()
-    page.on("console", lambda message: errors.append(message.text))
-    page.on("pageerror", errors.append)
-    page.on("request", lambda request: requests.append(request.url))
-    page.goto(site.address)
-    yield page
-    context.close()
-    assert errors == []
-    assert all(url.startswith(f"{site.origin}/") for url in requests)
-
-
-def submit(tab, button):
-    with tab.expect_navigation():
-        tab.get_by_role("button", name=button, exact=True).click()
-
-
-def follow(tab, link):
-    with tab.expect_navigation():
-        link.click()
-
-
-def downloaded(tab, link):
-    with tab.expect_download() as download:
-        link.click()
-    return download.value
+    with clerks_tab(browser, site) as page:
+        yield page
 
 
 def reserve(tab):
-    return tab.locator(".headlines strong").first.inner_text()
+    return (
+        tab.locator(".headlines div", has_text=re.compile("Deckungskapital|Reserve"))
+        .locator("strong")
+        .inner_text()
+    )
 
 
 def test_search_another_day_and_the_letter(tab, site):
@@ -80,7 +61,7 @@ def test_a_day_of_knowledge_and_the_marks_of_a_reversal(tab, site):
 
 def test_a_change_is_priced_by_four_methods_and_its_file_is_booked(tab, site, tmp_path):
     tab.goto(f"{site.origin}/contracts/A?as_of=2025-01-01")
-    assert tab.get_by_label("Betrag").is_hidden()
+    assert tab.get_by_label("Betrag").first.is_hidden()
     tab.get_by_label("Neue Summe").fill("18.000")
     submit(tab, "Berechnen")
     # Five premiums are left for 6,000 more; priced from the start, ten of them share it.
@@ -99,7 +80,7 @@ def test_a_health_tariff_change_and_the_persons_other_contract(tab, site, tmp_pa
     submit(tab, "Berechnen")
     offered = tab.locator(".offers dl div:first-child b").inner_text()
     copy = shutil.copytree(site.store, tmp_path / "copy")
-    apply(copy, downloaded(tab, tab.locator(".offers a")).path())
+    apply(copy, downloaded(tab, tab.get_by_role("link", name="Vorfall als Datei")).path())
     (change,) = journal(copy, "H").query("kind == 'tariff_change'").to_dict("records")
     assert (change["tariff"], str(change["effective"].date())) == ("CHEAP", "2025-07-01")
     assert offered == f"{change['premium_due_after'] / 12:.2f}".replace(".", ",")
@@ -113,12 +94,13 @@ def test_users_text_stays_text_and_every_id_has_its_page(tab, site):
         follow(tab, tab.locator("#found a").first)
         if id == "..":  # it is no part of the path, so the form has to carry it
             submit(tab, "Anzeigen")
-        assert tab.locator(".facts b").inner_text() == id
-        assert "Tarif Costs" in tab.locator(".facts").inner_text()
+        assert tab.locator(".facts b").first.inner_text() == id
+        assert "Tarif Costs" in tab.locator(".terms").inner_text()
 
 
 def test_no_page_is_wider_than_a_narrow_window(tab, site):
     tab.set_viewport_size({"width": 360, "height": 700})
-    for path in ("", "search?q=a", "report", "contracts/A?kind=top_up&amount=9&date=2025-01-01"):
+    event = "A?kind=top_up&amount=9&date=2025-01-01"
+    for path in ("", "search?q=a", "report", f"contracts/{event}", f"preview/{event}"):
         tab.goto(f"{site.origin}/{path}")
         assert tab.evaluate("document.documentElement.scrollWidth") <= 360, path

@@ -16,6 +16,10 @@ from zillmer.simulator import apply, journal
 from zillmer.simulator.web import overview
 
 PATHS = ["/", "/search?q=A", "/report", "/contracts/A", "/letters/A", "/zillmer.css"]
+OF_BOOKINGS = [
+    *("/bookings/1", "/bookings/2", "/preview/LATE?revoke=1&kind=death&date=2023-05-10"),
+    *(f"/preview/LATE?kind={kind}&date=2022-06-01" for kind in ("surrender", "reinstatement")),
+]
 
 
 def test_nothing_is_shown_without_the_token_or_under_another_host_name(site):
@@ -52,7 +56,18 @@ def test_the_token_becomes_a_cookie_and_leaves_the_address(site):
         ("/contracts/A?kind=change&date=2025-01-01&term=x", 200, "not a number"),
         ("/contracts/A?kind=change&date=2025-01-01&term=1e300", 200, "at most"),
         ("/contracts/A?kind=change&date=9999-12-31&term=20", 200, "year must be"),
-        ("/contracts/A?kind=death&date=2025-01-01", 200, "no technical change"),
+        ("/preview/A?kind=nonsense&date=2025-01-01", 400, "<b>Event</b>"),
+        ("/preview/A?kind=dormancy&date=2025-01-01", 400, "has no such event"),
+        ("/preview/A?kind=death&date=2025-01-01&amount=5", 400, "does not take this"),
+        ("/preview/A?kind=top_up&date=2025-01-01&amount=5%25", 400, "not a number"),
+        ("/preview/A?kind=change&date=2025-01-01&instalment=5", 400, "choose one"),
+        ("/preview/A?kind=death&date=0001-01-01", 400, "<b>Date of the event</b>"),
+        ("/preview/A?date=2025-01-01", 400, "kind of event is missing"),
+        ("/preview/A?revoke=1&kind=death&date=2025-01-01", 400, "has no death dated"),
+        ("/preview/7?kind=death&date=2025-01-01", 404, "no such contract"),
+        (f"/bookings/{10**30}", 404, "no such booking"),
+        ("/bookings/1", 200, "`zillmer close`"),
+        ("/bookings/2", 200, "Death, dated 2023-05-10"),
         ("/contracts/A?kind=change", 200, "day is missing"),
         ("/contracts/A?kind=withdrawal&date=2025-01-01&amount=9.000&lang=de", 200, "von 6.000,00"),
         ("/events/A?kind=change&date=2025-01-01&sum_insured=9000&method=1", 400, "none of the"),
@@ -83,7 +98,10 @@ def test_looking_changes_nothing_and_every_ids_event_file_is_booked(site, tmp_pa
         apply(copy, tmp_path / "event.csv")
     paid = journal(copy).query("kind == 'top_up'").set_index("contract")["paid_in"]
     assert paid.to_dict() == dict.fromkeys(site.odd_ids, 1500)
-    assert site.get("/contracts/A", "POST").status == 405
+    preview = site.get("/preview/A?kind=paid_up&date=2025-01-01")
+    assert (preview.status, preview.button) == (200, None)
+    for path in ("/contracts/A", "/book/A", "/revoke/A", "/nowhere"):
+        assert site.post(path, {"kind": "paid_up", "date": "2025-01-01"}).status == 405
     assert (site.store / "history.db").read_bytes() == before
 
 
@@ -113,7 +131,14 @@ def test_the_german_pages_hold_no_english(site):
         return {text for text in found if re.search("[a-z]{3}", text) and " " in text}
 
     change = "?kind=change&date=2025-01-01&sum_insured=9000&as_of=2024-06-15"
-    for path in ("/", "/search?q=H", "/report", f"/contracts/A{change}", "/contracts/H"):
+    for path in (
+        "/",
+        "/search?q=H",
+        "/report",
+        f"/contracts/A{change}",
+        "/contracts/H",
+        *OF_BOOKINGS,
+    ):
         same = texts(path, "de") & texts(path, "en")
         names = ("Müller", "zillmer apply", "scenario.toml", "Zillmer", *site.odd_ids)
         assert [text for text in same if not any(name in text for name in names)] == [], path

@@ -1,0 +1,170 @@
+"""The form for any event of a contract's line, and the event that was typed into it."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from ...contracts.faults import Fault, InputError
+from ...events.cohort import Event
+from ...events.lines import events_of
+from ...events.plan import Plan
+from ...scenarios.portfolio.columns import event_columns
+from ...scenarios.reading import parse_amount, parse_number
+from ..arguments import as_day
+from ..history.booking.revoke import stored_kind
+from ..history.explaining.words import Words
+from ..pricing.what_if import priced_kinds
+from ..translation import Wording
+from .labels import AMOUNTS_THAT_ARE_SHARES, CHOICES, FIELDS, FIELDS_OF_KINDS, KINDS
+from .page_request import Visit
+
+_COLUMNS = {it.name: it for it in event_columns(()) if it.name != "contract"}
+# No event has an instalment: each offer finds the premium that bills it.
+_COLUMNS["instalment"] = _COLUMNS["premium"]
+_OTHER_LANGUAGE = str.maketrans(",.", ".,")
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    label: str
+    value: str
+    kinds: list[str]  # the kinds of event for which it is shown
+    needed_by: list[str]
+    input: str  # date, figure or text
+    options: dict[str, str] | None
+
+
+def line_of(plan: Plan, contract: pd.DataFrame) -> str:
+    return plan.tariffs[plan.tariff_names.index(contract["tariff"].iloc[0])].line
+
+
+def has_offers(kind: str, line: str) -> bool:
+    """Whether the event can be done in several ways, of which the clerk chooses one."""
+    return stored_kind(kind, line) in priced_kinds(line)
+
+
+def kind_label(kind: str, say: Wording) -> str:
+    name = say(KINDS[kind]) if kind in KINDS else Words(say.language).name(kind)
+    return name[:1].upper() + name[1:]
+
+
+def field_label(name: str, kind: str, say: Wording) -> str:
+    return say(FIELDS_OF_KINDS.get((kind, name)) or FIELDS.get(name) or name.replace("_", " "))
+
+
+def fields(visit: Visit, plan: Plan, line: str, day: date) -> Iterator[Field]:
+    """What the line's events take. A field comes once for each label that it has."""
+    say, events = visit.say, {it.kind.name.lower(): it for it in events_of(line).values()}
+    kinds = _in_order(events, KINDS)
+    takes = {kind: _asked_for(events[kind], line) for kind in kinds}
+    values = {"date": str(day)} | _as_shown(visit)
+    if "kind" in values:
+        values["kind"] = stored_kind(values["kind"], line)
+    options = {name: {"": ""} | {k: say(v) for k, v in it.items()} for name, it in CHOICES.items()}
+    options["tariff"] = {"": ""} | {it.name: it.name for it in plan.tariffs if it.line == line}
+    options["kind"] = {kind: kind_label(kind, say) for kind in kinds}
+    for name in _in_order({name for names in takes.values() for name in names}, FIELDS):
+        by_label: dict[str, list[str]] = {}
+        for kind in (kind for kind in kinds if name in takes[kind]):
+            by_label.setdefault(field_label(name, kind, say), []).append(kind)
+        column = _COLUMNS[name]
+        shape = "figure" if column.is_numeric else "date" if column.kind == "date" else "text"
+        for label, own in by_label.items():
+            needing = [kind for kind in own if _needs(events[kind], name, line)]
+            value = values.get(name, "") if values.get("kind") in own or name == "date" else ""
+            yield Field(name, label, value, own, needing, shape, options.get(name))
+
+
+def _in_order(names: Iterable[str], order: Mapping[str, str]) -> list[str]:
+    places = {name: place for place, name in enumerate(order)}
+    return sorted(names, key=lambda name: (places.get(name, len(places)), name))
+
+
+def _asked_for(event: Event, line: str) -> set[str]:
+    names = {"kind", "date", *event.takes}
+    if "method" in names and has_offers(event.kind.name.lower(), line):
+        names = names - {"method"} | ({"instalment"} if "premium" in names else set())
+    return names
+
+
+def _needs(event: Event, name: str, line: str) -> bool:
+    """Where the offers are tariffs and not methods, all are offered unless one is named."""
+    is_offered = has_offers(event.kind.name.lower(), line) and "method" not in event.takes
+    return name == "date" or (name in event.needs and not (name == "tariff" and is_offered))
+
+
+def typed_texts(visit: Visit) -> dict[str, str]:
+    return {name: visit.asked[name] for name in _in_order(visit.asked.keys() & _COLUMNS, FIELDS)}
+
+
+def _as_shown(visit: Visit) -> dict[str, str]:
+    """What was typed, as a form in the page's language reads it."""
+    texts = typed_texts(visit)
+    for name, text in texts.items():
+        if _COLUMNS[name].is_numeric and visit.typed_in != visit.say.language:
+            texts[name] = text.translate(_OTHER_LANGUAGE)
+        elif _COLUMNS[name].kind == "date":
+            with suppress(InputError):
+                texts[name] = str(as_day(text))
+    return texts
+
+
+def typed_event(visit: Visit) -> dict[str, Any]:
+    """The event's keys. A figure such as 15.000 means what it does in the form's language."""
+    event: dict[str, Any] = dict(typed_texts(visit))
+    if "date" not in event:
+        raise InputError(Fault("The day is missing", "Fill it in", field="date"))
+    if "kind" not in event:
+        raise InputError(Fault("The kind of event is missing", "Choose one", field="kind"))
+    for name, text in event.items():
+        if _COLUMNS[name].kind == "date":
+            event[name] = as_day(text, name)
+        elif _COLUMNS[name].is_numeric:
+            parse = parse_number if _is_share(name, event["kind"]) else parse_amount
+            try:
+                event[name] = parse(text, "," if visit.typed_in == "de" else ".")
+            except ValueError:
+                fault = Fault("This is not a number", "Write it like 12,500.50")
+                raise InputError(replace(fault, field=name, value=text)) from None
+    return event
+
+
+def _is_share(name: str, kind: str) -> bool:
+    return _COLUMNS[name].kind == "rate" or (kind, name) in AMOUNTS_THAT_ARE_SHARES
+
+
+def with_labels(faults: Iterable[Fault], visit: Visit) -> list[Fault]:
+    """Each fault names its field as the form does."""
+    kind = visit.asked.get("kind", "")
+    return [
+        replace(it, field=field_label(it.field, kind, visit.say) if it.field in _COLUMNS else "")
+        for it in faults
+    ]
+
+
+def described(request: Mapping[str, Any], say: Wording) -> Iterator[tuple[str, str]]:
+    """The label and the value of each field that a stored event has."""
+    kind = request["kind"]
+    for name in _in_order(request.keys() & _COLUMNS.keys() - {"kind", "date"}, FIELDS):
+        if pd.isna(value := request[name]):
+            continue
+        if _COLUMNS[name].kind == "date":
+            text = say.day(value)
+        elif _is_share(name, kind):
+            text = say.ready_made(f"{value * 100:.10g} %")
+        elif _COLUMNS[name].kind == "number":
+            text = say.figure(value)
+        else:
+            text = value if isinstance(value, str) else f"{value:g}"
+            text = say(CHOICES[name][text]) if text in CHOICES.get(name, ()) else text
+        yield _without_hint(field_label(name, kind, say)), text
+
+
+def _without_hint(label: str) -> str:
+    return re.sub(r"(, such as|, etwa|;) .*", "", label)

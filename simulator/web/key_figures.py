@@ -1,0 +1,58 @@
+"""The figures that a customer asks for first. They are taken from the letter, so both agree."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..reports.page import Headline
+from ..statements.letters import Letter
+from ..statements.sentences import wording
+from ..translation import Wording
+from .labels import KEY_FIGURES, PERIODS
+
+_TOLD_ELSEWHERE = ("contract", "insured", "second_insured", "start")
+
+
+def key_figures(letter: Letter, say: Wording) -> Iterator[Headline]:
+    figures = letter["figures"]
+    for path, label in KEY_FIGURES.items() if letter["status"] != "ended" else ():
+        value: Any = figures
+        for step in path.split("."):
+            value = value and value.get(step)
+        if value is None or (path == "arrears" and not value):
+            continue
+        notes = list(_notes(path, figures, say))
+        if isinstance(value, dict):
+            label = "Yearly annuity" if value.get("form") == "annuity" else label
+            notes[:0] = _of_benefit(path, value, say)
+            value = value["total"]
+        yield Headline(say(label), say.figure(value), "EUR", ", ".join(notes))
+
+
+def _of_benefit(path: str, benefit: dict[str, Any], say: Wording) -> Iterator[str]:
+    if benefit.get("form") == "later":
+        yield say("paid later")
+    elif benefit.get("form") == "annuity":
+        yield say("from {day}", day=say.day(benefit["date"]))
+    elif "date" in benefit and path != "benefits.death":
+        yield say("on {day}", day=say.day(benefit["date"]))
+    if (least := benefit.get("guaranteed", benefit["total"])) != benefit["total"]:
+        yield say("{n} of it guaranteed", n=say.figure(least))
+
+
+def _notes(path: str, figures: dict[str, Any], say: Wording) -> Iterator[str]:
+    if path in ("instalment", "premium.total"):
+        yield say(PERIODS[figures.get("frequency", 12)])
+        if figures.get("premium_offset"):
+            yield say("before surplus is set off")
+    elif path == "transfer_value":
+        yield say("on {day}", day=say.day(figures["exit_date"]))
+    elif path == "benefits.surrender" and (back := (figures.get("surrender") or {}).get("refund")):
+        yield say("and {n} of premium back", n=say.figure(back))
+
+
+def agreed_terms(letter: Letter) -> dict[str, str]:
+    """The letter's box of facts, such as tariff, sum and maturity, in the letter's words."""
+    sentences = wording(letter["language"]).sentences
+    keys = (*_TOLD_ELSEWHERE, *(f"premium_{frequency}" for frequency in PERIODS))
+    left_out = {sentences[f"facts.{key}"] for key in keys}
+    return {it["label"]: it["value"] for it in letter["facts"] if it["label"] not in left_out}

@@ -1,0 +1,142 @@
+"""A change by each method or into each tariff. Each offer has its preview and its event file."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from ...contracts.faults import Fault, InputError
+from ..history import History
+from ..pricing.trials import Case, stored_case
+from ..pricing.what_if import WhatIf, instalments_a_year, priced
+from ..spreadsheet_text import GERMAN, PLAIN, csv_record
+from ..translation import Wording
+from .event_form import typed_event, typed_texts, with_labels
+from .labels import PERIODS
+from .page_request import Visit
+
+_METHODS = {
+    1: "New part",
+    2: "Payment into the reserve",
+    3: "Shifted start",
+    4: "Constructive premium",
+}
+_BY_METHOD = {
+    "sum_insured": "Sum insured",
+    "premium": "Technical premium a year",
+    "reserve": "Reserve",
+}
+_BY_TARIFF = {
+    "instalment_due": "Premium due a month",
+    "instalment": "Without surcharges",
+    "reserve": "Reserve",
+}
+_PAYMENTS = {
+    "paid_in": "To pay in",
+    "paid_out": "Paid out",
+    "charges": "Charges",
+    "to_old_age_fund": "To the old-age fund",
+}
+
+
+@dataclass(frozen=True)
+class Offer:
+    kind: str
+    title: str
+    lines: list[tuple[str, str, str]] = field(default_factory=list)  # label, before, after
+    preview: str = ""
+    file: str = ""
+    refusal: str = ""
+
+
+@dataclass(frozen=True)
+class Offers:
+    offers: list[Offer] = field(default_factory=list)
+    effective: date | None = None
+    faults: list[Fault] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def offers(visit: Visit, history: History) -> Offers:
+    try:
+        event = typed_event(visit)
+        case, quotes = _quoted(visit, history, event)
+    except InputError as error:
+        return Offers(faults=with_labels(error.faults, visit))
+    if len(rows := quotes.tariffs):
+        found = [_in_tariff(visit, row) for row in rows.to_dict("records")]
+    else:
+        rows, day = quotes.methods, event["date"]
+        counts = [instalments_a_year(case, day, it) for it in (None, event.get("frequency"))]
+        found = [_by_method(visit, row, *counts) for row in rows.to_dict("records")]
+    warnings = [visit.say.sentences(warning) for warning in quotes.warnings]
+    return Offers(found, rows["effective"].min(), warnings=warnings)
+
+
+def _quoted(visit: Visit, history: History, event: dict[str, Any]) -> tuple[Case, WhatIf]:
+    case = stored_case(history, visit.contract, event["date"])
+    change = {name: it for name, it in event.items() if name not in ("kind", "date", "method")}
+    return case, priced(case, event["date"], event["kind"], change)
+
+
+def _links(visit: Visit, **chosen: Any) -> tuple[str, str]:
+    asked = typed_texts(visit) | {"typed": visit.typed_in} | chosen
+    return visit.link("preview", **asked), visit.link("events", **asked)
+
+
+def _in_tariff(visit: Visit, row: Any) -> Offer:
+    say, lines = visit.say, list(_lines(row, _BY_TARIFF, visit.say))
+    if lines[0][1:] == lines[1][1:]:  # there are no surcharges
+        del lines[1]
+    kind = say("Basic tariff" if row["basis_tariff"] else "Tariff")
+    links = _links(visit, kind="tariff_change", tariff=row["tariff"])
+    return Offer(kind, row["tariff"], lines, *links)
+
+
+def _by_method(visit: Visit, row: Any, count_before: int, count: int) -> Offer:
+    say, chosen = visit.say, {"method": row["method"]}
+    kind, title = say("Method {n}", n=row["method"]), say(_METHODS[row["method"]])
+    if pd.notna(row["refused"]):
+        return Offer(kind, title, refusal=say.sentences(Fault(row["refused"])))
+    billed = row["premium_due_before"] / count_before, row["premium_due_after"] / count
+    label = f"{say('Instalment')} {say(PERIODS[count])}"
+    lines = [_line(label, *billed, say), *_lines(row, _BY_METHOD, say)]
+    if pd.notna(row["shift"]):
+        lines.append((say("Start shifted, years"), "", say.figure(row["shift"], 0)))
+    else:
+        chosen["shift"] = None
+    if "instalment" in visit.asked:
+        chosen |= {"instalment": None, "premium": f"{row['premium_after']:.2f}"}
+    return Offer(kind, title, lines, *_links(visit, **chosen))
+
+
+def _line(label: str, before: float, after: float, say: Wording) -> tuple[str, str, str]:
+    was, now = say.figure(before), say.figure(after)
+    return label, was * (was != now), now
+
+
+def _lines(row: Any, labels: dict[str, str], say: Wording) -> Iterator[tuple[str, str, str]]:
+    for name, label in labels.items():
+        yield _line(say(label), row[f"{name}_before"], row.get(f"{name}_after", row.get(name)), say)
+    for name, label in _PAYMENTS.items():
+        if row.get(name):
+            yield say(label), "", say.figure(row[name])
+
+
+def event_file(visit: Visit) -> str:
+    """The chosen offer for `zillmer apply`. It is priced again, to refuse what cannot be done."""
+    visit.asked.setdefault("kind", "change")
+    event = typed_event(visit)
+    with visit.agreed_history() as history:
+        _, quotes = _quoted(visit, history, event)
+    possible = [it["method"] for it in quotes.methods.to_dict("records") if pd.isna(it["refused"])]
+    if len(quotes.tariffs) and "tariff" in event:
+        event["kind"] = "tariff_change"
+    elif event.get("method") in possible and "instalment" not in event:
+        event["method"] = int(event["method"])
+    else:
+        raise InputError(Fault("This is none of the offers", "Price the change, and choose one"))
+    dialect = GERMAN if visit.say.language == "de" else PLAIN
+    return csv_record({"contract": visit.contract} | event, dialect)
