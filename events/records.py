@@ -82,6 +82,7 @@ class Note(IntEnum):
     FOLLOWS_HOST = 18
     FUND_EMPTY = 19
     ANNUITY_START = 20
+    END_MOVED = 21
 
 
 class Cap(IntEnum):
@@ -119,6 +120,7 @@ REQUEST = np.dtype(
 #   reserve_before + paid_in + funded + floor_top_up + collective + surplus
 #   - paid_out - charges = reserve_after
 # A maturity restates the last year's survival benefit: its reserve_before still includes it.
+# With the note end_moved, both reserves of an entry include it.
 JOURNAL = np.dtype(
     [
         ("contract", "i8"),

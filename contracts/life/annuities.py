@@ -39,6 +39,13 @@ def payments_within(terms: Record, curve: Records, year: int) -> Within:
 
 
 @rule
+def instalment_share(terms: Record, months: int) -> float:
+    """Of an annuity's instalments between two anniversaries, the share due up to this day."""
+    within = terms.instalments - 1
+    return min(max(0, months) * terms.instalments // YEAR, within) / max(1, within)
+
+
+@rule
 def guarantee_value(terms: Record, curve: Records, year: int) -> float:
     """The guaranteed instalments after the first day of `year`, valued on that day."""
     return curve[min(year, terms.guarantee_years)].guaranteed

@@ -10,6 +10,7 @@ from ..compiler.compiled import rule
 from ..money import round_cents
 from ..objections import Objections
 from .cover import Cover
+from .cover import is_single_premium as is_single_premium
 from .curves import LifeBases
 from .tariff import LifeTariff
 
@@ -18,17 +19,6 @@ class Payer(NamedTuple):
     frequency: Ints
     surcharge_of_sum: Floats
     surcharge_of_premium: Floats
-
-
-@rule
-def is_single_premium(premium_term: Numbers, term: Numbers) -> Mask:
-    """The one premium of cover for one year is a yearly premium, which may have instalments."""
-    return (premium_term == 1) & (term != 1)
-
-
-def pays_once(cover: Cover) -> Mask:
-    entry_age = cover.entry_age
-    return is_single_premium(cover.premium_end_age - entry_age, cover.term_age - entry_age)
 
 
 def instalment_terms(bases: LifeBases, cover: Cover, payer: Payer) -> tuple[Floats, Floats]:

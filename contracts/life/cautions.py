@@ -10,7 +10,6 @@ from ..arrays import Floats, Ints, Mask, Records
 from ..compiler.compiled import kernel, rule
 from ..law.life import MAXIMA, PREMIUM_SUM_CAPS_FROM, breaches
 from ..months import YEAR
-from .billing import pays_once
 from .cover import Cover, units_of
 from .curves import NO_SECOND_LIFE, LifeBases
 from .offers import Offer
@@ -96,7 +95,7 @@ def _of_premiums(bases: LifeBases, offer: Offer, contracts: pd.DataFrame) -> Ite
             stated & ((amounts.premium < least * book) | (amounts.premium > most * book)),
         )
     yield _Concern(
-        pays_once(cover),
+        cover.pays_once,
         "frequency",
         "A single premium in {tariff} is paid at once, so its frequency is passed over",
         lambda i: (

@@ -14,6 +14,7 @@ from ..compiler.compiled import rule
 from ..law.life import LEAST_SHARE_OF_NET_RESERVE
 from ..money import round_cents
 from ..months import YEAR
+from .annuities import instalment_share
 from .choices import either, only_if
 from .recursion import Course
 from .terms import Values
@@ -62,13 +63,6 @@ def blend(old: float, new: float, share: float) -> float:
 def between(at_start: float, at_end: float, passed: float) -> float:
     """Like `blend`. Code that is compiled for an anniversary need not even read the end's value."""
     return either(passed == 0, at_start, blend(at_start, at_end, passed))
-
-
-@rule
-def instalment_share(terms: Record, months: int) -> float:
-    """Of an annuity's instalments between two anniversaries, the share due up to this day."""
-    within = terms.instalments - 1
-    return min(max(0, months) * terms.instalments // YEAR, within) / max(1, within)
 
 
 @rule
@@ -147,4 +141,19 @@ def standing_on(c: Row, terms: Record, year: Record, course: Course, day: Day) -
         start.arrears,
         start.paid_up,
         start.unamortised,
+    )
+
+
+@rule
+def after_refund(it: Standing, refund: float) -> Standing:
+    """The premium that a surrender gives back meets the arrears first."""
+    arrears = max(0.0, it.arrears - refund)
+    return Standing(
+        it.sum_insured,
+        it.reserve,
+        it.floor,
+        it.premiums_so_far,
+        arrears,
+        it.paid_up,
+        it.unamortised,
     )

@@ -5,6 +5,7 @@ import numpy as np
 from ..arrays import Floats, Ints, Records
 from ..compiler.compiled import kernel, rule
 from ..law.life import FLOOR_YEARS
+from ..months import YEAR
 from .cover import Cover
 from .curves import LifeBases
 from .terms import Floor
@@ -40,7 +41,15 @@ def spread_floor(bases: LifeBases, cover: Cover, cost: Floats, charged_at: Ints)
     shares = np.empty((len(cost), FLOOR_YEARS))
     keys = (cover.basis, cover.floor_style, charged_at, cover.age, cover.premium_end_age)
     _fill_shares(bases.curves, np.array(keys, np.int64), shares)
+    shares[:, 0] += (shares[:, 1] - shares[:, 0]) * cover.months / YEAR
     return shares * cost[:, np.newaxis]
+
+
+def floor_of_new_cost(bases: LifeBases, cover: Cover, cost: Floats) -> Floats:
+    """The running policy year is the first of its five, and none of it has been spread today."""
+    shares = spread_floor(bases, cover, np.ones(len(cost)), cover.age)
+    today = np.where(shares[:, :1] > 0, shares[:, :1], 1.0)
+    return shares / today * cost[:, np.newaxis]
 
 
 @kernel

@@ -74,11 +74,14 @@ def paid_up_sum(day: Day, value: float, refund: float) -> float:
 
 
 @rule
-def paid_out(terms: Record, day: Day, it: Standing) -> Settlement:
-    """The contract ends, and all of its surrender value is paid where the tariff pays cash."""
+def paid_out(terms: Record, day: Day, it: Standing, surrendering: bool) -> Settlement:
+    """The contract ends, and all of its surrender value is paid.
+
+    A tariff without cash values owes it only where it cannot convert (VVG §§ 165 (1), 166 (1)).
+    """
     value = guaranteed_value(terms, day, it, True)
     set_off = min(it.arrears, value)
-    cash = only_if(terms.guaranteed != Values.PAID_UP.value, value - set_off)
+    cash = only_if((terms.guaranteed != Values.PAID_UP.value) | (not surrendering), value - set_off)
     return Settlement(cash, 0.0, 0.0, 0.0, set_off)
 
 
@@ -98,7 +101,7 @@ def settlement(terms: Record, day: Day, it: Standing, surrendering: bool) -> Set
     new_sum = paid_up_sum(day, kept, refund)
     converts = (kept > 0) & (new_sum > 0) & (new_sum >= terms.minimum_sum)
     converted = Settlement(cash, new_sum, kept, refund, set_off)
-    return either(converts, converted, paid_out(terms, day, it))
+    return either(converts, converted, paid_out(terms, day, it, surrendering))
 
 
 @rule

@@ -88,6 +88,8 @@ def _on_table(
         end_age=end_age,
         floor_style=np.where(style == Floor.BY_START_DATE, by_date, style),
         paid_up=np.zeros(len(age), bool),
+        months=np.zeros(len(age), np.int8),
+        closing=np.zeros(len(age), bool),
         **no_amounts(len(age)),
     )
 

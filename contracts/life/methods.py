@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask
+from ..arrays import Floats, Ints, Mask, Numbers
 from ..objections import Objections
 from .cover import Cover, future_of, units_of
 from .curves import LifeBases
-from .floor import spread_floor
+from .floor import floor_of_new_cost
 from .pricing import (
     Factors,
     after_single_premium_costs,
     new_business,
+    new_business_on_credit,
     price_factors,
     quotient,
     single_premium_part,
@@ -37,6 +38,7 @@ class Wish(NamedTuple):
     premium: Floats
     payment: Floats  # a top-up (+) or a withdrawal (-)
     shift: Floats  # NaN: method 3 finds the best
+    credit: Numbers = 0.0  # acquisition costs that methods 1 and 4 do not charge again
 
     @property
     def keeps_terms(self) -> Mask:
@@ -90,6 +92,9 @@ def new_part(bases: LifeBases, wish: Wish, objections: Objections) -> Changed:
     )
     more = wish.sum_insured - old.sum_insured, wish.premium - old.premium
     part, charges = new_business(bases, wish.new, *more)
+    if np.any(credited := wish.credit > 0):
+        cheaper, cost = new_business_on_credit(bases, wish.new, *more, wish.credit)
+        part, charges = cheaper.where(credited, part), np.where(credited, cost, charges)
     if topping_up.any():
         part = single_premium_part(bases, wish.new, wish.payment).where(topping_up, part)
         charges = np.where(topping_up, wish.payment - part.reserve, charges)
@@ -167,7 +172,10 @@ def _shifted_books(bases: LifeBases, wish: Wish) -> tuple[Cover, Candidates]:
     first_age, last_age, _ = bases.extent(basis)
     possible = (entry_age >= first_age) & (entry_age <= shifted.age)
     possible &= shifted.end_age <= last_age + 1
-    shifted = shifted._replace(entry_age=entry_age, basis=basis).where(possible, shifted)
+    moved = shifted._replace(entry_age=entry_age, basis=basis)
+    # In its last year of premiums, a start in this year would make them a single one, long paid.
+    possible &= moved.has_premiums_left == shifted.has_premiums_left
+    shifted = moved.where(possible, shifted)
     books = tariff_book(bases, shifted, wish.sum_insured[row], wish.premium[row])
     books = _keeping(bases, books, _kept_difference(bases, wish)[row])
     books = books._replace(reserve=np.where(possible, books.reserve, np.nan))
@@ -186,8 +194,12 @@ def _shifted_books(bases: LifeBases, wish: Wish) -> tuple[Cover, Candidates]:
 
 
 def _kept_difference(bases: LifeBases, wish: Wish) -> Floats:
-    """A change neither pays out nor charges what a takeover has left in the reserve."""
-    return takeover_difference(wish.old, units_of(bases, wish.old))
+    """A change neither pays out nor charges what a takeover has left in the reserve.
+
+    Only cover that ends today has no years left over which that could run off.
+    """
+    goes_on = wish.new.age < wish.new.end_age
+    return goes_on * takeover_difference(wish.old, units_of(bases, wish.old))
 
 
 def _keeping(bases: LifeBases, book: Cover, difference: Floats) -> Cover:
@@ -218,11 +230,15 @@ def constructive_premium(bases: LifeBases, wish: Wish, objections: Objections) -
     units, outstanding = factors.units, old.premium * before.units.premium_count
     available = old.reserve + invested - new.premiums_so_far * factors.per_paid
     available -= extra_paying * units.paying_years + extra_free * units.free_years
-    kept = takeover_difference(old, before.units)
+    kept = _kept_difference(bases, wish)
     available -= kept
 
+    # A credit counts as the premiums, or the sum, whose acquisition cost it is.
+    outstanding += np.nan_to_num(quotient(wish.credit, factors.alpha))
+    charged_sum = old.sum_insured + np.nan_to_num(quotient(wish.credit, factors.alpha_of_sum))
+
     def cost_of_sum(sum_insured: Floats) -> Floats:
-        return factors.alpha_of_sum * np.maximum(0.0, sum_insured - old.sum_insured)
+        return factors.alpha_of_sum * np.maximum(0.0, sum_insured - charged_sum)
 
     lacking = wish.sum_insured * factors.per_sum + cost_of_sum(wish.sum_insured) - available
     solved = quotient(lacking, -factors.per_premium)
@@ -248,7 +264,7 @@ def constructive_premium(bases: LifeBases, wish: Wish, objections: Objections) -
         cost_paying=new.cost_paying + extra_paying,
         cost_free=new.cost_free + extra_free,
         reserve=old.reserve + invested - cost,
-        floor=old.floor + spread_floor(bases, new, cost, new.age),
+        floor=old.floor + floor_of_new_cost(bases, new, cost),
     )
     new = _with_net_premiums(bases, old, new, invested, cost)
     return Changed(new, wish.payment, wish.payment - invested + cost)

@@ -13,7 +13,7 @@ from ..arrays import Floats, Ints, Numbers
 from ..months import YEAR, months_of
 from ..objections import Objections
 from ..sexes import SEXES, UNSTATED
-from .billing import Payer, instalment_terms_by_layout, object_to_rebates, pays_once
+from .billing import Payer, instalment_terms_by_layout, object_to_rebates
 from .cover import Cover
 from .curves import NO_SECOND_LIFE, LifeBases
 from .layout import Application, lay_out
@@ -73,7 +73,7 @@ def offer(
     if bases.terms["rebate"][layouts.tariff].any():
         object_to_rebates(bases, tariff, amounts.sum_insured, amounts.premium, objections)
     payer = Payer(*(contracts[name].to_numpy() for name in Payer._fields))
-    if (once := pays_once(layouts)).any():
+    if (once := layouts.pays_once).any():
         payer = payer._replace(frequency=np.where(once[layout_of], 1, payer.frequency))
     billing = instalment_terms_by_layout(bases, layouts, layout_of, amounts.sum_insured, payer)
     return Offer(layouts, rates, assumed_from, layout_of, amounts, payer, *billing, objections)

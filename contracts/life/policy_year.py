@@ -9,8 +9,7 @@ import numpy as np
 from ..arrays import Record, Records, fields
 from ..compiler.compiled import rule
 from .annuities import payments_within
-from .billing import is_single_premium
-from .cover import AMOUNTS, Cover
+from .cover import AMOUNTS, Cover, is_single_premium
 from .terms import Floor
 from .values import (
     Units,
@@ -24,7 +23,8 @@ from .values import (
 
 # Who is insured on which terms. A `claim` is what goes on after a death. `taken_over` is the month
 # of a takeover in mid-year after the projection has begun, and otherwise 0.
-LAID_OUT = tuple(name for name in Cover._fields if name not in ("age", "paid_up", *AMOUNTS))
+_OF_THE_DAY = ("age", "paid_up", "months", "closing", *AMOUNTS)
+LAID_OUT = tuple(name for name in Cover._fields if name not in _OF_THE_DAY)
 LAYOUT = np.dtype([(name, "i8") for name in (*LAID_OUT, "claim", "taken_over")])
 
 _UNITS = np.dtype([(name, "f8") for name in Units._fields])

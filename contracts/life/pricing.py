@@ -7,9 +7,9 @@ import numpy as np
 from ..arrays import Floats, Ints, Numbers, Record, Records
 from ..compiler.compiled import kernel, rule
 from ..law.life import FLOOR_YEARS
-from .cover import Cover, future_of, no_amounts, unit_columns, units_of
+from .cover import Cover, future_of, no_amounts, unit_columns, units_of, year_premium
 from .curves import LifeBases
-from .floor import floor_shares, spread_floor
+from .floor import floor_of_new_cost, floor_shares, spread_floor
 from .values import Units
 
 _LEAST_DIVISOR = 1e-12
@@ -154,6 +154,7 @@ def price_stretches(bases: LifeBases, layouts: Cover, bounds: Ints, parts: Part)
     Returns each layout's premium for a sum of 1.
     """
     begins_now = (layouts.age == layouts.entry_age) & (layouts.age == layouts.term_age)
+    begins_now &= layouts.months == 0
     own = (layouts.floor_style, layouts.age, layouts.premium_end_age, layouts.paid_up, begins_now)
     keys, rates = np.array([layouts.tariff, layouts.basis, *own], np.int64), np.empty(len(own[0]))
     units, parts = unit_columns(bases, layouts), parts._replace(floor=tuple(parts.floor))
@@ -198,7 +199,33 @@ def new_business(bases: LifeBases, cover: Cover, sum_insured: Numbers, premium: 
     parts = Part.empty(len(cover.age))
     parts.sum_insured[:], parts.premium[:] = sum_insured, premium
     price_stretches(bases, cover, np.arange(len(cover.age) + 1), parts)
-    return Priced(with_part(cover, parts), parts.acquisition_cost)
+    priced, cost = with_part(cover, parts), parts.acquisition_cost
+    if cover.months.any():
+        priced = priced._replace(floor=floor_of_new_cost(bases, cover, cost))
+    return Priced(priced, cost)
+
+
+def new_business_on_credit(
+    bases: LifeBases, cover: Cover, sum_insured: Floats, premium: Floats, credit: Floats
+) -> Priced:
+    """Like `new_business`, but it bears only the acquisition cost that exceeds the `credit`."""
+    f = price_factors(bases, cover)
+    # Each is solved with the credit used up, and with all of the cost met. The dearer one holds.
+    dearer = np.maximum(
+        quotient(sum_insured * (f.per_sum + f.alpha_of_sum) - credit, f.margin),
+        quotient(sum_insured * f.per_sum, -f.per_premium),
+    )
+    smaller = np.minimum(
+        quotient(premium * f.margin + credit, f.per_sum + f.alpha_of_sum),
+        quotient(premium * -f.per_premium, f.per_sum),
+    )
+    solved = np.where(np.isnan(premium), [sum_insured, dearer], [smaller, premium])
+    part, whole_cost = new_business(bases, cover, *solved)
+    cost = np.maximum(0.0, whole_cost - credit)
+    borne = np.nan_to_num(quotient(cost, whole_cost))
+    repaid = borne * (part.zillmer_premium - part.net_premium)
+    part = part._replace(zillmer_premium=part.net_premium + repaid, floor=(part.floor.T * borne).T)
+    return Priced(part, cost)
 
 
 def takeover_difference(cover: Cover, units: Units) -> Floats:
@@ -224,11 +251,13 @@ def valued(bases: LifeBases, cover: Cover, units: Units) -> Cover:
 
 def tariff_book(bases: LifeBases, cover: Cover, sum_insured: Floats, premium: Floats) -> Cover:
     """The contract as it would stand today had it had these terms from its entry age."""
-    issued, cost = new_business(bases, cover._replace(age=cover.entry_age), sum_insured, premium)
+    issued, cost = new_business(bases, cover.at_entry(), sum_insured, premium)
     due_from = bases.curves["premium_count"]
     paid_until = np.minimum(cover.age, cover.premium_end_age)
     count = due_from[cover.basis, cover.entry_age] - due_from[cover.basis, paid_until]
-    today = issued._replace(age=cover.age, premiums_so_far=issued.premium * count)
+    today = issued._replace(age=cover.age, months=cover.months, closing=cover.closing)
+    _, earned = year_premium(bases, cover)
+    today = today._replace(premiums_so_far=issued.premium * (count + earned))
     today = today._replace(floor=spread_floor(bases, today, cost, cover.entry_age))
     return valued(bases, today, units_of(bases, today))
 

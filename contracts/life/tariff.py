@@ -125,6 +125,8 @@ class LifeTariff:
     guaranteed_values: Literal["none", "paid_up", "surrender"] | None = None
     # Under monthly timing, the next day on which a cancellation or conversion takes effect
     notice: Literal["month", "instalment", "anniversary"] = "month"
+    # When a technical change takes effect. Default: "anniversary", with a warning where one waits.
+    changes: Literal["anniversary", "monthly"] | None = None
 
     annuity: Annuity = field(default_factory=Annuity)
     falling: Falling | None = None  # term

@@ -28,6 +28,14 @@ class Notice(IntEnum):
     ANNIVERSARY = 2
 
 
+class Changes(IntEnum):
+    """The next day on which a technical change takes effect, under monthly timing."""
+
+    UNSTATED = 0  # the anniversary, with a warning
+    ANNIVERSARY = 1
+    MONTHLY = 2
+
+
 class Values(IntEnum):
     """What a contract is owed when it stops early."""
 
@@ -57,7 +65,7 @@ TERMS = np.dtype(
         ("inner_value", "f8"),  # of those between, on the first day, where they are certain
         *fields("f8", "increase shape_rate alpha_of_sum"),
         *fields("i8", "instalments annuity_years"),
-        *fields("i8", "guarantee_years floor guaranteed use notice"),
+        *fields("i8", "guarantee_years floor guaranteed use notice changes"),
         *fields("?", "maturity fixed_date annuity lifelong custom refund falling joint reserving"),
         *fields("?", "gamma_on_premiums rebate deduct_on_paid_up deduct_on_partial"),
     ],
@@ -159,6 +167,7 @@ def _values(tariff: LifeTariff) -> dict[str, float]:
         "deduct_on_paid_up": deduction.on_paid_up,
         "deduct_on_partial": _given(deduction.on_partial, deduction.on_paid_up),
         "notice": Notice[tariff.notice.upper()],
+        "changes": Changes[_given(tariff.changes, "unstated").upper()],
     }
 
 

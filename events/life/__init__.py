@@ -13,6 +13,7 @@ from .listed.lapse import LAPSE
 from .listed.missed_premium import MISSED_PREMIUM
 from .listed.paid_up import PAID_UP
 from .listed.reinstatement import REINSTATEMENT
+from .listed.rescission import RESCISSION
 from .listed.surrender import SURRENDER
 from .listed.tariff_change import TARIFF_CHANGE
 from .listed.top_up import TOP_UP
@@ -33,4 +34,5 @@ EVENTS = (
     WITHDRAWAL,
     DYNAMIC,
     CAPITAL_OPTION,
+    RESCISSION,
 )

@@ -10,7 +10,8 @@ from ...contracts.months import YEAR
 from ..books import Books, Keep
 from ..totals import CLOSING, OPENING, Move, Total
 from .entry import given_share, issue, takeover
-from .listed.due_dates import months_due
+from .listed.due_dates import moments_due
+from .listed.moved_end import move_ends
 from .recording import ledger, stock
 from .recording.balance_sheet import add_extra_reserves, take_stock
 from .recording.journal import record
@@ -48,7 +49,7 @@ class LifeCohort(Policies):
     def schedule(
         self, requests: Records, days: Numbers, phases: Ints, books: Books
     ) -> tuple[Ints, Ints]:
-        return months_due(self, requests, days, phases, books), phases
+        return moments_due(self, requests, days, phases, books)
 
     def take_over(self, rows: Ints, books: Books) -> None:
         self._waiting -= len(rows)
@@ -79,6 +80,11 @@ class LifeCohort(Policies):
         end_broken_first_year(self, books)
         dead = deaths.die_at_year_end(self, at_table_end, books)
         close_year(self.step(books), mode == "expected")
+        if self.notices.at_year_end:
+            moved = move_ends(self, books)
+            if mode == "stochastic" and self._take_up is not None:
+                capital_option.draw_options(self, self._take_up, books)
+            ledger.restate_year_end(self, moved, books)
         if mode == "expected" and self._take_up is not None:
             capital_option.pay_expected_capital(self, self._take_up, books)
         paid = capital_option.pay_chosen_capital(self, books), pay_survivors(self, books)

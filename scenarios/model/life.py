@@ -278,6 +278,10 @@ class LifeTariffModel(Section):
     notice: Literal["month", "instalment", "anniversary"] | None = None
     """Under monthly timing, a cancellation or conversion waits for the next such day. Default:
     `month`, the next first of a month."""
+    changes: Literal["anniversary", "monthly"] | None = None
+    """A change, tariff change, reinstatement, top-up or withdrawal waits for the next anniversary,
+    or for the next first of a month. `monthly` needs monthly timing. Default: `anniversary`, with a
+    warning where an event waits under monthly timing."""
 
     annuity: AnnuityModel | None = None
     """For an annuity: how it is paid."""

@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...contracts.months import months_of
-from ...events.records import JOURNAL_SUMMANDS, Kind
+from ...events.records import JOURNAL_SUMMANDS, Kind, Note
 
 _EXACT = 1e-4  # technical values, in euros
 _ROUNDED = 0.005 + _EXACT  # where a payment was rounded to cents
@@ -84,14 +84,19 @@ def continuity(journal: pd.DataFrame, ledger: pd.DataFrame) -> Identity:
     follows = np.diff(contracts[steps], prepend=-1) == 0
     previous = np.roll(steps, 1)
     left = of_both(journal["reserve_after"], ledger["reserve_end"])[previous]
-    benefit = of_both(0.0, ledger["survival_benefit"].fillna(0.0))[previous]
-    matures = np.append(journal["kind"] == Kind.MATURITY.name.lower(), np.zeros(len(ledger), bool))
+    # A maturity and a moved end restate the survival benefit of the year before. A moved end also
+    # leaves it in the reserve.
+    last_year = steps[np.maximum.accumulate((steps >= len(journal)) * np.arange(len(steps)))]
+    benefit = of_both(0.0, ledger["survival_benefit"].fillna(0.0))[np.roll(last_year, 1)]
+    nothing = np.zeros(len(ledger))
+    moves = of_both(journal["note"] == Note.END_MOVED.name.lower(), nothing)
+    restates = moves + of_both(journal["kind"] == Kind.MATURITY.name.lower(), nothing)
     places = {"contract": contracts, "year": of_both(np.nan, ledger["year"]), "date": dates}
     return Identity(
         "the reserve goes on from the entry or year before",
         pd.DataFrame({name: values[steps] for name, values in places.items()}, copy=False),
         of_both(journal["reserve_before"], ledger["reserve_start"])[steps],
-        [np.where(follows, left, 0.0), np.where(follows & matures[steps], benefit, 0.0)],
+        [np.where(follows, left, 0.0), follows * (restates[steps] - moves[previous]) * benefit],
     )
 
 

@@ -29,7 +29,8 @@ def eventful_book(seed, count=126, each=4, timing="monthly", mode="scripted"):
     rng = np.random.default_rng(seed)
     notices = ("month", "month", "instalment", "anniversary")
     tariffs = tuple(
-        replace(t, notice=rng.choice(notices)) for t in random_tariffs(rng, extras=True)
+        replace(t, notice=rng.choice(notices), changes="monthly" if place % 4 else "anniversary")
+        for place, t in enumerate(random_tariffs(rng, extras=True))
     )
     contracts = random_contracts(rng, tariffs, count)
     contracts.loc[::3, "start"] += pd.DateOffset(months=4)
@@ -40,8 +41,31 @@ def eventful_book(seed, count=126, each=4, timing="monthly", mode="scripted"):
     savers = contracts[contracts["tariff"].str.startswith("annuity") & (contracts["term"] > 0)][::2]
     options = {"contract": savers["number"], "date": savers["start"] + pd.Timedelta(days=400)}
     options |= {"kind": "capital_option", "share": rng.choice([np.nan, 0.3], len(savers))}
-    requests = pd.concat([requests, request_frame(options)]).drop(columns="number")
+    further = pd.DataFrame(_transactions(rng, contracts))
+    requests = pd.concat([requests, *map(request_frame, (options, further))]).drop(columns="number")
     return replace(plan, reference_rate=Steps.of(0.015)), contracts, request_frame(requests)
+
+
+def _transactions(rng, contracts):
+    """For each contract a moved end or an everyday transaction, and a change soon after it."""
+    for it in contracts.itertuples():
+        term, born = int(np.nan_to_num(it.term, nan=9)), it.start.year - it.entry_age
+        sooner, some_year = int(rng.integers(1, max(term, 2))), int(rng.integers(0, 9))
+        choices = [
+            (max(term - 1, 0), "change", {"term": term + 3, "method": rng.choice([2, 4, 4])}),
+            (sooner - 1, "change", {"term": sooner}),
+            (some_year, "change", {"frequency": rng.choice([1, 4, 12]), "dynamic": 0.03}),
+            (some_year, "change", {"surcharge_of_sum": 0.001, "surcharge_of_premium": 0.2}),
+            (some_year, "change", {"birth_date": pd.Timestamp(born - 2, 5, 6), "keep": "premium"}),
+            (some_year, "surrender", {"share": 0.3}),
+            (some_year, "paid_up", {}),
+            (0, "rescission", {}),
+        ]
+        year, kind, keys = choices[rng.integers(len(choices) - (it.number % 3 > 0))]
+        day = it.start + pd.DateOffset(years=year, days=int(rng.integers(1, 364)))
+        yield {"contract": it.number, "date": day, "kind": kind, **keys}
+        then = {"kind": "reinstatement"} if kind == "paid_up" else {"kind": "top_up", "amount": 900}
+        yield {"contract": it.number, "date": day + pd.Timedelta(days=70), **then}
 
 
 def broken_identities(result):

@@ -77,6 +77,8 @@ def _warn_of_assumed_forfeits(
 
 def issue(policies: Policies, rows: Ints, books: Books) -> None:
     policies.begin(rows, books)
+    if len(rescinded := policies.notices.rescissions["row"]):  # these count in no total
+        policies.rows(np.intersect1d(rows, rescinded)).weight = 0.0
     policies.look_up(runs := stretches_of(policies.table, rows))
     entries = entries_if_kept(rows, Kind.ISSUE, books, **NOTHING_BEFORE)
     with recorded(policies, rows, entries, books):

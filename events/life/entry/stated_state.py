@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ....contracts.arrays import Ints, Mask, Numbers
-from ....contracts.life.billing import is_single_premium
+from ....contracts.life.cover import is_single_premium
 from ....contracts.life.terms import Use
 from ....contracts.months import YEAR, months_of
 from ....contracts.objections import Objections

@@ -10,6 +10,16 @@ from ...records import Kind
 from ..state.policies import Policies
 
 
+def _choose(policies: Policies, requests: Records, books: Books) -> None:
+    """Where the end of the deferral is moved today, the option waits for that."""
+    notices = policies.notices
+    waits = np.array([(row, books.now) in notices.moved_ends for row in requests["row"].tolist()])
+    if waits.any():
+        notices.at_year_end.append((lambda it: _note_options(policies, it, books), requests[waits]))
+    if not waits.all():
+        _note_options(policies, requests[~waits], books)
+
+
 def _note_options(policies: Policies, requests: Records, books: Books) -> None:
     rows, share = requests["row"], np.nan_to_num(requests["share"], nan=1.0)
     terms = policies.bases.terms[policies.of_layout("tariff", rows)]
@@ -55,4 +65,4 @@ def _note_options(policies: Policies, requests: Records, books: Books) -> None:
 
 
 # Like a death, it is noted before the year's end and carried out with it.
-CAPITAL_OPTION = Event(Kind.CAPITAL_OPTION, Phase.DEATH_NOTICES, _note_options, ("share",))
+CAPITAL_OPTION = Event(Kind.CAPITAL_OPTION, Phase.DEATH_NOTICES, _choose, ("share",))

@@ -1,9 +1,11 @@
-"""The months in which requests take effect."""
+"""The months and phases in which requests take effect."""
+
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ....contracts.arrays import Ints, Mask, Numbers, Records
+from ....contracts.life.billing import Payer
 from ....contracts.life.terms import Notice
 from ....contracts.months import YEAR, first_days, months_of
 from ...books import Books
@@ -12,80 +14,74 @@ from ...inputs import stated
 from ...records import Kind
 from ...timing import in_any_month, on_anniversaries, warn_of_put_off
 from ..state.policies import Policies
+from .change_dates import ListedChanges
+from .new_terms import is_technical
+from .payment_terms import names_any
 
 _EXITS = (Kind.LAPSE, Kind.PAID_UP, Kind.SURRENDER)
 _DAY = np.timedelta64(1, "D")
+_LAST_DAY = np.datetime64("9999-12-31")
 
 
-def _as_changed(
-    requests: Records, name: str, months: Numbers, changed: Numbers, first: Ints
-) -> Ints:
-    """The tariff or term of each request's contract in these months, after the changes listed."""
-    changes = requests[name] >= 0
-    if not changes.any():
-        return first
-    order = np.lexsort((~changes, np.where(changes, changed, months), requests["row"]))
-    named = pd.Series(np.where(changes, requests[name], np.nan)[order], order)
-    found = named.groupby(requests["row"][order]).ffill().sort_index().to_numpy()
-    return np.where(np.isnan(found), first, found).astype(np.int64)
+class _Calendar(NamedTuple):
+    """For each request. A start in mid-month and its anniversaries are booked on the first."""
+
+    starts: Ints
+    begins: Ints  # the month of the takeover, or of the start
+    month: Ints  # of the request's date
+    before_real_anniversary: Mask  # dated from a booked anniversary to the eve of the real one
+    by_real_anniversary: Mask  # or on that
 
 
-def _of_the_year_before(
+def _calendar(policies: Policies, rows: Ints, days: Numbers) -> _Calendar:
+    start, month = policies.contracts["start"].to_numpy()[rows], months_of(days)
+    moved_by = stated(policies.contracts, "stated_start").to_numpy()[rows] - start
+    starts, into_month = months_of(start), days - first_days(month)
+    has_one = (month > starts) & ((month - starts) % YEAR == 0)
+    begins = policies.contracts["begins"].to_numpy()[rows]
+    return _Calendar(
+        starts, begins, month, has_one & (into_month < moved_by), has_one & (into_month <= moved_by)
+    )
+
+
+def moments_due(
+    policies: Policies, requests: Records, days: Numbers, phases: Ints, books: Books
+) -> tuple[Ints, Ints]:
+    calendar = _calendar(policies, requests["row"], days)
+    belated = calendar.by_real_anniversary & (calendar.month > calendar.begins)
+    changes = ListedChanges(policies, requests, days, belated)
+    moves = changes.moves_end
+    moved_ends = zip(requests["row"][moves].tolist(), changes.due[moves].tolist(), strict=True)
+    policies.notices.moved_ends.update(moved_ends)
+    due = _months_due(policies, requests, days, phases, calendar, changes, books)
+    _warn_of_waiting(requests, phases, due, calendar, changes, books)
+    phases = np.where(moves, Phase.DEATH_NOTICES, phases)
+    if (requests["kind"] == Kind.RESCISSION).any():
+        return _with_rescissions(policies, requests, due, phases, calendar)
+    return due, phases
+
+
+def _months_due(
     policies: Policies,
     requests: Records,
     days: Numbers,
-    term_end: Ints,
-    tariffs: Ints,
+    phases: Ints,
+    calendar: _Calendar,
+    changes: ListedChanges,
     books: Books,
-) -> Mask:
-    """The deaths and capital options between a booked anniversary and the real one, days later.
-
-    A start in mid-month is booked on the first, but the stated day decides what is covered. That
-    matters when the term ends, and in every year where the benefit follows a plan.
-    """
-    rows, month = requests["row"], months_of(days)
-    real_start = stated(policies.contracts, "stated_start").to_numpy()[rows]
-    start = policies.contracts["start"].to_numpy()[rows]
-    since_start = month - months_of(start)
-    between = (since_start > 0) & (since_start % YEAR == 0)
-    into_month, moved_by = days - first_days(month), real_start - start
-    by_plan = (policies.bases.terms["falling"] | policies.bases.terms["custom"])[tariffs]
-    deaths, options = (requests["kind"] == kind for kind in (Kind.DEATH, Kind.CAPITAL_OPTION))
-    # The day of the anniversary is the last for an option, and the first of the new year's cover.
-    deaths &= between & (into_month < moved_by) & (by_plan | (month == term_end))
-    options &= between & (into_month <= moved_by) & (month == term_end)
-    taken_over = month <= policies.contracts["begins"].to_numpy()[rows]
-    books.warn_of(
-        requests[deaths & taken_over],
-        "date",
-        "This death is before the real anniversary, but counts in the policy year after it, "
-        "in which the contract was taken over",
-        "Take the contract over on an earlier day",
-    )
-    return (deaths | options) & ~taken_over
-
-
-def months_due(
-    policies: Policies, requests: Records, days: Numbers, phases: Ints, books: Books
 ) -> Ints:
-    rows = requests["row"]
-    starts = months_of(policies.contracts["start"].to_numpy()[rows])
-    options = requests["kind"] == Kind.CAPITAL_OPTION
+    starts, options = calendar.starts, requests["kind"] == Kind.CAPITAL_OPTION
     phases = np.where(options, Phase.CHANGES, phases)
-    yearly = on_anniversaries(days, starts, phases)
-    # Changes of one anniversary are carried out in the order of their dates.
-    changed = yearly + (days - first_days(yearly)) / np.timedelta64(1000, "D")
-    term = policies.of_layout("term_age", rows) - policies.of_layout("entry_age", rows)
-    term = _as_changed(requests, "term", np.full(len(rows), np.inf), changed, term)
-    tariffs = policies.of_layout("tariff", rows)
-    tariffs = _as_changed(requests, "tariff", months_of(days), changed, tariffs)
-
-    term_end = starts + YEAR * term
-    if (before := _of_the_year_before(policies, requests, days, term_end, tariffs, books)).any():
-        days = np.where(before, first_days(months_of(days)) - _DAY, days)
-        yearly = on_anniversaries(days, starts, phases)
-    yearly = np.where(options, np.maximum(yearly, term_end), yearly)
-    notice, period = policies.bases.terms["notice"][tariffs], YEAR // policies.payer.frequency[rows]
+    term_end = starts + YEAR * changes.on("term", np.full(len(days), _LAST_DAY))
+    tariffs, period = changes.on("tariff", days), YEAR // changes.on("frequency", days)
+    billed_anew = changes.billed_anew(days)
+    if (
+        before := _of_the_year_before(policies, requests, calendar, term_end, tariffs, books)
+    ).any():
+        days = np.where(before, first_days(calendar.month) - _DAY, days)
+    yearly = np.where(changes.listed, changes.due, on_anniversaries(days, starts, phases))
+    yearly = np.where(options & ~requests["drawn"], np.maximum(yearly, term_end), yearly)
+    notice = policies.bases.terms["notice"][tariffs]
     notice_period = np.select(
         [notice == Notice.INSTALMENT, notice == Notice.ANNIVERSARY], [period, YEAR], 1
     )
@@ -100,7 +96,7 @@ def months_due(
         [
             soonest + (starts - soonest) % notice_period,
             soonest,
-            month - (month - starts) % period,
+            np.maximum(month - (month - starts) % period, billed_anew),
             month,
         ],
         yearly,
@@ -121,3 +117,78 @@ def months_due(
         'or set timing = "monthly" under [run]',
     )
     return yearly
+
+
+def _of_the_year_before(
+    policies: Policies,
+    requests: Records,
+    calendar: _Calendar,
+    term_end: Ints,
+    tariffs: Ints,
+    books: Books,
+) -> Mask:
+    """The deaths and capital options between a booked anniversary and the real one, days later.
+
+    The stated day decides what is covered. That matters when the term ends or is moved, and in
+    every year where the benefit follows a plan.
+    """
+    month, terms = calendar.month, policies.bases.terms
+    # The day of the anniversary is the last for an option, and the first of the new year's cover.
+    deaths = (requests["kind"] == Kind.DEATH) & calendar.before_real_anniversary
+    options = (requests["kind"] == Kind.CAPITAL_OPTION) & calendar.by_real_anniversary
+    matters = (terms["falling"] | terms["custom"])[tariffs] | (month == term_end)
+    for at in np.flatnonzero(deaths & ~matters).tolist():
+        matters[at] = (requests["row"][at], month[at]) in policies.notices.moved_ends
+    deaths, options = deaths & matters, options & (month == term_end)
+    taken_over = month <= calendar.begins
+    books.warn_of(
+        requests[deaths & taken_over],
+        "date",
+        "This death is before the real anniversary, but counts in the policy year after it, "
+        "in which the contract was taken over",
+        "Take the contract over on an earlier day",
+    )
+    return (deaths | options) & ~taken_over
+
+
+def _warn_of_waiting(
+    requests: Records,
+    phases: Ints,
+    due: Ints,
+    calendar: _Calendar,
+    changes: ListedChanges,
+    books: Books,
+) -> None:
+    # Another dynamic loses nothing by waiting, since increases are made on anniversaries.
+    is_urgent = is_technical(requests) | names_any(requests, Payer._fields)
+    books.warn_of(
+        requests[changes.waits_unasked & is_urgent],
+        "date",
+        "This change waits until the next anniversary",
+        'Set changes = "monthly" in the tariff for the next first of a month, '
+        'or changes = "anniversary" if the policy conditions make it wait',
+    )
+    needs_anniversary = phases == Phase.CHANGES
+    needs_anniversary |= (phases == Phase.EXITS) & (books.plan.timing != "monthly")
+    books.warn_of(
+        requests[needs_anniversary & calendar.by_real_anniversary & (due == calendar.month + YEAR)],
+        "date",
+        "The contract's start was moved to the first of its month, so this comes after the "
+        "anniversary and waits a year",
+        "Date it on the first of that month",
+    )
+
+
+def _with_rescissions(
+    policies: Policies, requests: Records, due: Ints, phases: Ints, calendar: _Calendar
+) -> tuple[Ints, Ints]:
+    """They take effect on the contract's first day with us, before its other events of that day."""
+    rescissions, passed = requests["kind"] == Kind.RESCISSION, calendar.month - calendar.starts
+    in_first_year = (passed >= 0) & (passed < YEAR + calendar.before_real_anniversary)
+    in_time = rescissions & in_first_year & (calendar.begins - calendar.starts < YEAR)
+    policies.notices.rescissions = requests[in_time]
+    is_void = np.isin(requests["row"], requests["row"][in_time]) & ~rescissions
+    is_void &= (due == calendar.begins) & (phases > Phase.TAKEOVER)
+    # Taken over after its first year, a contract's figures reflect a rescission of that year.
+    first_day = np.where(in_first_year & ~in_time, calendar.starts, calendar.begins)
+    return np.where(rescissions, first_day, due), np.where(is_void, Phase.PREMIUM_NOTICES, phases)

@@ -13,7 +13,7 @@ from ..state.policies import Policies
 def _answer_offer(policies: Policies, requests: Records, books: Books) -> None:
     """`amount` is the share of this year's increase that is taken: 0 declines it."""
     rows, objections = requests["row"], Objections(len(requests))
-    own = policies.contracts["dynamic"].to_numpy()[rows]
+    own = policies.dynamic_rates[rows]
     of_tariff = policies.bases.terms["dynamic"][policies.of_layout("tariff", rows)]
     objections.add(
         np.where(np.isnan(own), of_tariff, own) == 0,

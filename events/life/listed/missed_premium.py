@@ -7,6 +7,7 @@ from ....contracts.compiler.compiled import kernel
 from ....contracts.life.participation import premium_offset
 from ....contracts.life.recursion import premium_due
 from ....contracts.money import round_cents
+from ....contracts.months import YEAR
 from ....contracts.objections import Objections
 from ...books import Books
 from ...cohort import Event, Phase
@@ -39,7 +40,9 @@ def _fill_instalments(step: Step, payable: Floats) -> None:
         # On an anniversary the year has not been opened yet, so the row lacks its offset.
         opened = step.today.months > 0
         due -= c.premium_offset if opened else premium_offset(run.terms, c.surplus_account, due)
-        payable[index] = due / instalment_count(step.today, c)
+        # A change between two due days has billed only the rest of the instalment's months.
+        count = instalment_count(step.today, c)
+        payable[index] = due / count * (1 - step.today.months * count % YEAR / YEAR)
 
 
 def owe(

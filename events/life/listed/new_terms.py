@@ -9,12 +9,14 @@ from ....contracts.life.layout import application_of, lay_out
 from ....contracts.life.methods import Wish
 from ....contracts.months import YEAR, months_of
 from ....contracts.objections import Objections
-from ...records import KEEPS
+from ...records import KEEPS, Kind
+from .payment_terms import names_any
 
 # The fields that the kinds of change take
 NEW_TERMS = ("method", "sum_insured", "premium", "term", "premium_term", "tariff", "shift")
 ANY_CHANGE = (*NEW_TERMS, "increase", "birth_date", "keep")
 PAYMENT = ("method", "amount", "keep")
+_FIGURES = ("sum_insured", "increase", "premium", "shift", "amount", "term", "premium_term")
 
 
 def wish_for(
@@ -25,9 +27,9 @@ def wish_for(
     kept_sum: Floats | None = None,
     payment: Floats | None = None,
 ) -> Wish:
-    """Unless a request says otherwise, a `payment` keeps the premium and all else keeps the sum.
+    """Unless a request says otherwise, a `payment` or a moved end keeps the premium.
 
-    That is today's sum, or `kept_sum` where it is given.
+    All else keeps the sum: today's, or `kept_sum` where it is given.
     """
     sum_insured = _asked_sum(old, requests, objections)
     premium, keep = requests["premium"], requests["keep"]
@@ -48,7 +50,8 @@ def wish_for(
     )
     if payment is not None:
         fixes_premium = ~fixes_sum
-    kept_sum = old.sum_insured if kept_sum is None else kept_sum
+    if kept_sum is None:
+        kept_sum, fixes_premium = old.sum_insured, fixes_premium | (old.closing & ~fixes_sum)
     return Wish(
         old,
         new,
@@ -73,15 +76,28 @@ def _asked_sum(old: Cover, requests: Records, objections: Objections) -> Floats:
     return np.where(np.isnan(increase), requests["sum_insured"], old.sum_insured + increase)
 
 
-def names_terms(requests: Records) -> Mask:
-    given = ~(np.isnan(requests["term"]) & np.isnan(requests["premium_term"]))
+def is_technical(requests: Records) -> Mask:
+    """Whether each asks for more than other terms of payment."""
+    return (
+        (requests["kind"] != Kind.CHANGE) | names_any(requests, _FIGURES) | _names_terms(requests)
+    )
+
+
+def corrects_only_the_age(requests: Records) -> Mask:
+    """These are carried out as VVG § 157 has it."""
+    others = names_any(requests, _FIGURES) | (requests["tariff"] >= 0) | (requests["method"] >= 0)
+    return (requests["birth_year"] >= 0) & (requests["keep"] == KEEPS.index("premium")) & ~others
+
+
+def _names_terms(requests: Records) -> Mask:
+    given = names_any(requests, ("term", "premium_term"))
     return given | (requests["tariff"] >= 0) | (requests["birth_year"] >= 0)
 
 
 def with_new_terms(
     bases: LifeBases, old: Cover, requests: Records, objections: Objections
 ) -> Cover:
-    named = names_terms(requests)
+    named = _names_terms(requests)
     if not named.any():
         return old
     is_life = np.isin(requests["tariff"], [-1, *bases.tariffs])
@@ -98,7 +114,7 @@ def with_new_terms(
 
     elapsed = old.age - old.entry_age
     new = new._replace(age=new.entry_age + elapsed, paid_up=old.paid_up)
-    new = new._replace(**{name: getattr(old, name) for name in AMOUNTS})
+    new = new._replace(**{name: getattr(old, name) for name in (*AMOUNTS, "months", "closing")})
     _object_to_the_past(bases, old, new, requests, objections)
     return new.where(named & objections.accepted, old)
 
@@ -113,7 +129,7 @@ def _terms(
     )
     term = np.where(np.isnan(requests["term"]), term, requests["term"])
     premium_term = np.fmin(old.premium_end_age - old.entry_age, np.maximum(term, 1))
-    follows = (old.premium_end_age == old.term_age) & (old.age < old.term_age)
+    follows = (old.premium_end_age == old.term_age) & (old.age - old.closing < old.term_age)
     premium_term = np.where(follows, np.nan, premium_term)
     given = requests["premium_term"]
     return term, np.where(np.isnan(given), premium_term, given)
@@ -128,7 +144,7 @@ def _object_to_the_past(
     bases: LifeBases, old: Cover, new: Cover, requests: Records, objections: Objections
 ) -> None:
     elapsed = old.age - old.entry_age
-    in_payment = old.age >= old.term_age
+    in_payment = old.age - old.closing >= old.term_age
     same_deferral = new.term_age - new.entry_age == old.term_age - old.entry_age
     objections.add(
         in_payment & ~(same_deferral & bases.terms["annuity"][new.tariff]),
@@ -143,14 +159,20 @@ def _object_to_the_past(
         "Name a tariff with the same annuity.frequency and annuity.due",
     )
     objections.add(
-        np.where(in_payment, new.end_age, new.term_age) <= new.age,
+        np.where(in_payment, new.end_age, new.term_age) <= new.age - new.closing,
         "term",
         lambda i: f"This term has already passed: the contract has run for {elapsed[i]} years",
         "Terms count from the original start; give a longer one",
     )
     objections.add(
-        requests["premium_term"] < elapsed,
+        requests["premium_term"] < elapsed + old.months / YEAR,
         "premium_term",
         lambda i: f"This premium term has already passed: the contract has run {elapsed[i]} years",
         "Terms count from the original start; give a longer one",
+    )
+    objections.add(
+        (elapsed == 0) & new.pays_once & ~old.pays_once,
+        "premium_term",
+        "A premium term of one year would be a single premium, which is due on the first day",
+        "Date the change on the first anniversary, or make the contract paid-up",
     )

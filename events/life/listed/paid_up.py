@@ -5,7 +5,6 @@ import numpy as np
 from ....contracts.arrays import Floats, Mask, Records
 from ....contracts.compiler.compiled import kernel
 from ....contracts.life.cautions import FORFEITED
-from ....contracts.life.cover import AMOUNTS, Cover
 from ....contracts.life.day_values import day_of, standing_of
 from ....contracts.life.guaranteed import floor_top_up, guaranteed_value, may_convert, paid_up_sum
 from ....contracts.life.terms import Values
@@ -16,11 +15,11 @@ from ...records import Kind, Note
 from ...totals import Total
 from ..recording.journal import new_entries, recorded
 from ..recording.movement import counted_as_change
-from ..recording.totals import settle_arrears
 from ..state.policies import Policies
 from ..state.step import Step, run_at
 from ..year.broken_year import broken_year
-from ..year.exits import leave_as_requested
+from ..year.exits import leave_as_requested, refund_premiums
+from .shares import object_to_small_rest, rest_of
 
 _NONE_DUE = "No further premiums are due, so none can stop"
 
@@ -49,7 +48,11 @@ def _convert_in_part(policies: Policies, requests: Records, books: Books) -> Non
         bought, value, top_up = share * whole
         old = policies.cover(rows)
         terms = policies.bases.terms[old.tariff]
-        new = _converted(old, share, bought, value, terms["gamma_paid_up"])
+        new = rest_of(old, share, bought, value, terms["gamma_paid_up"])
+        # Paid-up cover still refunds its premiums on death.
+        new = new._replace(
+            premiums_so_far=np.where(bought > 0, old.premiums_so_far, new.premiums_so_far)
+        )
         objections = _objections(share, possible, new.sum_insured, terms["minimum_sum"])
         books.refuse_objected(requests, objections)
 
@@ -62,22 +65,7 @@ def _convert_in_part(policies: Policies, requests: Records, books: Books) -> Non
             with counted_as_change(policies, rows, books, Total.ROLL_EXITS):
                 policies.store(rows, new.take(done))
             books.add(Total.LAPSE_SURPLUS, policies.groups(rows), c.weight * kept[done])
-    # An instalment that was never paid is not refunded.
-    met = np.minimum(c.arrears, refund[done])
-    c.arrears -= met
-    settle_arrears(policies, rows, met, books)
-    entries["refund"], entries["arrears"] = refund[done] - met, 0.0 - met
-
-
-def _converted(old: Cover, share: Floats, bought: Floats, value: Floats, gamma: Floats) -> Cover:
-    rest = old._replace(**{name: (getattr(old, name).T * (1 - share)).T for name in AMOUNTS})
-    return rest._replace(
-        sum_insured=rest.sum_insured + bought,
-        premiums_so_far=np.where(bought > 0, old.premiums_so_far, rest.premiums_so_far),
-        cost_paying=rest.cost_paying + gamma * bought,
-        cost_free=rest.cost_free + gamma * bought,
-        reserve=rest.reserve + value,
-    )
+    refund_premiums(policies, rows, refund[done], entries, books)
 
 
 def _objections(share: Floats, possible: Mask, left: Floats, least: Floats) -> Objections:
@@ -89,12 +77,8 @@ def _objections(share: Floats, possible: Mask, left: Floats, least: Floats) -> O
         "Give more than 0 and up to 1",
     )
     objections.add(~possible, "kind", _NONE_DUE, "Remove the event")
-    objections.add(
-        left < least,
-        "share",
-        lambda i: f"The sum would be {left[i]:,.2f}, below the least of {least[i]:,.2f}",
-        "Convert a smaller share, or surrender the contract",
-    )
+    remedy = "Convert a smaller share, or surrender the contract"
+    object_to_small_rest(left, least, remedy, objections)
     return objections
 
 

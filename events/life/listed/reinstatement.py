@@ -5,35 +5,35 @@ import numpy as np
 from ....contracts.arrays import Records
 from ....contracts.life.methods import Wish
 from ....contracts.objections import Objections
-from ...books import Books
 from ...cohort import Event, Phase
 from ...records import Kind
 from ..state.policies import Policies
+from ..year.day_amounts import Holdings
 from .new_terms import NEW_TERMS, wish_for, with_new_terms
 from .technical_change import carried_out_by
 
 
-def _wish(policies: Policies, requests: Records, books: Books, objections: Objections) -> Wish:
-    old, former_sum = policies.cover(requests["row"]), policies.rows(requests["row"]).former_sum
+def _wish(policies: Policies, held: Holdings, requests: Records, objections: Objections) -> Wish:
+    old, c = held.cover, policies.rows(requests["row"])
     new = with_new_terms(policies.bases, old, requests, objections)
     objections.add(
         ~new.paid_up, "kind", "The contract is not paid-up", "Use a change to raise its sum"
     )
     objections.add(
-        new.age >= new.premium_end_age,
+        ~new.has_premiums_left,
         "kind",
         "The premium term is over, so no premiums can resume",
         "Give a longer premium_term, or use a top_up",
     )
     new = new._replace(paid_up=np.zeros_like(new.paid_up))
-    wish = wish_for(old, new, requests, objections, kept_sum=former_sum)
+    wish = wish_for(old, new, requests, objections, kept_sum=c.former_sum)
     objections.add(
         np.isnan(wish.sum_insured) & np.isnan(wish.premium),
         "sum_insured",
         "The contract was taken over as paid-up, so its sum before the conversion is unknown",
         "Give sum_insured or premium",
     )
-    return wish
+    return wish._replace(credit=c.cost_credit)
 
 
 REINSTATEMENT = Event(

@@ -4,18 +4,18 @@ from ....contracts.arrays import Records
 from ....contracts.life.methods import Wish
 from ....contracts.money import round_cents
 from ....contracts.objections import Objections
-from ...books import Books
 from ...cohort import Event, Phase
 from ...records import Kind
 from ..state.policies import Policies
+from ..year.day_amounts import Holdings
 from .new_terms import PAYMENT, wish_for
-from .technical_change import carried_out_by, cash_values
+from .technical_change import carried_out_by
 
 
-def _wish(policies: Policies, requests: Records, books: Books, objections: Objections) -> Wish:
-    old, amount = policies.cover(requests["row"]), round_cents(requests["amount"])
+def _wish(policies: Policies, held: Holdings, requests: Records, objections: Objections) -> Wish:
+    old, amount = held.cover, round_cents(requests["amount"])
     wish = wish_for(old, old, requests, objections, payment=-amount)
-    values = cash_values(policies, requests["row"], books)
+    values = held.cash_value
     objections.add(
         amount > values,
         "amount",

@@ -12,6 +12,7 @@ from ....contracts.life.day_values import (
     day_of,
     due_by,
     share_due,
+    standing_of,
     standing_on,
 )
 from ....contracts.life.death_benefits import death_units
@@ -25,6 +26,7 @@ from ....contracts.life.participation import (
 )
 from ....contracts.life.pricing import tariff_book
 from ....contracts.life.recursion import Course, course_of, savings_premium
+from ....contracts.life.terms import Changes
 from ....contracts.life.values import future
 from ....contracts.money import round_cents
 from ....contracts.months import YEAR
@@ -65,8 +67,9 @@ def end_parts(policies: Policies, rows: Ints, books: Books, until: int | None = 
     policies.part_began[rows] = until
     if books.keep >= Keep.DETAIL:
         in_book = (lines["status"] != Status.CLAIM) & (policies.rows(rows).paid_up == 0)
-        if (in_book := in_book & (since == 0)).any():
-            figures = _tariff_book_figures(policies, rows[in_book])
+        changes_monthly = policies.bases.terms["changes"][lines["tariff"]] == Changes.MONTHLY
+        if (in_book := in_book & ((since == 0) | changes_monthly)).any():
+            figures = _tariff_book_figures(policies, rows[in_book], since[in_book])
             lines["book_premium"][in_book], lines["book_reserve"][in_book] = figures
     policies.parts.append(lines)
 
@@ -95,9 +98,40 @@ def write_year(policies: Policies, books: Books) -> None:
     policies.part_began.fill(0)
 
 
-def _tariff_book_figures(policies: Policies, rows: Ints) -> tuple[Floats, Floats]:
+def restate_year_end(policies: Policies, rows: Ints, books: Books) -> None:
+    """The year just written pays on its last day what the new terms of these rows provide."""
+    if books.keep < Keep.LEDGER or not len(rows):
+        return
+    lines, rows = books.ledger[-1], rows[np.argsort(policies.numbers[rows])]
+    is_last = lines["date"] + lines["months"] == books.now
+    places = np.flatnonzero(is_last & np.isin(lines["contract"], policies.numbers[rows]))
+    places = places[np.argsort(lines["contract"][places])]
+    _restate(policies.step(books, rows), 1 - policies.notices.capital_shares[rows], places, lines)
+
+
+@kernel
+def _restate(step: Step, staying: Floats, places: Ints, lines: Records) -> None:
+    """The rows have been closed, and hold the amounts of the new anniversary."""
+    for index in range(len(places)):
+        run, line = run_at(step, index), lines[places[index]]
+        c, day = run.row, day_of(run.terms, run.year, YEAR)
+        benefit = c.sum_insured * run.year.survival
+        more = staying[index] * benefit - line.survival_benefit
+        line.survival_benefit = staying[index] * benefit
+        line.reserve_end -= more
+        line.net_reserve -= more
+        line.zillmer_reserve -= more
+        line.surrender_value = line.paid_up_sum = line.deduction = 0.0
+        if not run.year.matures:
+            _write_guaranteed_values(run.terms, day, standing_of(c, day), line)
+        line.bonus_paid = line.terminal_bonus = 0.0
+        if participates(run.terms):
+            _write_closing_surplus(run, c, c.surplus_account, c.reserve, staying[index], line)
+
+
+def _tariff_book_figures(policies: Policies, rows: Ints, months: Ints) -> tuple[Floats, Floats]:
     """Premium and reserve for today's terms and sum, had they held from the start."""
-    cover = policies.cover(rows)
+    cover = policies.cover(rows)._replace(months=months)
     book = tariff_book(policies.bases, cover, cover.sum_insured, np.full(len(rows), np.nan))
     return book.premium * policies.of_year("premium", rows), book.reserve
 
@@ -208,7 +242,12 @@ def _write_values(
     line.net_reserve = benefits - c.net_premium * day.premium_annuity
     line.zillmer_reserve = benefits - c.zillmer_premium * day.premium_annuity
     line.cost_reserve = line.reserve_end - line.zillmer_reserve
-    line.paid_up_sum = c.sum_insured
+    _write_guaranteed_values(terms, day, it, line)
+
+
+@rule
+def _write_guaranteed_values(terms: Record, day: Day, it: Standing, line: Record) -> None:
+    line.paid_up_sum = it.sum_insured
     if may_surrender(day, it):
         line.surrender_value = settlement(terms, day, it, True).cash
         line.deduction = min(deduction(terms, day, it), max(0.0, it.reserve + it.floor))
@@ -243,11 +282,21 @@ def _write_surplus(
         line.terminal_bonus = terminal_bonus(year, run.rates, line.reserve_end)
         return
     account = c.surplus_account - c.premium_offset + allotted
+    _write_closing_surplus(run, c, account, c.reserve_end, staying, line)
+
+
+@rule
+def _write_closing_surplus(
+    run: Run, c: Row, account: float, reserve_end: float, staying: float, line: Record
+) -> None:
+    """`account` has been credited with the year's surplus."""
+    terms, year = run.terms, run.year
+    at_end = reserve_end + c.sum_insured * (year.survival + year.to_survivor)
     line.surplus_account, line.bonus_sum, line.bonus_value = account, c.bonus_sum, c.bonus_value
     if staying > 0:
-        held, paid = survivor_surplus(terms, year, run.rates, account, c.bonus_sum, course.at_end)
+        held, paid = survivor_surplus(terms, year, run.rates, account, c.bonus_sum, at_end)
         line.surplus_account, line.bonus_sum, line.bonus_value = held
         line.bonus_paid = staying * paid
     if not year.in_payment_next:
-        reserve = course.at_end if year.matures else c.reserve_end
+        reserve = at_end if year.matures else reserve_end
         line.terminal_bonus = terminal_bonus(year, run.rates, reserve)

@@ -41,17 +41,20 @@ def counted_as_change(
     policies: Policies, rows: Ints, books: Books, roll: Total = Total.ROLL_CHANGES
 ) -> Iterator[None]:
     """The rows leave the movement account as they were, and enter it as the block leaves them."""
-    _move(policies, rows, -1.0, roll, books)
+    move_rows(policies, rows, Move.CHANGES, -1.0, roll, books)
     yield
-    _move(policies, rows, 1.0, roll, books)
+    move_rows(policies, rows, Move.CHANGES, 1.0, roll, books)
     measure_anew(policies, rows, Move.CHANGES, books)
 
 
-def _move(policies: Policies, rows: Ints, sign: float, roll: Total, books: Books) -> None:
+def move_rows(
+    policies: Policies, rows: Ints, move: Move, sign: float, roll: Total, books: Books
+) -> None:
+    """Into the movement account and the roll-forward, or with a negative sign out of them."""
     c, groups = policies.rows(rows), policies.groups(rows)
     weight = sign * c.weight
-    books.move(Move.CHANGES, groups, c.paid_up, weight, c.sum_insured * (1 + c.sum_markup))
-    books.add(premium_column(Move.CHANGES), groups, weight * c.counted_premium)
+    books.move(move, groups, c.paid_up, weight, c.sum_insured * (1 + c.sum_markup))
+    books.add(premium_column(move), groups, weight * c.counted_premium)
     books.add(roll, groups, weight * c.reserve)
     if roll == Total.ROLL_CHANGES:
         books.add(Total.OTHER_FROM_CHANGES, groups, -weight * c.reserve)

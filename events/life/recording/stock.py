@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ....contracts.arrays import Floats, Ints, Numbers, Records, fields
-from ....contracts.compiler.compiled import kernel, rule
-from ....contracts.life.day_values import Standing, day_of, due_by, standing_of, standing_on
+from ....contracts.compiler.compiled import kernel
+from ....contracts.life.day_values import after_refund, day_of, due_by, standing_of, standing_on
 from ....contracts.life.guaranteed import balance_sheet_reserve, surrender_value, zillmer_receivable
 from ....contracts.life.participation import allotment, participates, surplus_on
 from ....contracts.life.recursion import course_of
@@ -98,24 +98,10 @@ def _terms(policies: Policies, rows: Ints) -> dict[str, object]:
         "birth_date": births,
         "term": np.where(whole_life, np.nan, policies.of_layout("term_age", rows) - entry_age),
         "premium_term": 1.0 * policies.of_layout("premium_end_age", rows) - entry_age,
-        "frequency": policies.payer.frequency[rows],
+        **{name: column[rows] for name, column in policies.payer._asdict().items()},
+        "dynamic": policies.dynamic_rates[rows],
         "selection_age": np.where(selected_at == entry_age, np.nan, selected_at),
     }
-
-
-@rule
-def _after_refund(it: Standing, refund: float) -> Standing:
-    """The premium that a surrender gives back meets the arrears first."""
-    arrears = max(0.0, it.arrears - refund)
-    return Standing(
-        it.sum_insured,
-        it.reserve,
-        it.floor,
-        it.premiums_so_far,
-        arrears,
-        it.paid_up,
-        it.unamortised,
-    )
 
 
 @kernel
@@ -134,7 +120,7 @@ def _value(step: Step, on_eve: bool, values: Records) -> None:
             if year.single and year.alive:
                 today.status = status_without_premiums(c, year)
         today.unearned_premium = (c.billed - c.premium_offset) * unexpired
-        leaving = _after_refund(it, round_cents(today.unearned_premium))
+        leaving = after_refund(it, round_cents(today.unearned_premium))
         today.surrender_value = surrender_value(terms, day, leaving)
         today.balance_sheet_reserve = shown = balance_sheet_reserve(terms, day, it)
         today.zillmer_receivable = zillmer_receivable(it, shown)

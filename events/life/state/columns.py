@@ -25,6 +25,7 @@ ROW = TiledColumns(
         *("surplus_account", "bonus_sum", "bonus_value"),
         "acquisition_cost",  # at the start
         "former_sum",  # before the conversion; a reinstatement restores it
+        "cost_credit",  # acquisition costs that a reinstatement does not charge again
         "received",  # from the customer, as if all of this year's instalments had been due
         # A business year's movement account counts (1 + sum_markup)·sum, and this premium
         *("sum_markup", "counted_premium"),
@@ -45,7 +46,7 @@ CONTINUED = {
     **dict(zip(("floor", *FLOORS[1:]), FLOORS, strict=True)),
     "net_level_premium": "net_premium",
     **{name: name for name in ("zillmer_premium", "former_sum", "premium_offset")},
-    **{name: name for name in ("arrears", "surplus_account", "bonus_sum")},
+    **{name: name for name in ("arrears", "surplus_account", "bonus_sum", "cost_credit")},
 }
 
 

@@ -1,10 +1,12 @@
 """What listed and drawn events have noted, until the moment comes that acts on it."""
 
+from collections.abc import Callable
 from enum import IntEnum
 
 import numpy as np
 
 from ....contracts.arrays import Floats, Ints, Records
+from ...records import REQUEST, blank
 
 
 class Dying(IntEnum):
@@ -32,10 +34,19 @@ class Notices:
         self.has_options = False  # whether any of them is above 0
         self.option_requests: list[Records] = []
         self.dynamic_shares: dict[int, float] = {}  # to be taken of today's increase
+        self.has_new_dynamics = False  # whether a change has given any contract a rate
+        # The row and month of each listed change that moves an end, and what waits for this one
+        self.moved_ends: set[tuple[int, int]] = set()
+        self.at_year_end: list[tuple[Callable[[Records], None], Records]] = []
+        self.rescissions = blank(REQUEST, 0)  # those that are dated in time
         self.birth_dates: dict[int, np.datetime64] = {}  # as corrected
         self.missed: dict[tuple[int, int], float] = {}  # of the premium, by row and month
         self.months_of_death: dict[int, int] = {}  # by request, under anniversary timing
         self._owed = AnnuitiesOwed(0)
+
+    def waiting_for_year_end(self) -> Ints:
+        rows = [requests["row"] for _, requests in self.at_year_end]
+        return np.unique(np.concatenate([np.empty(0, np.int64), *rows]))
 
     def owed_on(self, month: int) -> AnnuitiesOwed:
         if self._owed.month != month:

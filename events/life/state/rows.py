@@ -34,6 +34,7 @@ class PolicyRows:
         self.contracts, self.plan, self.size = contracts, plan, len(contracts)
         self.numbers, paths = contracts["number"].to_numpy(), contracts["path"].to_numpy()
         self.path_size = int(np.searchsorted(paths, paths[0], side="right"))
+        self.dynamic_rates = contracts["dynamic"].to_numpy(copy=True)  # NaN: the tariff's
         self.bases = LifeBases(plan.tariffs, expectations(plan))
         self.behaviour = behaviour_rates(plan)
         self._layers = _layers(plan, self.bases.terms, self.behaviour)
@@ -93,12 +94,14 @@ class PolicyRows:
         self.is_rearranged = True
 
     def cover(self, rows: Ints) -> Cover:
+        """With the amounts that the rows hold, as a rule those of the last anniversary."""
         layouts, c = self.layouts[self.layout[rows]], self.rows(rows)
         laid_out = {name: layouts[name].copy() for name in LAID_OUT}
         amounts = {name: getattr(c, name) for name in _IN_COLUMNS}
         age = self.calendar_year - laid_out["start_year"] + laid_out["entry_age"]
         floor = np.stack([getattr(c, name) for name in FLOORS], axis=1)
-        return Cover(**laid_out | amounts | {"paid_up": c.paid_up != 0}, age=age, floor=floor)
+        day = {"age": age, "months": np.zeros_like(age), "closing": np.zeros(len(age), bool)}
+        return Cover(**laid_out | amounts | day | {"paid_up": c.paid_up != 0}, floor=floor)
 
     def store(self, rows: Ints, cover: Cover) -> None:
         """Give these contracts other terms or amounts."""

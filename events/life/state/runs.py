@@ -12,7 +12,7 @@ from ....contracts.arrays import Floats, Ints, Record, Records
 from ....contracts.compiler.compiled import kernel, rule
 from ....contracts.compiler.tiled_records import put_record, record_for
 from ....contracts.compiler.tiles import TILE
-from ....contracts.life.day_values import instalment_share
+from ....contracts.life.annuities import instalment_share
 from ....contracts.life.policy_year import look_up
 from ....contracts.months import YEAR
 from ...assumed import with_extra_mortality

@@ -7,12 +7,13 @@ import numpy as np
 
 from ....contracts.arrays import Ints, Mask
 from ....contracts.compiler.columns import Row, add
-from ....contracts.compiler.compiled import column_pass, rule
-from ....contracts.life.day_values import instalment_share
+from ....contracts.compiler.compiled import column_pass, kernel, rule
+from ....contracts.life.annuities import instalment_share
 from ....contracts.months import YEAR, month_of
 from ...books import Books
 from ...totals import Total
 from ..recording.totals import pay_when_due
+from ..state.instalments import instalment_owed
 from ..state.policies import Policies
 from ..state.step import Run, Step, at, run_at
 
@@ -50,6 +51,15 @@ def pay_instalments(step: Step) -> None:
                 own = at(run, c)
                 within = c.weight * own.year.to_survivor
                 pay_annuity(own, c, within * amount, within * worth)
+
+
+@kernel
+def pay_todays_instalment(step: Step, sign: float) -> None:
+    """The one in advance, which the totals would take only with the month that it begins."""
+    for index in range(len(step.runs)):
+        run = run_at(step, index)
+        due = sign * run.row.weight * instalment_owed(step.today, run.terms, run.year)
+        pay_annuity(run, run.row, due, due * run.discount)
 
 
 def is_past_the_end(books: Books) -> bool:

@@ -47,6 +47,8 @@ def draw_options(policies: Policies, rates: Floats, books: Books) -> None:
     if not len(rows):
         return
     undecided = (notices.dying[rows] == Dying.NO.value) & (notices.capital_shares[rows] == 0)
+    if notices.at_year_end:  # whether these retire is known only once their end has been moved
+        undecided &= ~np.isin(rows, notices.waiting_for_year_end())
     rows = rows[undecided & (policies.stage[rows] == Stage.IN_FORCE.value)]
     luck = draw(policies.fate_keys[rows], (books.now - 1) // YEAR, Cause.OPTION)
     rows = rows[luck < rates[policies.of_layout("tariff", rows)]]

@@ -42,20 +42,20 @@ class Dynamics:
                 own.method,
                 own.of == "premium",
             )
-        self._own_rates = policies.contracts["dynamic"].to_numpy(copy=True)  # NaN: the tariff's
         # The month up to which each has had its increases. A closing's stock lacks that of its day.
         lacks_one = (stated(policies.contracts, "aged") == 0).to_numpy()
         self.had_until = policies.contracts["begins"].to_numpy() - lacks_one
-        self._any = self._by_tariff["rate"].any() or (self._own_rates > 0).any()
+        self._any = self._by_tariff["rate"].any() or (policies.dynamic_rates > 0).any()
 
     def increase(self, policies: Policies, books: Books) -> None:
         """Raise premium or sum of every contract that has a dynamic and still pays premiums."""
         last_day = books.plan.dynamics_until
+        self._any |= policies.notices.has_new_dynamics
         if not self._any or (last_day is not None and books.now > month_of(last_day)):
             return
         rows, rates = np.empty(policies.size, np.int64), np.empty(policies.size)
         in_force = policies.table, policies.current.runs, policies.years
-        offers = self._by_tariff, self._own_rates, self.had_until, books.now
+        offers = self._by_tariff, policies.dynamic_rates, self.had_until, books.now
         if found := _find_offers(*in_force, *offers, rows, rates):
             rates = rates[:found] * self._shares_taken(policies, rows[:found], books)
             self._raise(policies, rows[:found][rates > 0], rates[rates > 0], books)

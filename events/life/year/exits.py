@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ....contracts.arrays import Ints, Mask, Record, Records
+from ....contracts.arrays import Floats, Ints, Mask, Record, Records
 from ....contracts.compiler.columns import Row, add
 from ....contracts.compiler.compiled import kernel, rule
-from ....contracts.life.day_values import day_of, standing_of
+from ....contracts.life.choices import only_if
+from ....contracts.life.day_values import Day, between, day_of, standing_of
 from ....contracts.life.guaranteed import Settlement, floor_top_up, may_leave, settlement
 from ....contracts.life.participation import net_surplus, participates, terminal_bonus
 from ...books import Books
@@ -35,6 +36,17 @@ def leave_as_requested(policies: Policies, requests: Records, books: Books) -> M
         fields = {"arrears": 0.0 - arrears, "refund": unexpired[possible] - met}
         carry_out_exits(policies, rows, kind, books, request=numbers[possible], **fields)
     return possible[: len(requests)]
+
+
+def refund_premiums(
+    policies: Policies, rows: Ints, refund: Floats, entries: Records, books: Books
+) -> None:
+    """Of contracts that go on. An instalment that was never paid is not refunded."""
+    c = policies.rows(rows)
+    met = np.clip(refund, 0.0, c.arrears)
+    c.arrears -= met
+    settle_arrears(policies, rows, met, books)
+    entries["refund"], entries["arrears"] = refund - met, entries["arrears"] - met
 
 
 def carry_out_exits(
@@ -95,6 +107,8 @@ def _leave(step: Step, entries: Records) -> None:
             if not run.pooled:
                 step.table.stage[run.first] = Stage.ENDED.value
         else:
+            if not c.paid_up:
+                c.cost_credit = _cost_credit(run, c, day, deal, entry.floor_top_up)
             _make_paid_up(run, c, deal)
             entry.note = Note.EXCESS_PAID_UP.value if surrendering else Note.NONE.value
 
@@ -122,6 +136,18 @@ def _end(run: Run, c: Row, deal: Settlement, entry: Record) -> None:
         entry.kind = Kind.SURRENDER.value
         count(run, Move.SURRENDERS, c, -c.weight, c.sum_insured)
     c.weight = 0.0
+
+
+@rule
+def _cost_credit(run: Run, c: Row, day: Day, deal: Settlement, given_back: float) -> float:
+    """The acquisition cost of the premiums or the sum that fall away, less what the floor returns.
+
+    A reinstatement must not charge it again (DeckRV § 4 (1)).
+    """
+    count = between(run.year.start.premium_count, run.year.end.premium_count, day.passed)
+    of_premiums = run.terms.alpha * c.premium * only_if(day.premiums_to_come, count)
+    of_sum = run.terms.alpha_of_sum * (c.sum_insured - deal.paid_up_sum)
+    return max(0.0, of_premiums + of_sum - given_back)
 
 
 @rule

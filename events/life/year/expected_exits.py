@@ -57,7 +57,7 @@ def _surrender_for_cash(run: Run, c: Row, mass: float) -> None:
     day = day_of(run.terms, run.year, 0)
     it = standing_of(c, day)
     leaving = only_if(may_leave(day, it, True), c.weight * blend(run.year.surrendering, 1.0, mass))
-    deal = paid_out(run.terms, day, it)
+    deal = paid_out(run.terms, day, it, True)
     count(run, Move.SURRENDERS, c, -leaving, it.sum_insured)
     book_exits(run, c, leaving, deal, deal.cash)
     c.weight, c.leaving, c.unmet_arrears = c.weight - leaving, leaving, it.arrears - deal.set_off

@@ -82,8 +82,9 @@ def test_a_reinstatement_restores_the_sum():
     stop, old = ("2015-01-01", "paid_up"), scalar()
     lacking = 10_000 - old.paid_up_sum(10, old.reserve(10), 0)
     by_part = changed(stop, (DAY, "reinstatement"))
+    # The 20 premiums that fell away have borne more acquisition cost than the 15 new ones would.
     assert by_part["premium_after"] == pytest.approx(
-        scalar(age=45, term=15, sum_insured=lacking).premium
+        scalar(replace(PLAIN, alpha=0.0), age=45, term=15, sum_insured=lacking).premium
     )
     by_payment = changed(stop, (DAY, "reinstatement", {"method": 2}))
     assert by_payment["premium_after"] == pytest.approx(old.premium)
@@ -121,7 +122,7 @@ def test_dynamic_increases_compound_until_their_end_age(method, of):
         ("change", {"method": 1, "sum_insured": 8000}, "only add", "method 2 or 3 or 4"),
         ("change", {"method": 1, "term": 35}, "must stay", "method 2 or 3 or 4"),
         ("change", {"sum_insured": 2000}, "would be negative", "method 2"),
-        ("change", {"term": 15}, "already passed", "longer"),
+        ("change", {"term": 14}, "already passed", "longer"),
         ("change", {"premium_term": 14}, "already passed", "longer"),
         ("change", {"premium_term": 31}, "does not fit", "at most the term"),
         ("change", {"premium_term": 15}, "No premiums are left", "method 2"),
