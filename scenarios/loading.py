@@ -110,6 +110,7 @@ class _Loader(Parser):
         run, history = self._overridden(overrides), self.history
         plan = self._plan(run, variant)
         self._check_mass_lapses(plan)
+        self._check_monthly_changes(plan)
         of_assumed_shares(plan, self.files)
         adjustments, person_limits = self._adjustments(), self._person_limits()
         rfb = self._rfb()
@@ -350,6 +351,13 @@ class _Loader(Parser):
             problem = "This is before in_force_on, so the contracts taken over count as new"
             self.files.warn("run.from", problem, "Leave it out to begin with the takeover")
         return start
+
+    def _check_monthly_changes(self, plan: Plan) -> None:
+        for tariff in plan.tariffs if plan.timing != "monthly" else ():
+            if getattr(tariff, "changes", None) == "monthly":
+                remedy = 'Set timing = "monthly" under [run], or leave this key out'
+                problem = "Changes in any month need monthly timing"
+                self.refuse(f"tariffs.{tariff.name}.changes", problem, remedy)
 
     def _check_mass_lapses(self, plan: Plan) -> None:
         for lapse in filter(None, (assumed.mass_lapse for assumed in plan.assumptions)):

@@ -95,7 +95,7 @@ class Business:
         self.refuse_rest(events)
 
     def read_events(self, findings: Findings, lines: Mapping[str, str | None]) -> EventList:
-        self._event_list = EventList(self._events, list(lines), findings, self._plan.timing)
+        self._event_list = EventList(self._events, list(lines), findings)
         return self._event_list
 
     def fault_of(self, refusal: Refusal, contracts: pd.DataFrame, requests: pd.DataFrame) -> Fault:

@@ -8,13 +8,10 @@ import pandas as pd
 
 from ...contracts.arrays import Mask, Numbers
 from ...contracts.faults import Findings
-from ...contracts.line import Trait
-from ...contracts.lines import LINES, has
-from ...contracts.months import YEAR, first_days, months_of
-from ...events.cohort import Event, Phase
+from ...contracts.lines import LINES
+from ...events.cohort import Event
 from ...events.inputs import CALLED_INCREASE, REQUEST_COLUMNS, codes, request_frame
 from ...events.lines import events_of
-from ...events.plan import Timing
 from ..limits import MOST_EVENTS
 from .columns import NEW_VALUES, event_columns
 from .listing import Listing
@@ -22,8 +19,6 @@ from .screening import Screening
 from .seen_ids import positions_in
 
 _DETAILS = [c.name for c in event_columns(()) if not c.required and c.name in REQUEST_COLUMNS]
-# The phases whose events wait for an anniversary.
-_WAITING = {"anniversary": (Phase.EXITS, Phase.CHANGES), "monthly": (Phase.CHANGES,)}
 
 
 class EventList:
@@ -34,9 +29,8 @@ class EventList:
         listings: Sequence[Listing],
         tariff_names: Sequence[str],
         findings: Findings,
-        timing: Timing = "anniversary",
     ) -> None:
-        self._listings, self._findings, self._timing = listings, findings, timing
+        self._listings, self._findings = listings, findings
         chunks = [
             _as_requested(chunk).assign(listing=index)
             for index, listing in enumerate(listings)
@@ -59,13 +53,7 @@ class EventList:
         taken, self.requests, at = self.requests[at >= 0], self.requests[at < 0], at[at >= 0]
         taken = taken.assign(contract=contracts["number"].to_numpy()[at])
         line_of = np.array(list(lines.values()))[codes(contracts["tariff"], list(lines))[at]]
-        parts: list[pd.DataFrame] = []
-        for line in LINES:
-            own = line_of == line
-            if "stated_start" in contracts and not has(line, Trait.CALENDAR_YEAR):
-                real_starts = contracts["stated_start"].to_numpy()[at[own]]
-                self._warn_of_real_anniversaries(taken[own], real_starts, line)
-            parts += self._screened(taken[own], line)
+        parts = [part for line in LINES for part in self._screened(taken[line_of == line], line)]
         return request_frame(pd.concat(parts).sort_values("number") if parts else None)
 
     def copy_for(self, findings: Findings) -> "EventList":
@@ -92,30 +80,6 @@ class EventList:
                 "The portfolio has no contract with this id",
                 "Correct the id, with its leading zeros, or remove the event",
             )
-
-    def _warn_of_real_anniversaries(
-        self, requests: pd.DataFrame, real_starts: Numbers, line: str
-    ) -> None:
-        """The start was moved back to a first, so its real anniversary comes days too late."""
-        moved = ~np.isnat(real_starts)
-        requests, starts = requests[moved], real_starts[moved]
-        days = requests["date"].to_numpy()
-        start, month = months_of(starts), months_of(days)
-        into_month = days - first_days(month)
-        late = (month > start) & ((month - start) % YEAR == 0) & (into_month.astype(int) > 0)
-        late &= into_month <= starts - first_days(start)
-        events = events_of(line).values() if late.any() else ()
-        kinds = [
-            event.kind.name.lower() for event in events if event.phase in _WAITING[self._timing]
-        ]
-        kinds += ["cancellation"] * (LINES[line].cancellation in kinds)
-        self._warn(
-            requests[late & requests["kind"].isin(kinds).to_numpy()],
-            "date",
-            "The contract's start was moved to the first of its month, so this comes after the "
-            "anniversary and waits a year",
-            "Date it on the first of that month",
-        )
 
     def _warn(self, requests: pd.DataFrame, field: str, problem: str, remedy: str = "") -> None:
         for listing, rows in self._by_listing(requests):

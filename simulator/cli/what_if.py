@@ -42,6 +42,10 @@ def what_if(
     ] = None,
     keep: Annotated[str | None, typer.Option(help="sum_insured or premium.")] = None,
     amount: Annotated[float | None, euro_option("Of a top-up or withdrawal.")] = None,
+    frequency: Annotated[str | None, typer.Option(help="The new one: 1, 2, 4 or 12.")] = None,
+    dynamic: Annotated[str | None, typer.Option(help="The new rate; 0 stops it.")] = None,
+    surcharge_of_sum: Annotated[str | None, typer.Option(help="The new rate.")] = None,
+    surcharge_of_premium: Annotated[str | None, typer.Option(help="The new rate.")] = None,
     shift: Annotated[int | None, typer.Option(help="Method 3's; default: the best.")] = None,
     shifts: Annotated[bool, typer.Option("--shifts", help="Only method 3's table.")] = False,
     conversion_months: Annotated[
@@ -67,6 +71,10 @@ def what_if(
         tariff=tariff,
         keep=keep,
         amount=amount,
+        frequency=frequency,
+        dynamic=dynamic,
+        surcharge_of_sum=surcharge_of_sum,
+        surcharge_of_premium=surcharge_of_premium,
         shift=shift,
         conversion_months=conversion_months,
     )
@@ -93,6 +101,8 @@ def _show_methods(methods: "pd.DataFrame", shifts: "pd.DataFrame") -> None:
     possible = methods["refused"].isna()
     columns = [name for name in methods.columns if not name.endswith("_before")]
     show(methods[possible], Format.TABLE, columns)
+    if (methods["method"] == 0).any():
+        print("Method 0 is the event without a method.")
     for method, reason in methods.loc[~possible, ["method", "refused"]].to_numpy():
         print(f"Not by method {method}: {reason}.")
     if len(shifts):

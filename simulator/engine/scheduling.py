@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...contracts.arrays import Ints, Numbers, Records
 from ...contracts.line import Trait
+from ...contracts.lines import has
 from ...contracts.months import YEAR, first_days, months_of
 from ...events.books import Books
 from ...events.cohort import Cohort, Event, Phase
@@ -51,6 +52,8 @@ def schedule(
         "This is before the contract's stated start, and is carried out as if dated on it",
         "Check the date",
     )
+    if "stated_start" in contracts and not has(line, Trait.CALENDAR_YEAR):
+        _warn_of_real_anniversaries(records, phase, days, contracts, books)
     begins = contracts["begins"].to_numpy()[records["row"]]
     past = ~early & (records["due"] < begins + (phase < Phase.TAKEOVER))
     books.refuse(
@@ -69,6 +72,25 @@ def schedule(
     )
     order = order[(in_time & ~early & ~past & known)[order]]
     yield from _batches(records[order], phase[order], events)
+
+
+def _warn_of_real_anniversaries(
+    records: Records, phase: Ints, days: Numbers, contracts: pd.DataFrame, books: Books
+) -> None:
+    """The start was moved back to a first, so its real anniversary comes days too late."""
+    moved_by = (contracts["stated_start"] - contracts["start"]).to_numpy()[records["row"]]
+    month, starts = months_of(days), months_of(contracts["start"].to_numpy())[records["row"]]
+    late = (
+        (month > starts) & ((month - starts) % YEAR == 0) & (days - first_days(month) <= moved_by)
+    )
+    late &= (records["due"] == month + YEAR) & np.isin(phase, (Phase.EXITS, Phase.CHANGES))
+    books.warn_of(
+        records[late],
+        "date",
+        "The contract's start was moved to the first of its month, so this comes after the "
+        "anniversary and waits a year",
+        "Date it on the first of that month",
+    )
 
 
 def timed(

@@ -28,6 +28,7 @@ from .quotes import without_place
 from .tariff_changes import open_tariffs, tariff_changes
 from .trials import TRIAL, Case, Copies, case_in, made_void
 
+NO_METHOD = 0  # in the row of a change that is booked without a method
 _FIGURES = """
     effective sum_insured_before sum_insured_after premium_before premium_after premium_due_before
     premium_due_after reserve_before reserve_after paid_in paid_out charges shift
@@ -97,7 +98,7 @@ def _request(case: Case, day: Date, kind: str, change: dict[str, Any]) -> pd.Dat
     event = {"contract": case.contract["id"].iloc[0], "date": day, "kind": kind}
     event |= {name: value for name, value in change.items() if value is not None}
     findings, listing = Findings(), Listing("", pd.DataFrame([event], dtype=object))
-    events = EventList([listing], case.plan.tariff_names, findings, case.plan.timing)
+    events = EventList([listing], case.plan.tariff_names, findings)
     asked = events.take_for(case.contract, _lines(case))
     Findings(without_place(findings.faults)).raise_faults()
     return asked
@@ -118,9 +119,10 @@ def _refused(refusals: list[Refusal], case: Case, day: Date) -> InputError:
 
 
 def _trials(asked: pd.DataFrame) -> list[pd.DataFrame]:
+    """By each method. The last has none, for the changes that the engine makes without one."""
     return [
         asked.assign(method=method, shift=asked["shift"] if method == 3 else np.nan)
-        for method in METHODS
+        for method in (*METHODS, np.nan)
     ]
 
 
@@ -163,13 +165,22 @@ def _by_every_method(case: Case, trials: list[pd.DataFrame], day: Date) -> WhatI
     if entries.empty:
         raise _refused(refusals, case, day)
     by_copy = entries.set_index(copies.copy_of(entries["contract"].to_numpy()))
-    methods = by_copy[_FIGURES].reindex(range(len(METHODS))).astype({"shift": "Int64"})
+    methods = by_copy[_FIGURES].reindex(range(len(trials))).astype({"shift": "Int64"})
     reasons = {copies.copy_of(refusal.contract): refusal.problem for refusal in refusals}
-    methods["refused"] = pd.Series(reasons, dtype="str")
-    methods.insert(0, "method", list(METHODS))
+    methods["refused"], methods["refund"] = pd.Series(reasons, dtype="str"), by_copy["refund"]
+    methods.insert(0, "method", [*METHODS, NO_METHOD])
+    # A trial that went another way than its own only repeats that one's row.
+    used = by_copy["method"].fillna(NO_METHOD).reindex(methods.index)
+    methods = methods[
+        (used == methods["method"]) | (used.isna() & (methods["method"] != NO_METHOD))
+    ]
     shifts = result.candidates[result.candidates["request"] == TRIAL]
     shifts = shifts.drop(columns=["contract", "request"]).reset_index(drop=True)
-    possible = {str(methods["method"][copy]): trials[copy] for copy in by_copy.index}
+    offered = methods["method"][methods["refused"].isna()]
+    possible = {
+        str(method): trials[copy] for copy, method in zip(offered.index, offered, strict=True)
+    }
+    methods = methods.reset_index(drop=True)
     void = (Fault(f"Method {', '.join(own)}: {it}") for own, it in made_void(case, possible))
     return WhatIf(methods, shifts, (*case.warnings, *result.warnings, *void))
 

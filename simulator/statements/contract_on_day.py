@@ -242,8 +242,30 @@ class Situation:
 
     @property
     def frequency(self) -> int:
-        """Instalments a year. A contract begun with a single premium pays later ones yearly."""
-        return 1 if has_single_premium(self.entries[0]) else self.contract.frequency
+        """Instalments a year."""
+        return self.frequency_on(date.max)
+
+    def frequency_on(self, day: date) -> int:
+        return int(self.agreed("frequency", [it for it in self.entries if it.effective <= day]))
+
+    def agreed(self, column: str, entries: list[Row]) -> Any:
+        """The contract's column as the changes among these entries leave it; None if it is empty.
+
+        A contract begun with a single premium pays later ones yearly, unless a change says more.
+        """
+        requests = (self._listed.get(entry.request) for entry in reversed(entries))
+        values = (given(request, column, None) for request in requests if request)
+        is_yearly = column == "frequency" and has_single_premium(self.entries[0])
+        first = 1 if is_yearly else given(self.contract, column, None)
+        return next((value for value in values if value is not None), first)
+
+    @cached_property
+    def _listed(self) -> dict[int, Row]:
+        return {request.number: request for request in self.requests if request.number >= 0}
+
+    @property
+    def is_rescinded(self) -> bool:
+        return self.entries[-1].kind == "rescission"
 
     def is_anniversary(self, day: date) -> bool:
         return day.month == self.contract.start.month

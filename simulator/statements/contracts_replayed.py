@@ -132,7 +132,9 @@ def _scheduled(
     # After a start in mid-month, these kinds can take effect some days before their date.
     # But no letter can know of a death after its own date.
     has_died = (stored["kind"] == "death") & (stored["date"] <= pd.Timestamp(dated))
-    may_be_sooner = (has_died | (stored["kind"] == "capital_option")).to_numpy()
+    may_be_sooner = has_died | (stored["kind"] == "capital_option") | stored["term"].notna()
+    # A rescission holds from the start, whenever it is declared.
+    may_be_sooner = (may_be_sooner | (stored["kind"] == "rescission")).to_numpy()
     stored = stored[(stored["date"].to_numpy() <= last_day) | may_be_sooner]
     # An exit would precede its day's other events. Where there are any, it is asked a day later.
     exit_asked = np.repeat([last_day, last_day + 1], len(numbers)).astype("datetime64[s]")

@@ -55,12 +55,7 @@ def test_a_years_stock_taken_over_goes_on_as_the_unbroken_run(case):
     day, file = date(case.day.year + 1, 1, 1), case.folder / "december.parquet"
     listed = set(simulator.stock(case.store, year=case.day.year, out=file)["contract"])
     coming = {name for name, begins in case.begins.items() if begins >= day} - listed
-    to_come = [
-        event
-        for event, effective in case.timed_events
-        if effective > day
-        or (effective == day and event["kind"] not in ("death", "capital_option"))
-    ]
+    to_come = case.events_after_closing(day)
     book = case.book.running(portfolio=[{"file": str(file)}]).but(
         contracts=[it for it in case.book.contracts if it["id"] in coming],
         events=[it for it in to_come if it["contract"] in listed | coming],

@@ -155,7 +155,10 @@ def linear(case):
     book.document["assumptions"] = rates | {"lapse_factor": 2, "mortality_factor": 4}
     exits = ("death", "surrender", "cancellation", "transfer")
     book.events = [
-        it for it, day in case.timed_events if day <= case.calendar.start or it["kind"] in exits
+        it
+        for it, day in case.timed_events
+        if day <= case.calendar.start
+        or (it["kind"] in exits and not {"share", "remaining_share"} & set(it))
     ]
     dice = case.dice("mean")
     return book.only(

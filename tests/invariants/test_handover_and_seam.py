@@ -5,7 +5,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from support.case import example
+from support.case import BEFORE_THE_CLOSING, example
 from support.figures import assert_same, eventful_years, of_contracts, of_letters
 from support.generator.dice import DAY, months_on
 from support.scenario_files import HEALTH, write
@@ -119,22 +119,16 @@ def assert_same_letters(taken, case):
         )
 
 
-_BEFORE_THE_CLOSING = ("death", "maturity", "expiry", "capital_option", "takeover")
-
-
 def test_the_stock_of_a_closing_goes_on_as_the_unbroken_run(case):
     """It makes 1 January's changes once. With the key it opens as that year has closed."""
     day = date(max(case.day.year, case.calendar.start.year + 1), 1, 1)
-    events = [
-        it
-        for it, due in case.timed_events
-        if due > day or (due == day and it["kind"] not in _BEFORE_THE_CLOSING)
-    ]
+    events = case.events_after_closing(day)
     book = case.going_on(day, events, year=day.year - 1).running(start=day)
     taken = case.other("after closing", book)
 
     def after(rows):
-        is_past = (rows["effective"] == pd.Timestamp(day)) & rows["kind"].isin(_BEFORE_THE_CLOSING)
+        is_past = rows["kind"].isin(BEFORE_THE_CLOSING) | (rows["note"] == "end_moved")
+        is_past &= rows["effective"] == pd.Timestamp(day)
         return rows[(rows["effective"] >= pd.Timestamp(day)) & ~is_past]
 
     assert_same(after(taken.journal), after(case.journal), "journal")

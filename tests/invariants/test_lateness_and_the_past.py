@@ -134,5 +134,7 @@ def test_a_declaration_leaves_last_octobers_surrender_alone(tmp_path):
 
 def assert_letters_know_no_news(case):
     after, before = case.letters(case.today), case.known.letters(case.today)
+    rescinded = set(case.journal.query("kind == 'rescission'")["contract"])
+    before = {contract: it for contract, it in before.items() if contract not in rescinded}
     assert after.keys() == before.keys()
     assert_same(of_letters(after), of_letters(before), "letters")

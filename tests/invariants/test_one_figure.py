@@ -299,6 +299,7 @@ def _quoted(case, letter, dice):
             "paid_out",
             "charges",
         ]
-        asked["method"] = offer["method"]
+        asked |= {"method": offer["method"]} if offer["method"] else {}
+        names.append("refund")
     paid = {name: offer[name] for name in names} | {"effective": offer["effective"]}
     return {"kind": kind} | asked, paid

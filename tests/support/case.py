@@ -16,6 +16,7 @@ from zillmer import simulator
 _BY_YEAR = ("declared_rate", "risk_share", "cost_share", "terminal_bonus", "earned_interest")
 _BY_YEAR += ("reference_rate",)
 WITH_THE_PREMIUM = ("missed_premium", "arrears_payment")
+BEFORE_THE_CLOSING = ("death", "maturity", "expiry", "capital_option", "takeover")
 
 
 class Case:
@@ -118,6 +119,18 @@ class Case:
         with closing(sqlite3.connect(self.store)) as connection:
             return dict(connection.execute(query))
 
+    def events_after_closing(self, day):
+        """Those that the stock of the business year before this 1 January does not include."""
+        query = "SELECT request FROM journal WHERE note = 'end_moved'"
+        with closing(sqlite3.connect(self.store)) as connection:
+            moved_ends = {number for (number,) in connection.execute(query)}
+        return [
+            it
+            for number, (it, due) in enumerate(self.timed_events)
+            if due > day
+            or (due == day and it["kind"] not in BEFORE_THE_CLOSING and number not in moved_ends)
+        ]
+
     @cached_property
     def timed_events(self):
         """Each event with the day on which it takes effect."""
@@ -143,7 +156,8 @@ class Case:
         return [
             event
             for event, day in self.timed_events
-            if day > self.day or (day == self.day and event["kind"] in WITH_THE_PREMIUM)
+            if day > self.day
+            or (day == self.day and event["kind"] in (*WITH_THE_PREMIUM, "rescission"))
         ]
 
     @cached_property

@@ -54,7 +54,7 @@ def moments_due(
     moved_ends = zip(requests["row"][moves].tolist(), changes.due[moves].tolist(), strict=True)
     policies.notices.moved_ends.update(moved_ends)
     due = _months_due(policies, requests, days, phases, calendar, changes, books)
-    _warn_of_waiting(requests, phases, due, calendar, changes, books)
+    _warn_of_waiting(requests, changes, books)
     phases = np.where(moves, Phase.DEATH_NOTICES, phases)
     if (requests["kind"] == Kind.RESCISSION).any():
         return _with_rescissions(policies, requests, due, phases, calendar)
@@ -151,14 +151,7 @@ def _of_the_year_before(
     return (deaths | options) & ~taken_over
 
 
-def _warn_of_waiting(
-    requests: Records,
-    phases: Ints,
-    due: Ints,
-    calendar: _Calendar,
-    changes: ListedChanges,
-    books: Books,
-) -> None:
+def _warn_of_waiting(requests: Records, changes: ListedChanges, books: Books) -> None:
     # Another dynamic loses nothing by waiting, since increases are made on anniversaries.
     is_urgent = is_technical(requests) | names_any(requests, Payer._fields)
     books.warn_of(
@@ -167,15 +160,6 @@ def _warn_of_waiting(
         "This change waits until the next anniversary",
         'Set changes = "monthly" in the tariff for the next first of a month, '
         'or changes = "anniversary" if the policy conditions make it wait',
-    )
-    needs_anniversary = phases == Phase.CHANGES
-    needs_anniversary |= (phases == Phase.EXITS) & (books.plan.timing != "monthly")
-    books.warn_of(
-        requests[needs_anniversary & calendar.by_real_anniversary & (due == calendar.month + YEAR)],
-        "date",
-        "The contract's start was moved to the first of its month, so this comes after the "
-        "anniversary and waits a year",
-        "Date it on the first of that month",
     )
 
 

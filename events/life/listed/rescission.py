@@ -91,4 +91,4 @@ def _end(policies: Policies, rows: Ints) -> None:
     policies.is_rearranged = True
 
 
-RESCISSION = Event(Kind.RESCISSION, Phase.RESCISSIONS, _rescind)
+RESCISSION = Event(Kind.RESCISSION, Phase.WITH_ISSUE, _rescind)

@@ -79,7 +79,7 @@ def book_events(
     listings = [
         it for table in tables for it in event_listings(table, settings, timing == "monthly")
     ]
-    listed = EventList(listings, list(lines), findings, timing)
+    listed = EventList(listings, list(lines), findings)
     given = listed.take_for(history.find(listed.requests["id"]), lines)
     listed.refuse_rest()
     new = known_events.numbered_on(_not_yet_stored(given, history, source, findings), history)

@@ -88,7 +88,7 @@ def explanation(history: History, contract: str, as_of: date, lang: str = "en") 
     parts, candidates, takeovers, held = _replayed(history, contracts, day.date())
     past = _years_before(ledger, entries, parts, day)
     began = day.date() if ended else year_began(start, line, day.date())
-    # A life tariff's book has values on anniversaries only.
+    # A life tariff's book has values only on the days on which it allows changes.
     booked = parts[parts["date"].between(pd.Timestamp(began), day) & parts["book_reserve"].notna()]
     coming = None if ended else next(iter(_records(parts[parts["date"] == day])), None)
     spread = parts["spread_cost"][parts["date"] < day].sum()

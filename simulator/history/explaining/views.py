@@ -138,7 +138,8 @@ def _facts(entry: Row, say: Words) -> Iterator[str]:
         if abs(entry[name]) >= _VISIBLE:
             yield f"{say(f'flow_{name}')} {say.amount(sign * entry[name], '+')}"
     if refund := given_in(entry, "refund"):
-        yield f"{say('flow_refund')} {say.amount(refund)}"
+        words = say("flow_refund" if refund > 0 else "flow_premium_billed")
+        yield f"{words} {say.amount(abs(refund))}"
 
 
 def payments(entries: list[Row], years: pd.DataFrame, day: pd.Timestamp, say: Words) -> list[Row]:
@@ -146,9 +147,11 @@ def payments(entries: list[Row], years: pd.DataFrame, day: pd.Timestamp, say: Wo
     key = "premiums_due_since" if entries[0]["kind"] == "takeover" else "premiums_due"
     rows = [row_of("customer", "premiums_due", round_cents(years["premium_due"].sum()), say(key))]
     past = [it for it in entries if it["kind"] != "missed_premium" or it["effective"] < day]
+    refunds = np.array([given_in(entry, "refund") for entry in past])
     sums = {
-        item: round_cents(sum(given_in(entry, name) for entry in past))
-        for item, name in (("refunds", "refund"), ("arrears", "arrears"))
+        "further_premiums": round_cents(-refunds[refunds < 0].sum()),
+        "refunds": round_cents(refunds[refunds > 0].sum()),
+        "arrears": round_cents(sum(given_in(entry, "arrears") for entry in past)),
     }
     return rows + rows_of("customer", {item: sum for item, sum in sums.items() if sum}, say)
 

@@ -52,6 +52,7 @@ _WORDS = {
         "Seit der Übernahme berechnete Beiträge mit allen Zuschlägen",
     ),
     "refunds": ("Of these refunded", "Davon erstattet"),
+    "further_premiums": ("Billed beyond these after changes", "Nach Änderungen nachberechnet"),
     "arrears": ("In arrears", "Im Rückstand"),
     "contract_premium": ("The contract's premium", "Beitrag des Vertrags"),
     "contract_reserve": ("The contract's reserve", "Rückstellung des Vertrags"),
@@ -87,6 +88,7 @@ _WORDS = {
     "flow_paid_out": ("paid out", "ausgezahlt"),
     "flow_charges": ("charges", "Kosten und Abzüge"),
     "flow_arrears": ("arrears", "Rückstand"),
+    "flow_premium_billed": ("further premium billed", "Beitrag nachberechnet"),
     "flow_refund": ("premium refunded", "Beitrag erstattet"),
 }
 # In English, a kind or a note is its own name.
@@ -141,6 +143,7 @@ _GERMAN_NAMES = {
     "follows_host": "folgt der Hauptversicherung",
     "fund_empty": "Fondsguthaben aufgebraucht",
     "annuity_start": "Rentenbeginn",
+    "end_moved": "Ende verlegt",
 }
 
 

@@ -12,7 +12,8 @@ from .premiums import booked_after_death, missed_between
 _LINES = """
     premiums missed_premiums premiums_after_death refunds carried_premiums paid_in
     acquisition_costs running_costs spread risk_premium inheritance interest surplus
-    survival_benefits taken_over floor_top_up risk_benefit change_costs deductions paid_out
+    survival_benefits taken_over floor_top_up risk_benefit misstated_age change_costs deductions
+    paid_out
 """.split()  # noqa: SIM905
 _EXITS = ("death", "lapse", "paid_up", "surrender", "maturity", "capital_option")
 
@@ -90,7 +91,7 @@ def _of_part(it: Situation, part: Row) -> Iterator[tuple[str, float]]:
     billed = earned = part.premium_due + part.premium_offset
     if part.months < YEAR and not has_single_premium(part):
         # An instalment may pay for months before or after the part. A single premium never does.
-        earned = part.instalment * it.frequency * part.months / YEAR
+        earned = part.instalment * it.frequency_on(part.date) * part.months / YEAR
     yield "carried_premiums", earned - billed
     spread = part.spread_cost
     yield "running_costs", spread - part.cost_premium - (earned - part.premium)
@@ -123,5 +124,5 @@ def _of_entry(entry: Row) -> Iterator[tuple[str, float]]:
     yield "paid_out", -entry.paid_out
     yield "surplus", entry.surplus
     yield "floor_top_up", entry.floor_top_up
-    yield "risk_benefit", entry.collective
+    yield "misstated_age" if entry.note == "misstated_age" else "risk_benefit", entry.collective
     yield "deductions" if entry.kind in _EXITS else "change_costs", -entry.charges

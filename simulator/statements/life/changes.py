@@ -2,39 +2,49 @@
 
 from collections.abc import Iterator
 from datetime import date
-from itertools import pairwise
 
 from ....contracts.life.tariff import LifeTariff
 from ....events.plan import Tariff
 from ..contract_on_day import Row, Situation, cents, has_single_premium, year_after
 from ..sentences import Wording
 
+_SURCHARGES = ("surcharge_of_sum", "surcharge_of_premium")
+
 
 def changes(it: Situation, say: Wording) -> list[tuple[date, str]]:
     rows = []
-    for former, entry in pairwise(it.entries):
+    for place, entry in enumerate(it.entries[1:], 1):
         day = it.day_of(entry)
         told = it.tense(say, max(day, entry.effective))
-        rows.append((day, " ".join(_sentences(it, told, former, entry))))
+        rows.append((day, " ".join(_sentences(it, told, it.entries[:place], entry))))
     return rows
 
 
-def _sentences(it: Situation, say: Wording, former: Row, entry: Row) -> Iterator[str]:
+def dynamic_rate(it: Situation, entries: list[Row]) -> float:
+    """As these entries leave it: the contract's own, or else its tariff's."""
+    own, tariff = it.agreed("dynamic", entries), it.tariff_named(entries[-1].tariff)
+    assert isinstance(tariff, LifeTariff)
+    return tariff.dynamic.rate if own is None else own
+
+
+def _sentences(it: Situation, say: Wording, earlier: list[Row], entry: Row) -> Iterator[str]:
     yield say(
         _event_key(it, say, entry),
         paid_in=entry.paid_in,
         paid_out=entry.paid_out,
         arrears=abs(entry.arrears),
     )
-    if entry.kind in ("missed_premium", "arrears_payment"):
+    if entry.kind in ("missed_premium", "arrears_payment", "rescission"):
         return
     if entry.status == "claim":
         yield say(
             "changes.annuity_goes_on" if it.product(entry) == "annuity" else "changes.sum_stays_due"
         )
     elif entry.status != "ended":
-        yield from _terms(it, say, former, entry)
-        yield from _amounts(it, say, former, entry)
+        yield from _terms(it, say, earlier[-1], entry)
+        if entry.kind == "change":
+            yield from _payment_terms(it, say, earlier, [*earlier, entry])
+        yield from _amounts(it, say, earlier, entry)
     yield from _money(say, entry)
 
 
@@ -63,17 +73,32 @@ def _terms(it: Situation, say: Wording, former: Row, entry: Row) -> Iterator[str
             yield say(f"changes.{key}", before=before, after=after)
 
 
-def _amounts(it: Situation, say: Wording, former: Row, entry: Row) -> Iterator[str]:
+def _payment_terms(
+    it: Situation, say: Wording, before: list[Row], after: list[Row]
+) -> Iterator[str]:
+    if (count := it.agreed("frequency", after)) != it.agreed("frequency", before):
+        yield say("changes.frequency", how=say(f"annuity.every_{int(count)}"))
+    if (rate := dynamic_rate(it, after)) != dynamic_rate(it, before):
+        yield say("changes.dynamic" if rate else "changes.dynamic_ceased", share=say.percent(rate))
+    old, new = ([it.agreed(name, entries) for name in _SURCHARGES] for entries in (before, after))
+    if new != old:
+        yield say("changes.surcharge" if any(new) else "changes.surcharge_ceased")
+
+
+def _amounts(it: Situation, say: Wording, earlier: list[Row], entry: Row) -> Iterator[str]:
+    former = earlier[-1]
     before, after = cents(entry.sum_insured_before), cents(entry.sum_insured_after)
     subject = say(f"changes.{_benefit_name(it.tariff_named(entry.tariff))}")
     if (it.product(entry) == "annuity") == (it.product(former) == "annuity"):
         yield _moved(say, subject, before, after)
     else:
         yield say("changes.replaces", subject=subject, before=before, after=after)
-    frequency = it.frequency
+    had, frequency = (int(it.agreed("frequency", rows)) for rows in (earlier, [*earlier, entry]))
     # A single premium has been paid once and for all, so no event moves it.
     before = 0.0 if has_single_premium(former) else cents(entry.premium_due_before / frequency)
     after = 0.0 if has_single_premium(entry) else cents(entry.premium_due_after / frequency)
+    if had != frequency:  # instalments for other periods cannot be compared
+        before = 0.0
     if before or after:
         yield _moved(say, say(f"changes.premium_{frequency}"), before, after)
 
@@ -101,7 +126,8 @@ def _money(say: Wording, entry: Row) -> Iterator[str]:
         key = "paid_out_with_surplus" if surplus else "paid_out"
         yield say(f"changes.{key}", amount=entry.paid_out, surplus=surplus)
     if entry.refund:
-        yield say("changes.refund", amount=cents(entry.refund))
+        key = "refund" if entry.refund > 0 else "further_premium"
+        yield say(f"changes.{key}", amount=cents(abs(entry.refund)))
     if entry.arrears < 0:
         yield say("changes.arrears_cleared", amount=cents(-entry.arrears))
     if entry.method in (1, 2, 3, 4) and cents(entry.charges) > 0:

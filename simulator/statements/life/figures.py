@@ -60,7 +60,8 @@ def life_figures(it: Situation) -> LifeFigures:
     paid = paid_in_history(it)
     before = given(it.contract, "premiums_received", None) if it.taken_over_on else 0.0
     technical = given(it.contract, "premiums_paid", None) if before is None else None
-    paid_in = (row.paid_in for row in it.entries if row.kind not in ("arrears_payment", "takeover"))
+    no_top_ups = ("arrears_payment", "takeover", "rescission")
+    paid_in = (row.paid_in for row in it.entries if row.kind not in no_top_ups)
     return LifeFigures(
         product=it.product(),
         start=it.start,

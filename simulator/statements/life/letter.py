@@ -5,12 +5,13 @@ from dataclasses import fields, replace
 from datetime import date
 
 from ....contracts.months import YEAR
-from ..contract_on_day import Situation, cents, given, year_after
+from ..address import printable, text_in
+from ..contract_on_day import Situation, cents, year_after
 from ..document import Block, Body, note, pending_sentences, picture, section, table
 from ..sentences import Wording
 from .annuity import annuity_sentences, annuity_start
 from .benefits import Benefit
-from .changes import changes
+from .changes import changes, dynamic_rate
 from .chart import life_chart
 from .figures import GuaranteedValues, LifeFigures, life_figures
 from .premiums import single_premium
@@ -55,6 +56,8 @@ def _opening(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[str]
         state, since = "in_payment", annuity_start(it)
     elif state == "premium_free" and it.has_single_premium:
         state = "single_premium"
+    elif it.is_rescinded:
+        state = "rescinded"
     elif it.has_ended:
         since = it.ends_on
     days = {"day": it.as_of, "since": since, "last": figures.last_payment}
@@ -76,9 +79,9 @@ def _opening(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[str]
 
 def _facts(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[tuple[str, str]]:
     part, annuity = it.present, figures.annuity
-    facts: dict[str, date | float | None]
+    facts: dict[str, date | float | str | None]
     if part is None:
-        facts = {"ended": it.ends_on}
+        facts = {"ended": None if it.is_rescinded else it.ends_on}
     elif annuity:
         facts = {
             "annuity_start": figures.term_end,
@@ -93,6 +96,7 @@ def _facts(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[tuple[
     else:
         facts[f"premium_{figures.frequency}"] = figures.instalment
         facts["premium_end"] = figures.premium_end
+    facts["beneficiary"] = printable(text_in([it.contract], "beneficiary"))
     say = it.tense(say, it.as_agreed(it.anniversary) if part else it.ends_on)
     return ((say(f"facts.{key}"), say.cell(value)) for key, value in facts.items() if value)
 
@@ -141,6 +145,9 @@ def _label(it: Situation, figures: LifeFigures, name: str, benefit: Benefit, say
 
 
 def _premiums(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[str]:
+    if it.is_rescinded:
+        yield say("premiums.rescinded")
+        return
     moved = [entry.effective for entry in it.entries if entry.refund or entry.arrears]
     last_due = min(it.last_instalment_day, it.valued_on if it.has_ended else date.max)
     yield from _premiums_paid(it, figures, it.tense(say, max([last_due, *moved])))
@@ -150,7 +157,7 @@ def _premiums(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[str
     if figures.premium_offset and knows_the_year and not it.death_is_pending:
         refund = cents(sum(row.refund for row in it.entries if row.effective > it.anniversary))
         left = cents(sum(part.premium_due for part in it.this_year) - refund)
-        key = "premiums.premium_offset" + "_refunded" * bool(refund)
+        key = "premiums.premium_offset" + "_refunded" * (refund > 0)
         amounts = {"amount": figures.premium_offset, "refund": refund, "left": left}
         yield it.tense(say, it.anniversary)(key, day=it.anniversary, **amounts)
     if figures.arrears:
@@ -259,7 +266,7 @@ def _notes(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[str]:
     tariff, sentences = it.life_tariff, []
     if figures.benefits["paid_up"]:
         sentences.append(say("notes.unchanged"))
-        if given(it.contract, "dynamic", tariff.dynamic.rate):
+        if dynamic_rate(it, it.entries):
             sentences.append(say("notes.dynamic"))
     if figures.benefits["surrender"]:
         notice = tariff.notice if it.plan.timing == "monthly" else "anniversary"

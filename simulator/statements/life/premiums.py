@@ -35,11 +35,11 @@ def booked_after_death(it: Situation, year: Row) -> float:
 
 def _due_up_to(it: Situation, year: Row, last: date) -> float:
     """Anniversary timing books a year's instalments at its start, but they are paid one by one."""
-    amount, before = year.premium_due, YEAR - year.months
+    amount, before, count = year.premium_due, YEAR - year.months, it.frequency_on(year.date)
     if before:  # a takeover in mid-year books none of that year's premium
-        amount = year.instalment * it.frequency - given(it.contract, "premium_offset")
+        amount = year.instalment * count - given(it.contract, "premium_offset")
     months = before + min(max(month_of(last) + 1 - month_of(year.date), 0), year.months)
-    return float(due_by(amount, it.frequency, months) - due_by(amount, it.frequency, before))
+    return float(due_by(amount, count, months) - due_by(amount, count, before))
 
 
 def single_premium(it: Situation) -> float:

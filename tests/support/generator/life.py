@@ -54,6 +54,7 @@ def tariff(dice, calendar, product):
             ),
         ),
         **dice.some(0.4, dynamic=_dynamic(dice)),
+        **dice.some(0.85, changes=dice.one("anniversary", *[calendar.timing] * 5)),
         **dice.some(0.7, participation=_participation(dice, calendar)),
     }
 
@@ -130,6 +131,7 @@ def contract(dice, calendar, label, name, keys):
     row |= dice.some(0.8, frequency=dice.one(1, 2, 4, 12, 12))
     row |= {"frequency": "single"} if years_paying == 1 and dice.chance(0.3) else {}
     row |= dice.some(0.15, count=3, surcharge_of_sum=0.002, surcharge_of_premium=0.25, dynamic=0.05)
+    row |= dice.some(0.3, beneficiary=f"Erbin {label}")
     if product in _FOR_TWO_LIVES and dice.chance(0.25):
         born = {"second_birth_date": people.birth_date(dice, year - age + 3)}
         row |= dice.one({"second_entry_age": age - 3}, born)
@@ -175,6 +177,8 @@ def _state(dice, keys, amount, elapsed, term, years_paying):
     if product == "endowment" and dice.chance(0.7):
         saved = min(1, (elapsed + 0.5) / years_paying) if status == "paying" else 1
         state["reserve"] = round(0.9 * amount * saved, 2)
+    if status == "paid_up":
+        state |= dice.some(0.5, cost_credit=round(amount / 100, 2))
     if status == "paying":
         state |= dice.some(0.2, arrears=75.5)
     if "participation" in keys and status != "claim":
@@ -187,7 +191,7 @@ def _state(dice, keys, amount, elapsed, term, years_paying):
 # How often each kind of event is drawn, and what is likely to follow it.
 KINDS = {
     **{"change": 5, "paid_up": 3, "missed_premium": 3, "tariff_change": 2, "top_up": 2},
-    **{"withdrawal": 2, "lapse": 1, "surrender": 1, "death": 1.5},
+    **{"withdrawal": 2, "lapse": 1, "surrender": 2, "death": 1.5},
     **{"increase": 1, "cancellation": 0.5},
 }
 SEQUELS = {"paid_up": "reinstatement", "missed_premium": "arrears_payment", "lapse": "death"}
@@ -198,7 +202,25 @@ def events(dice, calendar, row, book):
     kinds = KINDS | {"capital_option": 8 * (keys["product"] == "annuity")}
     kinds |= {"dynamic": 3 * ("dynamic" in keys or "dynamic" in row)}
     told = people.story(dice, calendar, row, kinds, SEQUELS)
-    return [event | details(dice, event["kind"], row, book) for event in told]
+    told = [event | details(dice, event["kind"], row, book) for event in told]
+    return told + _tied_to_the_term(dice, calendar, row)
+
+
+def _tied_to_the_term(dice, calendar, row):
+    """A rescission in the first policy year, or a change of term in the last, old or new."""
+
+    def dated(year):
+        day = row["start"].replace(year=row["start"].year + year) + dice.randint(1, 364) * DAY
+        return {"contract": row["id"], "date": day}
+
+    passed = calendar.start.year - row["start"].year
+    if passed <= 1 and dice.chance(0.12):
+        return [dated(0) | {"kind": "rescission"}]
+    if not row.get("term") or not dice.chance(0.3):
+        return []
+    if (last := max(0, passed) + dice.randint(1, 3)) < row["term"]:
+        return [dated(last - 1) | {"kind": "change", "term": last}]
+    return [dated(row["term"] - 1) | {"kind": "change", "term": row["term"] + dice.randint(1, 4)}]
 
 
 def details(dice, kind, row, book):
@@ -215,17 +237,25 @@ def details(dice, kind, row, book):
         {"term": elapsed + dice.randint(0, 9)} | kept,
         {"premium_term": elapsed + dice.randint(-1, 3)} | kept,
         {"birth_date": people.birth_date(dice, born + dice.randint(-2, 2))} | kept,
+        {"birth_date": people.birth_date(dice, born - 2), "keep": "premium"},
+        dice.several(
+            frequency=dice.one(1, 2, 4, 12),
+            dynamic=dice.one(0, 0.04),
+            surcharge_of_sum=dice.one(0, 0.001),
+            surcharge_of_premium=dice.one(0, 0.5),
+        ),
     )
     shifted = dice.some(0.3, shift=dice.one(-1, 1)) if method.get("method") == 3 else {}
     payment = {"amount": round(amount * dice.uniform(0.01, 0.1), 2)} | kept
     return {
-        "change": new_terms | method | shifted,
+        "change": new_terms | (method | shifted if dice.chance(0.7) else {}),
         "increase": {"increase": round(amount / 4)} | method,
         "tariff_change": {"tariff": dice.choice(book.tariffs_of("life"))} | method | kept,
         "reinstatement": method,
         "top_up": payment | dice.some(0.7, method=dice.one(1, 2, 4)),
         "withdrawal": payment | dice.some(0.7, method=dice.one(2, 4)),
         "paid_up": part,
+        "surrender": part,
         "capital_option": part,
         "missed_premium": dice.some(0.3, amount=20),
         "arrears_payment": dice.some(0.3, amount=10),
