@@ -82,9 +82,10 @@ def test_a_reinstatement_restores_the_sum():
     stop, old = ("2015-01-01", "paid_up"), scalar()
     lacking = 10_000 - old.paid_up_sum(10, old.reserve(10), 0)
     by_part = changed(stop, (DAY, "reinstatement"))
-    # The 20 premiums that fell away have borne more acquisition cost than the 15 new ones would.
-    assert by_part["premium_after"] == pytest.approx(
-        scalar(replace(PLAIN, alpha=0.0), age=45, term=15, sum_insured=lacking).premium
+    premium, part = by_part["premium_after"], scalar(age=45, term=15, sum_insured=lacking)
+    cost = 0.04 * (15 * premium - 20 * old.premium)  # 20 premiums had borne theirs before
+    assert (by_part["charges"], -part.value(0, part.spectra(premium))) == pytest.approx(
+        (cost, cost)
     )
     by_payment = changed(stop, (DAY, "reinstatement", {"method": 2}))
     assert by_payment["premium_after"] == pytest.approx(old.premium)

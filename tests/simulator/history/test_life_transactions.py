@@ -69,7 +69,7 @@ def store(folder, applied):
 
 
 def test_they_are_booked_and_verify(store, applied):
-    assert not applied.warnings
+    assert ["DeckRV § 2 allows 0.9 %" in it.problem for it in applied.warnings] == [True]
     due = applied.differences.set_index("contract")["due_to_customer"]
     assert due[due != 0].to_dict() == {"revoked": 366.07}
     assert simulator.verify(store).empty
