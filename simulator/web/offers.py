@@ -10,7 +10,7 @@ import pandas as pd
 from ...contracts.faults import Fault, InputError
 from ..history import History
 from ..pricing.trials import Case, stored_case
-from ..pricing.what_if import WhatIf, instalments_a_year, priced
+from ..pricing.what_if import NO_METHOD, WhatIf, instalments_a_year, priced
 from ..spreadsheet_text import GERMAN, PLAIN, csv_record
 from ..translation import Wording
 from .event_form import typed_event, typed_texts, with_labels
@@ -18,6 +18,7 @@ from .labels import PERIODS
 from .page_request import Visit
 
 _METHODS = {
+    NO_METHOD: "The technical premium stays",
     1: "New part",
     2: "Payment into the reserve",
     3: "Shifted start",
@@ -96,13 +97,17 @@ def _in_tariff(visit: Visit, row: Any) -> Offer:
 
 
 def _by_method(visit: Visit, row: Any, count_before: int, count: int) -> Offer:
-    say, chosen = visit.say, {"method": row["method"]}
-    kind, title = say("Method {n}", n=row["method"]), say(_METHODS[row["method"]])
+    say, chosen = visit.say, {"method": row["method"] or None}
+    kind = say("Method {n}", n=row["method"]) if row["method"] else say("Without a method")
+    title = say(_METHODS[row["method"]])
     if pd.notna(row["refused"]):
         return Offer(kind, title, refusal=say.sentences(Fault(row["refused"])))
     billed = row["premium_due_before"] / count_before, row["premium_due_after"] / count
     label = f"{say('Instalment')} {say(PERIODS[count])}"
     lines = [_line(label, *billed, say), *_lines(row, _BY_METHOD, say)]
+    if refund := row["refund"]:
+        label = say("Premium refunded") if refund > 0 else say("Further premium billed")
+        lines.append((label, "", say.figure(abs(refund))))
     if pd.notna(row["shift"]):
         lines.append((say("Start shifted, years"), "", say.figure(row["shift"], 0)))
     else:
@@ -136,7 +141,7 @@ def event_file(visit: Visit) -> str:
         event["kind"] = "tariff_change"
     elif event.get("method") in possible and "instalment" not in event:
         event["method"] = int(event["method"])
-    else:
+    elif "method" in event or NO_METHOD not in possible:
         raise InputError(Fault("This is none of the offers", "Price the change, and choose one"))
     dialect = GERMAN if visit.say.language == "de" else PLAIN
     return csv_record({"contract": visit.contract} | event, dialect)
