@@ -7,6 +7,7 @@ from dateutil.relativedelta import relativedelta
 
 from support.scenario_files import ENDOWMENT, HEALTH, read, the_fault, write
 from zillmer.scenarios.portfolio.age_rules import entry_ages
+from zillmer.simulator import check
 
 MONTHLY = '[run]\ntiming = "monthly"\n'
 
@@ -55,20 +56,25 @@ def test_an_end_gives_the_term(tmp_path, end, term):
 
 
 @pytest.mark.parametrize(
-    ("run", "day", "kind", "warned"),
+    ("run", "keys", "day", "kind", "warned"),
     [
-        ("", "2023-01-31", "surrender", True),
-        ("", "2023-01-01", "surrender", False),
-        ("", "2023-02-15", "surrender", False),
-        ("", "2023-01-31", "death", False),
-        (MONTHLY, "2023-01-31", "surrender", False),
-        (MONTHLY, "2023-01-31", "change", True),
+        ("", "", "2023-01-31", "surrender", True),
+        ("", "", "2023-01-01", "surrender", False),
+        ("", "", "2023-02-15", "surrender", False),
+        ("", "", "2023-01-31", "death", False),
+        (MONTHLY, "", "2023-01-31", "surrender", False),
+        (MONTHLY, "", "2023-01-31", "change", True),
+        (MONTHLY, 'changes = "monthly"\n', "2023-01-31", "change", False),
     ],
 )
-def test_an_event_on_the_real_anniversary_is_told_that_it_waits(tmp_path, run, day, kind, warned):
+def test_an_event_on_the_real_anniversary_is_told_that_it_waits(
+    tmp_path, run, keys, day, kind, warned
+):
     event = f'[[events]]\ncontract = "A"\ndate = {day}\nkind = "{kind}"\n'
-    warnings = read(write(tmp_path, run + ENDOWMENT + contract(entry_age=30) + event))[2]
-    assert any(warning.field == "events[1].date" for warning in warnings) == warned
+    event += "increase = 100\n" * (kind == "change")
+    found = check(write(tmp_path, run + ENDOWMENT + keys + contract(entry_age=30) + event))
+    told = found["field"][found["problem"].str.contains("waits a year")]
+    assert list(told) == ["events[1].date"] * warned
 
 
 def test_a_share_may_be_given_as_what_remains(tmp_path):
