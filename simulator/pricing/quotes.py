@@ -99,7 +99,9 @@ def _concerns(warning: Fault, tariff: str, plan: Plan) -> bool:
     """What is said of the run, of its assumptions or of another life tariff does not."""
     apart = {*plan.tariff_names} - {tariff, *plan.names_having(Trait.ADJUSTMENTS)}
     others = (f"tariffs.{name}." for name in apart)
-    return not f"{warning.field}.".startswith(("run.", "assumptions.", "variants.", *others))
+    return not f"{warning.field}.".startswith(
+        ("run.", "assumptions.", "variants.", "rfb.", *others)
+    )
 
 
 def _checked(rows: pd.DataFrame, tariff: str, line: str, plan: Plan) -> pd.DataFrame:

@@ -41,8 +41,7 @@ def life_rfb_accounts(
     if not rows:
         return None
     table = pd.DataFrame(rows, columns=COLUMNS).sort_values("year", kind="stable")
-    amounts = table[COLUMNS[2:]].round(6) + 0.0
-    return table.assign(**dict(amounts.items())).reset_index(drop=True)
+    return (table.set_index(["year", "book"]).round(6) + 0.0).reset_index()
 
 
 def _sources(rows: pd.DataFrame, plan: Plan) -> pd.DataFrame:

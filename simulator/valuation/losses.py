@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from ...contracts.arrays import Floats, Mask
 from ...contracts.law.solvency import MASS_LAPSE
@@ -70,7 +69,7 @@ class _Losses:
     def _rises(self, plan: Plan, reached: Mask, leaving: Leaving | None = None) -> Floats:
         rises = np.zeros(len(reached))
         if len(rows := np.flatnonzero(reached)):
-            contracts: pd.DataFrame = rows_at(self._contracts, rows)
+            contracts = rows_at(self._contracts, rows)
             values = present_values(plan, contracts, self._requests, leaving)
             rises[rows] = _best_estimates(values) - self._best[rows]
         return rises

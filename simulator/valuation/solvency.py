@@ -64,7 +64,8 @@ class Valuation:
         self._by_tariff = np.zeros((len(plan.tariffs), len(AMOUNTS)))
         self._is_used = np.zeros(len(plan.tariffs), bool)
         self._rows: list[pd.DataFrame] = []
-        self._counts, self._rows_done = dict.fromkeys(_COUNTS, 0.0), 0
+        self._counts: dict[str, float] = dict.fromkeys(_COUNTS, 0.0)
+        self._rows_done = 0
 
     def carry_out(self, machines: Machines, progress: Progress | None) -> Solvency:
         remarks = Remarks(self._scenario)

@@ -11,7 +11,7 @@ import pytest
 
 from support.command import zillmer
 from zillmer.contracts import InputError
-from zillmer.simulator import journal, run
+from zillmer.simulator import journal, run, solvency
 
 EXAMPLE = files("zillmer.scenarios.examples") / "life" / "expected.toml"
 
@@ -76,6 +76,8 @@ def test_a_worker_that_dies_changes_nothing_and_a_lost_scheduler_is_reported(
     assert remote.projection["new"].sum() == 600
     pd.testing.assert_frame_equal(remote.projection, local.projection, check_exact=True)
     pd.testing.assert_frame_equal(journal(tmp_path / "remote"), journal(tmp_path / "local"))
+    book = files("zillmer.scenarios.examples") / "solvency.toml"
+    assert solvency(book, scheduler=address).contracts.equals(solvency(book).contracts)
 
     with pytest.raises(InputError, match="scheduler was lost"):
         run(

@@ -94,6 +94,12 @@ def test_the_shipped_example_runs_without_a_warning_and_has_its_german(tmp_path)
     assert "Risikomarge" in Page(tmp_path / "a.html").headlines
 
 
+def test_progress_counts_the_contracts(tmp_path):
+    seen = []
+    solvency(write(tmp_path, EXAMPLE), block_size=1, progress=lambda *it: seen.append(it))
+    assert seen == [(1, 3), (2, 3), (3, 3)]
+
+
 def test_a_variant_is_stressed_on_top(tmp_path):
     text = book() + ASSUMED.replace("0.7", "2") + COSTS + "[variants.v]\nmortality_factor = 0.7"
     assert round(summary(tmp_path, text, variant="v")["underwriting_scr"], 2) == 5_566.80
