@@ -22,7 +22,7 @@ _EVENTS_BESIDE_THE_RESERVE = ("missed_premium", "arrears_payment", "dynamic", "o
 
 def on_own_bases(case, interest):
     """What has happened before `day` stays, and after it only what the tariff expects."""
-    book = case.book.without(*_BESIDE_THE_RESERVE).running(start=case.day, until=None)
+    book = case.book.without(*_BESIDE_THE_RESERVE, "life_rfb").running(start=case.day, until=None)
     past = [it for it, day in case.timed_events if day < case.day]
     book.events = [it for it in past if it["kind"] not in _EVENTS_BESIDE_THE_RESERVE]
     for key in ("adjustments", "person_limits"):

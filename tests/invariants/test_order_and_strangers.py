@@ -132,11 +132,16 @@ def _compare(case, original):
     }
 
 
+def _solvency(case, original):
+    whole_lives = case.book.but(events=[]).running(until=None)
+    return simulator.solvency(whole_lives.write(case.folder / "whole lives")).contracts
+
+
 ROUNDS = (
     (_limitation, _stock, _export, _triggers),
     (_run_expected, _explain, _compare, _what_if),
     (_apply_and_revoke, _dormancy, _statement, _quote),
-    (_run_stochastic, _update, _all_statements),
+    (_run_stochastic, _update, _all_statements, _solvency),
 )
 ELSEWHERE = {
     "ledger journal": "compared for every seed",
@@ -145,7 +150,7 @@ ELSEWHERE = {
     "serve": "shows the figures of other commands, as test_one_figure.py checks",
     "generate": "deals its contracts out to the tariffs, and so depends on their number and order",
     "close": "stores a projection's rows, as test_closed_years.py checks",
-    "demo tables": "read no scenario",
+    "demo tables schema": "read no scenario",
 }
 # What a whole book has in common: the RfB, and the rule that ageing reserves sum to at least 0.
 _SHARED_COLUMNS = ["from_rfb", "shortfall"]

@@ -44,8 +44,9 @@ class Case:
 
     @cached_property
     def facts(self):
-        """The book as an insurer would keep it: scripted, and without assumed adjustments."""
-        return self.book.without("review", "claims_inflation", "variants").running(mode="scripted")
+        """The book as an insurer would keep it: scripted, and without what grows from `from` on."""
+        forecast = "review", "claims_inflation", "cost_inflation", "variants"
+        return self.book.without(*forecast).running(mode="scripted")
 
     @cached_property
     def scenario(self):
