@@ -119,6 +119,7 @@ def main():
         ("no adjustment, 1 core", replace(plan, revisions=()), 1),
         ("an adjustment every year, 1 core", plan, 1),
         ("an adjustment every year, 2 cores", plan, 2),
+        ("the same by unit, 1 core", yearly_adjusted_plan(options.years, units=("adults",)), 1),
     ):
         timing = measure.timed(lambda p=chosen, w=workers: limitation_cost(p, contracts, w))
         timings[f"{options.years} years, {name}"] = timing.seconds

@@ -6,11 +6,12 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from support.five_ages import PRINTED, adjustment, contract, scenario, tariff
+from support.five_ages import PRINTED, adjustment, contract, event, scenario, tariff
 from support.scenario_files import read, the_fault
 from zillmer.contracts import InputError
 from zillmer.scenarios import load_scenario
 from zillmer.simulator import (
+    close,
     journal,
     ledger,
     limitation,
@@ -212,3 +213,63 @@ def test_what_is_refused(tmp_path, text, field, words):
 def test_what_is_warned_of(tmp_path, keys, fields):
     *_, warnings = read(scenario(tmp_path, GROUPED, adjustment(keys), contract("A")))
     assert [it.field for it in warnings] == fields
+
+
+@pytest.fixture(scope="module")
+def crowded(tmp_path_factory):
+    """Units, rebates, a Basistarif and dormancies without an end meet on the days of the stocks."""
+    rows = "".join(f"{x},{2e-5 * 1.1**x:.7f},0.01,{900 + x**2}\n" for x in range(101))
+    shared = 'line = "health"\ninterest = 0.02\nproportional_loading = 0.06\nyouths_apart = true\n'
+    shared += "unit_cost = { 0 = 100, 21 = 400, 65 = 300 }\nstatutory_surcharge = true\n"
+    shared += "dormancy = { large_share = { 0 = 0.3, 64 = 0.2 }, small_share = 0.05 }\n"
+    terms = "".join(
+        f'[tariffs.{name}]\n{shared}bases = {{ file = "b.csv", k = "K", base_claim = {claims} }}\n'
+        'basis_tariff = "BASIS"\n'
+        for name, claims in (("PKV", 1), ("PLUS", 1.4), ("BASIS", 0.8))
+    )
+    caps = "claims_factor = 1.3\nlimit = { absolute = 5, years = 3 }\n"
+    for day, unit, name in [
+        ("2027-01-01", "adults", "PKV"),
+        ("2027-05-01", "youths", "PKV"),
+        ("2027-07-01", "adults", "PLUS"),
+        ("2028-01-01", "children", "PKV"),
+        ("2028-01-01", "adults", "BASIS"),
+        ("2029-01-01", "adults", "PKV"),
+    ]:
+        terms += adjustment(f'unit = "{unit}"\n{caps}interest = 0.01\nunit_cost = 350', day, name)
+    book = "".join(contract(f"age{age}", age, "2026-03-01") for age in (5, 14, 19, 40))
+    for name, age, day, keys in [
+        ("large", 63, "2026-09-01", 'type = "large"'),
+        ("rebated", 40, "2027-03-01", 'type = "large"'),
+        ("small", 63, "2026-03-01", 'type = "small"'),
+        ("partial", 63, "2026-03-01", 'type = "partial"\ntariff = "PLUS"'),
+    ]:
+        book += contract(name, age, "2026-03-01") + event(name, day, "dormancy", keys)
+    ends = "".join(event(it, "2030-06-01", "resumption") for it in ("large", "small", "partial"))
+    run_keys = '[run]\ntiming = "monthly"\nbusiness_year = true\nuntil = 2031-12-31\n'
+    folder, bases = tmp_path_factory.mktemp("crowded"), "age,q,w,K\n" + rows
+    run(scenario(folder, run_keys, terms, book, ends, b_csv=bases), folder / "out")
+    close(folder / "out", 2027, booked="2028-01-02")
+    return folder / "out", f'{run_keys}portfolio = "stock.csv"\n{terms}{ends}', bases
+
+
+@pytest.mark.parametrize("day", [{"year": 2027}, {"as_of": "2028-01-01"}, {"as_of": "2027-07-01"}])
+def test_any_stock_goes_on_as_the_unbroken_run(crowded, tmp_path, day):
+    store, text, bases = crowded
+    stock(store, out=tmp_path / "stock.csv", **day)
+    run(scenario(tmp_path, text, b_csv=bases), tmp_path / "out")
+    columns = ["premium", "premium_due", "reserve_end", "old_age_fund", "transfer_value"]
+    went_on, unbroken = (
+        ledger(it).query("date >= '2028-01-01'")[columns] for it in (tmp_path / "out", store)
+    )
+    assert len(went_on) == 8 * 4 and went_on.to_numpy() == approx(unbroken.to_numpy(), abs=1e-5)
+
+
+def test_all_of_it_verifies_and_resumes_at_the_book_premium(crowded):
+    store = crowded[0]
+    assert verify(store).empty
+    (resumed,) = journal(store, "partial").query("kind == 'resumption'").itertuples()
+    book = quote(store.parent / "scenario.toml", "PLUS", 63, start="2030-06-01")
+    assert (resumed.tariff, resumed.premium_after) == ("PLUS", approx(book["premium"][0]))
+    letter = statement(store, "large", "2027-01-01")["figures"]
+    assert letter["premium"]["total"] == approx(0.3 * letter["premium_resumed"], abs=0.01)
