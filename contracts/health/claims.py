@@ -57,7 +57,7 @@ def whittaker(observed: Floats, weights: Floats, smoothing: float) -> Floats:
     roots, differences = np.sqrt(weights), np.diff(np.eye(len(weights)), 2, axis=0)
     equations = np.vstack([np.diag(roots), np.sqrt(smoothing) * differences])
     wanted = np.append(roots * np.nan_to_num(observed), np.zeros(len(differences)))
-    return np.linalg.lstsq(equations, wanted, rcond=None)[0]
+    return np.linalg.lstsq(equations, wanted, rcond=None)[0].astype(np.float64)
 
 
 def group_profile(bases: Bases, start: int, stop: int) -> float:

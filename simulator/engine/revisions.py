@@ -232,7 +232,7 @@ def _review(
         sexes: tuple[Sex | None, ...] = ("m", "f") if apart else (None,)
         for sex in sexes:
             own = [it for it in replacing if it.sex in (None, sex) or isinstance(it, Revision)]
-            due = [unit for unit in versions.units if not any(reaches(it, unit) for it in own)]
+            due: list[Unit] = [u for u in versions.units if not any(reaches(it, u) for it in own)]
             for units in versions.sharing(due) if due else ():
                 calculated = math.prod(
                     it.claims_factor

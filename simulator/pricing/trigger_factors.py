@@ -60,8 +60,10 @@ def claims_by_age(
     parts = []
     for versions, claims in _compared(scenario, observed, day):
         assert claims is not None
-        for unit in (it for it in versions.units if (claims["unit"] == it).any()):
+        for unit in versions.units:
             own, tariff = claims[claims["unit"] == unit], versions[unit]
+            if own.empty:
+                continue
             trend = _claims_factor(tariff, own)
             growth = trend["projected"] / (trend[_BASE_CLAIMS[-1]] or np.nan)
             ages = by_age.claims_by_age(tariff, own, growth, smoothing)
