@@ -1,6 +1,7 @@
 """The contracts of a history, each in its latest version."""
 
 import json
+import re
 from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property, reduce
 from typing import Any
@@ -155,7 +156,16 @@ class StoredPortfolio:
         all_texts = reduce(lambda left, right: left.concat("\n").concat(right), texts)
         births = [table.c[it] for it in _BIRTH_DATES if it in self._columns and birthdays(word)]
         is_born = (it.in_(birthdays(word)) for it in births)
-        return sa.or_(*is_born, all_texts.self_group().regexp_match(pattern_of(word, by_sound)))
+        return sa.or_(*is_born, self._matches(all_texts, pattern_of(word, by_sound)))
+
+    def _matches(self, text: sa.ColumnElement[str], pattern: str) -> sa.ColumnElement[bool]:
+        if not self._in_sqlite:
+            return text.self_group().regexp_match(pattern)
+        # SQLite's REGEXP would hand Python the long pattern anew with each row.
+        search, name = re.compile(pattern).search, f"matches_{hash(pattern) % 2**63}"
+        connection: Any = self._reader.connection.connection.driver_connection
+        connection.create_function(name, 1, lambda text: search(text) is not None)
+        return sa.Function(name, text, type_=sa.Boolean())
 
 
 def _storable(text: str) -> bool:

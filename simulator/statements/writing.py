@@ -58,9 +58,11 @@ def statement(
     return {**made, "warnings": [str(warning) for warning in mailing.warnings]}
 
 
-def letter_in(history: History, contract: str, as_of: date, lang: Language) -> Letter:
+def letter_in(
+    history: History, contract: str, as_of: date, lang: Language, dated: date | None = None
+) -> Letter:
     """`statement` on a history that is open."""
-    return _mailing(history, as_of, None, _wording(lang), None).of_contract(contract)
+    return _mailing(history, as_of, dated, _wording(lang), None).of_contract(contract)
 
 
 def all_statements(

@@ -1,6 +1,5 @@
 """The words, figures and days of a page in the reader's language."""
 
-from collections.abc import Collection
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -24,13 +23,9 @@ class Wording:
     A finished text without German stays English, and is noted in `lacking`.
     """
 
-    def __init__(self, language: str, names: Collection[str] = ()) -> None:
+    def __init__(self, language: str) -> None:
         self.language: Language = as_language(language)
         self.lacking: list[str] = []
-        self._names = names
-
-    def keeping(self, names: Collection[str]) -> "Wording":
-        return Wording(self.language, {*self._names, *names})
 
     def __call__(self, english: str, /, **values: Any) -> str:
         text = entries().get(english, english) if self.language == "de" else english
@@ -54,7 +49,7 @@ class Wording:
 
     def ready_made(self, text: str) -> str:
         """Translate a text in which the figures and names are already filled in."""
-        if self.language == "en" or isinstance(text, Verbatim) or text in self._names:
+        if self.language == "en" or isinstance(text, Verbatim):
             return text
         if (translated := german(text)) is None:
             self.lacking.append(text)

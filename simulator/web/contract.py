@@ -67,9 +67,7 @@ def contract_page(visit: Visit) -> Response:
             quoted = offers.offers(visit, latest)
     page, stated = explanation_page(it, tables=False), contracts.iloc[0]
     charts, reserve, *_ = page.sections
-    headlines = [
-        *key_figures(letter, say),
-        *_at_the_end(it, say),
+    balances = [
         replace(say.headline(page.headlines[0]), label=Words(say.language, it.line)("reserve")),
         *_values(values[values["contract"] == it.contract], say),
     ]
@@ -85,7 +83,8 @@ def contract_page(visit: Visit) -> Response:
         others=related[related["id"] != it.contract],
         forecast_begins=forecast_begins,
         shows_forecast=shows_forecast,
-        headlines=headlines,
+        headlines=[*key_figures(letter, say), *_at_the_end(it, say)],
+        balances=balances,
         warnings=[say.ready_made(warning) for warning in page.warnings],
         fields=list(event_form.fields(visit, history.plan, line, day)),
         quoted=quoted,

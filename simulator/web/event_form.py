@@ -20,7 +20,7 @@ from ..history.booking.revoke import stored_kind
 from ..history.explaining.words import Words
 from ..pricing.what_if import priced_kinds
 from ..translation import Wording
-from .labels import AMOUNTS_THAT_ARE_SHARES, CHOICES, FIELDS, FIELDS_OF_KINDS, KINDS
+from .labels import AMOUNTS_THAT_ARE_SHARES, CHOICES, FIELDS, FIELDS_OF_KINDS, KINDS, RARE_FIELDS
 from .page_request import Visit
 
 _COLUMNS = {it.name: it for it in event_columns(()) if it.name != "contract"}
@@ -38,6 +38,10 @@ class Field:
     needed_by: list[str]
     input: str  # date, figure or text
     options: dict[str, str] | None
+
+    @property
+    def is_rare(self) -> bool:
+        return self.name in RARE_FIELDS
 
 
 def line_of(plan: Plan, contract: pd.DataFrame) -> str:
@@ -72,7 +76,10 @@ def fields(visit: Visit, plan: Plan, line: str, day: date) -> Iterator[Field]:
     for name in _in_order({name for names in takes.values() for name in names}, FIELDS):
         by_label: dict[str, list[str]] = {}
         for kind in (kind for kind in kinds if name in takes[kind]):
-            by_label.setdefault(field_label(name, kind, say), []).append(kind)
+            label = field_label(name, kind, say)
+            if name == "tariff" and _offers_tariffs(events[kind], line):
+                label = say("New tariff; empty for all that are open")
+            by_label.setdefault(label, []).append(kind)
         column = _COLUMNS[name]
         shape = "figure" if column.is_numeric else "date" if column.kind == "date" else "text"
         for label, own in by_label.items():
@@ -93,10 +100,13 @@ def _asked_for(event: Event, line: str) -> set[str]:
     return names
 
 
+def _offers_tariffs(event: Event, line: str) -> bool:
+    return has_offers(event.kind.name.lower(), line) and "method" not in event.takes
+
+
 def _needs(event: Event, name: str, line: str) -> bool:
-    """Where the offers are tariffs and not methods, all are offered unless one is named."""
-    is_offered = has_offers(event.kind.name.lower(), line) and "method" not in event.takes
-    return name == "date" or (name in event.needs and not (name == "tariff" and is_offered))
+    is_offered = name == "tariff" and _offers_tariffs(event, line)
+    return name == "date" or (name in event.needs and not is_offered)
 
 
 def typed_texts(visit: Visit) -> dict[str, str]:

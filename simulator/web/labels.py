@@ -46,6 +46,15 @@ FIELDS = {
     "method": "Method",
     "shift": "Method 3: shift, years",
 }
+# A long form shows these only on request.
+RARE_FIELDS = {
+    "premium",
+    "dynamic",
+    "surcharge_of_sum",
+    "surcharge_of_premium",
+    "birth_date",
+    "shift",
+}
 # Where a kind gives a field another meaning.
 FIELDS_OF_KINDS = {
     ("dynamic", "amount"): "Share accepted; 0 % declines",

@@ -1,24 +1,25 @@
 """What a booking does to a contract. A preview and a receipt both compare two histories."""
 
+from collections import deque
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ...contracts.faults import InputError
 from ..history import History, standing
 from ..history.overlays import parting_days
-from ..reports.explanation_page import JOURNAL_AMOUNTS
 from ..reports.page import NOTHING, Headline
-from ..statements.writing import letter_in
+from ..statements.letters import Letter
+from ..statements.side_by_side import letters_side_by_side
 from ..translation import Wording
 from .event_form import described, kind_label
 from .key_figures import agreed_terms, key_figures
 
-_PAYMENTS = ("paid_out", "paid_in", "refund")
+_PAYMENTS = {"paid_out": "Payout", "paid_in": "To pay in", "refund": "Refund of premium"}
+# A receipt has the letters of the preview just before it.
+_recent_letters: deque[tuple[object, list[Letter | None]]] = deque(maxlen=4)
 
 
 class Cell(NamedTuple):
@@ -65,21 +66,32 @@ def outcome(before: History, after: History, contract: str, request: Any, say: W
     note = say("part of what is due") if is_due else say("on the day of effect")
     note = say("is taken back") if is_revoked else note
     payments = [
-        Headline(say(JOURNAL_AMOUNTS[name]), say.figure(own[name].sum()), "EUR", note)
-        for name in _PAYMENTS
+        Headline(say(label), say.figure(own[name].sum()), "EUR", note)
+        for name, label in _PAYMENTS.items()
         if own[name].sum()
     ]
-    old, new = (dict(_figures(it, contract, day, say)) for it in (before, after))
+    old, new = (dict(_figures(it, say)) for it in _letters(before, after, contract, day, say))
     rows = [(label, old.get(label, Cell()), new.get(label, Cell())) for label in old | new]
     fields = list(described(request, say))
     return Outcome(event_title(request, booking, say), fields, day, [effect, *payments], rows)
 
 
-def _figures(
-    history: History, contract: str, day: date, say: Wording
-) -> Iterator[tuple[str, Cell]]:
-    with suppress(InputError):  # there is no letter on a day before the contract's history
-        letter = letter_in(history, contract, day, say.language)
+def _letters(
+    before: History, after: History, contract: str, day: date, say: Wording
+) -> list[Letter | None]:
+    # The checksums stand for all that the histories hold. Only a booking's own row has the time.
+    contents = [it.reader.written.checksums for it in (before, after)]
+    key = [{**it, "booking": 0} for it in contents], contract, day, say.language
+    for known, letters in _recent_letters.copy():
+        if known == key:
+            return letters
+    letters = letters_side_by_side([before, after], contract, day, say.language)
+    _recent_letters.append((key, letters))
+    return letters
+
+
+def _figures(letter: Letter | None, say: Wording) -> Iterator[tuple[str, Cell]]:
+    if letter:
         yield say("Status"), Cell(say.status(letter["status"]))
         yield from ((it.label, Cell(it.value, it.note)) for it in key_figures(letter, say))
         yield from ((label, Cell(value)) for label, value in agreed_terms(letter).items())

@@ -77,4 +77,4 @@ def _are_one(events: list[dict], booking: Any) -> bool:
     """Equal events are revoked together."""
     keys = {(it["contract"], it["date"], it["kind"]) for it in events}
     is_all = len(events) == booking["events"] + booking["revoked"]
-    return len(keys) == 1 and is_all and not booking["restated"]
+    return len(keys) == 1 and is_all and not booking["restated"] and not booking["tariff_versions"]

@@ -114,7 +114,7 @@ def _letter(visit: Visit) -> Response:
     with visit.agreed_history(visit.day("known_at")) as history:
         day = contract.chosen_day(visit, history, history.contracts([visit.contract]))
         day = min(day, _LAST_LETTER)
-        letter = letter_in(history, visit.contract, day, visit.say.language)
+        letter = letter_in(history, visit.contract, day, visit.say.language, visit.day("dated"))
     name = visit.say("Letter {name} {day}.pdf", name=visit.contract, day=day)
     return _download(_pdf()(letter), "application/pdf", name)
 

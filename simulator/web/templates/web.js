@@ -7,15 +7,26 @@ for (const chosen of document.querySelectorAll(".timeline .chosen, #ledger .tota
 
 // Ask only for what the chosen kind of event takes.
 const kind = document.querySelector(".change [name=kind]");
+const more = document.querySelector(".change .more");
+const MANY_FIELDS = 8;
+let showsAll = false;
 function showFields() {
-  for (const label of document.querySelectorAll(".change label")) {
-    label.hidden = !label.dataset.kinds.split(" ").includes(kind.value);
-    label.control.disabled = label.hidden;
+  const labels = [...document.querySelectorAll(".change label")];
+  const own = labels.filter((label) => label.dataset.kinds.split(" ").includes(kind.value));
+  const folds = own.length > MANY_FIELDS && !showsAll;
+  const folded = own.filter((label) => folds && label.matches(".rare") && !label.control.value);
+  for (const label of labels) {
+    label.hidden = label.control.disabled = !own.includes(label) || folded.includes(label);
     label.control.required = label.dataset.neededBy.split(" ").includes(kind.value);
   }
+  more.hidden = !folded.length;
 }
 if (kind) {
   kind.addEventListener("change", showFields);
+  more.addEventListener("click", () => {
+    showsAll = true;
+    showFields();
+  });
   addEventListener("pageshow", showFields);
   showFields();
 }

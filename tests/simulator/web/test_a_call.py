@@ -62,6 +62,9 @@ def test_search_preview_book_letter_and_revoke(tab, desk):
 
 def test_an_offer_is_booked_anew_after_a_second_writer(tab, desk):
     tab.goto(f"{desk.origin}/contracts/B")
+    assert tab.get_by_label("Neuer Tarifbeitrag").is_hidden()
+    tab.get_by_role("button", name="Weitere Felder").click()
+    assert tab.get_by_label("Neuer Tarifbeitrag").is_visible()
     tab.get_by_label("Neuer Zahlbeitrag").fill("210")
     submit(tab, "Berechnen")
     follow(tab, tab.get_by_role("link", name="Vorschau").last)

@@ -10,6 +10,7 @@ from support.pages import comparison, headlines
 from support.plain_book import plain_book
 from support.served import served
 from zillmer.simulator import apply, bookings, run, verify
+from zillmer.simulator.web.outcome import _recent_letters
 from zillmer.tables import database
 from zillmer.tables.location import locate
 from zillmer.tables.locking import sole_writer
@@ -50,6 +51,7 @@ def test_an_event_is_previewed_booked_once_revoked_and_booked_again(on_each_data
     booked, again = sorted(answers, key=lambda it: it.status)
     assert (booked.status, booked.headers["location"]) == (303, "/bookings/1")
     assert (again.status, again.button, 'href="/bookings/1"' in again.text) == (409, None, True)
+    _recent_letters.clear()  # so that the receipt is made from what is stored
     receipt = site.get("/bookings/1").text
     assert (comparison(receipt), headlines(receipt)) == (figures, headlines(preview.text))
     assert "Booked on 2027-04-15 by Kim." in receipt
