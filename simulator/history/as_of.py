@@ -10,7 +10,7 @@ from ...contracts.faults import Fault, InputError
 from ...contracts.line import Trait
 from ...contracts.lines import has
 from ...contracts.months import YEAR, first_day, month_of
-from ...events.plan import Plan
+from ...events.plan import Plan, product_of
 from .stored import History
 
 
@@ -53,6 +53,28 @@ def entries_by(plan: Plan, journal: pd.DataFrame, day: date) -> pd.DataFrame:
     unborn = numbers[(journal["kind"].array == "issue") & (effective > np.datetime64(day))]
     past = effective <= np.datetime64(last_effective_day(plan, day))
     return journal[past & ~np.isin(numbers, unborn)]
+
+
+def still_covered(
+    plan: Plan, contracts: pd.DataFrame, journal: pd.DataFrame, day: date
+) -> pd.DataFrame:
+    """The entries that have ended a term on the first of this month, though it runs past `day`.
+
+    A start in mid-month is booked on the first, and so is the end. An annuity or a claim covers
+    nothing in those days.
+    """
+    if "stated_start" not in contracts:
+        return journal.iloc[:0]
+    later = contracts["number"][contracts["stated_start"].dt.day > day.day]
+    covering = [
+        it.name
+        for it in plan.tariffs
+        if has(it.line, Trait.AGREED_TERMS) and product_of(it) != "annuity"
+    ]
+    ends = journal["kind"].isin(["maturity", "expiry"]) & journal["tariff"].isin(covering)
+    ends &= journal["effective"] == pd.Timestamp(day.replace(day=1))
+    claims = journal["contract"][journal["status"] == "claim"]
+    return journal[ends & journal["contract"].isin(later) & ~journal["contract"].isin(claims)]
 
 
 def refuse_after_run(history: History, day: date) -> None:

@@ -301,4 +301,5 @@ class Situation:
         """Reaching the end of the mortality table is booked as a death, but does not count."""
         deaths = (entry for entry in self.entries if entry.kind == "death")
         reported = any(entry.note != "end_of_table" for entry in deaths)
+        reported |= self.is_rescinded and self.died_on is not None
         return reported or self.death_is_pending or self.entries[0].status == "claim"

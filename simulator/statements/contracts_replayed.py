@@ -18,7 +18,7 @@ from ...events.inputs import request_frame, stated, with_persons
 from ...events.plan import Plan
 from ..engine.block import moments
 from ..history import History
-from ..history.as_of import entries_by, last_effective_day, value_day
+from ..history.as_of import entries_by, last_effective_day, still_covered, value_day
 from .contract_on_day import NOTICE_MONTHS, Fate, Situation, months_after
 from .future_benefits import Courses, by_contract, health_courses, life_courses, trial_requests
 
@@ -26,11 +26,13 @@ from .future_benefits import Courses, by_contract, health_courses, life_courses,
 def begun(contracts: pd.DataFrame, journal: pd.DataFrame, plan: Plan, as_of: date) -> pd.DataFrame:
     """The contracts whose history has begun, each with whether it is `in_force` on the day.
 
-    One that ends on the next day still is, though a month's last letter includes that day.
+    One that ends on the next day still is, though a month's last letter includes that day. So is
+    one whose term runs some days past its booked end.
     """
     entries = entries_by(plan, journal, as_of)
     contracts = contracts[contracts["number"].isin(entries["contract"])]
     ends = entries[(entries["status"] == "ended") & (entries["effective"] <= pd.Timestamp(as_of))]
+    ends = ends[~ends["contract"].isin(still_covered(plan, contracts, entries, as_of)["contract"])]
     # An increase or a resumption on the day puts off a cancellation, as a listed change does.
     renewals = entries[entries["kind"].isin(["dynamic", "resumption"])]
     renewed = renewals["contract"][renewals["effective"] >= pd.Timestamp(as_of)]

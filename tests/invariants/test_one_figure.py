@@ -22,7 +22,11 @@ A_CENT = 0.0101  # between figures that are rounded apart
 def people_see(case):
     """Letters and stock of a history that knows nothing of later days."""
     known = case.known
-    return known, known.letters(case.today), known.stock(case.today).set_index("contract")
+    letters, stock = known.letters(case.today), known.stock(case.today).set_index("contract")
+    # Between its booked and its real end, a stock has the benefit that the letter has paid.
+    over = [name for name, it in letters.items() if it["status"] == "ended" and name in stock.index]
+    over = [it for it in over if pd.notna(stock.loc[it].get("stated_start"))]
+    return known, {name: it for name, it in letters.items() if name not in over}, stock.drop(over)
 
 
 def _unknown_to_the_letter(case):

@@ -34,7 +34,7 @@ class ListedChanges:
         yearly, soonest = on_anniversaries(days, starts, phases), in_any_month(days, starts, phases)
         # A change goes by the tariff and term that earlier ones leave, so each round settles at
         # least one more of a contract's changes.
-        self.due, is_settled = yearly, False
+        self.due, self._too_late, is_settled = yearly, np.zeros(len(rows), bool), False
         while not is_settled:
             rule = policies.bases.terms["changes"][self.on("tariff", days - _DAY)]
             old, new = self.on("term", days - _DAY), requests["term"]
@@ -47,11 +47,14 @@ class ListedChanges:
             self.waits_unasked: Mask = could_be_sooner & (rule == Changes.UNSTATED)
             is_sooner = could_be_sooner & (rule == Changes.MONTHLY)
             due = np.select([is_in_time, is_sooner], [month, soonest], yearly)
-            self.due, is_settled = due, np.array_equal(due, self.due)
+            too_late = self.listed & (due > starts + YEAR * old)  # to alter the term
+            is_settled = np.array_equal(due, self.due) and np.array_equal(too_late, self._too_late)
+            self.due, self._too_late = due, too_late
 
     def on(self, name: str, days: Numbers) -> Ints:
         """The tariff, term or frequency that each request's contract has on these days."""
-        latest = self._latest(self._requests[name] >= 0, days)
+        chosen = (self._requests[name] >= 0) & ~(self._too_late & (name == "term"))
+        latest = self._latest(chosen, days)
         return np.where(latest < 0, self._first[name], self._requests[name][latest]).astype(
             np.int64
         )

@@ -21,6 +21,7 @@ from .payment_terms import names_any
 _EXITS = (Kind.LAPSE, Kind.PAID_UP, Kind.SURRENDER)
 _DAY = np.timedelta64(1, "D")
 _LAST_DAY = np.datetime64("9999-12-31")
+_NEVER = 10_001 * YEAR  # after the end of any run
 
 
 class _Calendar(NamedTuple):
@@ -171,8 +172,14 @@ def _with_rescissions(
     in_first_year = (passed >= 0) & (passed < YEAR + calendar.before_real_anniversary)
     in_time = rescissions & in_first_year & (calendar.begins - calendar.starts < YEAR)
     policies.notices.rescissions = requests[in_time]
-    is_void = np.isin(requests["row"], requests["row"][in_time]) & ~rescissions
-    is_void &= (due == calendar.begins) & (phases > Phase.TAKEOVER)
+    is_rescinded = np.isin(requests["row"], requests["row"][in_time])
+    is_void = is_rescinded & ~rescissions & (due == calendar.begins) & (phases > Phase.TAKEOVER)
+    # An unpaid premium is a reason to rescind, so nobody need be told that it is no longer owed.
+    is_forgiven = (
+        is_rescinded & (requests["kind"] == Kind.MISSED_PREMIUM) & (due >= calendar.begins)
+    )
+    is_forgiven &= in_first_year
+    due = np.where(is_forgiven, _NEVER, due)
     # Taken over after its first year, a contract's figures reflect a rescission of that year.
     first_day = np.where(in_first_year & ~in_time, calendar.starts, calendar.begins)
     return np.where(rescissions, first_day, due), np.where(is_void, Phase.PREMIUM_NOTICES, phases)

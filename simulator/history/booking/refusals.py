@@ -42,14 +42,19 @@ def judged(before: Replay, after: Replay, facts: NewFacts) -> Verdict:
 def _judge_new(new: pd.DataFrame, replay: Replay, facts: NewFacts, verdict: Verdict) -> None:
     refused, until = _by_request(replay.result), replay.plan.until
     unbooked = new[~new["number"].isin(replay.journal["request"])]
+    # A rescission may come in one file with the events that it voids.
+    booked = new.drop(unbooked.index)
+    rescinded = set(booked["contract"][booked["kind"] == "rescission"])
     for number, contract, kind in unbooked[["number", "contract", "kind"]].to_numpy():
         if refusal := refused.get(number):
             # A run too only warns of a scenario's event after the contract's end.
-            if refusal.ended and facts.command == "update":
+            if refusal.ended and (facts.command == "update" or contract in rescinded):
                 verdict.warnings.append(replace(refusal, remedy="It is void"))
             else:
                 verdict.faults.append(refusal)
-        elif until and kind != "dynamic":  # an answer to an offer has no entry
+        elif (
+            until and contract not in rescinded and kind != "dynamic"
+        ):  # an answer to an offer has no entry
             problem = f"This is stored, but has no effect up to the history's end on {until}"
             verdict.warnings.append(Refusal(contract, number, "date", problem))
 

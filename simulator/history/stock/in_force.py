@@ -24,6 +24,7 @@ from ...projection.totals import shows_ageing_reserves
 from ..as_of import refuse_after_run
 from ..editions import of_older_edition
 from ..stored import History
+from .last_days import in_their_last_days
 from .unsettled_deaths import unsettled_deaths
 
 # Every stock has these, in this order. The others follow where some contract has a value.
@@ -118,7 +119,7 @@ def _in_force(
             yield contracts if (started & known).all() else contracts[started & known]
 
     moment = {"stock_at_closing": at_closing, "stock_on_eve": month > month_of(day)}
-    yield from _replayed(history, begun(), month, doubts, **moment)
+    yield from _replayed(history, begun(), month, doubts, day, **moment)
     for problem, count in (+doubts).items():
         findings.warn(Fault(f"{problem}: {count:,}", _REMEDIES[problem], history.name))
     findings.warnings += unsettled_deaths(history, day, month)
@@ -129,12 +130,15 @@ def _replayed(
     chunks: Iterator[pd.DataFrame],
     month: int,
     doubts: Counter[str],
+    day: date | None = None,
     **moment: bool,
 ) -> Iterator[pd.DataFrame]:
+    """On a `day` within the month, some may be in force although their end has been booked."""
     plan = replace(
         history.plan, until=first_day(month), stock_months=(month,), spot_rates=(), **moment
     )
     last_blocks: deque[Block] = deque()  # of each chunk
+    ending: deque[pd.DataFrame | None] = deque()
 
     def blocks() -> Iterator[Block]:
         for contracts in filter(len, chunks):
@@ -143,6 +147,7 @@ def _replayed(
             doubts[_FORECAST] += int((requests["drawn"] & past).sum())
             own = list(cut(plan, contracts, requests))
             last_blocks.append(own[-1])
+            ending.append(day and in_their_last_days(history, contracts, day))
             yield from own
 
     parts: list[pd.DataFrame] = []
@@ -150,6 +155,7 @@ def _replayed(
         parts += [] if result.stock is None else [result.stock]
         if block is last_blocks[0]:
             last_blocks.popleft()
+            parts += [it for it in [ending.popleft()] if it is not None and len(it)]
             if parts and len(rows := _presented(pd.concat(parts, ignore_index=True))):
                 yield rows
             parts = []

@@ -153,7 +153,8 @@ def test_an_end_is_moved_up_to_the_real_anniversary():
 
 def test_a_capital_option_follows_the_moved_end():
     events = ("2031-03-01", "capital_option"), ("2031-10-01", "change", {"term": 22})
-    assert lived(*events, **ANNUITY).journal["paid_out"].iloc[-1] == 125_462.16
+    void = ("2033-05-01", "change", {"term": 40})
+    assert lived(*events, void, **ANNUITY).journal["paid_out"].iloc[-1] == 125_462.16
 
 
 def test_a_premium_that_leaps_brings_a_warning():
@@ -298,7 +299,7 @@ def test_a_rescission_undoes_the_issue_and_voids_even_a_death(timing):
     assert (result.journal["effective"] == "2010-01-01").all()
     assert not result.journal[["paid_in", "paid_out", "charges"]].sum().any()
     assert (result.ledger.empty, result.totals.any()) == (True, False)
-    assert [it.ended for it in result.refusals] == [True, True]
+    assert [it.ended for it in result.refusals] == [True]
 
 
 @pytest.mark.parametrize("received", [1400.0, np.nan])

@@ -84,6 +84,32 @@ def test_a_revoked_rescission_brings_the_contract_back(store, folder, tmp_path):
     assert_same(*(simulator.ledger(it, "revoked") for it in (copy, folder / "plain.db")))
 
 
+def test_a_rescission_comes_in_one_file_with_what_it_voids(folder, tmp_path):
+    kinds = {"missed_premium": "2010-01-01", "death": "2010-01-20", "rescission": "2010-02-10"}
+    events = [{"contract": "more", "date": day, "kind": kind} for kind, day in kinds.items()]
+    store = shutil.copy(folder / "plain.db", tmp_path)
+    applied = simulator.apply(store, events, booked="2010-02-11")
+    assert [it.row for it in applied.warnings] == [2]
+    assert letter(store, "more", "2010-02-11", lang="en")["salutation"] == "Dear Sir or Madam,"
+
+
+def test_a_contract_begun_in_mid_month_is_listed_until_its_real_end(tmp_path):
+    book = "id,tariff,start,entry_age,sex,term,sum_insured\n"
+    book += "A,KLV,2010-03-15,40,m,10,50000\nB,KLV,2010-03-01,40,m,10,50000\n"
+    simulator.run(write(tmp_path, RUN + TARIFFS, book_csv=book), db=str(store := tmp_path / "a.db"))
+    for day, wanted in (("2020-03-01", ["A"]), ("2020-03-14", ["A"]), ("2020-03-15", [])):
+        listed = simulator.stock(store, day, out=tmp_path / f"{day}.csv")
+        assert list(listed["contract"]) == wanted
+        assert (listed["reserve"].sum(), listed["balance_sheet_reserve"].sum()) == (
+            50_000 * len(wanted),
+            0,
+        )
+        simulator.all_statements(store, day, out := tmp_path / day, format="json", workers=1)
+        assert len(list(out.glob("*.json"))) == len(wanted)
+    found = simulator.check(write(tmp_path, RUN.replace("book", "2020-03-14") + TARIFFS))
+    assert found["problem"].str.contains("expires on the day of the takeover").any()
+
+
 def test_a_refused_transaction_books_nothing(store):
     late = {"contract": "more", "date": "2011-01-01", "kind": "rescission"}
     with pytest.raises(InputError, match="first policy year"):
