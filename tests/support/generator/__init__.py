@@ -48,8 +48,11 @@ def possible(book, folder):
             for rows, file in ((book.events, "events.csv"), (book.contracts, "contracts.csv"))
         )
         smaller = book.but(events=events).only(contracts)
-        # An event that the engine refuses leaves no trace, so all of those show in one pass.
-        if len(contracts) == len(book.contracts):
+        # An event that the engine refuses leaves no trace, so all of those show in one pass. But
+        # others are timed by the tariff, term and frequency that it has asked for.
+        gone = (it for it in book.events if it not in events)
+        retimes = any({"tariff", "term", "frequency"} & set(it) for it in gone)
+        if len(contracts) == len(book.contracts) and not retimes:
             return smaller
         book = smaller
 
