@@ -35,7 +35,7 @@ options = {"browser": False, "announce": announced.put}
 threading.Thread(target=serve, args=[results], kwargs=options, daemon=True).start()
 address = announced.get(timeout=60).replace("/?", "/contracts/L-MUSTER?")
 with build_opener(HTTPCookieProcessor(CookieJar()), ProxyHandler({})).open(address) as page:
-    assert b"Top up" in page.read()
+    assert b"<b>Top up" in page.read()
 
 server, scenario = os.environ["ZILLMER_TEST_POSTGRES"], folder / "life" / "changes.toml"
 with psycopg.connect(server, autocommit=True) as connection:

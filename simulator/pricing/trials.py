@@ -126,18 +126,18 @@ def made_void(case: Case, trials: dict[str, pd.DataFrame]) -> Iterator[tuple[lis
 
     Such an event may lie many years ahead, so this runs to the end, as a booking does.
     """
-    listed = case.requests[~case.requests["drawn"]].set_index("number")
-    if listed.empty or not trials:
+    listed = case.requests[~case.requests["drawn"]].set_index("number").to_dict("index")
+    if not listed or not trials:
         return
     copies, names = Copies(case.contracts, case.requests, list(trials.values())), list(trials)
     refusals = copies.run(case.plan, case.plan.until).refusals
-    if not (refusals := [it for it in refusals if it.request in listed.index]):
+    if not (refusals := [it for it in refusals if it.request in listed]):
         return
     as_listed = run_listed(case.plan, case.contracts, case.requests, case.plan.until)
     void_anyway = {it.request for it in as_listed.refusals}
     found: dict[str, list[str]] = {}
     for it in (it for it in refusals if it.request not in void_anyway):
-        kind, day = listed["kind"][it.request], listed["date"][it.request].date()
+        kind, day = listed[it.request]["kind"], listed[it.request]["date"].date()
         sentence = f"The {kind} of {day} would become void. {it.problem}"
         found.setdefault(sentence, []).append(names[copies.copy_of(it.contract)])
     yield from ((list(dict.fromkeys(own)), sentence) for sentence, own in found.items())

@@ -41,8 +41,10 @@ def receipt(visit: Visit) -> Response:
         undone = booking["revoked_by"]
         if booking["command"] in ("apply", "revoke") and _are_one(events, booking):
             whose = named.loc[events[0]["contract"]]
-            pair = (Remembering(Forecast(it).agreed) for it in (history.after(number - 1), after))
-            done = outcome(*pair, whose["id"], events[0], say)
+            was, now = (
+                Remembering(Forecast(it).agreed) for it in (history.after(number - 1), after)
+            )
+            done = outcome(was, now, whose["id"], events[0], say)
             letter_day = max(done.day, min(booking["booked"].date(), after.plan.until or date.max))
             if events[0]["booking"] == number:
                 requests = history.reader.requests([events[0]["contract"]])
