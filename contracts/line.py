@@ -20,6 +20,8 @@ class Trait(Flag):
     DIES_WITH_PERSON = auto()  # a death ends all of a person's contracts that have this trait
     MONTHLY_TIMING = auto()  # it runs under monthly timing only
     OPTIONAL_SUM = auto()  # its sum insured may be 0 or empty, so its cohort judges it
+    MONTHLY_CHANCE = auto()  # a stochastic run has its cohort `draw` at the end of every month
+    RIDERS = auto()  # its contracts may ride on other life contracts; see `events.riders`
 
 
 @dataclass(frozen=True)

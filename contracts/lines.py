@@ -6,11 +6,12 @@ from importlib.util import find_spec
 from operator import or_
 from typing import Any
 
+from .disability.line import DISABILITY
 from .health.line import HEALTH
 from .life.line import LIFE
 from .line import Columns, Trait
 
-LINES = {line.name: line for line in (LIFE, HEALTH)}
+LINES = {line.name: line for line in (LIFE, HEALTH, DISABILITY)}
 COLUMNS: Columns = reduce(or_, (line.columns for line in LINES.values()))
 BUSINESSES = tuple(dict.fromkeys(line.business for line in LINES.values()))
 

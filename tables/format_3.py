@@ -10,6 +10,10 @@ _OF_CONTRACTS = {
     "beneficiary": sa.String,
     "cost_credit": sa.Float,
     "cap_share": sa.Float,
+    **dict.fromkeys(("waiting_months", "benefit_end_age"), sa.Float),
+    "rider_of": sa.String,
+    "disabled_since": sa.Date,
+    **dict.fromkeys(("amortisation", "waived_premium"), sa.Float),
 }
 ADDED: dict[str, dict[str, type]] = {
     "booking": {"closes": sa.Integer},  # a business year

@@ -5,9 +5,11 @@ import pandas as pd
 
 from ...contracts.arrays import Floats, Ints, Numbers, Records
 from ...contracts.health.tariff import Revision
+from ...contracts.life.billing import instalment
 from ...contracts.life.reserving import Revaluation
-from ...contracts.months import YEAR
+from ...contracts.months import YEAR, months_of
 from ..books import Books, Keep
+from ..riders import Hosts
 from ..totals import CLOSING, OPENING, Move, Total
 from .entry import given_share, issue, takeover
 from .listed.due_dates import moments_due
@@ -40,7 +42,7 @@ class LifeCohort(Policies):
         revalues = reference_rate is not None or terms["reserving"].any()
         self._revaluation = Revaluation(self.bases, reference_rate) if revalues else None
         self._with_instalments = bool((terms["inner_instalments"] > 0).any())
-        self._waiting = self.size
+        self._waiting, self.held = self.size, np.zeros(self.size, bool)
         self._is_closed = False  # the books have been closed on it for the last time
 
     def has_future(self) -> bool:
@@ -151,6 +153,14 @@ class LifeCohort(Policies):
 
     def cut_off(self, books: Books) -> None:
         ledger.write_year(self, books)
+
+    def as_hosts(self, rows: Ints, books: Books) -> Hosts:
+        c, years = self.rows(rows), self.of_layout("premium_end_age", rows)
+        years = years - self.of_layout("entry_age", rows)
+        premium = c.premium * self.of_year("premium", rows) * ~self.of_year("single", rows)
+        due = c.frequency * instalment(premium, c.instalment_factor, c.instalment_extra)
+        until = months_of(self.contracts["start"].to_numpy()[rows]) + YEAR * years
+        return Hosts(due * (premium != 0), until, c.paid_up != 0, self.notices.has_died[rows])
 
     def _book_instalments(self, books: Books, counting: bool = True) -> None:
         """Those of premiums and annuities that have fallen due since this was last done."""

@@ -55,13 +55,17 @@ class ScaleModel(Section):
     """Multiplies `cost_factor` and `cost_per_policy`."""
     claims: Factor | None = None
     """Multiplies `claims_factor`."""
+    disability: Factor | None = None
+    """Multiplies `disability_factor`."""
+    recovery: Factor | None = None
+    """Multiplies `recovery_factor`."""
 
 
 class TariffAssumptionsModel(Section):
     mortality: MortalityEntry | None = None
     """The table by which the insured really die. Default: the tariff's."""
     mortality_factor: Factor | None = None
-    """Multiplies that table. Default: 1."""
+    """Multiplies that table, and the mortality of the disabled. Default: 1."""
     lapse: ExitRatesEntry | None = None
     """The share that lapses, by policy year from 1. Default: 0 in life, and the tariff's w in
     health."""
@@ -99,6 +103,10 @@ class TariffAssumptionsModel(Section):
     Default: 0."""
     extra_mortality: Share | None = None
     """Added to each life's rate of death for the twelve months after `run.from`. Default: 0."""
+    disability_factor: Factor | None = None
+    """Disability cover: multiplies the tariff's incidence. Default: 1."""
+    recovery_factor: Factor | None = None
+    """Disability cover: multiplies the tariff's rates of recovery. Default: 1."""
     scale: ScaleModel | None = None
     """Multiplies factors as they stand so far, where their own keys would replace them."""
 

@@ -107,7 +107,7 @@ def settle_annuities(rows: ContractRows) -> None:
     """An extract with several products has an annuity's amount in a column of its own."""
     if not rows.has("yearly_annuity"):
         return
-    stated, annuity = rows.states("yearly_annuity"), rows.of_product("annuity", "")
+    stated, annuity = rows.states("yearly_annuity"), rows.of_product("annuity", "disability", "")
     amounts, sums = rows.numbers("yearly_annuity"), rows.numbers("sum_insured")
     problem = "The tariff is no annuity, so this is ignored"
     rows.screening.warn(stated & ~annuity, "yearly_annuity", problem, "Check the tariff")

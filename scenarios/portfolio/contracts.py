@@ -13,12 +13,13 @@ import pyarrow as pa
 from ...contracts.arrays import Ints
 from ...contracts.faults import Fault, Findings
 from ...contracts.line import Trait
+from ...contracts.lines import has
 from ...contracts.sexes import SEXES, UNSTATED
 from ...events.inputs import ADDRESS_COLUMNS, CONTRACT_COLUMNS, codes
 from ...events.plan import Plan
 from ..limits import MOST_CONTRACTS, MOST_ID_LENGTH
 from ..reading import SLICE_ROWS, Part
-from . import ages_and_terms, takeover
+from . import ages_and_terms, riders, takeover
 from .columns import STOCK_COLUMNS, contract_columns
 from .contract_rows import ContractRows, TariffFacts
 from .listing import Listing
@@ -62,6 +63,7 @@ class Portfolio:
         self._facts, self._judges_states = TariffFacts(lines, plan), judges_states
         self._columns = [*contract_columns(self._facts.names, own_tariffs), *STOCK_COLUMNS]
         self._first_numbers: dict[int, int] = {}
+        self._host_persons: pd.Series | None = None
 
     def read(self, findings: Findings, personal: bool = True) -> Iterator[pd.DataFrame]:
         """The contracts without a fault. Those of one person are in one chunk.
@@ -77,6 +79,7 @@ class Portfolio:
     def parts(self, rows: int) -> Iterator[Stretch]:
         """In place of `read`. Rows that will be passed over leave gaps in the numbers."""
         number = self._first_number
+        self._persons_of_hosts()  # once for all parts
         for index, listing in enumerate(self.listings):
             self._first_numbers[index] = number
             for part in listing.parts(self._columns, rows):
@@ -104,7 +107,7 @@ class Portfolio:
             rows = ContractRows(chunk, tariffs, self._facts, screening)
             takeover.pass_over_absent(rows)
             self._screen_ids(chunk, index, seen, screening)
-            if len(chunk := self._settled(rows)):
+            if len(chunk := riders.with_persons(self._settled(rows), self._persons_of_hosts())):
                 yield chunk.assign(number=number + np.arange(len(chunk)))
                 number += len(chunk)
 
@@ -125,6 +128,14 @@ class Portfolio:
         """Where a contract that `read` has given came from."""
         begun = [index for index, first in self._first_numbers.items() if first <= number]
         return self.listings[max(begun, default=0)]
+
+    def _persons_of_hosts(self) -> pd.Series:
+        if self._host_persons is None:
+            may_ride = any(has(line, Trait.RIDERS) for line in self._facts.lines)
+            self._host_persons = riders.persons_of_hosts(
+                self.listings if may_ride else (), self._columns
+            )
+        return self._host_persons
 
     def _in_order(self, findings: Findings, personal: bool) -> Iterator[Slices]:
         seen, count = SeenIds(), self._first_number

@@ -99,10 +99,20 @@ class Listing:
         self, name: str, columns: Sequence[Column], findings: Findings, most_rows: int
     ) -> Iterator[pd.Series]:
         """One of the columns alone, also from rows that have a fault elsewhere."""
-        alone = [replace(column, passed_over=column.name != name) for column in columns]
-        for chunk in replace(self, is_current=True).read(alone, findings, most_rows):
-            if name in chunk:
-                yield chunk[name]
+        return (chunk[name] for chunk in self.few(name, (), columns, findings, most_rows))
+
+    def few(
+        self,
+        name: str,
+        others: Sequence[str],
+        columns: Sequence[Column],
+        findings: Findings,
+        most_rows: int,
+    ) -> Iterator[pd.DataFrame]:
+        """Like `column`, with some others beside it."""
+        alone = [replace(it, passed_over=it.name not in (name, *others)) for it in columns]
+        chunks = replace(self, is_current=True).read(alone, findings, most_rows)
+        return (chunk for chunk in chunks if name in chunk)
 
     def _recognition(self, found: Mapping[str, Sequence[str]]) -> Recognition:
         source = self.source if isinstance(self.source, Source) else Source(Path())
@@ -202,10 +212,15 @@ class InlineListing(Listing):
         for chunk in chunks:
             yield chunk.assign(row=-chunk["row"])
 
-    def column(
-        self, name: str, columns: Sequence[Column], findings: Findings, most_rows: int
-    ) -> Iterator[pd.Series]:
-        return self._as_table(columns).column(name, columns, findings, most_rows)
+    def few(
+        self,
+        name: str,
+        others: Sequence[str],
+        columns: Sequence[Column],
+        findings: Findings,
+        most_rows: int,
+    ) -> Iterator[pd.DataFrame]:
+        return self._as_table(columns).few(name, others, columns, findings, most_rows)
 
     def lacks(self, *names: str) -> bool:
         return False  # each entry has keys of its own

@@ -18,8 +18,8 @@ from ...events.inputs import codes, stated
 from ...events.lines import cohort_type
 from ...events.plan import Plan, named_by
 from ...events.totals import CLOSING, OPENING, WIDTH, Value
-from . import frames, mass_lapse, processes
-from .clock import Clock
+from . import frames, mass_lapse, processes, riders
+from .clock import Clock, Rank
 from .cohorts import cohorts_of
 from .mass_lapse import Leaving
 from .scheduling import ends_of_terms, schedule, timed, warn_of_outliving
@@ -62,6 +62,7 @@ def run_block(
     plan, tariffs = in_use(plan, contracts, requests)
     books = Books(plan, keep, len(contracts), len(paths))
     if len(contracts):
+        contracts = riders.with_sound_riders(contracts, books)
         warn_of_outliving(contracts, requests, books)
         simulate = partial(_simulate, requests=requests, last_month=_last_month(plan))
         _carry(simulate, contracts, books, paths)
@@ -99,6 +100,7 @@ def present_values(
     """
     plan, _ = in_use(replace(plan, business_year=False), contracts, requests)
     books, paths = Books(plan, Keep.TOTALS, len(contracts)), range(1)
+    contracts = riders.with_sound_riders(contracts, books)
     simulate = partial(_simulate, requests=requests, last_month=_last_month(plan), closing=False)
     if leaving:
         simulate(list(cohorts_of(plan, contracts, paths)), books, leaving=leaving)
@@ -112,7 +114,7 @@ def price_only(plan: Plan, contracts: pd.DataFrame) -> Books:
     """The refusals and warnings that issuing these contracts would bring, without running any."""
     plan, _ = in_use(plan, contracts, contracts)
     books = Books(plan, Keep.TOTALS, len(contracts))
-    for line, members in cohorts_of(plan, contracts, range(1)):
+    for line, members in cohorts_of(plan, riders.with_sound_riders(contracts, books), range(1)):
         _release(cohort_type(line)(members, books))
     return books
 
@@ -123,7 +125,7 @@ def moments(plan: Plan, contracts: pd.DataFrame, requests: pd.DataFrame) -> tupl
     books = Books(plan, Keep.TOTALS, len(contracts))
     placed = requests.assign(place=range(len(requests)))
     months, phases = np.zeros((2, len(requests)), np.int64)
-    for line, members in cohorts_of(plan, contracts, range(1)):
+    for line, members in cohorts_of(plan, riders.with_sound_riders(contracts, books), range(1)):
         own, records, phase = timed(placed, cohort_type(line)(members, books), members, line, books)
         months[own["place"]], phases[own["place"]] = records["due"], phase
     return months, phases
@@ -181,18 +183,29 @@ def _simulate(
     first_begun = min(int(members["begins"].iloc[0]) for _, members in groups)
     clock = Clock(books, min([*anniversaries, *map(month_of, dates)]), first_begun, last_month)
     cohorts = [cohort_type(line)(members, books) for line, members in groups]
+    links = list(riders.linked(groups, cohorts, books))
     for cohort, anniversary, (line, members) in zip(cohorts, anniversaries, groups, strict=True):
         begins, taken_over = members["begins"].to_numpy(), stated(members, "in_force_on").notna()
         deliveries = schedule(requests, cohort, members, line, books, last_month)
-        clock.process(
-            processes.admit(clock, cohort, begins, taken_over.to_numpy(), books, last_month)
-        )
-        clock.process(processes.live(clock, cohort, anniversary, books, last_month))
         ends = cache(partial(ends_of_terms, members, requests, plan))
-        clock.process(processes.deliver(clock, cohort, deliveries, ends, books))
-        clock.process(processes.list_stock(clock, cohort, members, books))
+        rank = Rank.RIDERS if any(it.riders is cohort for it in links) else Rank.USUAL
+        hosted = [it for it in links if it.tie.host is cohort]
+        own = [
+            processes.admit(clock, cohort, begins, taken_over.to_numpy(), books, last_month),
+            processes.live(clock, cohort, anniversary, books, last_month),
+            processes.deliver(clock, cohort, deliveries, ends, hosted, books),
+            processes.list_stock(clock, cohort, members, books),
+        ]
         if leaving and clock.first_projected <= last_month:
-            clock.process(mass_lapse.leave_at_once(clock, cohort, members, line, leaving, books))
+            own.append(
+                mass_lapse.leave_at_once(clock, cohort, members, line, leaving, hosted, books)
+            )
+        for process in own:
+            clock.start(process, rank)
+        if plan.mode == "stochastic" and has(line, Trait.MONTHLY_CHANCE):
+            clock.start(processes.draw(clock, cohort, anniversary, books, last_month), rank - 1)
+        if hosted:
+            clock.start(riders.accompany(clock, hosted, anniversary, books, last_month), Rank.FIRST)
     clock.process(processes.revise(clock, cohorts, books, last_month))
     if closing:
         clock.process(processes.close_books(clock, cohorts, books, last_month))

@@ -1,6 +1,7 @@
 """SimPy's environment, counting months and ordering what is due at the same moment."""
 
 from collections.abc import Generator
+from enum import IntEnum
 from typing import TypeAlias
 
 import simpy
@@ -13,10 +14,20 @@ from ...events.cohort import Phase
 Process: TypeAlias = Generator[simpy.Event, None, None]
 
 
+class Rank(IntEnum):
+    """The order of processes within a phase. Chance comes before a cohort's listed events."""
+
+    FIRST = 0
+    USUAL = 1
+    CHANCE_OF_RIDERS = 2
+    RIDERS = 3
+
+
 class Clock(simpy.Environment):
     def __init__(self, books: Books, first_month: int, first_begun: int, last_month: int) -> None:
         super().__init__(first_month)
         self._books = books
+        self._ranks: dict[simpy.Process | None, int] = {}
         start = books.plan.first_counted
         self.first_projected = first_begun if start is None else month_of(start)
         self._last_month = last_month
@@ -28,9 +39,13 @@ class Clock(simpy.Environment):
     def month(self) -> int:
         return int(self.now)
 
+    def start(self, process: Process, rank: int) -> None:
+        self._ranks[self.process(process)] = rank
+
     def at(self, month: int, phase: Phase) -> simpy.Event:
         """Wait for a phase of a month. The books are turned to it before the process resumes."""
-        moment = _Moment(self, month, phase)
+        rank = self._ranks.get(self.active_process, Rank.USUAL)
+        moment = _Moment(self, month, len(Rank) * phase + rank)
         moment.callbacks.append(lambda _: self._turn_books(month, phase))
         return moment
 
@@ -44,10 +59,10 @@ class Clock(simpy.Environment):
 
 
 class _Moment(simpy.Event):
-    """Like `simpy.Timeout`, but with the phase as its priority."""
+    """Like `simpy.Timeout`, but with a priority."""
 
-    def __init__(self, clock: Clock, month: int, phase: Phase) -> None:
+    def __init__(self, clock: Clock, month: int, priority: int) -> None:
         super().__init__(clock)
         self._ok, self._value = True, None
         # SimPy keeps the priorities 0 and 1 for starting and ending processes.
-        clock.schedule(self, EventPriority(2 + phase), month - clock.now)
+        clock.schedule(self, EventPriority(2 + priority), month - clock.now)

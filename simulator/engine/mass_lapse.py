@@ -4,6 +4,7 @@ It is the line's own cancellation, asked for by many contracts at once. A stocha
 An expected run carries those who leave apart from those who stay, each with its share of the count.
 """
 
+from collections.abc import Sequence
 from enum import Enum, auto
 
 import numpy as np
@@ -15,11 +16,12 @@ from ...contracts.months import YEAR
 from ...events.books import Books
 from ...events.chance import Cause, draw, fate_keys
 from ...events.cohort import Cohort, Phase
-from ...events.inputs import codes
+from ...events.inputs import codes, stated
 from ...events.lines import events_of
 from ...events.plan import Plan
 from ...events.records import REQUEST, Kind, blank
 from .clock import Clock, Process
+from .riders import Link, host_places, with_riders
 
 PHASE = Phase.STOCK
 
@@ -32,7 +34,8 @@ class Leaving(Enum):
 
 def shares_leaving(plan: Plan, contracts: pd.DataFrame) -> Floats:
     by_tariff = np.array([plan.assumptions_for(n).lapse_at_once for n in range(len(plan.tariffs))])
-    return by_tariff[codes(contracts["tariff"], plan.tariff_names)]
+    shares, hosts = by_tariff[codes(contracts["tariff"], plan.tariff_names)], host_places(contracts)
+    return np.where(hosts < 0, shares, shares[hosts])
 
 
 def is_assumed(plan: Plan) -> bool:
@@ -40,14 +43,21 @@ def is_assumed(plan: Plan) -> bool:
 
 
 def leave_at_once(
-    clock: Clock, cohort: Cohort, members: pd.DataFrame, line: str, leaving: Leaving, books: Books
+    clock: Clock,
+    cohort: Cohort,
+    members: pd.DataFrame,
+    line: str,
+    leaving: Leaving,
+    links: Sequence[Link],
+    books: Books,
 ) -> Process:
-    """Those whom the event refuses stay as they are."""
+    """Those whom the event refuses stay as they are. Riders go with their hosts."""
     kind = Kind.PAID_UP if leaving is Leaving.ALL_CONVERT else _cancellation(line)
     if (event := events_of(line).get(kind)) is None:
         return
     yield clock.at(clock.first_projected, PHASE)
     shares, asking = shares_leaving(books.plan, members), members["begins"].to_numpy() <= books.now
+    asking &= stated(members, "rider_of").isna().to_numpy()
     if leaving is Leaving.AS_DRAWN:
         keys = fate_keys(books.plan.seed, members)
         asking &= draw(keys, books.now // YEAR, Cause.MASS_LAPSE.value) < shares
@@ -57,7 +67,7 @@ def leave_at_once(
     requests, earlier = blank(REQUEST, len(rows)), len(books.refusals)
     requests["row"], requests["contract"] = rows, members["number"].to_numpy()[rows]
     requests["kind"], requests["due"], requests["drawn"] = kind, books.now, True
-    event.carry_out(cohort, requests, books)
+    with_riders(event, links).carry_out(cohort, requests, books)
     done = ~np.isin(requests["contract"], [it.contract for it in books.refusals[earlier:]])
     del books.refusals[earlier:]
     books.note_drawn(kind, requests["contract"][done], shares[rows[done]])

@@ -1,6 +1,7 @@
 """The SimPy processes that carry a block's contracts through time."""
 
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from ...events.cohort import Cohort, Phase
 from ...events.records import Kind
 from ...events.totals import NET_BALANCES, Total
 from .clock import Clock, Process
+from .riders import Link, with_riders
 from .scheduling import Delivery
 from .stock import as_they_stand
 
@@ -69,11 +71,20 @@ def live(clock: Clock, cohort: Cohort, anniversary: int, books: Books, last_mont
         cohort.renew(books)
 
 
+def draw(clock: Clock, cohort: Any, anniversary: int, books: Books, last_month: int) -> Process:
+    """See `Trait.MONTHLY_CHANCE`."""
+    month = max(anniversary, clock.first_projected)
+    while month <= last_month and cohort.has_future():
+        yield clock.at(month := month + 1, Phase.DEATH_NOTICES)
+        cohort.draw(books)
+
+
 def deliver(
     clock: Clock,
     cohort: Cohort,
     deliveries: Iterable[Delivery],
     ends: Callable[[], Numbers],
+    links: Sequence[Link],
     books: Books,
 ) -> Process:
     """Hand each request to its event at the moment when it takes effect."""
@@ -83,7 +94,7 @@ def deliver(
         if len(late := requests[~in_force]):
             _refuse_after_the_end(late, month, ends()[late["row"]], books)
         if in_force.any():
-            event.carry_out(cohort, requests[in_force], books)
+            with_riders(event, links).carry_out(cohort, requests[in_force], books)
 
 
 def _refuse_after_the_end(requests: Records, month: int, ends: Numbers, books: Books) -> None:

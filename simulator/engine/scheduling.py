@@ -20,6 +20,7 @@ from ...scenarios.portfolio.age_rules import entry_ages
 from . import mass_lapse
 
 Delivery: TypeAlias = tuple[int, Phase, Event, Records]
+_RISKS = (Kind.DEATH, Kind.DISABILITY)
 
 
 def schedule(
@@ -44,7 +45,7 @@ def schedule(
 
     # Cover begins on the stated day, though the contract is booked from the first of its month.
     uncovered = days < stated(contracts, "stated_start").to_numpy()[records["row"]]
-    early = (days < first_days(starts)) | (uncovered & (records["kind"] == Kind.DEATH))
+    early = (days < first_days(starts)) | (uncovered & np.isin(records["kind"], _RISKS))
     books.refuse(records[early], "date", "This is before the contract's start", "Correct the date")
     books.warn_of(
         records[uncovered & ~early & (phase < Phase.ISSUE)],
@@ -186,6 +187,7 @@ def warn_of_outliving(contracts: pd.DataFrame, requests: pd.DataFrame, books: Bo
     has_died = persons["number"].isin(dead)
     together = persons["tariff"].isin(books.plan.names_having(Trait.DIES_WITH_PERSON))
     ended_too = together & persons["person"].isin(persons["person"][together & has_died])
+    ended_too |= stated(persons, "rider_of").notna()  # it ends with its host
     books.warn(
         "The death of its person is listed for another contract, and does not end this one",
         "List the death for this contract too, if it is still in force then",

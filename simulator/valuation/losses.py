@@ -67,7 +67,9 @@ class _Losses:
         return ~stated(self._contracts, "status").isin(statuses).to_numpy() | self._has_events
 
     def _rises(self, plan: Plan, reached: Mask, leaving: Leaving | None = None) -> Floats:
-        rises = np.zeros(len(reached))
+        rises, persons = np.zeros(len(reached)), stated(self._contracts, "person")
+        if "rider_of" in self._contracts:  # a rider and its host only run together
+            reached = reached | persons.isin(persons[reached].dropna()).to_numpy()
         if len(rows := np.flatnonzero(reached)):
             contracts = rows_at(self._contracts, rows)
             values = present_values(plan, contracts, self._requests, leaving)

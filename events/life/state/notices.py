@@ -29,6 +29,7 @@ class Notices:
 
     def __init__(self, size: int) -> None:
         self.dying = np.zeros(size, np.int8)
+        self.has_died = np.zeros(size, bool)
         self.death_requests = np.full(size, -1)
         self.capital_shares = np.zeros(size)  # to be taken when this policy year ends
         self.has_options = False  # whether any of them is above 0

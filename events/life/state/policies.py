@@ -37,6 +37,8 @@ class Policies(PolicyRows):
     accepted: Mask  # by contract: it could be priced
     _in_force: InForce
 
+    held: Mask  # see `events.riders.Host`
+
     def __init__(self, contracts: pd.DataFrame, plan: Plan) -> None:
         super().__init__(contracts, plan)
         self.notices, self.rates = Notices(self.size), YearlyRates(plan)

@@ -99,7 +99,7 @@ def settle_deaths(policies: Policies, rows: Ints, unexpired: Floats, books: Book
     entries = new_entries(len(rows), Kind.DEATH, request=notices.death_requests[owners])
     deaths = Deaths(rows, policies.rows(rows).weight, entries)
     _die(policies.step(books, rows), notices.dying[owners], unexpired, entries)
-    notices.dying[owners] = Dying.NO.value
+    notices.dying[owners], notices.has_died[owners] = Dying.NO.value, True
     return deaths
 
 

@@ -44,9 +44,10 @@ def _draw_deaths(step: Step, keys: Numbers, year: int, dying: Ints, rows: Ints) 
 def draw_exits(policies: Policies, books: Books) -> None:
     rows, kinds = np.empty((2, policies.size), np.int64)
     step, keys = policies.step(books), policies.fate_keys
-    if found := _draw_exits(step, keys, books.now, rows, kinds):
-        books.note_drawn(kinds[:found], policies.numbers[rows[:found]])
-        carry_out_exits(policies, rows[:found], kinds[:found], books)
+    found = _draw_exits(step, keys, books.now, rows, kinds)
+    if len(free := np.flatnonzero(~policies.held[rows[:found]])):
+        books.note_drawn(kinds[free], policies.numbers[rows[free]])
+        carry_out_exits(policies, rows[free], kinds[free], books)
 
 
 @kernel

@@ -14,7 +14,7 @@ from ....contracts.life.pricing import Part, unit_part
 from ....contracts.months import month_of
 from ....contracts.objections import Objections
 from ...books import Books
-from ...chance import Cause, draw
+from ...dynamics import shares_taken
 from ...inputs import stated
 from ...records import Kind
 from ...totals import Move, Total
@@ -57,26 +57,16 @@ class Dynamics:
         in_force = policies.table, policies.current.runs, policies.years
         offers = self._by_tariff, policies.dynamic_rates, self.had_until, books.now
         if found := _find_offers(*in_force, *offers, rows, rates):
-            rates = rates[:found] * self._shares_taken(policies, rows[:found], books)
-            self._raise(policies, rows[:found][rates > 0], rates[rates > 0], books)
+            free = np.flatnonzero(~policies.held[rows[:found]])
+            rows, rates = rows[free], rates[free]
+            rates *= self._shares_taken(policies, rows, books)
+            self._raise(policies, rows[rates > 0], rates[rates > 0], books)
         policies.notices.dynamic_shares.clear()
 
     def _shares_taken(self, policies: Policies, rows: Ints, books: Books) -> Floats:
-        """1 or 0 for one customer; expected mode takes the accepted share of the increase."""
-        shares, answers = np.ones(len(rows)), policies.notices.dynamic_shares
-        if books.plan.mode != "scripted" and books.projecting:
-            shares = self._by_tariff["acceptance"][policies.of_layout("tariff", rows)]
-            if books.plan.mode == "stochastic":
-                shares = 1.0 * (draw(policies.fate_keys[rows], books.year, Cause.DYNAMIC) < shares)
-            seam, start = books.plan.seam, books.plan.start
-            if seam and seam.has_counted_day and start and books.now == month_of(start):
-                shares[policies.numbers[rows] < seam.next_contract] = 1.0  # as the history has it
-        assumed = shares < 1
-        if answers:
-            listed = np.isin(rows, list(answers))
-            shares[listed], assumed[listed] = [answers[row] for row in rows[listed].tolist()], False
-        books.note_drawn(Kind.DYNAMIC, policies.numbers[rows[assumed]], shares[assumed])
-        return shares
+        acceptance = self._by_tariff["acceptance"][policies.of_layout("tariff", rows)]
+        answers, numbers = policies.notices.dynamic_shares, policies.numbers[rows]
+        return shares_taken(rows, numbers, acceptance, answers, lambda: policies.fate_keys, books)
 
     def _raise(self, policies: Policies, rows: Ints, rates: Floats, books: Books) -> None:
         costs, tariffs = np.empty(len(rows)), policies.of_layout("tariff", rows)

@@ -1,0 +1,1 @@
+"""Disability cover (Berufsunfähigkeit): its tariff, reserves and premiums."""

@@ -1,0 +1,15 @@
+"""What can happen to disability cover. A new event is one file in listed/ and one entry in EVENTS.
+
+Each room imports only those after it: entry, listed, year, recording, state.
+"""
+
+from .cohort import DisabilityCohort
+from .listed.change import CHANGE, DYNAMIC, REINSTATEMENT, TARIFF_CHANGE
+from .listed.claims import DEATH, DISABILITY, RECOVERY
+from .listed.exits import LAPSE, PAID_UP, SURRENDER
+
+COHORT = DisabilityCohort
+EVENTS = (
+    *(DISABILITY, RECOVERY, DEATH, LAPSE, PAID_UP, SURRENDER),
+    *(CHANGE, TARIFF_CHANGE, REINSTATEMENT, DYNAMIC),
+)

@@ -1,0 +1,71 @@
+"""The months in which requests take effect."""
+
+import numpy as np
+import pandas as pd
+
+from ....contracts.arrays import Ints, Mask, Numbers, Records
+from ....contracts.life.terms import Changes, Notice
+from ....contracts.months import YEAR, first_days, months_of
+from ...books import Books
+from ...cohort import Phase
+from ...inputs import stated
+from ...records import Kind
+from ...timing import in_any_month, on_anniversaries
+from ..state.policies import Policies
+
+
+def months_due(
+    policies: Policies, requests: Records, days: Numbers, phases: Ints, books: Books
+) -> Ints:
+    rows, kinds, terms = requests["row"], requests["kind"], policies.bases.terms
+    agreed = policies.agreed[rows]
+    starts, onsets = agreed["start"], (kinds == Kind.DISABILITY) & ~requests["drawn"]
+    policies.onset_days.update(zip(requests["number"][onsets].tolist(), days[onsets], strict=True))
+    soonest, yearly = in_any_month(days, starts, phases), on_anniversaries(days, starts, phases)
+
+    def as_changed(name: str, months: Ints, changed: Ints) -> Ints:
+        """The contract's value in these months, after the changes that are due in the others."""
+        given = requests[name] >= (0 if name == "tariff" else 1)
+        if not given.any():
+            return agreed[name]
+        order = np.lexsort((days, given, np.where(given, changed, months), rows))
+        values = pd.Series(np.where(given, requests[name], np.nan)[order], order)
+        found = values.groupby(rows[order]).shift().groupby(rows[order]).ffill().sort_index()
+        return np.where(found.isna(), agreed[name], found).astype(np.int64)
+
+    def changes_due(tariffs: Ints) -> Ints:
+        at_once = (terms["changes"][tariffs] == Changes.MONTHLY) & (kinds != Kind.DYNAMIC)
+        return np.where(at_once, soonest, yearly)
+
+    tariffs = as_changed("tariff", soonest, changes_due(agreed["tariff"]))
+    changes, notice = changes_due(tariffs), terms["notice"][tariffs]
+    period = np.select(
+        [requests["drawn"], notice == Notice.INSTALMENT, notice == Notice.ANNIVERSARY],
+        [1, YEAR // as_changed("frequency", soonest, changes), YEAR],
+        1,
+    )
+    is_change = (phases == Phase.CHANGES) & (kinds != Kind.DYNAMIC)
+    books.warn_of(
+        requests[is_change & (terms["changes"][tariffs] == Changes.UNSTATED) & (yearly > soonest)],
+        "date",
+        "This change waits until the next anniversary",
+        'Set changes = "monthly" in the tariff for the next first of a month, '
+        'or changes = "anniversary" if the policy conditions make it wait',
+    )
+    term_ends = starts + YEAR * as_changed("term", soonest, changes)
+    return np.select(
+        [
+            phases == Phase.EXITS,
+            phases == Phase.CHANGES,
+            _in_last_days(policies, rows, days, term_ends) & onsets,
+        ],
+        [soonest + (starts - soonest) % period, changes, term_ends],
+        soonest,
+    )
+
+
+def _in_last_days(policies: Policies, rows: Ints, days: Numbers, term_ends: Ints) -> Mask:
+    """A start in mid-month is booked on the first, but its cover lasts to the stated day."""
+    contracts = policies.contracts
+    moved_by = (stated(contracts, "stated_start") - contracts["start"]).to_numpy()[rows]
+    return (months_of(days) == term_ends) & (days - first_days(term_ends) < moved_by)

@@ -1,0 +1,1 @@
+"""What is written down: totals, balance sheet, journal, ledger and stock."""

@@ -1,0 +1,1 @@
+"""The rows of a cohort, and what they are worth on a day."""
