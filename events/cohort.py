@@ -1,9 +1,9 @@
 """What the clock asks of a line of business, and how an event announces itself."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import pandas as pd
 
@@ -92,6 +92,17 @@ class Cohort(Protocol):
         """Nothing more will happen: hand over present values and tallies."""
 
 
+@runtime_checkable
+class RenewsInMidYear(Protocol):
+    """A cohort whose contracts can change by themselves between two anniversaries."""
+
+    def months_of_renewal(self, anniversary: int) -> Iterable[int]:
+        """Those after this anniversary and before the next, in their order."""
+        ...
+
+    def renew_in_mid_year(self, books: Books) -> None: ...
+
+
 @dataclass(frozen=True)
 class Event:
     """A kind of request that one line takes.
@@ -104,3 +115,4 @@ class Event:
     carry_out: Callable[[Any, Records, Books], None]
     takes: tuple[str, ...] = ()  # the REQUEST_COLUMNS it reads, beyond contract, date and kind
     needs: tuple[str, ...] = ()  # those of them that must be given
+    after_the_end: bool = False  # it gets the requests for contracts that have ended too

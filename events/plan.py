@@ -9,6 +9,7 @@ import numpy as np
 from ..contracts.arrays import Mask
 from ..contracts.bases.mortality import Mortality
 from ..contracts.health.tariff import Revision
+from ..contracts.law.maximum_premiums import OF_EARLIER_FORMATS, Maximum
 from ..contracts.line import Trait
 from ..contracts.lines import has
 from ..contracts.months import month_of
@@ -155,6 +156,7 @@ class Plan:
     stock_on_eve: bool = False
     # The totals of a scripted run count from this day, while all else still goes by `start`.
     counted_from: date | None = None
+    maximum_premiums: tuple[Maximum, ...] = OF_EARLIER_FORMATS  # by date
 
     @property
     def first_counted(self) -> date | None:

@@ -41,3 +41,14 @@ def warn_of_put_off(requests: Records, books: Books) -> None:
         "This is put off until the next anniversary",
         'Set timing = "monthly" under [run] to let events take effect in any month',
     )
+
+
+def warn_of_missed_in_mid_year(requests: Records, books: Books) -> None:
+    """Under anniversary timing, of missed premiums that are not dated on an anniversary."""
+    books.warn_of(
+        requests,
+        "date",
+        "A missed premium dated between anniversaries counts against the next policy year",
+        "For an instalment of the running year, give that year's first day and the amount, "
+        'or set timing = "monthly" under [run]',
+    )

@@ -14,6 +14,7 @@ _OF_CONTRACTS = {
     "rider_of": sa.String,
     "disabled_since": sa.Date,
     **dict.fromkeys(("amortisation", "waived_premium"), sa.Float),
+    "late_charge": sa.Float,
 }
 ADDED: dict[str, dict[str, type]] = {
     "booking": {"closes": sa.Integer},  # a business year

@@ -167,7 +167,10 @@ class Span(NamedTuple):
 
 @rule
 def span(now: Record, then: Record) -> Span:
-    return Span((now.N - then.N) / now.D, (now.U - then.U) / now.D, then.D / now.D)
+    """It ends with the age group or the table at the latest."""
+    reached = then.group_end == now.group_end
+    annuity, claims = (now.N - then.N * reached) / now.D, (now.U - then.U * reached) / now.D
+    return Span(annuity, claims, then.D * reached / now.D)
 
 
 @rule

@@ -13,6 +13,11 @@ _GIVEN = {
     ),
     "surcharge_fund": Given("the part of old_age_fund that came from the statutory surcharge"),
     "arrears": ARREARS,
+    "late_charge": Given(
+        "what is owed for lateness on top of `arrears`, before that day's 1 %",
+        ("Säumniszuschlag", "Säumniszuschläge"),
+        is_state=True,
+    ),
     "cap_share": Given(
         "the share of the statutory maximum premium that the contract pays at most",
         ("Höchstbeitragsanteil", "Anteil am Höchstbeitrag"),
@@ -26,7 +31,7 @@ _CONTINUATION = {
     "adjusted": "1 if they include that day's premium adjustments",
     "book_age": "the entry age in the tariff book: a child gets a new one on moving up",
     "full_premium": "of the full cover, during a dormancy or while options are paid for",
-    "net_premium": "what is paid net during those years",
+    "net_premium": "what is paid net during those years, or during a suspension",
     "january_reserve": "the reserve on 1 January of one of those years",
     "dormant_from": "the age at which the dormancy began",
     "dormant_until": "the age at which it ends; empty if it has no end",
@@ -76,7 +81,7 @@ HEALTH = Line(
     | Trait.ADJUSTMENTS
     | Trait.SET_OFF
     | Trait.DIES_WITH_PERSON,
-    statuses=("paying", "dormant"),
+    statuses=("paying", "dormant", "suspended"),
     assumptions=("claims_factor", "claims_inflation", "review", "excess_interest_share"),
     changes=("change", "tariff_change"),
     cancellation="lapse",  # VVG § 205
@@ -92,7 +97,7 @@ HEALTH = Line(
         ledger=_LEDGER,
         detail=names("""
             statutory_surcharge risk_surcharge new_business_premium premium_rate premium_resumed
-            temporary_rebate rebate_until discount_reserve transferable
+            temporary_rebate rebate_until discount_reserve transferable late_charge
         """),
     ),
 )

@@ -12,7 +12,7 @@ from ..months import first_day, month_of
 from ..sexes import FEMALE, MALE, UNSTATED
 from ..steps import Steps
 
-Cover: TypeAlias = Literal["full", "supplementary", "daily_allowance", "care"]
+Cover: TypeAlias = Literal["full", "supplementary", "daily_allowance", "care", "supplementary_care"]
 Sex: TypeAlias = Literal["m", "f"]
 Unit: TypeAlias = Literal["adults", "m", "f", "children", "youths"]
 ByAge: TypeAlias = float | Steps
@@ -196,6 +196,12 @@ class HealthTariff:
     monotone: bool = False  # no adult's book premium is below that of a lower age
     mean_reserve: bool = False  # the balance sheet takes the year's mean reserve (KVAV § 18)
     youths_apart: bool = False  # the last age group is an observation unit of its own
+    # No adjustment changes these, but `update` may. So they are read from the first version.
+    standard_tariff: str | None = None  # stands for the Standardtarif
+    cap_share: float = 1.0  # of the maximum premium
+    open_to: tuple[str, ...] | None = None  # the tariffs whose holders may enter; None is all
+    emergency_premium: Steps | None = None  # monthly, by calendar year
+    tax_share: float | None = None  # None: see `deductible_share`
 
     line: Literal["health"] = "health"
 
@@ -217,6 +223,16 @@ class HealthTariff:
         if self.excess_interest_share is not None:
             return self.excess_interest_share
         return 0.0 if self.cover == "daily_allowance" else EXCESS_INTEREST_SHARE
+
+    @property
+    def deductible_share(self) -> float | None:
+        """Of a premium, for income tax (EStG § 10 (1) no. 3). Full cover has no default."""
+        if self.tax_share is not None or self.cover == "full":
+            return self.tax_share
+        return float(self.cover == "care")
+
+    def ends_sooner(self, other: "HealthTariff", sex: int) -> bool:
+        return self.expires(sex) and self.bases(sex).ages.stop < other.bases(sex).ages.stop
 
     def expires(self, sex: int) -> bool:
         """Whether those who live through the last age of the bases leave alive."""

@@ -39,3 +39,10 @@ MOST_CHEAPER_TARIFFS = 10
 TRANSFERABLE_FROM = 2009  # KVAV § 14 (1)
 SPREAD_YEARS = 5
 BASIS_TARIFF_FROM = 55  # VVG § 204 (1) no. 1 b, for contracts from before 2009
+STANDARD_TARIFF_FROM, STANDARD_TARIFF_AFTER_YEARS = 55, 10  # SGB V § 257 (2a) as it was in 2008
+STANDARD_TARIFF_WITHOUT_INCOME_LIMIT_FROM = 65
+
+# Bills and arrears. The maximum premiums have a file of their own.
+CARE_IS_CAPPED_AFTER_YEARS = 5  # SGB XI § 110 (3)
+LATE_CHARGE = 0.01  # a month, VVG § 193 (6)
+EMERGENCY_SHARE_OF_RESERVE = 0.25  # of the Notlagentarif's premium, VAG § 153 (2)

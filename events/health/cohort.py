@@ -1,6 +1,7 @@
 """Health contracts, which all have their anniversary on 1 January, and their way through a year."""
 
 import weakref
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -109,7 +110,17 @@ class HealthCohort:
     def renew(self, books: Books) -> None:
         ageing.bring_up_to_date(self.insured.waiting_for(Pending.MOVE_UP), books)
         ageing.relieve_the_old(self.insured, books)
+        ageing.follow_maximum(self.insured.in_force(), books)
         restate_premiums(self.insured.in_force(), books)
+
+    def months_of_renewal(self, anniversary: int) -> Iterator[int]:
+        """Those in which a maximum premium moves, or begins to hold for a care contract."""
+        insured = self.insured
+        if insured.plan.timing == "monthly" and insured.maxima.is_capped.any():
+            yield from filter(insured.maxima.moves_in, range(anniversary + 1, anniversary + YEAR))
+
+    def renew_in_mid_year(self, books: Books) -> None:
+        ageing.follow_maximum(self.insured.in_force(), books)
 
     def take_stock(self, books: Books, opening: bool) -> None:
         if self._finished:

@@ -5,6 +5,7 @@ import numpy as np
 from ...contracts.faults import Findings, InputError
 from ...contracts.health.curves import curves_of
 from ...contracts.health.premiums import zillmer_loading
+from ...contracts.health.statutory_tariffs import statutory_kinds
 from ...contracts.health.tariff import HealthTariff, Sex, Unit
 from ...contracts.health.units import is_adult, units_of
 from ...contracts.sexes import FEMALE, MALE, SEXES
@@ -107,3 +108,27 @@ def check_references(tariffs: dict[str, HealthTariff], files: Files, findings: F
             if (own["inside"] & ~own["child"] & (~theirs["inside"] | theirs["child"])).any():
                 problem = f"{other} does not insure all the adults that {name} does"
                 findings.add(files.fault(key, problem, "Give it the same ages and sexes"))
+    _check_statutory_tariffs(tariffs, files, findings)
+
+
+def _check_statutory_tariffs(
+    tariffs: dict[str, HealthTariff], files: Files, findings: Findings
+) -> None:
+    kinds, basis_tariffs = statutory_kinds(tariffs.values()), {it.basis_tariff for it in tariffs.values()}
+    for name, tariff in tariffs.items():
+        key, standard = f"tariffs.{name}", tariff.standard_tariff
+        named = [("open_to", it) for it in tariff.open_to or ()]
+        for place, other in (*named, ("standard_tariff", name if standard is None else standard)):
+            try:
+                check_named(other, tariffs, f"{key}.{place}", files)
+            except InputError as error:
+                findings.absorb(error)
+        if standard and standard in basis_tariffs:
+            problem = f"{standard} is named as a Basistarif too"
+            findings.add(files.fault(f"{key}.standard_tariff", problem, "Give each its own tariff"))
+        if tariff.cap_share != 1 and name not in kinds:
+            files.warn(
+                f"{key}.cap_share",
+                "The tariff has no maximum premium, so this has no effect",
+                'Name it as a basis_tariff or standard_tariff, or give it cover = "care"',
+            )

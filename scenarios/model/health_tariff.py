@@ -20,6 +20,8 @@ from ...contracts.health.tariff import (
 )
 from ...contracts.law.health import AGE_GROUPS, MOST_CLAIMS_THRESHOLD
 from ...contracts.steps import Steps
+from ..limits import FIRST_YEAR, LAST_YEAR, MOST_AMOUNT
+from ..reading import parse_amount
 from . import health_checks as checks
 from . import health_warnings as warnings
 from .fields import (
@@ -47,6 +49,7 @@ from .health_limits import Limit, Years, build_limit, rising
 from .mortality import MortalityEntry
 
 _MONTHS = number(0, 24)
+_MONTHLY = number(0.01, MOST_AMOUNT, parse_amount)
 
 
 class _Sum(NamedTuple):
@@ -174,12 +177,24 @@ class HealthTariffModel(Adjustable):
     youths_apart: Flag = False
     """The last age group is the observation unit `youths`, apart from `children`."""
     basis_tariff: Text | None = None
-    """The tariff that stands for the Basistarif, which caps the transfer value."""
+    """The tariff that stands for the Basistarif. It caps the transfer value, has the maximum
+    premium `basis`, and bills no risk surcharge."""
+    standard_tariff: Text | None = None
+    """The tariff that stands for the Standardtarif. It has the maximum premium `standard`."""
+    cap_share: Share = 1.0
+    """The share of the maximum premium that this tariff bills at most, as with Beihilfe."""
+    open_to: tuple[Text, ...] | None = None
+    """The tariffs whose holders may change into this one; `[]` closes it. Default: all."""
+    emergency_premium: Annotated[Steps, steps(_MONTHLY, FIRST_YEAR, LAST_YEAR)] | None = None
+    """The Notlagentarif's monthly premium, by calendar year. A `suspension` needs it."""
+    tax_share: Share | None = None
+    """The share of the premium that is basic cover for income tax (KVBEVO § 3). Default: 1 for
+    `care`, none for `full`, and else 0."""
     options: tuple[OptionModel, ...] = ()
     """Rights to move to another tariff later without a health check."""
     cover: Cover = "full"
-    """The kind of cover: comprehensive, on top of statutory insurance, Krankentagegeld, or
-    long-term care. A customer has the right to change only within one kind."""
+    """The kind of cover: comprehensive, on top of statutory insurance, Krankentagegeld, compulsory
+    long-term care, or voluntary care. A customer has the right to change only within one kind."""
     end_age: Age | None = None
     """Cover expires on 1 January of the year in which the insured reaches this age."""
     age_rule: Literal["calendar_year", "nearest", "last_birthday"] = "calendar_year"

@@ -10,6 +10,7 @@ from .fields import Section
 from .health_adjustments import AdjustmentModel
 from .health_limits import PersonLimitModel, RfbModel
 from .life_rfb import LifeRfbModel
+from .maximum_premiums import MaximumPremiumModel
 from .run import RunModel, ValuationModel
 
 
@@ -47,7 +48,11 @@ class ScenarioModel(Section):
     """Premium adjustments of health tariffs. Each changes only what it states."""
     person_limits: Annotated[list[Table], Each(PersonLimitModel)] = Field(default_factory=list)
     """Caps on the increase of all health contracts of one `person`, after their tariffs' caps."""
+    maximum_premiums: Annotated[list[Table], Each(MaximumPremiumModel)] = Field(
+        default_factory=list
+    )
+    """The most that Basistarif, Standardtarif and compulsory care bill, beside the shipped ones."""
     rfb: Annotated[Table | None, Each(RfbModel)] = None
-    """The health RfB (Rückstellung für Beitragsrückerstattung), which pays for limitation."""
+    """The health RfB (Rückstellung für Beitragsrückerstattung), for limitation and refunds."""
     life_rfb: Annotated[Table, Each(LifeRfbModel, by_name=True)] = Field(default_factory=dict)
     """The life RfB of each book, by its name. It needs `assumptions.earned_interest`."""

@@ -15,7 +15,7 @@ from .recognition import STATE_COLUMNS
 _DAY = np.timedelta64(1, "D")
 # In new business these suggest a wrong tariff, and the engine refuses them.
 _AGREED_TERMS = ("term", "premium_term", "sum_insured", "dynamic", "surcharge_of_sum")
-_BALANCES = ("surplus_account", "bonus_sum", "arrears")
+_BALANCES = ("surplus_account", "bonus_sum", "arrears", "late_charge")
 _INSTEAD = {
     "old_age_fund": "Take a life contract over with in_force_on, and surplus_account or bonus_sum",
     "surplus_account": "A health contract's balance is its old_age_fund",

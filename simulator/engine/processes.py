@@ -9,7 +9,7 @@ import pandas as pd
 from ...contracts.arrays import Ints, Mask, Numbers, Records
 from ...contracts.months import YEAR, first_day, month_of
 from ...events.books import Books
-from ...events.cohort import Cohort, Phase
+from ...events.cohort import Cohort, Phase, RenewsInMidYear
 from ...events.records import Kind
 from ...events.totals import NET_BALANCES, Total
 from .clock import Clock, Process
@@ -54,12 +54,17 @@ def _take_over(cohort: Cohort, rows: Ints, books: Books) -> None:
 
 def live(clock: Clock, cohort: Cohort, anniversary: int, books: Books, last_month: int) -> Process:
     """Carry one cohort from anniversary to anniversary until its last contract ends."""
+    in_mid_year = cohort if isinstance(cohort, RenewsInMidYear) else None
     if anniversary <= last_month:  # for those that are taken over on this first one
         yield clock.at(anniversary, Phase.RENEWAL)
         cohort.renew(books)
     while anniversary <= last_month and cohort.has_future():
         yield clock.at(anniversary, Phase.PREMIUMS)
         cohort.open_year(books)
+        for month in in_mid_year.months_of_renewal(anniversary) if in_mid_year else ():
+            if in_mid_year and month <= last_month + 1:
+                yield clock.at(month, Phase.RENEWAL)
+                in_mid_year.renew_in_mid_year(books)
         anniversary += YEAR
         if anniversary > last_month + 1:
             yield clock.at(last_month + 1, Phase.PREMIUMS)
@@ -90,7 +95,7 @@ def deliver(
     """Hand each request to its event at the moment when it takes effect."""
     for month, phase, event, requests in deliveries:
         yield clock.at(month, phase)
-        in_force = cohort.in_force(requests["row"])
+        in_force = cohort.in_force(requests["row"]) | event.after_the_end
         if len(late := requests[~in_force]):
             _refuse_after_the_end(late, month, ends()[late["row"]], books)
         if in_force.any():

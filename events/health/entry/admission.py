@@ -5,6 +5,7 @@ import numpy as np
 from ....contracts.arrays import Ints, Mask
 from ....contracts.bases.mortality import AGES
 from ....contracts.law.health import TRANSFERABLE_FROM, UNISEX_FROM
+from ....contracts.money import round_cents
 from ....contracts.months import YEAR, month_of, months_of
 from ....contracts.objections import Objections
 from ...books import Books
@@ -12,6 +13,7 @@ from ...inputs import CONTRACT_COLUMNS
 from ...records import Note
 from ..state.age_steps import awaits_age_steps
 from ..state.assumptions import Decrements
+from ..state.billing import follow_terms
 from ..state.columns import Stage
 from ..state.insurability import object_to_uninsurable
 from ..state.rows import Insured, Rows
@@ -66,11 +68,17 @@ def _fill(c: Rows, starts: Ints, taken_over: Mask, migrated: Mask) -> None:
     known = ~np.isnat(births)
     c[known].age_ahead = c.birth_year[known] - months_of(births[known]) // YEAR
     c.paid_so_far = np.where(taken_over | migrated, np.inf, c.stated("transfer_in", 0.0))
-    c.units, c.risk_amount = c.stated("units", 1.0), c.stated("surcharge_amount", 0.0)
-    c.risk_share = insured.given("surcharge_of_premium")
-    c.transfer_age = np.where(starts // YEAR >= TRANSFERABLE_FROM, c.start_age, -1)
-    # The figures of a contract in force are those before its first day's adjustments.
-    unadjusted = (taken_over | (begins > starts)) & (c.stated("adjusted", 0.0) == 0)
+    c.units = c.stated("units", 1.0)
+    # Compulsory care transfers its reserve whenever it began (VVG § 204 (3)).
+    transfers = (starts // YEAR >= TRANSFERABLE_FROM) | insured.versions.is_care[c.tariff]
+    c.transfer_age = np.where(transfers, c.start_age, -1)
+    if insured.stated & {"arrears", "late_charge"}:
+        c.arrears, c.late_charge = (round_cents(c.stated(it, 0.0)) for it in ("arrears", "late_charge"))
+        insured.has_arrears, c.charged_until = True, begins - 1
+    # The figures of a contract in force are those before its first day's adjustments and maxima.
+    has_past = taken_over | (begins > starts)
+    follow_terms(c, begins - (has_past & (c.stated("aged", 0.0) == 0)))
+    unadjusted = has_past & (c.stated("adjusted", 0.0) == 0)
     c.edition = insured.versions.edition_after(begins - unadjusted)
     # A child who moves up on its first day is still in the unit of the year before.
     c.move_to(c.tariff, c.age - awaits_age_steps(c, begins) if insured.versions.apart else None)

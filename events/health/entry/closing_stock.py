@@ -22,8 +22,9 @@ def is_from_closing(c: Rows) -> Mask:
     """A row that lacks some of such a stock's figures is one of an extract."""
     if not c.insured.stated.issuperset(("aged", "adjusted")):
         return np.zeros(len(c), bool)
-    level = c.stated("full_premium") + c.stated("net_premium") + c.stated("january_reserve")
-    whole = ~np.isnan(c.stated("premium")) & (np.isnan(c.stated("full_premium")) | ~np.isnan(level))
+    level = c.stated("net_premium") + c.stated("january_reserve")
+    is_plain = np.isnan(c.stated("full_premium")) & ~c.suspended
+    whole = ~np.isnan(c.stated("premium")) & (is_plain | ~np.isnan(level))
     unchanged = (c.stated("aged") == 0) & (c.stated("adjusted") == 0)
     return unchanged & whole & awaits_age_steps(c, c.begins)
 

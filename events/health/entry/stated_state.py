@@ -1,28 +1,31 @@
-"""The dormancies and temporary rebates that an extract states, and what is impossible in them."""
+"""The dormancies, suspensions and rebates that an extract states, and what is impossible."""
 
 import numpy as np
 
 from ....contracts.arrays import Ints, Mask
 from ....contracts.bases.mortality import AGES
 from ....contracts.health.line import LISTED_REBATES
+from ....contracts.months import YEAR
 from ....contracts.objections import Objections
 from ...inputs import codes, stated
 from ...records import TYPES
 from ..state.columns import BY_TYPE, Saving
 from ..state.dormant_premium import has_flat_share
-from ..state.insurability import object_to_uninsurable
+from ..state.insurability import object_to_suspension, object_to_uninsurable
 from ..state.rows import Rows
 from .closing_stock import is_from_closing
-from .takeover import stated_tariffs
+from .takeover import months_of_reserves, stated_tariffs
 
 
 def object_to_states(c: Rows, taken_over: Mask, objections: Objections) -> None:
     """For all rows of a cohort. Also fills in their dormancies."""
     contracts, source = c.insured.contracts, c.insured.source
-    at_rest = (stated(contracts, "status") == "dormant").to_numpy()[source]
+    at_rest, suspended = (
+        (stated(contracts, "status") == it).to_numpy()[source] for it in ("dormant", "suspended")
+    )
     types = codes(stated(contracts, "dormancy"), TYPES)[source]
     objections.add(
-        ~at_rest & np.isnan(c.stated("premium")) & taken_over,
+        ~at_rest & ~suspended & np.isnan(c.stated("premium")) & taken_over,
         "premium",
         "A health contract's reserve follows from its premium, which is missing",
         "Give the yearly premium without surcharges",
@@ -36,9 +39,12 @@ def object_to_states(c: Rows, taken_over: Mask, objections: Objections) -> None:
         "There is no such type",
         f"Use {', '.join(TYPES)}",
     )
-    c.saving = np.select([types >= 0, at_rest], [BY_TYPE[types], Saving.LARGE], Saving.NONE)
+    savings = [Saving.SUSPENDED, BY_TYPE[types], Saving.LARGE]
+    c.saving = np.select([suspended, types >= 0, at_rest], savings, Saving.NONE)
     c.saved_for = stated_tariffs(c, "saves_for")
     _object_to_dormancies(c, objections)
+    if suspended.any():
+        _object_to_suspensions(c, suspended, objections)
     _object_to_rebates(c, objections)
     is_health = np.append(c.insured.versions.by_tariff(lambda _: True, False), False)
     for name, needed in (
@@ -84,7 +90,7 @@ def _object_to_dormancies(c: Rows, objections: Objections) -> None:
     other_premium = np.abs(c.stated("full_premium") - c.stated("premium")) > 0.005
     for name, given in (
         ("dormant_until", c.stated("dormant_until") > 0),
-        ("full_premium", other_premium & ~has_options),
+        ("full_premium", other_premium & ~has_options & ~c.suspended),
     ):
         objections.add(
             given & ~dormant,
@@ -104,6 +110,24 @@ def _object_to_dormancies(c: Rows, objections: Objections) -> None:
     )
     resumes = np.where(dormant & ~endless, c.until, c.age)
     object_to_uninsurable(c, c.tariff, resumes, objections, "dormant_until")
+
+
+def _object_to_suspensions(c: Rows, suspended: Mask, objections: Objections) -> None:
+    c.insured.has_dormant = c.insured.has_suspended = True
+    c[suspended].endless, c[suspended].until = True, (c.age + 1 - is_from_closing(c))[suspended]
+    object_to_suspension(c, suspended, objections, "status")
+    objections.add(
+        suspended & np.isnan(c.stated("reserve")) & np.isnan(c.stated("january_reserve")),
+        "reserve",
+        "A suspended contract's reserve does not follow from its premium, and is missing",
+        "Give the ageing reserve",
+    )
+    objections.add(
+        suspended & (months_of_reserves(c) // YEAR < c.begins // YEAR),
+        "reserve_date",
+        "A suspended contract's reserve must be one of the year of the takeover",
+        "Give that of in_force_on, or of the 1 January before it",
+    )
 
 
 def _object_to_rebates(c: Rows, objections: Objections) -> None:

@@ -12,11 +12,12 @@ from ....contracts.months import YEAR, months_of
 from ...books import Books
 from ...inputs import codes
 from ..state import temporary_amounts
-from ..state.columns import Pending, Saving, is_covered
+from ..state.columns import Pending, Saving, between, is_covered
 from ..state.dormant_premium import pay_level_premium, refit, worth_of_rebate
+from ..state.emergency_premium import with_months_drawn
 from ..state.rows import Rows
 from ..state.transfer_value import follow_basis_tariff
-from ..year import book_premium
+from ..year import book_premium, broken_year
 
 _LEAST_OF_BOOK, _MOST_OF_BOOK = 0.2, 1.25
 
@@ -58,7 +59,9 @@ def price_in_force(c: Rows) -> None:
     book_premium.offer_options(c[(c.saving == Saving.NONE.value) & ~listed & ~moves_up])
     c.has_options = c.stated("has_options", c.has_options) > 0
     if "full_premium" in c.insured.stated:
-        _state_level_premium(c[~np.isnan(c.stated("full_premium"))], held, c)
+        _state_level_premium(c[~np.isnan(c.stated("full_premium")) & ~c.suspended], held, c)
+    if c.insured.has_suspended:
+        _state_suspension(c[c.suspended])
     temporary_amounts.restore(c, held)
     c.collective = c.reserve
 
@@ -98,7 +101,7 @@ def _stated_rebates(c: Rows) -> list[temporary_amounts.Layer]:
 
 
 def _state_acquisition_loading(c: Rows, listed: Numbers, held: temporary_amounts.SetAside) -> None:
-    book_premium.add_acquisition_loading(c, np.where(listed, 0.0, c.premium), held)
+    book_premium.add_acquisition_loading(c, np.where(listed | c.suspended, 0.0, c.premium), held)
     if "acquisition_cost" in c.insured.stated:
         yearly, until = c.stated("acquisition_cost", 0.0), c.stated("acquisition_until", 0)
         held.loadings.append(_layer(c, yearly, until))
@@ -132,13 +135,29 @@ def _state_level_premium(c: Rows, held: temporary_amounts.SetAside, among: Rows)
     pay_level_premium(c[level], c.stated("net_premium", c.net)[level], premium[level])
 
 
+def _state_suspension(c: Rows) -> None:
+    """Here the given reserve holds, and the premium follows from it."""
+    months = months_of_reserves(c) % YEAR
+    worth = c.stated("reserve") / between(1.0, c.years().growth, months)
+    in_january = with_months_drawn(c, worth, broken_year.months_saved(c, months))
+    c.reserve, c.has_options = c.stated("january_reserve", in_january), False
+    refit(c)
+
+
+def months_of_reserves(c: Rows) -> Ints:
+    """Those on whose first day the given reserves stand."""
+    months = c.begins
+    if "reserve_date" in c.insured.stated:
+        days = c.insured.given("reserve_date")[c.rows]
+        months[~np.isnat(days)] = months_of(days[~np.isnat(days)])
+    return months
+
+
 def compare_reserves(c: Rows, books: Books) -> None:
     """Ours holds. It is listed beside the given one, for the day of that."""
     own = c.on_day("reserve", books.now % YEAR)
     if "reserve_date" in c.insured.stated:
-        days = c.insured.given("reserve_date")[c.rows]
-        months = np.full(len(c), books.now)
-        months[~np.isnat(days)] = months_of(days[~np.isnat(days)])
+        months = months_of_reserves(c)
         ages, share = months // YEAR - c.birth_year, months % YEAR / YEAR
         start, end = (reserve_at(c.years(np.maximum(ages + on, 0)), c.cover_net) for on in (0, 1))
         earlier = np.where(c.years(np.maximum(ages, 0)).child, 0.0, start + share * (end - start))
@@ -152,6 +171,14 @@ def warn_of_odd_premiums(c: Rows, books: Books) -> None:
     too_low = given < _LEAST_OF_BOOK * c.years(c.entry_age).book_premium
     too_high = given > _MOST_OF_BOOK * c.years().book_premium
     unchecked = c.stated("aged", 0.0) == 0
+    if c.insured.has_suspended:
+        books.warn(
+            "A suspended contract's premium is calculated, and differs from the given one",
+            "Check the tariff's emergency_premium, or leave the premium empty",
+            c.numbers[unchecked & c.suspended & (np.abs(c.stated("premium") - c.premium) > 0.06)],
+            "premium",
+        )
+        unchecked &= ~c.suspended
     books.warn(
         "A dormant contract pays no less than its full cover would cost",
         "Give the dormant premium, or leave it empty to have it calculated",

@@ -4,13 +4,13 @@ import numpy as np
 
 from ....contracts.arrays import Ints, Mask, Records
 from ....contracts.bases.mortality import AGES
-from ....contracts.months import YEAR, months_of
+from ....contracts.months import YEAR
 from ....contracts.objections import Objections
 from ...books import Books
 from ...records import Kind, Note
 from ..state.columns import BY_TYPE, Saving
 from ..state.dormant_premium import has_flat_share, refit, release_options
-from ..state.insurability import object_to_uninsurable
+from ..state.insurability import object_to_resting, object_to_uninsurable
 from ..state.rows import Rows
 from ..year.ageing import bring_up_to_date
 from ..year.broken_year import months_saved
@@ -33,7 +33,7 @@ def rest(c: Rows, requests: Records, books: Books) -> None:
         release_options(c, forfeit=True)
         c.saving, c.rested_at, c.until, c.saved_for = kinds, c.age, until, requests["tariff"]
         c.endless = endless
-        _carry_reserve(c[kinds == Saving.SMALL.value], books.now % YEAR)
+        carry_reserve(c[kinds == Saving.SMALL.value], books.now % YEAR)
         refit(c)
         negative = (c.net < 0) & (kinds == Saving.LARGE.value) & ~endless
         c.note = np.where(negative, Note.NEGATIVE_PREMIUM, Note.NONE)
@@ -52,7 +52,7 @@ def rest(c: Rows, requests: Records, books: Books) -> None:
         )
 
 
-def _carry_reserve(c: Rows, month: int) -> None:
+def carry_reserve(c: Rows, month: int) -> None:
     """That of the day, with what the months of this year have saved."""
     saved = months_saved(c, month) * (c.cover_net - c.years().claims)
     c.carried = c.reserve = c.reserve + saved
@@ -69,7 +69,7 @@ def _object_to_endless(
         "Give years, or give the tariff a large_share or small_share. "
         "A partial dormancy needs a large_share in both tariffs",
     )
-    is_first_day = months_of(c.insured.given("start")[c.rows]) == books.now
+    is_first_day = c.starts == books.now
     objections.add(
         endless & (kinds == Saving.PARTIAL.value) & ~is_first_day,
         "date",
@@ -81,6 +81,7 @@ def _object_to_endless(
 def _objections(c: Rows, targets: Ints, kinds: Ints, until: Ints, endless: Mask) -> Objections:
     objections, partial = Objections(len(c)), kinds == Saving.PARTIAL.value
     objections.add(c.dormant, "date", "The contract is dormant already", "Let it resume first")
+    object_to_resting(c, c.suspended, objections, "date")
     objections.add(
         c.years().child, "kind", "A child's premium builds no reserve to keep", "Remove the event"
     )

@@ -4,23 +4,27 @@ import numpy as np
 
 from ....contracts.arrays import Ints, Mask, Numbers, Records
 from ....contracts.health.units import band_of, scope
-from ....contracts.months import YEAR, months_of
+from ....contracts.months import YEAR, first_days, months_of
 from ...books import Books
 from ...cohort import Phase
 from ...records import Kind
-from ...timing import in_any_month, on_anniversaries, warn_of_put_off
+from ...timing import in_any_month, on_anniversaries, warn_of_missed_in_mid_year, warn_of_put_off
 from ..state.rows import Rows
 
 
 def schedule(
     c: Rows, requests: Records, days: Numbers, phases: Ints, books: Books
 ) -> tuple[Ints, Ints]:
-    starts = months_of(c.insured.given("start")[c.rows])
+    starts = c.starts
     phases = np.where(_rests_from_start(c, requests, days), Phase.WITH_ISSUE, phases)
-    months = in_any_month(days, starts, phases)
+    # Money that leaves the reserve alone counts in its own month, under either timing.
+    missed, paid = phases == Phase.PREMIUM_NOTICES.value, phases == Phase.LATE_PREMIUMS.value
+    months = np.where(missed | paid, months_of(days), in_any_month(days, starts, phases))
     if books.plan.timing == "anniversary":
-        sooner, months = months, on_anniversaries(days, starts - starts % YEAR, phases)
-        warn_of_put_off(requests[(sooner < months) & (phases >= 0)], books)
+        yearly = on_anniversaries(days, starts - starts % YEAR, phases)
+        sooner, months = months, np.where(paid, months, yearly)
+        warn_of_put_off(requests[(sooner < months) & (phases >= 0) & ~missed], books)
+        warn_of_missed_in_mid_year(requests[missed & (days < first_days(months))], books)
     earlier = (phases == Phase.CHANGES.value) & _dated_before_adjustment(c, requests, days, months)
     return months, np.where(earlier, Phase.EARLIER_CHANGES, phases)
 

@@ -1,4 +1,4 @@
-"""Dormant cover resumes: before its date, or where it has none."""
+"""Dormant cover resumes before its date or where it has none, and so does suspended cover."""
 
 from ....contracts.arrays import Records
 from ....contracts.months import YEAR
@@ -10,11 +10,12 @@ from ..year.end_of_dormancy import end_dormancy
 
 def resume(c: Rows, requests: Records, books: Books) -> None:
     bring_up_to_date(c, books)
-    dormant, resumed_this_year = c.dormant, (c.until == c.age) & (c.has_options == 0)
+    dormant = c.dormant | c.suspended
+    resumed_this_year = (c.until == c.age) & (c.has_options == 0)
     books.refuse(
         requests[~dormant & ~resumed_this_year],
         "kind",
-        "The contract is not dormant",
+        "The contract is not dormant or suspended",
         "Remove the event",
     )
     if books.now % YEAR:

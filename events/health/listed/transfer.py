@@ -26,7 +26,7 @@ def transfer(c: Rows, requests: Records, books: Books) -> None:
         "KVAV § 14 (1) goes by the prospective reserve, which gains a whole year in the calendar "
         "year of the start, however late that is. It is paid as calculated",
     )
-    needs_cap = versions.by_tariff(lambda it: it.cover == "full", False) & ~versions.is_basis_tariff
+    needs_cap = versions.is_full & ~versions.is_basis_tariff
     books.warn_of(
         requests[needs_cap[c.tariff] & has_right(c) & (c.basis < 0)],
         "kind",

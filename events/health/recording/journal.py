@@ -8,7 +8,7 @@ from ....contracts.compiler.compiled import column_pass, kernel
 from ....contracts.months import YEAR
 from ...books import Books, Keep
 from ...records import JOURNAL, Kind, blank
-from ..state.billing import bill, full_premium
+from ..state.billing import amount_due, full_premium
 from ..state.columns import Saving, Stage, between, rows_in
 from ..state.dormant_premium import worth_of_rebate
 from ..state.rows import Rows
@@ -27,19 +27,19 @@ def _open_entries(step: Step, month: int, is_kept: bool) -> None:
         if is_kept:
             year = local(step.curves[run.year])
             for c in rows_in(step.table, run.first, run.stop):
-                c.former_premium, c.former_due = c.premium, bill(c, year).total
+                c.former_premium, c.former_due = c.premium, amount_due(c, year)
         for c in rows_in(step.table, run.first, run.stop):
             c.former_group, c.former_reserve = c.group, between(c.reserve, c.reserve_end, month)
             c.paid_in = c.paid_out = c.funded = c.charges = c.collective = c.surplus = 0.0
             c.from_surcharge = c.rebate = c.rebate_until = c.cap = c.note = 0.0
 
 
-def record(c: Rows, kind: Kind, books: Books, requests: Numbers = -1) -> None:
+def record(c: Rows, kind: Kind, books: Books, requests: Numbers = -1, arrears: Numbers = 0.0) -> None:
     if books.keep < Keep.JOURNAL:
         return
     entries = blank(JOURNAL, len(c))
     _fill(entries, step_for(c, books), books.now % YEAR)
-    entries["contract"], entries["request"] = c.numbers, requests
+    entries["contract"], entries["request"], entries["arrears"] = c.numbers, requests, arrears
     entries["effective"], entries["kind"], entries["status"] = books.now, kind.value, status(c)
     if (resting := c.raw("saving") == Saving.LARGE.value).any():
         resting &= c.stage == Stage.IN_FORCE.value
@@ -69,5 +69,5 @@ def _fill(entries: Records, step: Step, month: int) -> None:
             it.premium_after = it.premium_due_after = it.reserve_after = 0.0
             if c.stage == Stage.IN_FORCE.value:
                 it.premium_after = c.premium
-                it.premium_due_after = bill(c, step.curves[run.year]).total
+                it.premium_due_after = amount_due(c, step.curves[run.year])
                 it.reserve_after = between(c.reserve, c.reserve_end, month)

@@ -10,25 +10,33 @@ from ...books import Books, Keep
 from ...ledger_parts import joined
 from ...records import LEDGER, Status, blank
 from ..state import temporary_amounts
+from ..state.arrears import late_charges
 from ..state.billing import full_premium
 from ..state.columns import Saving, Stage, between, is_covered
+from ..state.emergency_premium import emergency_claims
 from ..state.prospective_reserve import future
 from ..state.rows import Insured, Rows
 from ..state.transfer_value import has_right, transfer_values
 
 _FLOWS = """
     months premium premium_due savings_premium risk_premium cost_premium claims interest inheritance
-    excess_interest
+    excess_interest pool_subsidy
 """.split()  # noqa: SIM905
 _AT_END = """
-    tariff status reserve_end old_age_fund surcharge_fund transfer_value rebate_reserve
+    tariff status reserve_end old_age_fund surcharge_fund transfer_value rebate_reserve arrears
+    late_charge
 """.split()  # noqa: SIM905
 _OF_FIRST_DAY = [name for name in LEDGER.names or () if name not in (*_FLOWS, *_AT_END)]
 
 
 def status(c: Rows) -> Ints:
     paying = np.where(is_covered(c), Status.PAYING, Status.DORMANT)
+    paying[c.suspended] = Status.SUSPENDED
     return np.where(c.stage == Stage.ENDED.value, Status.ENDED, paying)
+
+
+def unless_zero(values: Numbers) -> Numbers:
+    return np.where(values != 0, values, np.nan)
 
 
 def write_part(c: Rows, books: Books, month: int) -> None:
@@ -37,6 +45,7 @@ def write_part(c: Rows, books: Books, month: int) -> None:
         return
     year, first, rebates = c.years(), c.written, c.insured.rebates
     share, claims = (month - first) / YEAR, year.claims * is_covered(c)
+    emergency = emergency_claims(c)
     in_rebates = [
         temporary_amounts.reserve_of(c, rebates, c.age + on) if rebates else 0.0 for on in (0, 1)
     ]
@@ -52,9 +61,9 @@ def write_part(c: Rows, books: Books, month: int) -> None:
         "premium_due": round_cents(share * c.due),
         "reserve_start": c.on_day("reserve", first),
         "savings_premium": share * (c.net - claims),
-        "risk_premium": share * claims,
-        "cost_premium": share * (c.premium - c.net),
-        "claims": share * claims,
+        "risk_premium": share * (claims + emergency),
+        "cost_premium": share * (c.premium - c.net - emergency),
+        "claims": share * (claims + emergency),
         "interest": share * (c.reserve + c.net - claims) * year.interest,
         "inheritance": share * (year.q + year.w) * c.reserve_end,
         "survival_benefit": 0.0,
@@ -66,6 +75,11 @@ def write_part(c: Rows, books: Books, month: int) -> None:
         "transfer_value": transfer_values(c, month),
         **(_details(c, first) if books.keep >= Keep.DETAIL else {}),
     }
+    if c.insured.has_capped:
+        columns["pool_subsidy"] = share * c.pool_subsidy
+    if c.insured.has_arrears:
+        columns["arrears"] = unless_zero(c.arrears)
+        columns["late_charge"] = unless_zero(late_charges(c, columns["date"] + month - first - 1))
     lines = blank(LEDGER, len(c))
     for name, values in columns.items():
         lines[name] = values
@@ -81,7 +95,10 @@ def write_year(insured: Insured, books: Books) -> None:
     parts, insured.ledger_parts = insured.ledger_parts, []
     if len(parts) > 1 and books.keep != Keep.PARTS:
         rows = np.concatenate([batch.view(np.uint8) for batch in parts]).view(LEDGER)
+        rows["pool_subsidy"] = np.nan_to_num(rows["pool_subsidy"])
         parts = [joined(rows, _FLOWS, _OF_FIRST_DAY)]
+    for rows in parts:
+        rows["pool_subsidy"] = unless_zero(round_cents(rows["pool_subsidy"]))
     books.ledger.extend(parts)
 
 

@@ -5,7 +5,7 @@ from ....contracts.compiler.compiled import column_pass
 from ...books import Books
 from ...totals import Move, premium_column
 from ..state.age_steps import a_year_younger, awaits_age_steps
-from ..state.billing import bill
+from ..state.billing import amount_due
 from ..state.columns import rows_in
 from ..state.rows import Rows
 from ..state.step import Step, step_for
@@ -16,7 +16,7 @@ CHANGES = premium_column(Move.CHANGES.value)
 def note_premiums(c: Rows, books: Books) -> None:
     """Of rows that enter the account. On 1 January the statutory surcharge is still last year's."""
     with a_year_younger(c, awaits_age_steps(c, books.now)):
-        c.counted_due = bill(c, c.years()).total
+        c.counted_due = amount_due(c, c.years())
 
 
 def restate_premiums(c: Rows, books: Books) -> None:
@@ -29,6 +29,6 @@ def _restate(step: Step) -> None:
     for run in step.runs:
         totals, year = step.totals[run.group], local(step.curves[run.year])
         for c in rows_in(step.table, run.first, run.stop):
-            due = bill(c, year).total
+            due = amount_due(c, year)
             add(totals, CHANGES, c.weight * (due - c.counted_due))
             c.counted_due = due

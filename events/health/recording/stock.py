@@ -10,12 +10,13 @@ from ...books import Books
 from ...records import Status, names_of
 from ..state import temporary_amounts
 from ..state.age_steps import a_year_younger, awaits_age_steps
-from ..state.billing import full_premium
+from ..state.arrears import late_charges
+from ..state.billing import CHANGEABLE, full_premium
 from ..state.columns import Saving, between
 from ..state.rows import Rows
 from ..state.transfer_value import transfer_values
 from .balance_sheet import shown_reserve, unearned_premium
-from .ledger import status
+from .ledger import status, unless_zero
 
 
 def as_listed(c: Rows, books: Books) -> pd.DataFrame:
@@ -37,23 +38,25 @@ def as_listed(c: Rows, books: Books) -> pd.DataFrame:
         "unearned_premium": unearned_premium(c, month, books.plan.timing == "monthly"),
         "transfer_value": transfer_values(c, month),
         **funds,
-        "locked_fund": _unless_zero(funds["locked_fund"]),
+        "locked_fund": unless_zero(funds["locked_fund"]),
         "transfer_in": np.nan,  # it is in the premium by now
         "aged": 1.0 - unaged,
         "adjusted": _came_adjusted(c, books) if at_closing else _adjusted_today(c, books),
         "book_age": _where(c.entry_age != c.start_age, c.entry_age),
-        "has_options": _unless_zero(c.has_options),
+        "has_options": unless_zero(c.has_options),
         "transfer_age": _where(c.transfer_age >= 0, c.transfer_age),
         "zillmer_amount": _where(c.transfer_age >= 0, c.zillmer_amount),
         "basis_tariff": _names(c.basis, c.basis >= 0, tariffs),
         "basis_net_premium": _where(c.basis >= 0, c.basis_net),
-        "locked_discount": _unless_zero(c.locked_discount),
+        "locked_discount": unless_zero(c.locked_discount),
         "dormancy": _names(c.saving, c.dormant, types),
         "saves_for": _names(c.saved_for, c.saving == Saving.PARTIAL.value, tariffs),
         "dormant_from": _where(c.dormant, c.rested_at),
         "dormant_until": _where(c.dormant & (c.endless == 0), c.until),
         "carried_reserve": _where(c.saving == Saving.SMALL.value, c.carried),
         "last_growth": _where(c.years().mean_reserve & (month == 0), c.last_growth),
+        **{name: c.stated(name) for name in CHANGEABLE if name in c.insured.stated},
+        **_arrears(c, books),
         **_level_premium(c, full),
         **_temporary_amounts(c, loading),
     }
@@ -64,12 +67,16 @@ def _where(chosen: Numbers, values: Numbers) -> Numbers:
     return np.where(chosen, values, np.nan)
 
 
-def _unless_zero(values: Numbers) -> Numbers:
-    return _where(values != 0, values)
-
-
 def _names(places: Ints, chosen: Numbers, names: list[str]) -> Numbers:
     return pd.array(names, dtype="str").take(np.where(chosen, places, -1), allow_fill=True)
+
+
+def _arrears(c: Rows, books: Books) -> dict[str, Numbers]:
+    """Before the day's premium and its late charge."""
+    if not c.insured.has_arrears:
+        return {}
+    late_charge = late_charges(c, books.now - 1)
+    return {"arrears": unless_zero(c.arrears), "late_charge": unless_zero(late_charge)}
 
 
 def _came_adjusted(c: Rows, books: Books) -> Floats:
@@ -91,7 +98,7 @@ def _level_premium(c: Rows, full: Floats) -> dict[str, Numbers]:
         return {}
     reserve = c.reserve - sum(temporary_amounts.reserve_of(c, each) for each in layers)
     return {
-        "full_premium": _where(level, full),
+        "full_premium": _where(level & ~c.suspended, full),
         "net_premium": _where(
             level, c.net + sum(temporary_amounts.total(c, each) for each in layers)
         ),
@@ -119,7 +126,7 @@ def _temporary_amounts(c: Rows, loading: Floats) -> dict[str, Numbers]:
             net = temporary_amounts.amounts_of(c, temporary_amounts.Layer(until, reserve))
             monthly = np.where(until == c.age, ending, net) / (1 - loading) / 12
             columns[f"rebate_{n}"] = _where(until > 0, monthly)
-            columns[f"rebate_{n}_until"] = _unless_zero(until)
+            columns[f"rebate_{n}_until"] = unless_zero(until)
     return columns
 
 

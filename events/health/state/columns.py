@@ -23,9 +23,10 @@ class Saving(IntEnum):
 
     NONE = 0
     OPTIONS = 1
-    PARTIAL = 2  # this and the following are the types of dormancy
+    PARTIAL = 2  # this and the next two are the types of dormancy
     LARGE = 3
     SMALL = 4
+    SUSPENDED = 5  # the Notlagentarif, which is renewed like a dormancy without an end
 
 
 BY_TYPE = np.array([Saving[name.upper()] for name in TYPES])
@@ -59,11 +60,18 @@ _WHOLE_NUMBERS = [
     # Months of this year: those before it was at risk, those whose interest is in the totals,
     # and those that are in the ledger.
     *("unexposed", "earned", "written"),
+    "charged_until",  # the last month whose first day is in `late_charge`
+    "is_warned",  # of an outdated maximum premium
+    "missed_in",  # the month of the last missed premium
     *("basis", "transfer_age"),  # the Basistarif, and where a transfer value begins; -1 for none
     *("cap", "note", "former_group", "former_table"),  # of the event that is under way
 ]
 _AMOUNTS = [
     *("weight", "units", "risk_share", "risk_amount"),
+    "final_weight",  # with which a listed event or the end of its cover has ended it
+    "ceiling",  # the most that twelve instalments may come to; infinite without a maximum premium
+    "pool_subsidy",  # of a whole year: what that ceiling takes off `due`
+    *("arrears", "late_charge", "missed"),  # the last is what was missed in `missed_in`
     *("premium", "net"),  # B and Z as they are paid
     # Z of the full cover, and Z after `until`. Neither is lowered by a temporary rebate.
     *("cover_net", "later_net"),
@@ -80,6 +88,7 @@ _AMOUNTS = [
     *PRESENT_VALUES,
     # Of the event that is under way, and of an adjustment in particular.
     *(*_OUTCOME, "former_reserve", "former_premium", "former_due", "conversion_months"),
+    "former_units",
     "relief",  # by how much the old-age fund may lower the yearly premium
     *("old_monthly", "new_monthly", "granted", "rebate", "rebate_years", "rebate_until"),
     "unbilled",  # by how much a large dormancy's premium would have fallen below 0
@@ -99,7 +108,7 @@ def is_covered(c: Row) -> Numbers:
 def has_own_cover(c: Row) -> Numbers:
     """Whether `cover_net` is the Z that a row pays, or will pay again."""
     saving = c.saving
-    return (saving != Saving.SMALL.value) & (saving != Saving.PARTIAL.value)
+    return (saving < Saving.SMALL.value) & (saving != Saving.PARTIAL.value)
 
 
 @rule
@@ -116,5 +125,5 @@ def between(start: Numbers, end: Numbers, months: Numbers) -> Numbers:
 
 @rule
 def claims(c: Row, year: Row) -> Numbers:
-    """K as calculated; dormant cover has none."""
+    """K as calculated; dormant cover has none. For a suspension see `emergency_claims`."""
     return year.claims * c.units * is_covered(c)

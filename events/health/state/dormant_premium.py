@@ -1,4 +1,4 @@
-"""The level premiums of dormant cover and of open options.
+"""The level premiums of dormant or suspended cover, and of open options.
 
 Each kind names its net premium and the reserve which that presupposes. Where an adjustment has
 moved the two apart, the remaining years make up the difference.
@@ -16,6 +16,7 @@ from ....contracts.health.premiums import gross_premium
 from ....contracts.health.tariff import Dormancy, at_age, at_ages
 from ...records import Note
 from .columns import Saving, is_covered
+from .emergency_premium import price_suspension
 from .open_options import open_options
 from .rows import Rows, Years
 
@@ -39,10 +40,10 @@ def pay_level_premium(c: Rows, net: Floats, premium: Floats) -> None:
     then = c.years(c.until)
     years = span(c.years(), then)
     saved = c.reserve + net * years.annuity - years.claims * is_covered(c)
-    # A dormancy without an end has no year after the tariff's last.
+    # Cover that rests without an end has no year after the last of its tariff or age group.
     with np.errstate(invalid="ignore", divide="ignore"):
         later = (then.benefits - saved / years.endowment) / then.annuity
-    c.net, c.premium, c.later_net = net, premium, np.where(then.inside, later, net)
+    c.net, c.premium, c.later_net = net, premium, np.where(years.endowment > 0, later, net)
 
 
 def pay_for_cover(c: Rows) -> None:
@@ -180,6 +181,7 @@ _PRICES = {
     Saving.SMALL: _small,
     Saving.PARTIAL: _partial,
     Saving.OPTIONS: _options,
+    Saving.SUSPENDED: price_suspension,
 }
 
 

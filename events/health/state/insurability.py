@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ....contracts.arrays import Ints
+from ....contracts.arrays import Ints, Numbers
 from ....contracts.bases.mortality import AGES
 from ....contracts.objections import Objections
 from ....contracts.sexes import SEXES, UNSTATED
+from .emergency_premium import emergency_premiums
 from .rows import Rows
 
 
@@ -46,3 +47,28 @@ def object_to_uninsurable(
         outside,
         "Correct it, or extend the bases",
     )
+
+
+def object_to_suspension(c: Rows, chosen: Numbers, objections: Objections, field: str) -> None:
+    """Object to the chosen rows if their tariffs have no Notlagentarif."""
+    names, tariffs, years = c.insured.plan.tariff_names, c.tariff, c.birth_year + c.age
+    objections.add(
+        chosen & ~c.insured.versions.is_full[tariffs],
+        field,
+        "Only full cover is suspended for arrears (VVG § 193 (6))",
+        "Let other cover lapse, or list a dormancy",
+    )
+    objections.add(
+        chosen & (emergency_premiums(c) <= 0),
+        field,
+        lambda i: f"{names[tariffs[i]]} has no premium of the Notlagentarif for {years[i]}",
+        "Give the tariff an emergency_premium for that year",
+    )
+
+
+def object_to_resting(c: Rows, chosen: Numbers, objections: Objections, field: str) -> None:
+    for resting, problem in (
+        (c.dormant, "The contract is dormant"),
+        (c.suspended, "The contract is suspended"),
+    ):
+        objections.add(chosen & resting, field, problem, "Put a resumption before it")

@@ -15,6 +15,7 @@ from ...inputs import codes, stated
 from ...plan import Plan
 from .assumptions import Assumed
 from .columns import ROW, WHOLE, Pending, Saving, Stage, between
+from .maximum_premiums import Maxima
 from .tariff_versions import versions_of
 
 # A pass would rather walk over so many rows that are not in force, and weigh nothing, than begin
@@ -29,7 +30,8 @@ class Insured:
         self.plan, self.contracts, self.versions = plan, contracts, versions_of(plan)
         tariffs, count = codes(contracts["tariff"], plan.tariff_names), len(contracts)
         groups = contracts["group_base"].to_numpy() + tariffs
-        born = months_of(contracts["start"].to_numpy()) // YEAR - contracts["entry_age"].to_numpy()
+        starts = months_of(contracts["start"].to_numpy())
+        born = starts // YEAR - contracts["entry_age"].to_numpy()
         ages_and_sexes = (born * len(SEXES) + contracts["sex"].to_numpy()).astype(np.uint16)
         keys = ages_and_sexes, groups.astype(np.min_scalar_type(groups.max()))
         self.source: Ints = np.lexsort(keys)  # each row's place in `contracts`
@@ -42,8 +44,10 @@ class Insured:
         for name, values in (("tariff", tariffs), ("group", groups), ("birth_year", born)):
             ROW.fill(self.table, name, values[self.source])
         self.assumed = Assumed(plan, self.versions)
+        self.maxima = Maxima(plan, self.versions, starts)
         self.edition = 0
-        self.has_dormant = False  # whether any row is or ever was
+        # Whether any row is or ever was so. A suspended one counts as dormant too.
+        self.has_dormant = self.has_suspended = self.has_capped = self.has_arrears = False
         # The yearly net amounts of temporary rebates, and of acquisition loadings, by the year
         # on whose 1 January they end.
         self.rebates: dict[int, Floats] = {}
@@ -89,6 +93,12 @@ class Insured:
         if name not in self._given:
             self._given[name] = stated(self.contracts, name).to_numpy()[self.source]
         return self._given[name]
+
+    def restate(self, name: str, rows: Ints, values: Floats) -> None:
+        """A change gives a column of the portfolio new values. NaN leaves one as it is."""
+        if (given := ~np.isnan(values)).any():
+            self.given(name)[rows[given]] = values[given]
+            self.stated |= {name}
 
     @cached_property
     def persons(self) -> Ints:
@@ -148,7 +158,15 @@ class Rows:
 
     @property
     def dormant(self) -> Numbers:
-        return self.saving > Saving.OPTIONS.value
+        return (self.saving > Saving.OPTIONS.value) & ~self.suspended
+
+    @property
+    def suspended(self) -> Numbers:
+        return self.raw("saving") == Saving.SUSPENDED.value
+
+    @property
+    def starts(self) -> Ints:
+        return months_of(self.insured.given("start")[self.rows])
 
     def stated(self, name: str, otherwise: Numbers = np.nan) -> Numbers:
         """A number of the portfolio."""

@@ -45,6 +45,8 @@ class Versions:
             self.current[edition, self.tariff[version], self.cells_of(revision)] = version
         self.basis: Ints = self.by_tariff(self._basis_of, -1)
         self.is_basis_tariff = np.isin(np.arange(len(tariffs)), self.basis)
+        self.is_full = self.by_tariff(lambda tariff: tariff.cover == "full", False)
+        self.is_care = self.by_tariff(lambda tariff: tariff.cover == "care", False)
         # By version, sex and age: as records for compiled code, and field by field for NumPy.
         raw = [curves_of(terms).view(np.uint8).reshape(-1) for terms in self.terms]
         self.curves: Records = np.concatenate(raw).view(CURVE)

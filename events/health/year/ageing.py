@@ -1,5 +1,5 @@
 """What a new age brings by itself: the end of rebates, options and dormancies, the cost step,
-moving up, and relief from 80."""
+moving up, and relief from 80. A new maximum premium comes by itself too."""
 
 import numpy as np
 
@@ -10,11 +10,12 @@ from ....contracts.law.health import FUND_LOWERS_PREMIUM_FROM, FUND_PAYS_INCREAS
 from ....contracts.months import YEAR
 from ...books import Books
 from ...records import Kind, Note
+from ..state.billing import bill, ceilings
 from ..state.columns import Pending, Saving, Stage, has_own_cover, is_covered, row_at
 from ..state.dormant_premium import is_floored, large_premiums, refit, release_options
 from ..state.rows import Insured, Rows
 from ..state.step import Step, step_for
-from .book_premium import enter_at_book_premium
+from .book_premium import enter_at_book_premium, start_transfer_value
 from .end_of_dormancy import end_dormancy, renew_dormancy
 from .repricing import prices, settle_premiums
 from .transactions import changing
@@ -32,12 +33,39 @@ def _take_step(c: Rows, step: Pending) -> Rows:
 def bring_up_to_date(c: Rows, books: Books) -> None:
     """Do what is still due on this anniversary. Every change begins with it."""
     turn_age(c.insured, books)
-    if len(c := _take_step(c, Pending.MOVE_UP)):
+    if len(moving := _take_step(c, Pending.MOVE_UP)):
+        _move_up(moving, books)
+    follow_maximum(c, books)
+
+
+def _move_up(moving: Rows, books: Books) -> None:
+    for c, is_suspended in ((moving[~moving.suspended], False), (moving[moving.suspended], True)):
+        if not len(c):
+            continue
         with changing(c, Kind.REPRICING, books) as held:
             c.entry_age, c.note = c.age, Note.AGE_GROUP
             if c.insured.versions.apart:
                 c.move_to(c.tariff)
-            enter_at_book_premium(c, held)
+            if is_suspended:  # it gets its premium on its return
+                start_transfer_value(c)
+                c.zillmer_amount = 0.0
+                refit(c)
+            else:
+                enter_at_book_premium(c, held)
+
+
+def follow_maximum(c: Rows, books: Books) -> None:
+    """Put today's maximum premiums into force. Where that changes the bill, it gets an entry."""
+    maxima = c.insured.maxima
+    if not (c.insured.has_capped and maxima.moves_in(books.now)):
+        return
+    c = c[maxima.caps_table[c.table]]
+    new, full = ceilings(c, books.now), bill(c, c.years()).total
+    moves = np.minimum(full, new) != np.minimum(full, c.ceiling)
+    c[~moves].ceiling = new[~moves]
+    if len(c := c[moves]):
+        with changing(c, Kind.REPRICING, books):
+            c.ceiling, c.note = new[moves], Note.MAXIMUM_PREMIUM
 
 
 def turn_age(insured: Insured, books: Books) -> None:

@@ -6,7 +6,7 @@ the event finds in it what it holds on the day.
 
 import numpy as np
 
-from ....contracts.arrays import Floats
+from ....contracts.arrays import Floats, Numbers
 from ....contracts.months import YEAR
 from ...books import Books
 from ..recording import ledger
@@ -50,11 +50,11 @@ def go_on(c: Rows, books: Books) -> None:
     collect(c, books)
 
 
-def _grown(growth: Floats, month: int) -> Floats:
+def _grown(growth: Floats, month: Numbers) -> Floats:
     return between(1.0, growth, month)
 
 
-def months_saved(c: Rows, month: int) -> Floats:
+def months_saved(c: Rows, month: Numbers) -> Floats:
     """What a yearly saving of 1 has added to the reserve by this month, valued on 1 January."""
     growth = c.years().growth
     return month / YEAR * growth / _grown(growth, month)

@@ -1,4 +1,4 @@
-"""A dormancy ends, on its date or before it. One without an end renews itself."""
+"""A dormancy or a suspension ends. One without an end renews itself each year."""
 
 import numpy as np
 
@@ -8,6 +8,8 @@ from ....contracts.months import YEAR
 from ...books import Books
 from ...records import Kind
 from ..state import temporary_amounts
+from ..state.arrears import charge_lateness
+from ..state.billing import follow_terms
 from ..state.columns import Saving
 from ..state.dormant_premium import pay_for_cover, refit, worth_of_rebate
 from ..state.rows import Rows
@@ -22,7 +24,9 @@ def end_dormancy(c: Rows, books: Books, requests: Numbers = -1) -> None:
     """A partial one ends in another tariff, as a tariff change does."""
     moving = c[c.saving == Saving.PARTIAL.value]
     with changing(c, Kind.RESUMPTION, books, requests):
+        charge_lateness(moving, books.now - 1)
         _price_cover(c, books)
+        follow_terms(moving, books.now)
     gain_right(moving, books.now)
     follow_basis_tariff(moving)
 
@@ -43,11 +47,14 @@ def renew_dormancy(c: Rows) -> None:
 
 def _price_cover(c: Rows, books: Books) -> None:
     now, partial = c.years(), c.saving == Saving.PARTIAL.value
-    c.former_table, c.conversion_months = c.table, 0.0
+    c.former_table, c.former_units, c.conversion_months = c.table, c.units, 0.0
+    if len(suspended := c[c.suspended]):
+        drawn = months_saved(suspended, books.now % YEAR) * suspended.net
+        suspended.carried = suspended.reserve + drawn
     tariff = np.where(partial, c.saved_for, c.tariff)
     switches = partial & ((c.age == c.until) | (c.endless > 0))
     # These get what they have saved credited, as in a tariff change.
-    credited = (c.saving == Saving.SMALL.value) | (partial & ~switches)
+    credited = (c.saving >= Saving.SMALL.value) | (partial & ~switches)
     saved = np.where(partial, c.reserve, _carried_into_cover(c, books.now % YEAR))
     net = np.where(switches, book_net(c.years(c.entry_age, tariff)), c.cover_net)
     net = np.where(credited, (now.benefits - saved) / now.annuity, net)

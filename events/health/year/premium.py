@@ -12,14 +12,19 @@ from ...books import Books
 from ...totals import Total
 from ..state.billing import bill
 from ..state.columns import claims, legal_age, rows_in
+from ..state.emergency_premium import emergency_claims
 from ..state.prospective_reserve import future
 from ..state.rows import Rows
 from ..state.step import Step, step_for
+from .pool_subsidy import cap_bills, collect_subsidies
 
 
 def roll(c: Rows, books: Books) -> None:
     """Work out the bill, and the balances at the year's end."""
-    if _roll(step_for(c, books)):
+    left_open = _roll(step_for(c, books))
+    if c.insured.has_capped:
+        cap_bills(c, books)
+    if left_open:
         c = c[c.net != c.later_net]
         c = c[c.years().frail & ~c.years().ends_group]
         values = future(c, c.age + 1)
@@ -61,7 +66,29 @@ def collect(c: Rows, books: Books, sign: int = 1) -> None:
         months = months[: month_of(plan.until) + 1 - books.now] if plan.until else months
         if discount and months:
             discount = float(np.mean([books.discount_at(month) for month in months]))
-    _collect(step_for(c, books), sign * len(months) / YEAR, discount)
+    share = sign * len(months) / YEAR
+    _collect(step_for(c, books), share, discount)
+    if c.insured.has_capped:
+        collect_subsidies(c, share, discount, books)
+    if c.insured.has_suspended:
+        _count_as_claims(c[c.suspended], share, discount, books)
+
+
+def _count_as_claims(c: Rows, share: float, discount: float, books: Books) -> None:
+    """Move the claims of suspended rows out of the costs, where `_collect` has put them."""
+    rates, calculated = c.insured.assumed[books.year][c.table], share * c.weight * emergency_claims(c)
+    paid, costs = calculated * rates["claims_factor"], calculated * rates["cost_factor"]
+    for total, amounts in {
+        Total.CLAIMS: paid,
+        Total.RISK_SURPLUS: calculated - paid,
+        Total.ROLL_RISK: -calculated,
+        Total.COSTS: -costs,
+        Total.COST_SURPLUS: costs - calculated,
+        Total.ROLL_COSTS: calculated,
+    }.items():
+        books.add(total, c.group, amounts)
+    c.value_of_benefits += discount * paid
+    c.value_of_costs -= discount * costs
 
 
 @rule

@@ -35,7 +35,8 @@ def prices(year: Row, units: float) -> Prices:
 def credit_reserves(step: Step, adjusting: bool) -> None:
     """Price rows on the curves they now have, with what their cover has saved on the former ones.
 
-    A row that is dormant or holds options must be refitted afterwards.
+    Unless it is `adjusting`, it needs their `former_units`. A row that is dormant or holds options
+    must be refitted afterwards.
     """
     for run in step.runs:
         for c in rows_in(step.table, run.first, run.stop):
@@ -43,7 +44,8 @@ def credit_reserves(step: Step, adjusting: bool) -> None:
                 continue
             curve = step.curves[run.year]
             year = prices(curve, c.units)
-            before = prices(step.curves[place_of(c.former_table, c.age)], c.units)
+            units = c.units if adjusting else c.former_units
+            before = prices(step.curves[place_of(c.former_table, c.age)], units)
             credited, paid = reserve_at(before, c.cover_net), gross_at(before, c.cover_net)
             # The entry age's premium is a floor in tariff changes only (KVAV §§ 11, 13).
             floor = 0.0

@@ -3,7 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ....contracts.arrays import Numbers
+import numpy as np
+
+from ....contracts.arrays import Floats, Numbers
+from ....contracts.money import round_cents
 from ....contracts.months import YEAR
 from ...books import Books
 from ...records import Kind
@@ -11,6 +14,7 @@ from ..recording import journal, totals
 from ..recording.moved_premiums import restate_premiums
 from ..recording.premium_statistics import count_premiums
 from ..state import temporary_amounts
+from ..state.arrears import charge_lateness
 from ..state.columns import Stage
 from ..state.dormant_premium import keep_from_credit, large_premiums
 from ..state.rows import Rows
@@ -29,7 +33,7 @@ def begin(c: Rows, kind: Kind, books: Books) -> None:
         c.collective += broken_year.growth_so_far(c, month)
         count_premiums(c, books)
     totals.add_entries(c, kind, books)
-    journal.record(c, kind, books)
+    journal.record(c, kind, books, arrears=c.arrears)
 
 
 @contextmanager
@@ -65,6 +69,24 @@ def ending(c: Rows, kind: Kind, books: Books, requests: Numbers = -1) -> Iterato
         broken_year.interrupt(c, books)
     c.collective = c.paid_out - c.surplus - c.former_reserve
     totals.add_exits(c, kind, books)
+    charge_lateness(c, books.now - 1)
+    c.final_weight = c.weight * ((np.asarray(requests) >= 0) | (kind == Kind.EXPIRY))
     c.stage, c.weight, c.fate, c.pending = Stage.ENDED, 0.0, 0, 0
     c.insured.restaged()
     journal.record(c, kind, books, requests)
+
+
+@contextmanager
+def paying(
+    c: Rows, kind: Kind, books: Books, requests: Numbers, arrears: Numbers = 0.0
+) -> Iterator[Floats]:
+    """For money that leaves premium and reserve alone, also after a contract's end.
+
+    It gives the rows' weights in the totals. The arrears rise by `arrears`.
+    """
+    journal.open_entries(c, books)
+    ended = c[has_ended := c.stage == Stage.ENDED.value]
+    ended.former_premium = ended.former_due = ended.former_reserve = 0.0
+    yield np.where(has_ended, c.final_weight, c.weight) * books.projecting
+    c.arrears = round_cents(c.arrears + arrears)
+    journal.record(c, kind, books, requests, arrears)
