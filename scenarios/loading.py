@@ -12,6 +12,7 @@ import pandas as pd
 
 from ..contracts.faults import Fault, Findings, InputError
 from ..contracts.health.tariff import PersonLimit
+from ..contracts.law.maximum_premiums import Maximum
 from ..contracts.line import Trait
 from ..contracts.lines import has
 from ..contracts.steps import Steps
@@ -23,6 +24,7 @@ from .model.health_adjustments import Adjustment, AdjustmentModel, build_adjustm
 from .model.health_limits import PersonLimitModel, RfbModel, build_person_limits
 from .model.health_warnings import of_assumed_shares
 from .model.life_rfb import life_books
+from .model.maximum_premiums import MaximumPremiumModel, build_maximum_premiums
 from .model.parsing import Parser
 from .model.run import RunModel, ValuationModel
 from .model.tariffs import Tariffs
@@ -162,7 +164,7 @@ class _Loader(Parser):
     def _left_out(self) -> Plan:
         """What the file need not state, since the history that it is booked into has it."""
         if self.news_for is None:
-            return Plan((), timing=self.run.timing)
+            return Plan((), timing=self.run.timing, maximum_premiums=())
         had, own = self.news_for.plan, self.given.tariffs
         return Plan(
             tariffs=tuple(it for it in had.tariffs if it.name not in own),
@@ -172,6 +174,7 @@ class _Loader(Parser):
             timing=self.run.timing if "timing" in self.run.model_fields_set else had.timing,
             # A whole scenario without `until` runs to the end; mere news leave the end alone.
             until=None if own else had.until,
+            maximum_premiums=had.maximum_premiums,
         )
 
     def _raise_faults(self) -> None:
@@ -255,6 +258,11 @@ class _Loader(Parser):
         models = self.parse_each(PersonLimitModel, self.given.person_limits, "person_limits")
         return build_person_limits(models or (), self.stored.timing, self.files)
 
+    def _maximum_premiums(self) -> tuple[Maximum, ...]:
+        given, stored = self.given.maximum_premiums, self.stored
+        models = self.parse_each(MaximumPremiumModel, given, "maximum_premiums") or ()
+        return build_maximum_premiums(models, stored.maximum_premiums, stored.timing, self.files)
+
     def _overridden(self, overrides: dict[str, Any]) -> RunModel:
         given = {key: value for key, value in overrides.items() if value is not None}
         own = Findings()
@@ -290,6 +298,7 @@ class _Loader(Parser):
             timing=self.stored.timing,
             business_year=self._business_year(),
             reference_rate=self._reference_rate(),
+            maximum_premiums=self._maximum_premiums(),
             spot_rates=self.curve.spot_rates if self.curve else (),
         )
 

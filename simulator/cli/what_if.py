@@ -46,6 +46,13 @@ def what_if(
     dynamic: Annotated[str | None, typer.Option(help="The new rate; 0 stops it.")] = None,
     surcharge_of_sum: Annotated[str | None, typer.Option(help="The new rate.")] = None,
     surcharge_of_premium: Annotated[str | None, typer.Option(help="The new rate.")] = None,
+    surcharge_amount: Annotated[
+        float | None, euro_option("In health: the new one a month.")
+    ] = None,
+    units: Annotated[str | None, typer.Option(help="In health: the new units of cover.")] = None,
+    cap_share: Annotated[
+        str | None, typer.Option(help="In health: the new share of the maximum premium.")
+    ] = None,
     shift: Annotated[int | None, typer.Option(help="Method 3's; default: the best.")] = None,
     shifts: Annotated[bool, typer.Option("--shifts", help="Only method 3's table.")] = False,
     conversion_months: Annotated[
@@ -53,7 +60,7 @@ def what_if(
     ] = None,
     format: OutputFormat = Format.TABLE,
 ) -> None:
-    """Price a life contract's change by all four methods, or a health contract's tariff change."""
+    """Price a life contract's change by all four methods, or a health contract's in each tariff."""
     from ..pricing.what_if import what_if
 
     priced = what_if(
@@ -75,6 +82,9 @@ def what_if(
         dynamic=dynamic,
         surcharge_of_sum=surcharge_of_sum,
         surcharge_of_premium=surcharge_of_premium,
+        surcharge_amount=surcharge_amount,
+        units=units,
+        cap_share=cap_share,
         shift=shift,
         conversion_months=conversion_months,
     )
@@ -92,7 +102,8 @@ def _show_tariffs(tariffs: "pd.DataFrame", format: Format) -> None:
         first = tariffs.iloc[0]
         say(
             f"Monthly premiums from {first['effective']:%Y-%m-%d}, against "
-            f"{first['instalment_before']:,.2f} so far. Only the last column has surcharges.\n"
+            f"{first['instalment_before']:,.2f} so far. Only the last column has surcharges and "
+            "the maximum premium.\n"
         )
     show(tariffs, format, _TARIFFS_SHOWN)
 

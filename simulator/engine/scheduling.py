@@ -64,9 +64,12 @@ def schedule(
         "Remove the event. If the old system did not know of it, date it on in_force_on",
     )
     kinds = ", ".join(kind.name.lower() for kind in events)
-    books.refuse(
-        records[~known], "kind", f"A {line} contract has no such event", f"Use one of {kinds}"
+    revives, problem = records["kind"] == Kind.REINSTATEMENT, f"A {line} contract has no such event"
+    books.refuse(records[~known & ~revives], "kind", problem, f"Use one of {kinds}")
+    remedy = (
+        "`zillmer revoke` of the event that ended it restores it, and claims the premiums since"
     )
+    books.refuse(records[~known & revives], "kind", problem, remedy)
     in_time = records["due"] <= last_month + (phase <= Phase.CLOSING)
     order = np.lexsort(
         (records["number"], days, ~records["drawn"], records["row"], phase, records["due"])

@@ -77,6 +77,11 @@ def still_covered(
     return journal[ends & journal["contract"].isin(later) & ~journal["contract"].isin(claims)]
 
 
+def follows_the_end(kind: str, status: str) -> bool:
+    """Whether a journal entry is money that changed hands after its contract had ended."""
+    return status == "ended" and kind in ("arrears_payment", "no_claims_refund")
+
+
 def refuse_after_run(history: History, day: date) -> None:
     until = history.plan.until
     if until is not None and day > until:

@@ -74,14 +74,16 @@ class Forecast:
     def __init__(self, history: History) -> None:
         self._stored, plan = history, history.plan
         revisions = without_later_reviews(plan.revisions, date.min)
-        self._has_reviews = len(revisions) < len(plan.revisions)
+        # Like the reviews, the growth of maximum premiums follows from the assumed inflation.
+        assumptions = tuple(replace(it, claims_inflation=0.0) for it in plan.assumptions)
+        self._has_reviews = (revisions, assumptions) != (plan.revisions, plan.assumptions)
         self._partings = cache(self._find_partings)
         self.agreed = history
         if self._has_reviews or history.info.mode != "scripted":
             reader = _Overlaid(history.reader, self._amend)
             reader.run = reader.run | {"level": "events"}  # so that the ledger is replayed
             self.agreed = History(reader)
-            self.agreed.plan = replace(plan, revisions=revisions)
+            self.agreed.plan = replace(plan, revisions=revisions, assumptions=assumptions)
 
     def begins(self, number: int) -> date | None:
         """The day from which the contract's stored journal rests on the forecast."""

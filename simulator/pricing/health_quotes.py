@@ -14,6 +14,7 @@ from ...contracts.health.tariff import HealthTariff, Revision
 from ...contracts.health.units import UnitVersions
 from ...contracts.money import round_half_up
 from ...events.books import Keep
+from ...events.health.year.pool_subsidy import OUTDATED_MAXIMUM
 from ...events.inputs import contract_frame, request_frame
 from ...events.plan import Plan
 from ...scenarios import Scenario
@@ -24,7 +25,7 @@ from .trials import plan_reaching
 VIEWS = ("book", "values")
 _VALUES = """
     year age premium premium_due claims reserve_start savings_premium cost_premium interest
-    inheritance reserve_end old_age_fund transfer_value
+    inheritance reserve_end old_age_fund transfer_value pool_subsidy
 """.split()  # noqa: SIM905
 
 
@@ -41,7 +42,9 @@ def quote(
         for units in own.sharing()
         if units != own.units
     )
-    frozen = Plan(tuple(versions.values()), apart, timing=plan.timing)
+    frozen = Plan(
+        tuple(versions.values()), apart, timing=plan.timing, maximum_premiums=plan.maximum_premiums
+    )
     if not values:  # a book is of whole years
         start = start.replace(month=1)
         frozen = replace(frozen, until=start)
@@ -51,12 +54,16 @@ def quote(
         raise InputError(Fault(problem, remedy, field=field) for problem, remedy, field in reasons)
     ledger, tariff = result.ledger, versions[tariff.name]
     assert ledger is not None
-    if values:
-        return _years(tariff, ledger)
-    if applicants["premium"].notna().any():
+    if not values and applicants["premium"].notna().any():
         problem = "A health tariff's book sets the premium"
         raise InputError(Fault(problem, "Leave it out, or ask for its values", field="premium"))
-    return _book_by_unit(by_unit[tariff.name], int(applicants["sex"].iloc[0]), ledger)
+    sex = int(applicants["sex"].iloc[0])
+    quoted = _years(tariff, ledger) if values else _book_by_unit(by_unit[tariff.name], sex, ledger)
+    outdated = [
+        Fault(it.problem, it.remedy) for it in result.warnings if it.problem == OUTDATED_MAXIMUM
+    ]
+    quoted.attrs["warnings"] = (*quoted.attrs.get("warnings", ()), *outdated)
+    return quoted
 
 
 def _years(tariff: HealthTariff, ledger: pd.DataFrame) -> pd.DataFrame:

@@ -10,11 +10,15 @@ import pandas as pd
 from ...contracts.arrays import Floats, Records
 from ...contracts.health.changes import compare_with_book
 from ...contracts.health.premiums import monthly_premium
-from ...contracts.health.tariff import effective_from
+from ...contracts.health.statutory_tariffs import bars, statutory_kinds
+from ...contracts.health.tariff import HealthTariff, effective_from
 from ...contracts.health.units import UnitVersions
 from ...contracts.law import health as law
 from ...contracts.money import round_cents
+from ...contracts.months import YEAR, month_of, months_of
+from ...contracts.sexes import SEXES
 from ...events.books import Refusal, Remark
+from ...events.health.year.pool_subsidy import OUTDATED_MAXIMUM
 from ...events.inputs import stated, with_persons
 from ...events.plan import Plan
 from ..engine.revisions import units_on, versions_on
@@ -24,14 +28,14 @@ _MOST_ROWS = 50_000  # of the copies in one run
 COLUMNS = """
     contract tariff effective instalment increase surcharge discount instalment_before
     instalment_due instalment_due_before reserve_before reserve_after charges to_old_age_fund
-    basis_tariff
+    basis_tariff standard_tariff kind
 """.split()  # noqa: SIM905
 
 
 class TariffChanges(NamedTuple):
     quotes: pd.DataFrame  # COLUMNS; by contract number, and the cheapest first
     refusals: list[tuple[str, Refusal]]  # each with the tariff that was asked for
-    warnings: list[tuple[str, Remark]]
+    warnings: list[tuple[str, Remark]]  # likewise, or with "" for none in particular
 
 
 def tariff_changes(
@@ -40,14 +44,16 @@ def tariff_changes(
     requests: pd.DataFrame,
     asked: pd.DataFrame,
     day: date,
+    kind: str = "tariff_change",
 ) -> TariffChanges:
-    """Quote each row of `asked`: a `contract` number, a `tariff`, perhaps `conversion_months`.
+    """Quote each row of `asked`: a `contract` number, a `tariff`, perhaps the kind's other fields.
 
+    For the kind `change` the tariff is the one that the contract holds.
     The instalment is the one billed from the day of effect, after that day's adjustments.
     """
     effective = effective_from(day, plan.timing)
     versions, requests = units_on(plan, effective), _without_later_changes(requests, day)
-    asked = asked.assign(date=pd.Timestamp(day), kind="tariff_change")
+    asked = asked.assign(date=pd.Timestamp(day), kind=kind)
     parts, refusals, warnings = (
         list[pd.DataFrame](),
         list[tuple[str, Refusal]](),
@@ -62,8 +68,12 @@ def tariff_changes(
         refusals += [(names[copies.copy_of(it.contract)], it) for it in refused]
         remarks = (it for it in result.warnings if it.request == TRIAL)
         warnings += [(names[copies.copy_of(it.contract)], it) for it in remarks]
-        entries = _changes(result.journal)
-        parts.append(entries.assign(contract=copies.original(entries["contract"])))
+        warnings += [("", it) for it in result.warnings if it.problem == OUTDATED_MAXIMUM]
+        journal = _up_to(result.journal, effective)
+        entries = _changes(journal).assign(kind=kind)
+        units = _changed_units(journal, pd.concat([requests, trials[0].assign(number=TRIAL)]))
+        numbers = entries["contract"]
+        parts.append(entries.assign(contract=copies.original(numbers), units=numbers.map(units)))
     if not sum(map(len, parts)):
         return TariffChanges(pd.DataFrame(columns=COLUMNS), refusals, warnings)
     quotes = _against_book(pd.concat(parts, ignore_index=True), contracts, versions, effective.year)
@@ -76,19 +86,27 @@ def open_tariffs(
 ) -> pd.DataFrame:
     """The `contract` numbers with each `tariff` into which they have the right to change.
 
-    That is the same kind of cover (KVAV § 12), and never from unisex rates to rates by sex.
+    That is the same kind of cover for no shorter a time (KVAV § 12), never from unisex rates to
+    rates by sex, and where none of the `bars` holds.
     """
     effective = effective_from(day, plan.timing)
-    versions = versions_on(plan, effective)
-    pairs = [
-        (own.name, other.name)
-        for own in versions.values()
-        for other in versions.values()
-        if other is not own and other.cover == own.cover and (own.needs_sex or not other.needs_sex)
-    ]
-    held = _tariffs_held(plan, contracts, _without_later_changes(requests, day), effective)
-    found = held.merge(pd.DataFrame(pairs, columns=["held", "tariff"], dtype="str"), on="held")
-    return found[["contract", "tariff"]]
+    tariffs = {it.name: it for it in plan.tariffs if isinstance(it, HealthTariff)}
+    versions, kinds = versions_on(plan, effective), statutory_kinds(plan.tariffs)
+    held, numbers, names = tariffs_held(plan, contracts, requests, day), list[int](), list[str]()
+    for name, own in tariffs.items():
+        holders = contracts[(held == name).to_numpy()]
+        starts, sexes = months_of(holders["start"].to_numpy()), holders["sex"].to_numpy()
+        ages = holders["entry_age"].to_numpy() + effective.year - starts // YEAR
+        for other in tariffs.values() if len(holders) else ():
+            to_rates_by_sex = versions[other.name].needs_sex and not versions[name].needs_sex
+            if other is own or other.cover != own.cover or to_rates_by_sex:
+                continue
+            barred = np.array([other.ends_sooner(own, sex) for sex in range(len(SEXES))])[sexes]
+            for bar in bars(own, other, kinds, starts, ages, month_of(effective)):
+                barred |= bar.holds
+            numbers += holders["number"][~barred].tolist()
+            names += [other.name] * int((~barred).sum())
+    return pd.DataFrame({"contract": np.array(numbers, np.int64), "tariff": pd.array(names, "str")})
 
 
 def cheaper_tariffs(
@@ -96,7 +114,7 @@ def cheaper_tariffs(
 ) -> pd.DataFrame:
     """What a notice must list from age 60 on (VVG-InfoV § 6 (2)), in COLUMNS.
 
-    At most ten tariffs for each contract, and the Basistarif even where it is dearer.
+    At most ten tariffs for each contract, and Basistarif and Standardtarif even if they are dearer.
     """
     ages = contracts["entry_age"] + day.year - contracts["start"].dt.year
     is_health = contracts["tariff"].isin(list(versions_on(plan, day)))
@@ -105,28 +123,41 @@ def cheaper_tariffs(
         return pd.DataFrame(columns=COLUMNS)
     asked = open_tariffs(plan, contracts, requests, day)
     quotes = tariff_changes(plan, contracts, requests, asked, day).quotes
-    basis = quotes["basis_tariff"].astype(bool)
-    cheaper = (quotes["increase"] < 0) & ~basis
+    statutory = quotes["basis_tariff"].astype(bool) | quotes["standard_tariff"].astype(bool)
+    cheaper = (quotes["instalment_due"] < quotes["instalment_due_before"]) & ~statutory
     few = cheaper.groupby(quotes["contract"]).cumsum() <= law.MOST_CHEAPER_TARIFFS
-    return quotes[basis | (cheaper & few)].reset_index(drop=True)
+    return quotes[statutory | (cheaper & few)].reset_index(drop=True)
 
 
 def _without_later_changes(requests: pd.DataFrame, day: date) -> pd.DataFrame:
     """They could take effect on the same day, and would then replace the change that is quoted."""
-    return requests[requests["tariff"].isna() | (requests["date"] <= pd.Timestamp(day))]
+    changes = requests["tariff"].notna() | (requests["kind"] == "change")
+    return requests[~changes | (requests["date"] <= pd.Timestamp(day))]
 
 
-def _tariffs_held(
+def _up_to(journal: pd.DataFrame, day: date) -> pd.DataFrame:
+    """A run goes on to the first of the next month."""
+    return journal[journal["effective"] <= pd.Timestamp(day)]
+
+
+def _changed_units(journal: pd.DataFrame, requests: pd.DataFrame) -> pd.Series:
+    """By contract: those of the last change that gave it new ones."""
+    given = requests.dropna(subset="units").drop_duplicates("number").set_index("number")["units"]
+    return journal["request"].map(given).astype(float).groupby(journal["contract"]).last()
+
+
+def tariffs_held(
     plan: Plan, contracts: pd.DataFrame, requests: pd.DataFrame, day: date
-) -> pd.DataFrame:
-    """Each `contract` with the tariff `held` on a day."""
+) -> pd.Series:
+    """By contract number: the tariff in which a change that is asked for on this day finds it."""
+    requests, day = _without_later_changes(requests, day), effective_from(day, plan.timing)
     held = contracts.set_index("number")["tariff"].astype("str")
     may_move = contracts["number"].isin(requests["contract"][requests["tariff"].notna()])
     if may_move.any():
         journal = run_listed(plan, with_persons(contracts, may_move), requests, day).journal
         assert journal is not None
-        held.update(journal.groupby("contract")["tariff"].last().astype("str"))
-    return held.rename_axis("contract").reset_index(name="held")
+        held.update(_up_to(journal, day).groupby("contract")["tariff"].last().astype("str"))
+    return held
 
 
 def _batches(asked: pd.DataFrame) -> Iterator[list[pd.DataFrame]]:
@@ -164,7 +195,8 @@ def _against_book(
     sex, entered = own["sex"].to_numpy(), own["entry_age"].to_numpy()
     ages = entered + year - own["start"].dt.year.to_numpy()
     entered = np.fmax(entered, stated(own, "book_age").to_numpy()).astype(np.int64)
-    units = stated(own, "units").fillna(1.0).to_numpy()
+    first_units, units = stated(own, "units").fillna(1.0).to_numpy(), quotes["units"].to_numpy()
+    units = np.where(np.isnan(units), first_units, units)
     at_entry, now = np.zeros(len(own)), np.zeros(len(own))
     for name, rows in quotes.groupby("tariff").indices.items():
         tariff, curves = versions[str(name)].first, versions[str(name)].curves
@@ -179,10 +211,11 @@ def _against_book(
         monthly_premium(units * at_entry),
         monthly_premium(units * now),
     )
-    named = {it.first.basis_tariff for it in versions.values()}
+    kinds = quotes["tariff"].map(statutory_kinds(it.first for it in versions.values()))
     return quotes.assign(
         **{name: round_cents(values) for name, values in compared._asdict().items()},
-        basis_tariff=quotes["tariff"].isin(named),
+        basis_tariff=kinds == "basis",
+        standard_tariff=kinds == "standard",
     )
 
 

@@ -17,6 +17,7 @@ from ...contracts.line import Trait
 from ...contracts.lines import LINES, has
 from ...contracts.money import round_cents
 from ...events.books import Refusal
+from ...events.health.state.billing import CHANGEABLE
 from ...events.inputs import stated
 from ...scenarios.portfolio.columns import event_columns
 from ...scenarios.portfolio.events import EventList
@@ -25,7 +26,7 @@ from ...scenarios.reading.names import folded
 from ..arguments import Day, as_day
 from ..engine.revisions import versions_on
 from .quotes import without_place
-from .tariff_changes import open_tariffs, tariff_changes
+from .tariff_changes import open_tariffs, tariff_changes, tariffs_held
 from .trials import TRIAL, Case, Copies, case_in, made_void
 
 NO_METHOD = 0  # in the row of a change that is booked without a method
@@ -51,8 +52,9 @@ def what_if(
 ) -> WhatIf:
     """`source` is a scenario file or a stored history; `change` holds an event's keys.
 
-    Without a `tariff`, a health contract is quoted in all tariffs that are open to it. In place of
-    the technical `premium`, a life contract may be given the `instalment` that is to be billed.
+    Without a `tariff`, a health contract is quoted in all tariffs that are open to it, or with new
+    units, surcharges or `cap_share` in its own. In place of the technical `premium`, a life
+    contract may be given the `instalment` that is to be billed.
     """
     day = as_day(date, "date")
     return priced(case_in(source, str(contract), day), day, kind, change)
@@ -62,7 +64,7 @@ def priced(case: Case, day: Date, kind: str, change: dict[str, Any]) -> WhatIf:
     line = _lines(case)[case.contract["tariff"].iloc[0]]
     kind = _known_kind(kind, line)
     if not has(line, Trait.AGREED_TERMS):
-        return _in_other_tariffs(case, day, change)
+        return _in_tariffs(case, day, kind, change)
     instalment = change.get("instalment")
     change = {name: value for name, value in change.items() if name != "instalment"}
     if instalment is None:
@@ -185,24 +187,29 @@ def _by_every_method(case: Case, trials: list[pd.DataFrame], day: Date) -> WhatI
     return WhatIf(methods, shifts, (*case.warnings, *result.warnings, *void))
 
 
-def _in_other_tariffs(case: Case, day: Date, change: dict[str, Any]) -> WhatIf:
+def _in_tariffs(case: Case, day: Date, kind: str, change: dict[str, Any]) -> WhatIf:
     plan, own, contracts, requests, _ = case
     named = change.get("tariff")
-    # Without a tariff the other arguments are checked with the contract's own.
-    asked = _request(
-        case, day, "tariff_change", change | {"tariff": named or own["tariff"].iloc[0]}
-    )
-    if not named:
-        targets = open_tariffs(plan, contracts, requests, day)
-        asked = asked.drop(columns="tariff").merge(targets, on="contract")
-    quotes, refusals, remarks = tariff_changes(plan, contracts, requests, asked, day)
+    if kind == "change" and not named and any(change.get(it) is not None for it in CHANGEABLE):
+        held = tariffs_held(plan, contracts, requests, day)[own["number"].item()]
+        asked = _request(case, day, kind, change).assign(tariff=held)
+    else:
+        # Without a tariff the other arguments are checked with the contract's own.
+        kind = "tariff_change"
+        asked = _request(case, day, kind, change | {"tariff": named or own["tariff"].iloc[0]})
+        if not named:
+            targets = open_tariffs(plan, contracts, requests, day)
+            asked = asked.drop(columns="tariff").merge(targets, on="contract")
+    quotes, refusals, remarks = tariff_changes(plan, contracts, requests, asked, day, kind)
     if quotes.empty and refusals:
         raise _refused([refusal for _, refusal in refusals], case, day)
     if quotes.empty:
         problem = "No other tariff of the same kind of cover is open to this contract"
         raise InputError(Fault(problem, "Add one, or name a tariff", field="tariff"))
     passed_over = [Fault(f"{name} is left out: {it.problem}") for name, it in refusals]
-    doubts = [Fault(f"{name}: {it.problem}", it.remedy) for name, it in remarks]
+    doubts = [
+        Fault(f"{name}: {it.problem}" if name else it.problem, it.remedy) for name, it in remarks
+    ]
     trials = {name: asked[asked["tariff"] == name] for name in quotes["tariff"]}
     doubts += [Fault(f"{', '.join(own)}: {it}") for own, it in made_void(case, trials)]
     warnings = tuple(
@@ -215,6 +222,6 @@ def _of_shorter_cover(case: Case, quotes: pd.DataFrame) -> Iterator[Fault]:
     """A tariff that ends sooner is cheaper for that reason alone."""
     tariffs, (own, sex) = versions_on(case.plan, Date.min), case.contract[["tariff", "sex"]].iloc[0]
     for name in quotes["tariff"]:
-        end = tariffs[name].bases(sex).ages.stop
-        if tariffs[name].expires(sex) and end < tariffs[own].bases(sex).ages.stop:
+        if tariffs[name].ends_sooner(tariffs[own], sex):
+            end = tariffs[name].bases(sex).ages.stop
             yield Fault(f"{name}: Cover ends at age {end}, sooner than in {own}")

@@ -1,4 +1,4 @@
-"""The account of the RfB, which pays for the limitation of premium increases."""
+"""The account of the RfB, which pays for limitation and for no-claims refunds."""
 
 from collections.abc import Collection
 
@@ -31,7 +31,7 @@ def rfb_account(
     if short := first_shortfall(closing):
         problem = (
             f"The RfB runs out in {short[0]}: it lacks {short[1]:,.2f} "
-            "for the limitation that is booked in that year"
+            "for the limitation and the refunds that are booked in that year"
         )
         remedy = (
             "Raise the allocation or the caps; `zillmer limitation --budget` finds caps that fit"
@@ -55,11 +55,13 @@ def rfb_balance(
 
 
 def _flows(rfb: RfbModel, projection: pd.DataFrame, tariffs: Collection[str]) -> pd.DataFrame:
-    use = projection.groupby("year")["limitation_cost"].sum()
+    is_health = projection["tariff"].isin(list(tariffs))
+    paid = projection["limitation_cost"] + projection["participation_paid"] * is_health
+    use = paid.groupby(projection["year"]).sum()
     flows = pd.DataFrame({"allocation": rfb.allocation.at(use.index.to_numpy()), "use": use})
     if rfb.minimum_share is None:
         return flows
-    own = projection[projection["tariff"].isin(list(tariffs))].groupby("year")
+    own = projection[is_health].groupby("year")
     years = own[[*_SURPLUS, "participation_credited"]].sum().reindex(use.index, fill_value=0.0)
     surplus, credited = years[_SURPLUS].sum(axis=1), years["participation_credited"]
     minimum = round_cents(np.maximum(rfb.minimum_share * surplus - credited, 0.0))  # KVAV § 22 (1)

@@ -16,7 +16,7 @@ from ...contracts.lines import has
 from ...contracts.money import round_cents
 from ...contracts.months import YEAR, first_day, month_of
 from ...events.plan import Plan, Tariff, product_of
-from ..history.as_of import last_effective_day, value_day, year_began
+from ..history.as_of import follows_the_end, last_effective_day, value_day, year_began
 from .sentences import Wording
 
 Row: TypeAlias = Any  # a named tuple with a frame's columns, its days as `date`
@@ -79,6 +79,7 @@ class CheaperTariff:
     tariff_premium: float
     total: float
     is_basis_tariff: bool  # a notice must name it even if it is dearer
+    is_standard_tariff: bool  # likewise
 
 
 @dataclass(frozen=True)
@@ -103,6 +104,11 @@ class Situation:
 
     @cached_property
     def entries(self) -> list[Row]:
+        """The journal up to the day or to the contract's end."""
+        return [it for it in self.all_entries if not follows_the_end(it.kind, it.status)]
+
+    @cached_property
+    def all_entries(self) -> list[Row]:
         """The journal up to the day.
 
         It comes from the projected course, since an exit in mid-year gets that year's surplus.

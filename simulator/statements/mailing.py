@@ -132,6 +132,7 @@ class Mailing:
                     cents(row["instalment"]),
                     cents(row["instalment_due"]),
                     row["basis_tariff"],
+                    row["standard_tariff"],
                 )
                 cheaper[row["contract"]].append(CheaperTariff(row["tariff"], *amounts))
         return cheaper

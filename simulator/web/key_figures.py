@@ -18,7 +18,7 @@ def key_figures(letter: Letter, say: Wording) -> Iterator[Headline]:
         value: Any = figures
         for step in path.split("."):
             value = value and value.get(step)
-        if value is None or (path == "arrears" and not value):
+        if value is None or (path in ("arrears", "late_charge") and not value):
             continue
         notes = list(_notes(path, figures, say))
         if isinstance(value, dict):

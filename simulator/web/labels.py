@@ -6,7 +6,7 @@ A new field or figure needs a line here, and its German in translation/de/web.to
 # The kinds that lead the form's list, or whose bare name would puzzle a clerk. Any other kind of a
 # line's EVENTS follows them, under its name in history/explaining/words.py.
 KINDS = {
-    "change": "Change of sum, premium or term",
+    "change": "Change of cover or premium",
     "tariff_change": "Tariff change",
     "paid_up": "Make paid-up",
     "surrender": "Cancellation by the customer",
@@ -15,6 +15,8 @@ KINDS = {
     "withdrawal": "Withdrawal",
     "transfer": "Change of insurer",
     "dynamic": "Answer to a dynamic increase",
+    "no_claims_refund": "No-claims refund",
+    "suspension": "Suspension for arrears (Notlagentarif)",
 }
 
 # In the order of the form.
@@ -79,5 +81,6 @@ KEY_FIGURES = {
     "benefits.surrender": "Payout on cancellation",
     "transfer_value": "Transfer value",
     "arrears": "Arrears",
+    "late_charge": "Late charge",
 }
 PERIODS = {1: "a year", 2: "a half-year", 4: "a quarter", 12: "a month"}

@@ -31,9 +31,10 @@ _BY_METHOD = {
 }
 _BY_TARIFF = {
     "instalment_due": "Premium due a month",
-    "instalment": "Without surcharges",
+    "instalment": "Tariff premium a month",
     "reserve": "Reserve",
 }
+_STATUTORY = {"basis_tariff": "Basic tariff", "standard_tariff": "Standard tariff"}
 _PAYMENTS = {
     "paid_in": "To pay in",
     "paid_out": "Paid out",
@@ -91,8 +92,9 @@ def _in_tariff(visit: Visit, row: Any) -> Offer:
     say, lines = visit.say, list(_lines(row, _BY_TARIFF, visit.say))
     if lines[0][1:] == lines[1][1:]:  # there are no surcharges
         del lines[1]
-    kind = say("Basic tariff" if row["basis_tariff"] else "Tariff")
-    links = _links(visit, kind="tariff_change", tariff=row["tariff"])
+    kind = say(next((label for name, label in _STATUTORY.items() if row[name]), "Tariff"))
+    target = row["tariff"] if row["kind"] == "tariff_change" else None
+    links = _links(visit, kind=row["kind"], tariff=target)
     return Offer(kind, row["tariff"], lines, *links)
 
 
@@ -137,8 +139,8 @@ def event_file(visit: Visit) -> str:
     with visit.agreed_history() as history:
         _, quotes = _quoted(visit, history, event)
     possible = [it["method"] for it in quotes.methods.to_dict("records") if pd.isna(it["refused"])]
-    if len(quotes.tariffs) and "tariff" in event:
-        event["kind"] = "tariff_change"
+    if len(quotes.tariffs) and ("tariff" in event or quotes.tariffs["kind"][0] == "change"):
+        event["kind"] = quotes.tariffs["kind"][0]
     elif event.get("method") in possible and "instalment" not in event:
         event["method"] = int(event["method"])
     elif "method" in event or NO_METHOD not in possible:

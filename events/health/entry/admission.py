@@ -73,7 +73,9 @@ def _fill(c: Rows, starts: Ints, taken_over: Mask, migrated: Mask) -> None:
     transfers = (starts // YEAR >= TRANSFERABLE_FROM) | insured.versions.is_care[c.tariff]
     c.transfer_age = np.where(transfers, c.start_age, -1)
     if insured.stated & {"arrears", "late_charge"}:
-        c.arrears, c.late_charge = (round_cents(c.stated(it, 0.0)) for it in ("arrears", "late_charge"))
+        c.arrears, c.late_charge = (
+            round_cents(c.stated(it, 0.0)) for it in ("arrears", "late_charge")
+        )
         insured.has_arrears, c.charged_until = True, begins - 1
     # The figures of a contract in force are those before its first day's adjustments and maxima.
     has_past = taken_over | (begins > starts)

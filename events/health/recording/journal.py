@@ -34,7 +34,9 @@ def _open_entries(step: Step, month: int, is_kept: bool) -> None:
             c.from_surcharge = c.rebate = c.rebate_until = c.cap = c.note = 0.0
 
 
-def record(c: Rows, kind: Kind, books: Books, requests: Numbers = -1, arrears: Numbers = 0.0) -> None:
+def record(
+    c: Rows, kind: Kind, books: Books, requests: Numbers = -1, arrears: Numbers = 0.0
+) -> None:
     if books.keep < Keep.JOURNAL:
         return
     entries = blank(JOURNAL, len(c))

@@ -17,7 +17,6 @@ from . import temporary_amounts
 from .columns import is_covered, legal_age
 from .rows import Rows
 
-
 # The columns of a portfolio to which a `change` can give new values.
 CHANGEABLE = ("units", "surcharge_of_premium", "surcharge_amount", "cap_share")
 
@@ -64,7 +63,9 @@ def ceilings(c: Rows, months: Numbers) -> Floats:
     if c.insured.plan.timing == "anniversary":
         months = months - months % YEAR
     monthly = round_cents(c.insured.maxima.at(c.tariff, months) * c.stated("cap_share", 1.0))
-    return np.where(np.isnan(monthly) | (months < _capped_from(c)), np.inf, round_cents(12 * monthly))
+    return np.where(
+        np.isnan(monthly) | (months < _capped_from(c)), np.inf, round_cents(12 * monthly)
+    )
 
 
 def _capped_from(c: Rows) -> Numbers:

@@ -76,7 +76,10 @@ def collect(c: Rows, books: Books, sign: int = 1) -> None:
 
 def _count_as_claims(c: Rows, share: float, discount: float, books: Books) -> None:
     """Move the claims of suspended rows out of the costs, where `_collect` has put them."""
-    rates, calculated = c.insured.assumed[books.year][c.table], share * c.weight * emergency_claims(c)
+    rates, calculated = (
+        c.insured.assumed[books.year][c.table],
+        share * c.weight * emergency_claims(c),
+    )
     paid, costs = calculated * rates["claims_factor"], calculated * rates["cost_factor"]
     for total, amounts in {
         Total.CLAIMS: paid,

@@ -12,7 +12,7 @@ from ...books import Books
 from ...cohort import Phase
 from ...inputs import stated
 from ...records import Kind
-from ...timing import in_any_month, on_anniversaries, warn_of_put_off
+from ...timing import in_any_month, on_anniversaries, warn_of_missed_in_mid_year, warn_of_put_off
 from ..state.policies import Policies
 from .change_dates import ListedChanges
 from .new_terms import is_technical
@@ -110,13 +110,7 @@ def _months_due(
         policies.notices.months_of_death.update(dated)
     missed = phases == Phase.PREMIUM_NOTICES
     warn_of_put_off(requests[(yearly > monthly) & ~missed & ~requests["drawn"]], books)
-    books.warn_of(
-        requests[missed & (days < first_days(yearly))],
-        "date",
-        "A missed premium dated between anniversaries counts against the next policy year",
-        "For an instalment of the running year, give that year's first day and the amount, "
-        'or set timing = "monthly" under [run]',
-    )
+    warn_of_missed_in_mid_year(requests[missed & (days < first_days(yearly))], books)
     return yearly
 
 

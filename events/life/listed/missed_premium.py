@@ -8,7 +8,7 @@ from ....contracts.life.participation import premium_offset
 from ....contracts.life.recursion import premium_due
 from ....contracts.money import round_cents
 from ....contracts.months import YEAR
-from ....contracts.objections import Objections
+from ...amounts_owed import amounts_up_to, what_is_missed
 from ...books import Books
 from ...cohort import Event, Phase
 from ...records import Kind
@@ -24,8 +24,8 @@ def _miss_premium(policies: Policies, requests: Records, books: Books) -> None:
     rows, payable, missed = requests["row"], np.empty(len(requests)), policies.notices.missed
     _fill_instalments(policies.step(books, rows), payable)
     payable -= [missed.get((row, books.now), 0.0) for row in rows.tolist()]
-    what = "of this instalment" if books.plan.timing == "monthly" else "of this year's premium"
-    requests, amounts = up_to(payable, what, requests, books)
+    ok, amounts = amounts_up_to(payable, what_is_missed(books), requests, books)
+    requests = requests[ok]
     for row, amount in zip(requests["row"].tolist(), amounts.tolist(), strict=True):
         missed[row, books.now] = missed.get((row, books.now), 0.0) + amount
     owe(policies, requests, amounts, Kind.MISSED_PREMIUM, books)
@@ -54,22 +54,6 @@ def owe(
     with broken_year(policies, rows, books), recorded(policies, rows, entries, books):
         c.arrears = round_cents(c.arrears + more)
         settle_arrears(policies, rows, -more, books)
-
-
-def up_to(most: Floats, what: str, requests: Records, books: Books) -> tuple[Records, Floats]:
-    """The requests that can be met, with their amounts; none given means all that is open."""
-    most = round_cents(most)
-    amount = round_cents(np.where(np.isnan(requests["amount"]), most, requests["amount"]))
-    objections = Objections(len(requests))
-    objections.add(most <= 0, "kind", f"There is nothing {what} to be paid", "Remove the event")
-    objections.add(
-        (amount > most) | (amount <= 0),
-        "amount",
-        lambda i: f"There is {most[i]:,.2f} {what} to be paid",
-        "Give an amount up to that, or none for all of it",
-    )
-    books.refuse_objected(requests, objections)
-    return requests[objections.accepted], amount[objections.accepted]
 
 
 MISSED_PREMIUM = Event(Kind.MISSED_PREMIUM, Phase.PREMIUM_NOTICES, _miss_premium, ("amount",))

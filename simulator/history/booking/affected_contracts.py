@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ....contracts.arrays import Ints
+from ....contracts.health.statutory_tariffs import statutory_kinds
 from ....contracts.line import Trait
 from ....contracts.lines import COLUMNS, has
 from ....contracts.months import YEAR, month_of, months_of
@@ -104,4 +105,6 @@ def _terms(plan: Plan) -> dict[str, list[object]]:
     }
     for revision in plan.revisions:
         terms[revision.tariff.name].append(revision)
+    for name, kind in statutory_kinds(plan.tariffs).items():
+        terms.get(name, []).extend(it for it in plan.maximum_premiums if it.kind == kind)
     return terms

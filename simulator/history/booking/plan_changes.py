@@ -19,6 +19,7 @@ from ....scenarios.model.health_adjustments import Adjustment
 from ...engine.revisions import revised
 from ..stored import History
 from .affected_contracts import Usage
+from .health_news import news_of_maxima
 from .tariff_differences import Difference, TariffNews, completed, differences
 
 _YEARS = np.arange(1800, 2400)
@@ -58,6 +59,7 @@ class PlanChanges:
         self._horizon = min(day, stored.until + timedelta(1)) if stored.until else day
         self._usage = Usage(history)
         self._altered: list[str] = []  # tariffs
+        self._judged: dict[str, dict[str, Any]] = {}  # by tariff; see `_news_of_line`
         self.plan = self._merged()
 
     def _merged(self) -> Plan:
@@ -82,7 +84,12 @@ class PlanChanges:
             timing=given.timing,
             until=self._until(),
             reference_rate=self._reference_rate(),
+            maximum_premiums=given.maximum_premiums,
         )
+        maxima = news_of_maxima(stored, plan, self._horizon, self._usage.has_contracts)
+        self.news += maxima.booked
+        self._alter(*maxima.altering)
+        plan = replace(plan, **maxima.fields)
         return replace(plan, revisions=self._revisions(plan))
 
     def _until(self) -> date | None:
@@ -95,7 +102,7 @@ class PlanChanges:
     def _tariff(self, was: Tariff, now: Tariff) -> Tariff:
         key, judged = f"tariffs.{was.name}", self._news_of_line(was, now)
         terms = _with(now, {name: getattr(was, name) for name in judged})
-        now = _with(now, judged)
+        now, self._judged[was.name] = _with(now, judged), judged
         if found := _listed(was, terms, key):
             self._altered.append(was.name)
             if self._usage.has_contracts(was.name):
@@ -242,11 +249,14 @@ class PlanChanges:
                     f"The history's {key} builds on what this scenario changes, but is not in it"
                 )
                 raise InputError(Fault(problem, "Add it to [[adjustments]]", self._proposal.file))
-            found = []
+            found, of_tariff = [], []
             if was is not None:
+                # A revision's copies of the fields that are judged with its tariff do not count.
+                judged = self._judged.get(name, {})
+                of_tariff = _listed(_with(was.tariff, judged), _with(now.tariff, judged), key)
                 # Its own terms; or where these are equal, those of the tariff that it leads to.
                 own = replace(now, tariff=was.tariff, version=was.version, changed=was.changed)
-                found = _listed(was, own, key) or _listed(was.tariff, now.tariff, key)
+                found = _listed(was, own, key) or of_tariff
             if found and now.date <= self._horizon and self._usage.has_contracts(name):
                 self._alter(*found)
             elif found or was is None:
@@ -255,7 +265,7 @@ class PlanChanges:
                 )
             if was != now:
                 with_news.add(name)
-            if was is None or _listed(was.tariff, now.tariff, key):
+            if was is None or of_tariff:
                 on_other_bases.add(name)
         return with_news
 

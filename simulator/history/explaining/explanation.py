@@ -15,7 +15,14 @@ from ....contracts.faults import Fault
 from ....contracts.lines import LINES, optional_part
 from ....contracts.months import month_of, months_of
 from ....events.books import Keep
-from ..as_of import entries_by, refuse_after_run, refuse_before_issue, value_day, year_began
+from ..as_of import (
+    entries_by,
+    follows_the_end,
+    refuse_after_run,
+    refuse_before_issue,
+    value_day,
+    year_began,
+)
 from ..editions import older_rules
 from ..ledger_and_journal import with_ids
 from ..stored import History, standing
@@ -76,7 +83,8 @@ def explanation(history: History, contract: str, as_of: date, lang: str = "en") 
     journal = standing(history.journal(contracts["number"]))
     refuse_before_issue(history, journal, f"the contract {contract}", as_of)
     entries = _records(entries_by(plan, journal, as_of))
-    latest, stated = entries[-1], contracts.iloc[0]
+    latest = [it for it in entries if not follows_the_end(it["kind"], it["status"])][-1]
+    stated = contracts.iloc[0]
     line = plan.tariffs[plan.tariff_names.index(latest["tariff"])].line
     ended = latest["status"] == "ended"
     say, start = Words(lang, line), stated["start"].date()

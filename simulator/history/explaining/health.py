@@ -9,6 +9,10 @@ WORDS = {
     "reserve": ("Reserve", "Alterungsrückstellung"),
     "future_benefits": ("Future claims", "Künftige Leistungen"),
     "flow_surplus": ("old-age fund", "Mittel zur Beitragsentlastung"),
+    "pool_subsidy": (
+        "Above the maximum premium, and borne by the insurers' pool",
+        "Über dem Höchstbeitrag und vom Risikoausgleich getragen",
+    ),
 }
 
 

@@ -153,6 +153,7 @@ def payments(entries: list[Row], years: pd.DataFrame, day: pd.Timestamp, say: Wo
         "refunds": round_cents(refunds[refunds > 0].sum()),
         "arrears": round_cents(sum(given_in(entry, "arrears") for entry in past)),
     }
+    sums["pool_subsidy"] = round_cents(years["pool_subsidy"].sum())
     return rows + rows_of("customer", {item: sum for item, sum in sums.items() if sum}, say)
 
 

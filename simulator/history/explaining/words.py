@@ -112,7 +112,7 @@ _GERMAN_NAMES = {
     "dynamic": "Dynamik",
     "premium_adjustment": "Beitragsanpassung",
     "dormancy": "Anwartschaft",
-    "resumption": "Ende der Anwartschaft",
+    "resumption": "Wiederaufleben des Schutzes",
     "transfer": "Wechsel des Versicherers",
     "option": "Optionswechsel",
     "repricing": "Neuberechnung",

@@ -23,7 +23,7 @@ _TERMS = """
 """.split()  # noqa: SIM905
 _AMOUNTS = """
     sum_insured premium reserve premiums_paid arrears surplus_account bonus_sum old_age_fund
-    surcharge_amount premiums_received surplus_accrued
+    late_charge surcharge_amount premiums_received surplus_accrued
 """.split()  # noqa: SIM905
 _COLUMNS = {
     "contract": "str",
@@ -62,6 +62,7 @@ def differences(
         given, is_met[places] = extract.take(places).reset_index(drop=True), True
         own = own.assign(reserve=_reserves_on_their_days(history, own, given, month_valued(day)))
         own = own.reindex(columns=[*_TERMS, *_AMOUNTS, "stated_start"])
+        own = own.fillna({"arrears": 0.0, "late_charge": 0.0})
         if "birth_date" in compared:  # where we have none, the age that it gives is compared
             by_birth = given["age_by_birth"].where(own["birth_date"].isna())
             given["entry_age"] = given["entry_age"].fillna(by_birth)

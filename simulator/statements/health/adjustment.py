@@ -62,7 +62,7 @@ def adjustment(it: Situation) -> Adjustment | None:
         return None
     today = it.entries_on(new.date)
     entries = [entry for entry in today if entry.kind == "premium_adjustment"]
-    last, steps = entries[-1], [step for step in map(_step, today) if step.amount]
+    last, steps = entries[-1], [step for entry in today if (step := _step(it, entry)).amount]
     resumed = given(last, "premium_resumed", None) if last.status == "dormant" else None
     after, granted = monthly(last.premium_after), sum(given(entry, "rebate") for entry in entries)
     rebate = monthly(sum(entry.premium_unlimited - entry.premium_after for entry in entries))
@@ -96,9 +96,9 @@ def _fund_meets(part: Row | None, day: date | None) -> bool:
     return part.age + day.year - part.date.year >= FUND_PAYS_INCREASES_FROM
 
 
-def _step(entry: Row) -> Step:
+def _step(it: Situation, entry: Row) -> Step:
     amount = cents(monthly(entry.premium_after) - monthly(entry.premium_before))
-    return Step(reason(entry), entry.tariff, amount * (entry.kind not in ("issue", "takeover")))
+    return Step(reason(it, entry), entry.tariff, amount * (entry.kind not in ("issue", "takeover")))
 
 
 def age_group(it: Situation) -> AgeGroup | None:

@@ -5,6 +5,7 @@ from datetime import date
 
 from ..contract_on_day import CheaperTariff, Row, Situation, cents, end_of, given
 from .adjustment import Adjustment, AgeGroup, adjustment, age_group
+from .payments import Certificate, certificate, owed
 from .premiums import Premium, monthly, premiums
 
 
@@ -44,6 +45,9 @@ class HealthFigures:
     transfer_value: float | None  # on `exit_date`; None where the contract has no right to one
     premium_history: list[Premium]
     fund_at_rebate_end: float  # used against the increase, where a rebate ended with this premium
+    arrears: float  # the premiums owed
+    late_charge: float  # owed on top of them
+    certificate: Certificate | None
 
 
 def noticed(it: Situation) -> Situation:
@@ -60,7 +64,7 @@ def health_figures(it: Situation) -> HealthFigures:
     leaving = it.past[-1] if it.exit_day == it.valued_on and it.past else part
     transferable = part and tariff.has_transfer_value and given(part, "transferable")
     last_year = (row for row in it.past if row.date.year == it.valued_on.year - 1)
-    notice = noticed(it)
+    notice, debt = noticed(it), owed(it)
     return HealthFigures(
         start=it.start,
         taken_over_on=it.taken_over_on,
@@ -81,6 +85,9 @@ def health_figures(it: Situation) -> HealthFigures:
         transfer_value=leaving.transfer_value if leaving and transferable else None,
         premium_history=[premium for premium in history if premium.reasons],
         fund_at_rebate_end=_fund_at_rebate_end(it, history[-1]) if part else 0.0,
+        arrears=debt.arrears,
+        late_charge=debt.late_charge,
+        certificate=certificate(it),
     )
 
 

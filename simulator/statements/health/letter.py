@@ -8,7 +8,8 @@ from ..contract_on_day import Situation, cents
 from ..document import Block, Body, note, pending_sentences, picture, section, table
 from ..sentences import Wording
 from .figures import HealthFigures, health_figures, noticed
-from .notice import SURCHARGES, notice_sections
+from .notice import maximum_note, notice_sections
+from .payments import PAYMENTS, Owed, arrears_section, certificate_section
 from .premiums import premiums
 
 
@@ -21,10 +22,13 @@ def body(it: Situation, say: Wording) -> Body:
         else "title_with_transfer"
     )
     sections = [
-        *notice_sections(figures, it.tense(say, adjustment and adjustment.date)),
+        *notice_sections(figures, noticed(it), it.tense(say, adjustment and adjustment.date)),
+        arrears_section(Owed(figures.arrears, figures.late_charge), it, say),
+        section("suspension", say("suspension.title"), *_suspension(it, say)),
         section("make_up", _make_up_title(it, figures, say), *_make_up(it, figures, say)),
         section("provision", say(f"provision.{provision}"), *_provision(it, figures, say)),
         section("premium_history", say("history.title"), *_history(it, figures, say)),
+        certificate_section(figures.certificate, it, say),
         section("rights", say("rights.title"), *_rights(it, figures, say)),
     ]
     facts = {"premium_12": premium.total} if premium else {"ended": it.valued_on}
@@ -66,6 +70,14 @@ def _opening(it: Situation, figures: HealthFigures, say: Wording) -> Iterator[st
         if figures.premium_resumed and not adjustment:
             sentences.append(say("adjustment.resumed", amount=figures.premium_resumed))
         yield " ".join([*sentences, *[say("health_opening.credit")] * (premium.total < 0)])
+    if premium and it.status == "suspended":
+        yield it.tense(say, it.status_since)("health_opening.suspended", since=it.status_since)
+
+
+def _suspension(it: Situation, say: Wording) -> Iterator[str]:
+    """What VVG § 193 (8) has the insurer point out."""
+    if it.status == "suspended" and not it.death_is_pending:
+        yield from (say(f"suspension.{key}") for key in ("cover", "reserve", "return"))
 
 
 def _make_up_title(it: Situation, figures: HealthFigures, say: Wording) -> str:
@@ -81,16 +93,18 @@ def _make_up(it: Situation, figures: HealthFigures, say: Wording) -> Iterator[Bl
         return
     saving = say("make_up.saving" if parts.saving >= 0 else "make_up.release")
     rows = [
-        (say("make_up.claims"), parts.claims),
+        (say(say.variant("make_up.claims", [it.status])), parts.claims),
         *([(saving, parts.saving)] if parts.saving else []),
-        (say("make_up.costs"), parts.costs),
+        *([(say("make_up.costs"), parts.costs)] if parts.costs or it.status != "suspended" else []),
         (say("premium.tariff_premium"), premium.tariff_premium),
     ]
     strong = (len(rows) - 1, -1)
-    surcharges = [(say(f"premium.{name}"), getattr(premium, name)) for name in SURCHARGES]
-    if surcharges := [row for row in surcharges if row[1]]:
-        rows += [*surcharges, (say("premium.total"), premium.total)]
+    if additions := [(say(f"premium.{name}"), by) for name, by in premium.additions.items() if by]:
+        rows += [*additions, (say("premium.total"), premium.total)]
     yield table(say, [], rows, strong_rows=strong)
+    is_told = figures.adjustment and figures.adjustment.new.pool_subsidy
+    if not is_told and (capped := maximum_note(it, premium, say)):
+        yield capped
     if rebate := figures.temporary_rebate:
         yield note(say("make_up.temporary_rebate", amount=rebate.amount, day=rebate.ends))
     if "rebate_ended" in premium.reasons:
@@ -116,8 +130,9 @@ def _provision(it: Situation, figures: HealthFigures, say: Wording) -> Iterator[
     sentences = [say("provision.purpose")]
     if figures.ageing_reserve < 0:
         sentences.append(say("provision.negative"))
-        if costs := cents(sum(entry.charges for entry in it.entries)):
-            last = max(entry.effective for entry in it.entries if entry.charges)
+        charged = [entry for entry in it.entries if entry.charges and entry.kind not in PAYMENTS]
+        if costs := cents(sum(entry.charges for entry in charged)):
+            last = max(entry.effective for entry in charged)
             sentences.append(it.tense(say, last)("provision.acquisition", amount=costs))
     if figures.old_age_fund:
         rows.append((say("provision.fund", day=it.valued_on), figures.old_age_fund))
@@ -141,35 +156,41 @@ def _history(it: Situation, figures: HealthFigures, say: Wording) -> Iterator[Bl
     if len(by_year) > 1:
         colours = {
             "tariff_premium": Colour.BLUE,
-            SURCHARGES[0]: Colour.SKY,
-            SURCHARGES[1]: Colour.AMBER,
+            "statutory_surcharge": Colour.SKY,
+            "risk_surcharge": Colour.AMBER,
         }
         series = [
             Series(say(f"premium.{name}"), values, "bar", colour)
             for name, colour in colours.items()
             if any(values := [getattr(premium, name) for premium in by_year.values()])
         ]
+        if any(premium.pool_subsidy for premium in by_year.values()):
+            totals = [premium.total for premium in by_year.values()]
+            series.append(Series(say("premium.total"), totals, "line", Colour.RUST))
         if series:
             yield picture(say, Chart(list(by_year), series, title=say("history.title"), decimals=2))
+    is_capped = any(row.pool_subsidy for row in figures.premium_history)
     rows = [
         (
             row.date,
             ", ".join(say(f"reasons.{reason}", tariff=row.tariff) for reason in row.reasons),
             row.tariff_premium,
-            cents(row.total - row.tariff_premium),
+            cents(row.statutory_surcharge + row.risk_surcharge),
+            *[0.0 - row.pool_subsidy] * is_capped,
             row.total,
         )
         for row in figures.premium_history
     ]
     keys = ("history.from", "history.reason", "premium.tariff_premium", "history.surcharges")
-    head = [*map(say, keys), say("premium.total")]
+    head = [*map(say, keys), *[say("history.pool_subsidy")] * is_capped, say("premium.total")]
     if rows:
         yield table(say, head, rows, text_columns=2, wide_column=1)
 
 
 def _rights(it: Situation, figures: HealthFigures, say: Wording) -> Iterator[str]:
     age = getattr(noticed(it).present, "age", None)
-    if age is None or it.death_is_pending:
+    # No change leads out of the Notlagentarif (VVG § 193 (7)).
+    if age is None or it.death_is_pending or noticed(it).status == "suspended":
         return
     yield say("rights.tariff_change")
     if age >= CHEAPER_TARIFFS_FROM and figures.cover == "full":
@@ -182,7 +203,10 @@ def _rights(it: Situation, figures: HealthFigures, say: Wording) -> Iterator[str
         s.amount > 0 for s in adjustment.steps if s.reason == "premium_adjustment"
     ):
         has_left = adjustment.tariff != adjustment.new.tariff
-        if not has_left or adjustment.new.total > adjustment.last_year.total:
+        if (
+            not (has_left or adjustment.new.pool_subsidy)
+            or adjustment.new.total > adjustment.last_year.total
+        ):
             rights.append(say("rights.cancellation"))
     if group and group.premium_after > group.premium_before:
         rights.append(say("rights.age_group"))

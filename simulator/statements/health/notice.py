@@ -2,34 +2,43 @@
 
 from collections.abc import Iterator
 
-from ..contract_on_day import cents
+from ....contracts.health.statutory_tariffs import statutory_kinds
+from ....contracts.law.health import STANDARD_TARIFF_WITHOUT_INCOME_LIMIT_FROM
+from ..contract_on_day import CheaperTariff, Situation, cents
 from ..document import Block, note, section, table
 from ..sentences import Wording
 from .adjustment import Adjustment, AgeGroup
 from .cause import Cause, Trigger
 from .figures import HealthFigures
+from .premiums import Premium
 
-SURCHARGES = ("statutory_surcharge", "risk_surcharge")
 
-
-def notice_sections(figures: HealthFigures, say: Wording) -> Iterator[Block]:
+def notice_sections(figures: HealthFigures, then: Situation, say: Wording) -> Iterator[Block]:
+    """`then` is the contract on the day of the change that the letter tells of."""
     if adjustment := figures.adjustment:
-        yield section("adjustment", say("adjustment.title"), *_new_premium(adjustment, say))
+        later = say("suspension.adjusted") if then.status == "suspended" else None
+        capped = maximum_note(then, adjustment.new, say)
+        new_premium = *_new_premium(adjustment, say), later, capped
+        yield section("adjustment", say("adjustment.title"), *new_premium)
         title = (
             "title" if adjustment.cause and adjustment.cause.triggers else "title_without_trigger"
         )
         yield section("cause", say(f"cause.{title}"), " ".join(_cause(adjustment, figures, say)))
         yield section("limitation", say("limitation.title"), *_limitation(adjustment, say))
-        yield section("cheaper_tariffs", say("cheaper.title"), *_cheaper(figures, say))
+        yield section("cheaper_tariffs", say("cheaper.title"), *_cheaper(figures, then, say))
     if group := figures.age_group:
         yield section("age_group", say("age_group.title"), *_age_group(group, say))
 
 
 def _new_premium(adjustment: Adjustment, say: Wording) -> Iterator[Block | str]:
     old, new, rows = adjustment.last_year, adjustment.new, []
-    for name in ("tariff_premium", *SURCHARGES, "total"):
-        before, after = getattr(old, name), getattr(new, name)
-        if before or after or name not in SURCHARGES:
+    was, now = (
+        {"tariff_premium": it.tariff_premium, **it.additions, "total": it.total}
+        for it in (old, new)
+    )
+    for name in now:
+        before, after = was[name], now[name]
+        if before or after or name not in new.additions:
             rows.append((say(f"premium.{name}"), before, after, cents(after - before)))
     head = ["", say("adjustment.before"), say("adjustment.after", day=new.date)]
     yield table(say, [*head, say("adjustment.difference")], rows, strong_rows=(-1,))
@@ -41,6 +50,13 @@ def _new_premium(adjustment: Adjustment, say: Wording) -> Iterator[Block | str]:
         yield table(say, [], [first, *steps, last], strong_rows=(-1,))
     if adjustment.premium_resumed:
         yield say("adjustment.resumed", amount=adjustment.premium_resumed)
+
+
+def maximum_note(it: Situation, premium: Premium, say: Wording) -> Block | None:
+    if not premium.pool_subsidy:
+        return None
+    law = say(f"maximum.{statutory_kinds(it.plan.tariffs)[premium.tariff]}")
+    return note(say("maximum.capped", amount=premium.total, law=law))
 
 
 def _age_group(group: AgeGroup, say: Wording) -> Iterator[str]:
@@ -112,18 +128,24 @@ def _limitation(adjustment: Adjustment, say: Wording) -> Iterator[Block | str]:
     yield " ".join(sentences)
 
 
-def _cheaper(figures: HealthFigures, say: Wording) -> Iterator[Block | str]:
+def _cheaper(figures: HealthFigures, then: Situation, say: Wording) -> Iterator[Block | str]:
     if not (tariffs := figures.cheaper_tariffs) or figures.adjustment is None:
         return
     paid = figures.adjustment.new.total
-    rows = [
-        (
-            say("cheaper.basis_tariff", tariff=it.tariff) if it.is_basis_tariff else it.tariff,
-            it.total,
-            cents(it.total - paid),
-        )
-        for it in tariffs
-    ]
+    rows = [(_named(it, say), it.total, cents(it.total - paid)) for it in tariffs]
     yield say("cheaper.introduction", day=figures.adjustment.date)
     yield table(say, [say("facts.tariff"), say("premium.total"), say("cheaper.difference")], rows)
-    yield note(say("cheaper.benefits"))
+    sentences = [say("cheaper.benefits")]
+    if any(it.is_basis_tariff for it in tariffs):
+        sentences.append(say("cheaper.in_need"))
+    is_young = then.present and then.present.age < STANDARD_TARIFF_WITHOUT_INCOME_LIMIT_FROM
+    if is_young and any(it.is_standard_tariff for it in tariffs):
+        sentences.append(say("cheaper.income_limit"))
+    yield note(" ".join(sentences))
+
+
+def _named(it: CheaperTariff, say: Wording) -> str:
+    if it.is_basis_tariff or it.is_standard_tariff:
+        kind = "basis" if it.is_basis_tariff else "standard"
+        return say(f"cheaper.{kind}_tariff", tariff=it.tariff)
+    return it.tariff
