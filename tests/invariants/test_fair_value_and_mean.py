@@ -18,6 +18,7 @@ _BESIDE_THE_RESERVE = """
     options health_surcharge rounding dynamic assumptions variants
 """.split()  # noqa: SIM905
 _EVENTS_BESIDE_THE_RESERVE = ("missed_premium", "arrears_payment", "dynamic", "option")
+_EVENTS_BESIDE_THE_RESERVE += ("no_claims_refund",)
 
 
 def on_own_bases(case, interest):

@@ -28,10 +28,11 @@ _OF_THE_PAST = (
 )
 _OF_THE_PAST += ("premium.reasons",)
 _OF_THE_LAST_YEAR = ("adjustment", "age_group", "cheaper_tariffs", "excess_interest")
-_OF_THE_LAST_YEAR += ("premium_offset",)
+_OF_THE_LAST_YEAR += ("premium_offset", "certificate")
 
 
 def test_a_stock_taken_over_goes_on_as_the_unbroken_run(case):
+    case = case.within_the_stock
     taken, day = case.other("taken over", case.handed_over), pd.Timestamp(case.day)
     going_on = set(taken.journal["contract"])
     assert going_on >= {*case.in_force(case.today, "life"), *case.in_force(case.today, "health")}
@@ -121,6 +122,7 @@ def assert_same_letters(taken, case):
 
 def test_the_stock_of_a_closing_goes_on_as_the_unbroken_run(case):
     """It makes 1 January's changes once. With the key it opens as that year has closed."""
+    case = case.within_the_stock
     day = date(max(case.day.year, case.calendar.start.year + 1), 1, 1)
     events = case.events_after_closing(day)
     book = case.going_on(day, events, year=day.year - 1).running(start=day)
@@ -213,6 +215,7 @@ def assert_two_runs_make_the_whole(case):
 
 
 def assert_history_and_stock_open_alike(case):
+    case = case.within_the_stock
     mode = case.dice("seam").one("scripted", "expected", "stochastic")
     key = case.business_year or None
     if key:  # a day's stock stands after its changes, as a history without the key closes

@@ -77,7 +77,7 @@ def test_the_projection_counts_what_the_health_ledger_shows(case):
     """In the calendar years that both have in full."""
     years = range(case.calendar.start.year + 1, case.calendar.until.year)
     columns = {"premium_due": "premiums", "interest": "roll_interest"}
-    columns |= {"excess_interest": "participation_credited"}
+    columns |= {"excess_interest": "participation_credited", "pool_subsidy": "pool_subsidy"}
     rows = case.ledger[case.ledger["tariff"].isin(case.book.tariffs_of("health"))]
     shown = _for_all(case, rows, list(columns)).groupby(rows["date"].dt.year).sum()
     counted = case.result.projection
@@ -148,7 +148,7 @@ def assert_all_money_goes_out_or_is_surplus(case, mode):
     whole.store = str(whole.folder / "history.db")
     years = (whole.result if mode == "scripted" else whole.run(mode, db=whole.store)).projection
     assert_accounts_close(years)
-    came = "premiums + change_payments + roll_interest"
+    came = "premiums + pool_subsidy + change_payments + roll_interest"
     went = "costs - claims - death_benefits - survival_benefits - surrender_benefits"
     years["left"] = years.eval(f"{came} - {went} - risk_surplus - cost_surplus - lapse_surplus")
     is_life = years["tariff"].isin(book.tariffs_of("life"))

@@ -15,7 +15,7 @@ from zillmer import simulator
 
 _BY_YEAR = ("declared_rate", "risk_share", "cost_share", "terminal_bonus", "earned_interest")
 _BY_YEAR += ("reference_rate",)
-WITH_THE_PREMIUM = ("missed_premium", "arrears_payment")
+WITH_THE_PREMIUM = ("missed_premium", "arrears_payment", "no_claims_refund")
 BEFORE_THE_CLOSING = ("death", "maturity", "expiry", "capital_option", "takeover")
 
 
@@ -162,6 +162,21 @@ class Case:
         ]
 
     @cached_property
+    def within_the_stock(self):
+        """Without the later payments of contracts that have ended, and so are in no stock."""
+        last = pd.Timestamp(max(self.day, date(self.calendar.start.year + 1, 1, 1)))
+        ended = self.journal[self.journal["status"] == "ended"]
+        gone = set(ended["contract"][ended["effective"] <= last])
+        late = ended[ended["kind"].isin(WITH_THE_PREMIUM) & ended["contract"].isin(gone)]
+        days = set(zip(late["contract"], late["effective"].dt.date, strict=True))
+        events = [
+            it
+            for it, day in self.timed_events
+            if it["kind"] not in WITH_THE_PREMIUM or (it["contract"], day) not in days
+        ]
+        return self.other("within the stock", self.book.but(events=events)) if days else self
+
+    @cached_property
     def handed_over(self):
         """The stock of `today` as a portfolio, with the contracts and events that are to come."""
         return self.going_on(self.day, self.events_to_come, as_of=self.today)
@@ -192,7 +207,7 @@ class Case:
             events=[it for it in self.facts.events if it["date"] <= max(self.today, self.day)],
         )
         announced = months_on(self.day, 2)  # a letter tells of adjustments so far ahead
-        for key in ("adjustments", "person_limits"):
+        for key in ("adjustments", "person_limits", "maximum_premiums"):
             book.document[key] = [
                 it for it in book.document.get(key, ()) if it["date"] <= announced
             ]

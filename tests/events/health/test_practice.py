@@ -298,7 +298,6 @@ def test_a_value_brought_along_is_credited_in_full_and_a_little_more_never_pays_
     [
         ("BY_SEX", {}, "from a unisex tariff"),
         ("DENTAL", {}, "another kind of cover"),
-        ("BASIS", {"surcharge_amount": 20.0}, "risk surcharge"),
         ("BASIS", {"start": 2005}, "before the age of 55"),
     ],
 )

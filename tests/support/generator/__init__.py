@@ -2,7 +2,7 @@
 
 from itertools import cycle, islice
 
-from support.generator import assumptions, health, life, tables
+from support.generator import assumptions, health, health_transactions, life, tables
 from support.generator.book import Book
 from support.generator.dice import Calendar, Dice
 from zillmer.simulator import check
@@ -32,6 +32,7 @@ def draw(seed):
         book.contracts += health.person(dice, calendar, f"P{number}", book)
     for row in (it for it in book.contracts if it.get("status") != "ended"):
         book.events += LINES[book.tariff(row["tariff"])["line"]].events(dice, calendar, row, book)
+    health_transactions.add_to(dice, calendar, book)
     return book.but(inline=dice.chance(0.15))
 
 

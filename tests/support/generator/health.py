@@ -7,7 +7,7 @@ from support.generator.dice import DAY, months_between, months_on
 
 FULL = ("VOLL", "KOMPAKT")
 EXTRA = "ZUSATZ"
-COVERS = ("supplementary", "daily_allowance", "care")
+COVERS = ("supplementary", "daily_allowance", "care", "care", "supplementary_care")
 
 
 def tariffs(dice, calendar):

@@ -1,0 +1,118 @@
+"""Maximum premiums, arrears and refunds through scenario files, bookings, letters and the page."""
+
+import re
+from html import unescape
+
+import pytest
+
+from support.five_ages import adjustment, contract, event
+from support.pages import comparison
+from support.scenario_files import HEALTH, the_fault, write
+from support.served import served
+from zillmer.contracts import InputError
+from zillmer.simulator import apply, explain, journal, revoke, run, statement, update, verify
+
+HEAD = '[run]\ntiming = "monthly"\nuntil = 2028-12-31\n'
+CARE = '[tariffs.CARE]\nlike = "PKV"\ncover = "care"\n'
+CONTRACTS = contract("A", 40, "2016-01-01") + contract("C", 60, "2016-01-01", tariff="CARE")
+RAISED = adjustment("claims_factor = 1.2", "2026-01-01")
+
+
+def book(keys="", more=""):
+    return HEAD + HEALTH + "end_age = 91\n" + keys + CARE + RAISED + CONTRACTS + more
+
+
+def maximum(day, amount):
+    return f"[[maximum_premiums]]\ndate = {day}\ncare = {amount}\n"
+
+
+@pytest.fixture
+def store(tmp_path):
+    run(write(tmp_path, book()), tmp_path / "out")
+    return tmp_path / "out"
+
+
+def text_of(letter):
+    return " ".join(it.get("text", "") for part in letter["sections"] for it in part["blocks"])
+
+
+def test_update_books_a_new_maximum_and_refuses_to_alter_one_that_has_held(store, tmp_path):
+    news = write(tmp_path, maximum("2027-01-01", 220))
+    booked = update(store, news, booked="2027-02-10")
+    assert booked.changes["detail"].tolist() == ["care = 220.00 from 2027-01-01"]
+    assert booked.differences[["contract", "due_to_customer"]].to_numpy().tolist() == [
+        ["C", -21.48]
+    ]
+    letter = statement(store, "C", "2027-03-01", lang="en")
+    assert letter["figures"]["premium"]["total"] == 220 and "§ 110 SGB XI" in text_of(letter)
+    assert update(store, write(tmp_path, book()), booked="2027-02-11").booking is None
+    with pytest.raises(InputError, match="The history has 220, and this is 225"):
+        update(store, write(tmp_path, maximum("2027-01-01", 225)), booked="2027-02-11")
+    revoke(store, booking=booked.booking, booked="2027-02-12")
+    assert statement(store, "C", "2027-03-01")["figures"]["premium"]["total"] == 209.26
+    assert verify(store).empty
+
+
+def test_update_gives_a_tariff_in_use_the_keys_that_leave_its_past_alone(store, tmp_path):
+    keys = "emergency_premium = { 2026 = 120 }\ntax_share = 0.8\nopen_to = []\n"
+    suspended = event("A", "2026-06-01", "suspension")
+    with pytest.raises(InputError, match="has no premium of the Notlagentarif for 2026"):
+        update(store, write(tmp_path, suspended), booked="2026-06-01")
+    update(store, write(tmp_path, book(keys, suspended)), booked="2026-06-01")
+    update(
+        store, write(tmp_path, book(keys.replace("2026 = 120", "2027 = 160"))), booked="2026-12-01"
+    )
+    letters = [statement(store, "A", f"{year}-07-01", lang="en") for year in (2026, 2027)]
+    assert [it["figures"]["premium"]["total"] for it in letters] == [90, 120]
+    assert "must therefore expect a higher premium" in text_of(letters[0])
+    with pytest.raises(InputError, match="emergency_premium"):
+        update(store, write(tmp_path, book(keys.replace("120", "100"))), booked="2026-12-02")
+    assert verify(store).empty
+
+
+def test_money_after_the_end_is_booked_and_certified(store):
+    bill = statement(store, "A", "2026-02-01")["figures"]["premium"]["total"]
+    events = [("2026-02-01", "missed_premium", None), ("2026-04-01", "lapse", None)]
+    events += [("2026-06-05", "arrears_payment", 100), ("2026-08-01", "no_claims_refund", 250)]
+    rows = [{"contract": "A", "date": day, "kind": kind, "amount": it} for day, kind, it in events]
+    apply(store, rows, booked="2026-08-01")
+    letter, made_good = statement(store, "A", "2026-12-31"), 100 - 2 * round(bill / 100, 2)
+    figures = letter["figures"]
+    assert (str(letter["valued_on"]), figures["late_charge"]) == ("2026-04-01", 0)
+    assert figures["arrears"] == pytest.approx(bill - made_good)
+    assert figures["certificate"]["paid"] == pytest.approx(2 * bill + made_good)
+    assert (figures["certificate"]["refunded"], figures["certificate"]["paid_for_tax"]) == (
+        250,
+        None,
+    )
+    explained = explain(store, "A", "2026-12-31")
+    assert explained.agrees and str(explained.valued_on) == "2026-04-01"
+    revoke(store, "A", "2026-04-01", "lapse", booked="2026-08-02")
+    assert verify(store).empty and journal(store, "A")["status"].iloc[-1] == "paying"
+
+
+def test_the_page_prices_and_previews_a_change_in_the_contracts_own_tariff(store):
+    with served(store) as site:
+        page = site.get("/contracts/C?kind=change&date=2026-03-01&cap_share=50%25&lang=en").text
+        (link,) = re.findall(r'href="(/preview/C[^"]*kind=change[^"]*)"', page)
+        assert comparison(site.get(unescape(link)).text)["Premium due"] == ("209.26", "104.63")
+        file = site.get(unescape(link).replace("/preview/", "/events/")).text
+    assert ",change," in file and "tariff" not in file
+
+
+@pytest.mark.parametrize(
+    ("keys", "more", "field"),
+    [
+        ('open_to = ["PVK"]\n', "", "tariffs.PKV.open_to"),
+        ('standard_tariff = "ST"\n', "", "tariffs.PKV.standard_tariff"),
+        ('standard_tariff = "PKV"\nbasis_tariff = "PKV"\n', "", "tariffs.PKV.standard_tariff"),
+        ("emergency_premium = 0\n", "", "tariffs.PKV.emergency_premium"),
+        ("", "[[maximum_premiums]]\ndate = 2027-01-01\n", "maximum_premiums[1]"),
+        ("", maximum("2027-01-01", 220) * 2, "maximum_premiums[2].care"),
+        ("", event("A", "2026-08-01", "no_claims_refund"), "events[1].amount"),
+        ("", event("A", "2026-08-01", "change", "units = 0"), "events[1].units"),
+    ],
+)
+def test_bad_input_is_refused_with_its_field(tmp_path, keys, more, field):
+    text = HEAD + HEALTH + keys + contract("A", 40, "2016-01-01") + more
+    assert the_fault(write(tmp_path, text)).field == field
