@@ -7,6 +7,7 @@ import sqlalchemy as sa
 
 _OF_CONTRACTS = {
     **dict.fromkeys(("premiums_received", "surplus_accrued", "last_growth"), sa.Float),
+    "funded_discount": sa.Float,
     "beneficiary": sa.String,
     "cost_credit": sa.Float,
     "cap_share": sa.Float,

@@ -45,6 +45,7 @@ _CONTINUATION = {
     "locked_discount": "the yearly discount bought by a reserve that cannot be transferred",
     "locked_fund": "the part of surcharge_fund that cannot be transferred",
     "last_growth": "on 1 January, with `mean_reserve`: what the reserve grew by in the past year",
+    "funded_discount": "what the RfB's rebates for life take off the yearly net premium",
     **{f"rebate_{n}": "a temporary rebate in euros a month" for n in LISTED_REBATES},
     **{f"rebate_{n}_until": "the age at which that rebate ends" for n in LISTED_REBATES},
 }

@@ -69,6 +69,7 @@ def price_in_force(c: Rows) -> None:
 def state_funds(c: Rows) -> None:
     c.fund = c.stated("old_age_fund")
     c.surcharge_fund = c.stated("surcharge_fund", c.fund)
+    c.funded_discount = np.maximum(c.stated("funded_discount", 0.0), 0.0)
 
 
 def infer_last_growth(c: Rows) -> None:

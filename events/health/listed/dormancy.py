@@ -35,7 +35,7 @@ def rest(c: Rows, requests: Records, books: Books) -> None:
         c.endless = endless
         carry_reserve(c[kinds == Saving.SMALL.value], books.now % YEAR)
         refit(c)
-        negative = (c.net < 0) & (kinds == Saving.LARGE.value) & ~endless
+        negative = (c.net + c.funded_discount < 0) & (kinds == Saving.LARGE.value) & ~endless
         c.note = np.where(negative, Note.NEGATIVE_PREMIUM, Note.NONE)
     books.warn_of(
         requests[negative],

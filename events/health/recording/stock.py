@@ -48,6 +48,7 @@ def as_listed(c: Rows, books: Books) -> pd.DataFrame:
         "zillmer_amount": _where(c.transfer_age >= 0, c.zillmer_amount),
         "basis_tariff": _names(c.basis, c.basis >= 0, tariffs),
         "basis_net_premium": _where(c.basis >= 0, c.basis_net),
+        "funded_discount": unless_zero(c.funded_discount),
         "locked_discount": unless_zero(c.locked_discount),
         "dormancy": _names(c.saving, c.dormant, types),
         "saves_for": _names(c.saved_for, c.saving == Saving.PARTIAL.value, tariffs),

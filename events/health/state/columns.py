@@ -78,6 +78,7 @@ _AMOUNTS = [
     "temporary_rebate",  # what such rebates take off B
     # Balances on 1 January, as this year's terms presuppose them, and at the year's end.
     *("reserve", "reserve_end", "fund", "fund_end", "surcharge_fund", "surcharge_fund_end"),
+    "funded_discount",  # what rebates for life have taken off Z
     "surcharge_growth",  # what this year makes of 1 euro in the surcharge's part of the fund
     "paid_so_far",  # by 1 January, by the customer and the RfB; infinite where it is not known
     "carried",  # the part of the reserve that a small dormancy only carries on

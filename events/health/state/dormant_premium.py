@@ -102,11 +102,8 @@ def keep_from_credit(c: Rows, before: Floats) -> None:
     c.unbilled = 0.0
     if not len(c := c[resting]):
         return
-    rebates = c.rebate * (1 - c.years().loading) * worth_of_rebate(c)
-    # The rebates that are running count where they first meet the dormancy, or have room in it.
-    rebates += np.where(before[resting] < -_NOISE, 0.0, c.temporary_rebate)
-    stays_paid = is_floored(before[resting]) | ((before[resting] > 0) & (rebates > 0))
-    lowest = np.where(stays_paid, 0.0, np.minimum(c.premium + rebates, 0.0))
+    unrebated = c.premium + c.funded_discount * worth_of_rebate(c) + c.temporary_rebate
+    lowest = np.where(is_floored(before[resting]), 0.0, np.minimum(unrebated, 0.0))
     c.unbilled, c.premium = lowest - c.premium, lowest
     c[(c.unbilled > _NOISE) & (c.note == Note.NONE.value)].note = Note.PREMIUM_FLOOR
     # A flat share does not follow from the net premium, which then stays as it is.

@@ -19,7 +19,7 @@ def enter_at_book_premium(c: Rows, held: temporary_amounts.SetAside) -> None:
     set_premium(c, year, year.book_premium)
     # A child's Z is its K, but for the rounding error of the way through B.
     c.reserve = np.where(year.child, 0.0, reserve_at(year, c.cover_net))
-    c.charges = year.zillmer_amount
+    c.charges, c.funded_discount = year.zillmer_amount, 0.0
     beyond = c.reserve + year.acquisition_value * year.book_premium + year.zillmer_amount - before
     c.collective += np.where(np.abs(beyond) > 1e-6, beyond, 0.0)
     add_acquisition_loading(c, year.book_premium, held)

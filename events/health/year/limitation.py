@@ -92,6 +92,7 @@ def _fund(step: Step) -> None:
             if c.rebate_years == FOR_LIFE:
                 cost = single_premium(year.annuity, year.loading, monthly)
                 c.reserve += cost
+                c.funded_discount += 12 * monthly * (1 - year.loading)
                 set_premium(c, prices(year, c.units), max(0.0, c.premium - 12 * monthly))
             else:
                 until = min(c.age + c.rebate_years, year.group_end)

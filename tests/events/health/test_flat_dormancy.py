@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from support.five_ages import PRINTED, contract, event, scenario, tariff
+from support.five_ages import PRINTED, adjustment, contract, event, scenario, tariff
 from support.health import START, caps, contracts_of, entries, live, new_year, random_tariff
 from support.scenario_files import the_fault
 from zillmer.contracts import InputError
@@ -161,9 +161,7 @@ def test_a_funded_limitation_does_not_make_a_dormant_premium_a_credit(years, res
     plan, contracts = Plan((first,), (dearer,)), contracts_of(40)
     rests = 0, START + rests_in, "dormancy", {"type": "large", "years": 4}
     result = live(plan, contracts, rests)
-    if rests_in > 4 and not years:  # the rebate has become a part of Z
-        assert entries(result, "dormancy")["note"].tolist() == ["negative_premium"]
-        return
+    assert not result.warnings
     assert result.ledger["premium_due"].min() == 0
     (entry,) = result.journal.query("note == 'premium_floor'").itertuples()
     assert entry.premium_after == 0
@@ -179,3 +177,13 @@ def test_a_funded_limitation_does_not_make_a_dormant_premium_a_credit(years, res
     assert entries(result, "premium_adjustment")["premium_unlimited"][0] == approx(
         entries(unlimited, "premium_adjustment")["premium_after"][0]
     )
+
+
+def test_a_stock_remembers_the_rebates_that_must_not_become_a_credit(tmp_path):
+    terms = tariff() + adjustment("claims_factor = 2\nlimit = { absolute = 0 }")
+    run(scenario(tmp_path, terms, contract("A")), tmp_path / "out")
+    stock(tmp_path / "out", "2027-01-01", out=tmp_path / "stock.csv")
+    # At 3 the claims of 30 are above the Z of about 19.72 that the RfB has kept.
+    rests = event("A", "2028-01-01", "dormancy", f"{LARGE}\nyears = 1")
+    run(scenario(tmp_path, '[run]\nportfolio = "stock.csv"\n', terms, rests), tmp_path / "on")
+    assert ledger(tmp_path / "on", "A")["premium"][1] == 0 and verify(tmp_path / "on").empty

@@ -138,6 +138,8 @@ def test_after_a_large_dormancy_a_contract_is_as_if_uninterrupted(seed):
     # On its date, the dormancy's own premiums have built the whole reserve. It holds more only
     # where a rebate would have been paid out as a credit.
     left = entries(rested, "resumption").query("contract >= 10").set_index("contract")["collective"]
-    floored = left.index.isin(rested.journal.query("premium_after <= 0 and rebate > 0")["contract"])
+    floored = left.index.isin(
+        rested.journal.query("premium_after <= 0 and status == 'dormant'")["contract"]
+    )
     assert (left < 1e-6).all() and not floored.all()
     assert_allclose(left[~floored], 0, atol=1e-6)
