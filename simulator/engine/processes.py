@@ -54,17 +54,15 @@ def _take_over(cohort: Cohort, rows: Ints, books: Books) -> None:
 
 def live(clock: Clock, cohort: Cohort, anniversary: int, books: Books, last_month: int) -> Process:
     """Carry one cohort from anniversary to anniversary until its last contract ends."""
-    in_mid_year = cohort if isinstance(cohort, RenewsInMidYear) else None
+    renews_in_mid_year = isinstance(cohort, RenewsInMidYear)
     if anniversary <= last_month:  # for those that are taken over on this first one
         yield clock.at(anniversary, Phase.RENEWAL)
         cohort.renew(books)
     while anniversary <= last_month and cohort.has_future():
         yield clock.at(anniversary, Phase.PREMIUMS)
         cohort.open_year(books)
-        for month in in_mid_year.months_of_renewal(anniversary) if in_mid_year else ():
-            if in_mid_year and month <= last_month + 1:
-                yield clock.at(month, Phase.RENEWAL)
-                in_mid_year.renew_in_mid_year(books)
+        if renews_in_mid_year:
+            yield from _renew_in_mid_year(clock, cohort, anniversary, books, last_month)
         anniversary += YEAR
         if anniversary > last_month + 1:
             yield clock.at(last_month + 1, Phase.PREMIUMS)
@@ -82,6 +80,15 @@ def draw(clock: Clock, cohort: Any, anniversary: int, books: Books, last_month: 
     while month <= last_month and cohort.has_future():
         yield clock.at(month := month + 1, Phase.DEATH_NOTICES)
         cohort.draw(books)
+
+
+def _renew_in_mid_year(
+    clock: Clock, cohort: RenewsInMidYear, anniversary: int, books: Books, last_month: int
+) -> Process:
+    for month in cohort.months_of_renewal(anniversary):
+        if month <= last_month + 1:
+            yield clock.at(month, Phase.RENEWAL)
+            cohort.renew_in_mid_year(books)
 
 
 def deliver(
