@@ -59,6 +59,7 @@ def assert_goes_on(signed, following):
         gains = sum(now[f"{account}_{it}"] for it in ("start", "new", "conversions", "changes"))
         ties(gains - sum(now[f"{account}_{it}"] for it in _EXITS), now[f"{account}_end"])
     income = now.eval("premiums + change_payments + limitation_cost + investment_income")
+    income += now["pool_subsidy"]
     spent = now.eval("death_benefits + survival_benefits + surrender_benefits + claims + costs")
     growth = (now - was)[_HELD].sum(axis=1) - (now - was)["zillmer_receivable"]
     result = income - spent - growth + now["taken_over"] + now["from_participation"]
