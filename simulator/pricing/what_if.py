@@ -184,7 +184,9 @@ def _by_every_method(case: Case, trials: list[pd.DataFrame], day: Date) -> WhatI
     }
     methods = methods.reset_index(drop=True)
     void = (Fault(f"Method {', '.join(own)}: {it}") for own, it in made_void(case, possible))
-    return WhatIf(methods, shifts, (*case.warnings, *result.warnings, *void))
+    # What concerns only one listed event was told when that was booked.
+    remarks = [it for it in result.warnings if it.request in (TRIAL, None) or it.count > 1]
+    return WhatIf(methods, shifts, (*case.warnings, *remarks, *void))
 
 
 def _in_tariffs(case: Case, day: Date, kind: str, change: dict[str, Any]) -> WhatIf:

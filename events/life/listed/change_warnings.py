@@ -135,12 +135,14 @@ def _warn_of_old_rates(bases: LifeBases, requests: Records, old: Cover, books: B
         lawful[index] = replace(tariff, interest=highest)
         other, cover = LifeBases(lawful), old.take(first)
         cover = cover._replace(basis=other.counterparts(bases, cover.basis))
-        bought = single_premium_part(other, cover, requests["amount"][first]).sum_insured[0]
+        amount = requests["amount"][first]
+        bought = single_premium_part(other, cover, amount).sum_insured[0]
         books.warn_of(
             requests[own],
             "kind",
             f"The top-up earns the {tariff.interest * 100:g} % of {tariff.name}, but on its day "
             f"DeckRV § 2 allows {highest * 100:g} % for new business",
-            f"At that rate it would buy {bought:,.2f}. Unless the policy conditions promise the "
-            "old rate, book a single premium contract on a current tariff, with the same person",
+            f"At that rate {amount[0]:,.2f} would buy {bought:,.2f}. Unless the policy conditions "
+            "promise the old rate, book a single premium contract on a current tariff, "
+            "with the same person",
         )

@@ -19,7 +19,7 @@ from ..state.policies import Policies
 from ..state.step import Step, run_at
 from ..year.broken_year import broken_year
 from ..year.exits import leave_as_requested, refund_premiums
-from .shares import object_to_small_rest, rest_of
+from .shares import object_to_small_rest, objections_to, rest_of
 
 _NONE_DUE = "No further premiums are due, so none can stop"
 
@@ -69,13 +69,7 @@ def _convert_in_part(policies: Policies, requests: Records, books: Books) -> Non
 
 
 def _objections(share: Floats, possible: Mask, left: Floats, least: Floats) -> Objections:
-    objections = Objections(len(share))
-    objections.add(
-        ~((share > 0) & (share < 1)),
-        "share",
-        "This is the share of the contract that becomes paid-up",
-        "Give more than 0 and up to 1",
-    )
+    objections = objections_to(share, "This is the share of the contract that becomes paid-up")
     objections.add(~possible, "kind", _NONE_DUE, "Remove the event")
     remedy = "Convert a smaller share, or surrender the contract"
     object_to_small_rest(left, least, remedy, objections)

@@ -16,6 +16,14 @@ def rest_of(old: Cover, share: Floats, bought: Floats, value: Floats, gamma: Flo
     )
 
 
+def objections_to(share: Floats, what_it_is: str) -> Objections:
+    objections = Objections(len(share))
+    objections.add(
+        ~((share > 0) & (share < 1)), "share", what_it_is, "Give more than 0 and up to 1"
+    )
+    return objections
+
+
 def object_to_small_rest(left: Floats, least: Floats, remedy: str, objections: Objections) -> None:
     objections.add(
         left < least,

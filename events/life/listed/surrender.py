@@ -8,7 +8,6 @@ from ....contracts.life.day_values import after_refund, day_of, standing_of
 from ....contracts.life.guaranteed import floor_top_up, may_surrender, settlement
 from ....contracts.life.participation import net_surplus, participates
 from ....contracts.money import round_cents
-from ....contracts.objections import Objections
 from ...books import Books
 from ...cohort import Event, Phase
 from ...records import Kind, Note
@@ -19,7 +18,7 @@ from ..state.policies import Policies
 from ..state.step import Step, run_at
 from ..year.broken_year import broken_year
 from ..year.exits import leave_as_requested, refund_premiums, surplus_on_exit
-from .shares import object_to_small_rest, rest_of
+from .shares import object_to_small_rest, objections_to, rest_of
 
 _NOTHING_TO_SURRENDER = (
     "There is nothing to surrender: no premiums are due, and an annuity in payment or cover "
@@ -43,7 +42,7 @@ def _surrender(policies: Policies, requests: Records, books: Books) -> None:
 
 def _surrender_in_part(policies: Policies, requests: Records, books: Books) -> None:
     """It brings that share of all that surrendering the whole would, deduction included."""
-    rows, share, objections = requests["row"], requests["share"], Objections(len(requests))
+    rows, share = requests["row"], requests["share"]
     possible, deal = np.empty(len(rows), bool), np.zeros(len(rows), _DEAL)
     with broken_year(policies, rows, books) as refund:
         _fill_deals(policies.step(books, rows), share, refund, possible, deal)
@@ -51,12 +50,7 @@ def _surrender_in_part(policies: Policies, requests: Records, books: Books) -> N
         terms = policies.bases.terms[old.tariff]
         new = rest_of(old, share, deal["paid_up_sum"], deal["reserve"], terms["gamma_paid_up"])
         new = new._replace(premiums_so_far=new.premiums_so_far + deal["refund"])
-        objections.add(
-            ~((share > 0) & (share < 1)),
-            "share",
-            "This is the share of the contract that is surrendered",
-            "Give more than 0 and up to 1",
-        )
+        objections = objections_to(share, "This is the share of the contract that is surrendered")
         objections.add(~possible, "kind", _NOTHING_TO_SURRENDER, "Remove the event")
         remedy = "Surrender a smaller share, or all of the contract"
         object_to_small_rest(new.sum_insured, terms["minimum_sum"], remedy, objections)

@@ -8,21 +8,17 @@ import pytest
 from support.command import zillmer
 from support.figures import assert_same
 from support.letters import letter, prose
-from support.scenario_files import the_fault, write
+from support.scenario_files import ENDOWMENT, the_fault, write
+from support.served import served
 from zillmer import simulator
 from zillmer.contracts import InputError
 
-TARIFFS = """
-[tariffs.KLV]
-line = "life"
-product = "endowment"
-mortality = "DAV1994T"
-interest = 0.01
+TARIFFS = f"""{ENDOWMENT.replace("0.0025", "0.01")}
 alpha = 0.025
 beta = 0.03
 gamma = 0.001
 changes = "monthly"
-participation = { declared_rate = 0.02 }
+participation = {{ declared_rate = 0.02 }}
 
 [tariffs.RENTE]
 like = "KLV"
@@ -175,6 +171,14 @@ def test_the_letter_tells_of_it_and_adds_up(store, contract, day, lang, sentence
     assert [it for it in sentences if it not in prose(made)] == []
     if contract != "revoked":
         assert abs(made["figures"]["account"]["lines"].get("rounding", 0)) <= 0.03
+
+
+def test_the_web_page_offers_a_change_without_a_method(folder):
+    asked = "more?kind=change&date=2020-04-11&frequency=1"
+    with served(str(folder / "plain.db")) as site:
+        offers, file = (site.get(f"/{route}/{asked}").text for route in ("contracts", "events"))
+    assert "Without a method" in offers and "2,789.13" in offers
+    assert "frequency" in file and "method" not in file
 
 
 def test_monthly_changes_need_monthly_timing(tmp_path):
