@@ -3,8 +3,9 @@
     python benchmarks/against_release.py OTHER/bin/python [--contracts 1000000] [--repeats 3]
 
 The other installation invents the extracts, so both can read them. Histories hold a tenth of the
-contracts. Times are the best of the repeats, taken in turns. A second table shows how far the two
-projections differ, by tariff.
+contracts. Times are the best of the repeats, taken in turns. The health contracts with yearly
+adjustments are those of health.py, and their time is the engine's CPU time on one core. A second
+table shows how far the two projections differ, by tariff.
 """
 
 import argparse
@@ -18,7 +19,7 @@ import measure
 import pandas as pd
 import real_book
 
-WORKS = ("demo", "projection", "history")
+WORKS = ("demo", "projection", "history", "health")
 ADJUSTED = ("KOMFORT", "AKTIV", "BASIS", "ZAHN", "TAGEGELD")
 ADJUSTMENT = '\n[[adjustments]]\ntariff = "{}"\ndate = 2027-01-01\nclaims_factor = 1.12\n'
 COMPARED = ["premiums", "death_benefits", "survival_benefits", "claims", "costs", "reserve"]
@@ -31,8 +32,16 @@ class Installation:
         folder.mkdir(parents=True)
 
     def __call__(self, *arguments):
+        return self._measured(*self.command, *arguments)
+
+    def _measured(self, *command):
         environment = {**os.environ, "NUMBA_CACHE_DIR": str(self.folder / "compiled")}
-        return measure.run_command([*self.command, *arguments], env=environment, cwd=self.folder)
+        return measure.run_command(command, env=environment, cwd=self.folder)
+
+    def adjust_yearly(self, size):
+        script = Path(__file__).resolve().with_name("health.py")
+        usage = self._measured(self.command[0], script, "--once", "--contracts", size)
+        return usage._replace(seconds=float(usage.output))
 
     def run(self, scenario, out, *options):
         shutil.rmtree(self.folder / out, ignore_errors=True)
@@ -48,6 +57,12 @@ def works(other, folder, size, chosen):
     if "demo" in chosen:
         yield "The first demo, which compiles", lambda it: it("demo"), False
         yield "The demo", lambda it: it("demo"), True
+    if "health" in chosen:
+        yield None, lambda it: it.adjust_yearly(100), False  # compiles
+        title = f"{size:,} health contracts with yearly adjustments"
+        yield title, lambda it: it.adjust_yearly(size), True
+    if {"projection", "history"}.isdisjoint(chosen):
+        return
     small = real_book.scenario(folder, 2000, other.command)
     yield None, lambda it: it.run(small, "projected", *real_book.EXPECTED), False  # compiles
     if "projection" in chosen:
@@ -96,8 +111,9 @@ def main():
                 rows.append(row | {"Peak MiB": own.peak_mib, "The other's MiB": other.peak_mib})
         print(measure.machine(), end="\n\n")
         measure.print_table(rows)
-        print()
-        measure.print_table(differences(*both))
+        if (both[0].folder / "projected").exists():
+            print()
+            measure.print_table(differences(*both))
 
 
 if __name__ == "__main__":

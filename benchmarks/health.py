@@ -2,7 +2,8 @@
 
 python benchmarks/health.py [--contracts 1000000] [--years 50]
 
-With --plain it leaves out persons, and so also runs on a release that has none.
+With --plain it leaves out persons, and so also runs on a release that has none. With --once it
+prints only the CPU seconds of the projection with yearly adjustments, for against_release.py.
 """
 
 import argparse
@@ -110,9 +111,13 @@ def main():
     parser.add_argument("--contracts", type=int, default=1_000_000)
     parser.add_argument("--years", type=int, default=50)
     parser.add_argument("--plain", action="store_true")
+    parser.add_argument("--once", action="store_true")
     options = parser.parse_args()
     plan, (contracts, persons) = yearly_adjusted_plan(options.years), portfolio(options.contracts)
     limitation_cost(plan, contracts[:100])  # compiles
+    if options.once:
+        print(measure.timed(lambda: limitation_cost(plan, contracts)).cpu_seconds)
+        return
 
     timings = {}
     for name, chosen, workers in (

@@ -134,8 +134,8 @@ def _address(stated: Any) -> list[str]:
 
 def _at_the_end(it: Explanation, say: Wording) -> Iterator[Headline]:
     if it.status == "ended":
-        paid = it.journal["paid_out"][it.journal["effective"] <= pd.Timestamp(it.valued_on)]
-        yield Headline(say("Paid out"), say.figure(paid.iloc[-1]), "EUR", say("at its end"))
+        paid = it.journal["paid_out"][it.journal["status"] == "ended"]
+        yield Headline(say("Paid out"), say.figure(paid.iloc[0]), "EUR", say("at its end"))
 
 
 def _values(stock: pd.DataFrame, say: Wording) -> Iterator[Headline]:
