@@ -26,7 +26,7 @@ _KEY = re.compile(r"\s*([^=#{\[]+)=")
 _TOML_PLACE = re.compile(r" \(at line (\d+), column \d+\)")
 _AMOUNT_KEY = re.compile(
     r"\.(sum_insured|premium|amount|count|minimum_sum|unit_cost|fixed|min|max|old_age_fund"
-    r"|base_claim|absolute|opening_balance|allocation)(\.\d+)?$"
+    r"|base_claim|absolute|opening_balance|allocation|reduction|cost_per_policy)(\.\d+)?$"
 )
 _EXPECTED = {
     "string_type": "text in quotes",
@@ -48,6 +48,9 @@ class Document:
     def __init__(self, path: Path, findings: Findings | None = None) -> None:
         """Without `findings`, a fault that need not end the reading is raised too."""
         self.path = path
+        if path.is_dir():
+            remedy = "Name a TOML file. It can give a folder of results as `history` under [run]"
+            raise InputError(Fault("This is a folder, not a scenario", remedy, str(path)))
         self._text = read_text(path, findings)
         try:
             self.content = tomllib.loads(self._text, parse_float=_float)
@@ -130,6 +133,8 @@ def _wording(details: ErrorDetails) -> tuple[str, str]:
         return "There is no such key", value.remedy
     if kind == "missing":
         return MISSING_KEY, "Add it"
+    if kind == "too_short" and not value:
+        return "This list is empty", "Give at least one entry, or leave the key out"
     if kind == "too_long":
         return f"This has more entries than the limit of {context['max_length']:,}", ""
     if kind == "value_error":

@@ -51,7 +51,11 @@ def life_books(
         remedy = "Put the keys into a table such as [life_rfb.new]"
         parser.refuse(f"life_rfb.{loose[0]}", "Each book needs a name", remedy)
         return ()
-    if given and earned is None:
+    # A table of assumptions that has a fault is dropped whole, with the interest that it gives.
+    is_dropped = any(
+        it.field.startswith(("assumptions", "variants")) for it in parser.findings.faults
+    )
+    if given and earned is None and not is_dropped:
         problem = "The life RfB needs the interest that the insurer earns"
         parser.refuse("life_rfb", problem, "Give `earned_interest` under [assumptions]")
     books: list[LifeBook] = []
@@ -71,9 +75,15 @@ def _tariffs_of(
     if not own and len(tariffs.built) == len(tariffs.lines):
         parser.refuse(key, "No life tariff has participation", "List the book's tariffs")
     for name in own:
-        if name not in life:
+        if name in tariffs.lines and name not in life:
+            problem = f'"{name}" is no life tariff'
+            parser.refuse(key, problem, "Leave it out. Health tariffs have their RfB in [rfb]")
+        elif name not in life:
             parser.refuse(key, f'There is no life tariff "{name}"', suggestion(name, life))
         for other in (book for book in others if name in book.tariffs):
             problem = f'The tariff "{name}" is in the book "{other.name}" too'
-            parser.refuse(key, problem, "List each book's tariffs, and each tariff once")
+            remedy = "List each book's tariffs, and each tariff once"
+            if rules.tariffs is None:
+                remedy = "Without `tariffs` a book has all that participate. List its own"
+            parser.refuse(key, problem, remedy)
     return own

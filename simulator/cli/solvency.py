@@ -42,6 +42,7 @@ def solvency(
     This is not the company's SCR, which has further risks. Nothing is stored.
     """
     from ..calls.solvency import solvency
+    from ..valuation.losses import AMOUNTS
     from ..valuation.solvency import NOT_THE_SCR
 
     with progress("Valuing") as advance:
@@ -60,7 +61,9 @@ def solvency(
     tell(f"{_scope(result)}\n")
     rows = getattr(result, part)
     if format is Format.TABLE and part is Part.SUMMARY:
-        rows = rows.select_dtypes(float).melt(var_name="measure", value_name="euros")
+        # Each loss stands above what is calculated from it.
+        measures = dict.fromkeys([*AMOUNTS, *rows.select_dtypes(float)])
+        rows = rows[list(measures)].melt(var_name="measure", value_name="euros")
     show(rows, format)
     tell(f"\n{NOT_THE_SCR}")
     if out:

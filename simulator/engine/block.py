@@ -12,7 +12,7 @@ import pandas as pd
 from ...contracts.arrays import Floats, Ints, Mask
 from ...contracts.line import Trait
 from ...contracts.lines import has
-from ...contracts.months import YEAR, month_of
+from ...contracts.months import YEAR, month_of, months_of
 from ...events.books import Books, Keep, Refusal, Remark
 from ...events.inputs import codes, stated
 from ...events.lines import cohort_type
@@ -37,6 +37,7 @@ class BlockResult:
     left: Floats  # [tariff, column], summed over the paths; see `Books.left`
     tariffs: Ints  # the places in the plan of those that the totals have
     is_set_off: Mask  # for each of them, see `Trait.SET_OFF`
+    straddles: Mask  # for each of them: whether a contract begins in another month than January
     first_year: int
     values: Floats  # [contract in the given order, Value], summed over the paths
     refusals: list[Refusal]
@@ -76,6 +77,7 @@ def run_block(
         left=books.left.reshape(len(paths), len(plan.tariffs), WIDTH).sum(axis=0),
         tariffs=tariffs,
         is_set_off=plan.having(Trait.SET_OFF),
+        straddles=_straddles(plan, contracts),
         first_year=years.start,
         values=books.values.reshape(len(contracts), len(Value)),
         refusals=list(dict.fromkeys(books.refusals)),
@@ -145,6 +147,14 @@ def in_use(plan: Plan, contracts: pd.DataFrame, requests: pd.DataFrame) -> tuple
     assumptions = tuple(plan.assumptions[place] for place in places) if plan.assumptions else ()
     revisions = plan.revisions if adjusted[places].any() else ()
     return replace(plan, tariffs=tariffs, assumptions=assumptions, revisions=revisions), places
+
+
+def _straddles(plan: Plan, contracts: pd.DataFrame) -> Mask:
+    found = np.zeros(len(plan.tariffs), bool)
+    if len(contracts):
+        is_off = months_of(contracts["start"].to_numpy()) % YEAR > 0
+        found[codes(contracts["tariff"], plan.tariff_names)[is_off]] = True
+    return found
 
 
 def _last_month(plan: Plan) -> int:

@@ -44,6 +44,21 @@ def life_rfb_accounts(
     return (table.set_index(["year", "book"]).round(6) + 0.0).reset_index()
 
 
+def warn_of_policy_years(
+    books: Sequence[LifeBook], straddling: set[str], plan: Plan, findings: Findings
+) -> None:
+    """Only a business year shares the surplus of a policy year among its calendar years."""
+    is_broken = (plan.start and plan.start.month > 1) or (plan.until and plan.until.month < YEAR)
+    straddles = any(straddling.intersection(book.tariffs) for book in books)
+    if (is_broken or straddles) and not plan.business_year:
+        problem = (
+            "The surplus counts by whole policy years, but the RfB's use by calendar months, so "
+            "single years can be far off, above all the first"
+        )
+        remedy = 'Set timing = "monthly" and business_year = true under [run]'
+        findings.warn(Fault(problem, remedy, field="life_rfb"))
+
+
 def _sources(rows: pd.DataFrame, plan: Plan) -> pd.DataFrame:
     """By year: the _SOURCES without the RfB's own interest, and the `participation` given."""
     years, earned = rows["year"].to_numpy(), np.zeros(len(rows))

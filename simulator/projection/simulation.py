@@ -24,7 +24,7 @@ from ..engine.execution import Block, carry_out, cut, pool
 from ..engine.revisions import RevisedPlan
 from .by_contract import ByContract
 from .checking import Remarks, hides_faults, report, try_out
-from .life_rfb import life_rfb_accounts
+from .life_rfb import life_rfb_accounts, warn_of_policy_years
 from .long_tables import Stage
 from .results import Run, RunInfo
 from .rfb import rfb_account
@@ -112,6 +112,7 @@ class Simulation:
         if scenario.life_books:
             sources = self._projection.with_unlisted(projection)
             further["life_rfb"] = life_rfb_accounts(scenario.life_books, sources, plan, findings)
+            warn_of_policy_years(scenario.life_books, self._projection.straddling, plan, findings)
         tables |= {name: table for name, table in further.items() if table is not None}
         info = RunInfo(
             scenario=scenario.path.name,

@@ -15,6 +15,8 @@ from ..engine.mass_lapse import Leaving, shares_leaving
 from .stresses import LAPSES, LOSSES, STRESSES, stressed
 
 AMOUNTS = ("best_estimate", *LOSSES)
+# What is left of the first day's flows when a history has counted them already.
+_TRACE = 1e-7
 # A contract that is taken over in such a status can never use that option.
 _CANNOT_CANCEL = ("in_payment", "claim")
 _CANNOT_CONVERT = (*_CANNOT_CANCEL, "paid_up", "premium_free")
@@ -24,6 +26,7 @@ _CANNOT_CONVERT = (*_CANNOT_CANCEL, "paid_up", "premium_free")
 class BlockValues:
     base: BlockResult  # without what it holds for each contract
     amounts: Floats  # [contract, one of AMOUNTS]
+    is_in_force: Mask  # false for a contract that has ended, with nothing left to pay
 
 
 def value_block(block: Block) -> BlockValues:
@@ -33,7 +36,8 @@ def value_block(block: Block) -> BlockValues:
     rises = {name: losses.of_stress(name) for name in STRESSES}
     rises["lapse_mass"] = losses.of_mass_lapse()
     amounts = np.column_stack([best, *(np.maximum(rises[name], 0.0) for name in LOSSES)])
-    return BlockValues(replace(base, values=base.values[:0], takeovers=None), amounts)
+    brief = replace(base, values=base.values[:0], takeovers=None)
+    return BlockValues(brief, amounts, np.abs(base.values).sum(axis=1) > _TRACE)
 
 
 class _Losses:

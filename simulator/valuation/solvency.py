@@ -8,7 +8,6 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from ...contracts.arrays import Floats
 from ...contracts.faults import Fault, InputError
 from ...contracts.law.solvency import MARGIN_OF_2027, margin_rule_on
 from ...contracts.line import Trait
@@ -23,7 +22,7 @@ from ..projection.present_values import still_in_force
 from ..projection.simulation import Machines, Progress
 from ..projection.totals import Projection
 from .capital import Years, aggregated, run_off, with_lapse
-from .losses import AMOUNTS, value_block
+from .losses import AMOUNTS, BlockValues, value_block
 from .stresses import LOSSES
 
 NOT_THE_SCR = (
@@ -47,7 +46,7 @@ class Solvency:
     years: pd.DataFrame  # the requirement with which each year begins
     contracts: pd.DataFrame | None  # like `tariffs`; None unless they were to be kept
     run_off: pd.DataFrame  # each loss by year
-    projection: pd.DataFrame  # of the valued contracts without a stress, as in projection.csv
+    projection: pd.DataFrame  # of the valued contracts, without a stress or a business year
     warnings: tuple[str, ...]
 
 
@@ -55,12 +54,14 @@ class Valuation:
     def __init__(self, scenario: Scenario, by_contract: bool) -> None:
         self._scenario, self._findings, self._by_contract = scenario, scenario.findings, by_contract
         # No cash flow of a life contract depends on health's adjustments or on the reference rate.
-        self._plan = plan = replace(scenario.plan, revisions=(), reference_rate=None)
+        # A business year would spread the costs over the months that they are paid for.
+        plan = replace(scenario.plan, revisions=(), reference_rate=None, business_year=False)
+        self._plan = plan
         if scenario.curve is None:
             remedy = 'Give `discount` under [assumptions]: EIOPA\'s workbook, a file, or "3 %"'
             raise self._refusal("assumptions.discount", "A valuation needs a yield curve", remedy)
         self._basic_rates = scenario.curve.basic_rates or plan.spot_rates
-        self._projection = Projection(plan.tariff_names, 1, plan.business_year)
+        self._projection = Projection(plan.tariff_names, 1)
         self._by_tariff = np.zeros((len(plan.tariffs), len(AMOUNTS)))
         self._is_used = np.zeros(len(plan.tariffs), bool)
         self._rows: list[pd.DataFrame] = []
@@ -79,7 +80,7 @@ class Valuation:
             if not self._findings.faults:
                 self._refuse_cut_short(values.base)
                 self._projection.add(values.base, block.paths)
-                self._add(block.contracts, values.amounts)
+                self._add(block.contracts, values)
             if progress:
                 progress(self._rows_done, max(self._rows_done, total))
         remarks.hand_over(self._findings)
@@ -104,22 +105,25 @@ class Valuation:
     def _refuse_cut_short(self, base: BlockResult) -> None:
         if (plan := self._plan).until is None:
             return
-        own = Projection(plan.tariff_names, 1, plan.business_year)
+        own = Projection(plan.tariff_names, 1)
         own.add(base, range(1))
         if len(still_in_force(own.left())):
             problem = f"Contracts are still in force on {plan.until}, and would be cut short"
             raise self._refusal("run.until", problem, "Leave it out to value their whole lives")
 
-    def _add(self, contracts: pd.DataFrame, amounts: Floats) -> None:
+    def _add(self, contracts: pd.DataFrame, values: BlockValues) -> None:
+        rows = np.flatnonzero(values.is_in_force)
+        self._rows_done += len(contracts) - len(rows)
+        contracts, amounts = rows_at(contracts, rows), values.amounts[rows]
         tariffs = codes(contracts["tariff"], self._plan.tariff_names)
         for sums, column in zip(self._by_tariff.T, amounts.T, strict=True):
             sums += np.bincount(tariffs, column, len(sums))
         self._is_used[tariffs] = True
         self._count("contracts_valued", contracts["count"])
         if self._by_contract:
-            rows = _tidied(pd.DataFrame(amounts, contracts["number"].to_numpy(), list(AMOUNTS)))
-            rows.insert(0, "contract", contracts["id"].array)
-            self._rows.append(rows.assign(tariff=contracts["tariff"].astype("str").array))
+            table = _tidied(pd.DataFrame(amounts, contracts["number"].to_numpy(), list(AMOUNTS)))
+            table.insert(0, "contract", contracts["id"].array)
+            self._rows.append(table.assign(tariff=contracts["tariff"].astype("str").array))
 
     def _count(self, column: str, counts: pd.Series) -> None:
         self._counts[column] += counts.sum()
@@ -127,7 +131,7 @@ class Valuation:
 
     def _results(self) -> Solvency:
         start, projection = self._plan.start, self._projection.frame()
-        if start is None or projection.empty:
+        if start is None or projection.empty or not self._is_used.any():
             problem = "No life contract is in force on the day of valuation"
             remedy = "Check `from` under [run]. Health contracts are not valued"
             raise self._refusal("run.from", problem, remedy)

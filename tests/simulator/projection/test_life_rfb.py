@@ -120,6 +120,21 @@ def test_it_goes_on_from_a_history(tmp_path, kind_of_year):
     assert_same(account(tmp_path, going_on + EARNED + RFB), wanted, "life RfB")
 
 
+@pytest.mark.parametrize(
+    ("keys", "warns"),
+    [
+        ({}, False),
+        ({"began": "2016-02-01"}, True),
+        ({"start": "2026-10-01"}, True),
+        ({"run": "until = 2027-06-30"}, True),
+        ({"began": "2016-02-01", "start": "2026-10-01", "run": BUSINESS_YEAR}, False),
+    ],
+)
+def test_policy_years_that_are_no_calendar_years_need_the_business_year(tmp_path, keys, warns):
+    result = run(write(tmp_path, book("KLV", tariff=DECLARED, **keys) + EARNED + RFB))
+    assert any("business_year = true" in it for it in result.info.warnings) == warns
+
+
 def test_each_book_has_its_own_tariffs(tmp_path):
     alone = account(tmp_path, EXAMPLE)
     books = f'{RFB}tariffs = ["KLV"]\n[life_rfb.old]\ntariffs = ["RENTE", "TERM"]'
@@ -155,7 +170,11 @@ def test_it_is_written_reported_compared_and_exported(tmp_path):
         (book("KLV", tariff=DECLARED) + ASSUMED + RFB, "life_rfb", "earned_interest"),
         (book("KLV") + EARNED + RFB, "life_rfb.new", "No life tariff has participation"),
         (EXAMPLE + 'tariffs = ["KVL"]', "life_rfb.new.tariffs", 'Did you mean "KLV"'),
-        (f'{EXAMPLE}tariffs = ["PKV"]\n{HEALTH}', "life_rfb.new.tariffs", "no life tariff"),
+        (f'{EXAMPLE}tariffs = ["PKV"]\n{HEALTH}', "life_rfb.new.tariffs", "RfB in [rfb]"),
+        (EXAMPLE + "tariffs = []", "life_rfb.new.tariffs", "list is empty"),
+        (EXAMPLE + "[life_rfb.old]", "life_rfb.old", "Without `tariffs`"),
+        (EXAMPLE + "reduction = { 2026 = 10.000 }", "life_rfb.new.reduction", "Write 10000"),
+        (EXAMPLE.replace('inflation = "2 %"', "inflation = 2"), "assumptions.cost_infl", "200 %"),
         (EXAMPLE + '[life_rfb.old]\ntariffs = ["KLV"]', "life_rfb.old.tariffs", '"new" too'),
         (EXAMPLE.replace(".new", ""), "life_rfb.opening_balance", "[life_rfb.new]"),
         (EXAMPLE + "direct_credit = 40", "life_rfb.new.direct_credit", "0.4"),

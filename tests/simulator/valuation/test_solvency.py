@@ -65,6 +65,7 @@ def test_table_and_page_say_that_it_is_not_the_scr(tmp_path):
     said = zillmer("solvency", write(tmp_path, EXAMPLE), "--out", tmp_path / "a.html").out
     page = Page(tmp_path / "a.html")
     assert "5,566.80" in said and "not the company's SCR" in said and "reinsurance" in said
+    assert said.index("catastrophe") < said.index("disability") < said.index("underwriting_scr")
     assert "not the company&#39;s SCR" in page.html
     assert (page.headlines["Underwriting SCR"], page.headlines["Risk margin"]) == (
         "5,566.80",
@@ -98,6 +99,27 @@ def test_progress_counts_the_contracts(tmp_path):
     seen = []
     solvency(write(tmp_path, EXAMPLE), block_size=1, progress=lambda *it: seen.append(it))
     assert seen == [(1, 3), (2, 3), (3, 3)]
+
+
+def test_a_contract_that_has_ended_is_neither_counted_nor_listed(tmp_path):
+    death = '[[events]]\ncontract = "term"\nkind = "death"\ndate = 2020-03-01\n'
+    result = solvency(write(tmp_path, EXAMPLE + death), block_size=1)
+    assert result.summary["contracts_valued"].item() == 2
+    assert result.contracts["contract"].tolist() == ["klv", "rente"]
+    assert result.tariffs["tariff"].tolist() == ["KLV", "RENTE"]
+
+
+def test_a_business_year_changes_no_figure(tmp_path):
+    plain, by_months = (
+        summary(tmp_path, book(run=run, began="2016-07-01") + ASSUMED + COSTS)
+        for run in (MONTHLY, f"{MONTHLY}\nbusiness_year = true")
+    )
+    assert dict(by_months) == approx(dict(plain), abs=1e-5)
+
+
+def test_a_folder_of_results_is_refused_with_the_way_to_value_it(tmp_path):
+    with pytest.raises(InputError, match="as `history` under"):
+        solvency(tmp_path)
 
 
 def test_a_variant_is_stressed_on_top(tmp_path):
