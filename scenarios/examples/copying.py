@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ...contracts.lines import LINES
 from ...tables.whole_files import written_whole
 from ..invented.extract import InForce, Simulate
 from ..invented.generate import invented_portfolio, portfolio_for
@@ -96,7 +97,9 @@ def _demo_portfolio(
     ]
     dates = ["start", "birth_date", "second_birth_date"]
     named = pd.read_csv(_NAMED, encoding="utf-8", parse_dates=dates, dtype={"postcode": "str"})
-    named = named[named["tariff"].isin([plan.tariff_names[position] for position in tariffs])]
+    # Products that are lines of their own have only their named contracts.
+    names = [tariff.name for tariff in plan.tariffs if LINES[tariff.line].business == line]
+    named = named[named["tariff"].isin(names)]
     in_force = InForce(plan.start, simulate, _QUARTERLY) if plan.start and simulate else None
     (invented,) = invented_portfolio(scenario, tariffs, count - len(named), _SEED, in_force)
     return pd.concat([invented[:0], named, invented]).dropna(axis="columns", how="all")

@@ -1,7 +1,8 @@
 """Plausible contracts of one tariff. The distributions are invented, not taken from any insurer.
 
 Each line draws them in the module of its name. That offers `draw(order, random)`, and perhaps
-`columns(tariff)`: those that it fills beyond the usual ones.
+`columns(tariff)`: those that it fills beyond the usual ones. With `past(issued, month, random)` it
+gives the events that the contracts of an extract have met.
 """
 
 from datetime import date

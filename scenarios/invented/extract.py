@@ -15,7 +15,7 @@ from numpy.random import Generator
 from ...contracts.arrays import Ints
 from ...contracts.faults import Fault, InputError
 from ...contracts.line import Trait
-from ...contracts.lines import COLUMNS
+from ...contracts.lines import COLUMNS, optional_part
 from ...contracts.months import YEAR, first_days, month_of, months_of
 from ...contracts.sexes import FEMALE, MALE, SEXES
 from ...events.inputs import contract_frame, request_frame
@@ -125,8 +125,8 @@ def _as_they_stand(
     """Those in force on the day. Health is stated before that day's age steps and adjustments."""
     month = month_of(day)
     adjusted = scenario.plan.having(Trait.ADJUSTMENTS)[issued["position"]]
-    conversions = _conversions(scenario, issued, month, random)
-    stock = simulate(scenario, contract_frame(issued), conversions, day).stock
+    requests = _past(scenario, issued, month, random)
+    stock = simulate(scenario, contract_frame(issued), requests, day).stock
     numbers = stock["contract"].to_numpy(np.int64)
     lasting = np.isin(numbers, numbers[stock["month"] == month])
     stock = stock[lasting & (stock["month"] == month - adjusted[numbers])].sort_values("contract")
@@ -141,6 +141,18 @@ def _as_they_stand(
     deviation = random.uniform(-0.002, 0.002, len(own)) * (random.random(len(own)) < _DEVIATING)
     reserves = (own["reserve_own"] * (1 + deviation)).round(2)
     return rows.join(reserves.rename("reserve"), how="inner").sort_index()
+
+
+def _past(scenario: Scenario, issued: pd.DataFrame, month: int, random: Generator) -> pd.DataFrame:
+    """A line's own events take the place of its contracts' conversions."""
+    requests = _conversions(scenario, issued, month, random)
+    lines = np.array([tariff.line for tariff in scenario.plan.tariffs])[issued["position"]]
+    for line in dict.fromkeys(lines.tolist()):
+        if past := optional_part(f".{line}", __package__, "past"):
+            own = past(issued[lines == line], month, random)
+            others = requests[~requests["contract"].isin(own["contract"])]
+            requests = request_frame(pd.concat([others[own.columns], own]))
+    return requests
 
 
 def _conversions(

@@ -99,7 +99,7 @@ def _columns(scenario: Scenario, tariffs: Sequence[int], in_force: bool) -> dict
     if in_force:
         lines = [line for line in LINES.values() if line.name in {it.line for it in chosen}]
         names += [*_OF_EXTRACTS.split(), *(it for line in lines for it in line.columns.invented)]
-    whole = ["entry_age", "term", "premium_term", "second_entry_age", "units"]
+    whole = ["entry_age", "term", "premium_term", "second_entry_age", "units", "waiting_months"]
     whole += [] if in_force else ["sum_insured"]
     types = {name: "str" for name, kind in OPTIONAL_COLUMNS.items() if kind in ("str", "category")}
     return {name: "Int64" if name in whole else types.get(name) for name in names}

@@ -40,6 +40,8 @@ def quote(
     model_calculation: Annotated[
         bool, typer.Option("--model-calculation", help="The maturity benefit under VVG § 154.")
     ] = False,
+    waiting_months: Annotated[int | None, typer.Option(help="Of disability cover.")] = None,
+    benefit_end_age: Annotated[int | None, typer.Option(help="Of a disability annuity.")] = None,
     format: OutputFormat = Format.TABLE,
 ) -> None:
     """Price new business: one contract, or a tariff book."""
@@ -60,6 +62,8 @@ def quote(
         second_entry_age=second_entry_age,
         second_sex=second_sex,
         model_calculation=model_calculation,
+        waiting_months=waiting_months,
+        benefit_end_age=benefit_end_age,
     )
     warn(rows.attrs["warnings"])
     if model_calculation and format is Format.TABLE:

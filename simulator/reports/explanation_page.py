@@ -131,7 +131,8 @@ def _charts(it: Explanation) -> Iterator[Figure]:
     events = it.journal[["effective", "kind", "method"]].iloc[1:].to_dict("records")
     years = [int(_on_axis(day, month) // 1) for day in ledger["date"]]
     last = ledger.iloc[-1]
-    reserve = [*ledger["reserve_start"], last["reserve_end"] + last["survival_benefit"]]
+    at_end = last["survival_benefit"] if last["status"] != "disabled" else 0.0
+    reserve = [*ledger["reserve_start"], last["reserve_end"] + at_end]
     series = [Series("Reserve", round_cents(pd.Series(reserve)), "area", Colour.SKY)]
     for column, name in _CASH_VALUES.items():
         if (ledger[column] > 0).any():

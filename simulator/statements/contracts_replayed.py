@@ -61,7 +61,10 @@ class Replays:
         life = contracts["tariff"].isin(history.plan.names_having(Trait.AGREED_TERMS))
         self._waiting = by_contract(_pending(self._requests, contracts[~life]))
         if (chosen := wanted & life).any():
-            courses = life_courses(history, self._contracts[chosen], in_effect, as_of)
+            members = self._contracts[chosen]
+            if "rider_of" in contracts:
+                members = with_persons(self._contracts[life], wanted[life])
+            courses = life_courses(history, members, in_effect, as_of)
             self._courses |= dict.fromkeys(contracts["number"][chosen].tolist(), courses)
         if (chosen := wanted & ~life).any():
             members = with_persons(self._contracts[~life], wanted[~life])

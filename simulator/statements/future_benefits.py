@@ -48,6 +48,8 @@ def life_courses(
     if annuities:
         converted = requests["contract"][requests["tariff"].isin(annuities)]
         savers = contracts["tariff"].isin(annuities) | contracts["number"].isin(converted)
+        if "rider_of" in contracts:
+            savers |= contracts["rider_of"].isin(contracts["id"][savers])
         trials[Fate.CAPITAL_OPTION] = savers.to_numpy()
 
     def courses(surplus_until: date | None) -> Courses:
@@ -102,6 +104,8 @@ def _courses(
     """One replay for all fates: each has copies of its contracts, under numbers of its own."""
     fates = {Fate.CONTINUED: np.ones(len(contracts), bool), **trials}
     copies, copied_for = _copies(contracts, "number", fates)
+    if "rider_of" in copies:  # each fate's riders ride on that fate's hosts
+        copies["person"] = pd.Series(copied_for).astype("str") + " " + copies["person"]
     numbers = contracts["number"].to_numpy()
     theirs = {
         fate: np.isin(requests["contract"], numbers[chosen]) for fate, chosen in fates.items()

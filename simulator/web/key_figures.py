@@ -10,6 +10,7 @@ from ..translation import Wording
 from .labels import KEY_FIGURES, PERIODS
 
 _TOLD_ELSEWHERE = ("contract", "insured", "second_insured", "start")
+_UNLESS_NIL = ("arrears", "late_charge", "disability.monthly_annuity", "disability.waived_premium")
 
 
 def key_figures(letter: Letter, say: Wording) -> Iterator[Headline]:
@@ -18,7 +19,7 @@ def key_figures(letter: Letter, say: Wording) -> Iterator[Headline]:
         value: Any = figures
         for step in path.split("."):
             value = value and value.get(step)
-        if value is None or (path in ("arrears", "late_charge") and not value):
+        if value is None or (path in _UNLESS_NIL and not value):
             continue
         notes = list(_notes(path, figures, say))
         if isinstance(value, dict):

@@ -78,6 +78,8 @@ KEY_FIGURES = {
     "premium.total": "Premium due",
     "benefits.death": "Death benefit",
     "benefits.maturity": "Maturity benefit",
+    "disability.monthly_annuity": "Monthly annuity on disability",
+    "disability.waived_premium": "Premium waived on disability",
     "benefits.surrender": "Payout on cancellation",
     "transfer_value": "Transfer value",
     "arrears": "Arrears",

@@ -21,6 +21,9 @@ _EVENTS_BESIDE_THE_RESERVE = ("missed_premium", "arrears_payment", "dynamic", "o
 _EVENTS_BESIDE_THE_RESERVE += ("no_claims_refund",)
 
 
+_RISKS = ("death", "disability", "recovery")
+
+
 def on_own_bases(case, interest):
     """What has happened before `day` stays, and after it only what the tariff expects."""
     book = case.book.without(*_BESIDE_THE_RESERVE, "life_rfb").running(start=case.day, until=None)
@@ -34,7 +37,7 @@ def on_own_bases(case, interest):
     book.document["assumptions"] = {"discount": interest}
     # Each line and each month of anniversaries is carried to its end by itself, which takes time.
     begun = [it for it in book.contracts if case.begins.get(it["id"], case.day) < case.day]
-    line = case.turn("life", "life", "health")
+    line = case.turn("life", "disability", "health", "life", "disability")
     return book.only([it for it in begun if case.line_of(it["id"]) == line] or begun)
 
 
@@ -73,7 +76,7 @@ def assert_fair_value(case, interest):
     assert years[~is_left & (years.abs() > 1e-6)].to_dict() == {}
     # A cap, such as that on a premium which resumes, moves money to or from the other insured.
     coming = own.journal[own.journal["effective"] > pd.Timestamp(case.day)]
-    borne = coming.query("kind != 'death'").groupby("contract")["collective"].sum().abs()
+    borne = coming.query("kind not in @_RISKS").groupby("contract")["collective"].sum().abs()
     # A stock stands after its day's age steps, whose costs the projection still counts.
     steps = own.journal.query("kind == 'repricing'")
     charged = (
@@ -93,6 +96,8 @@ def assert_fair_value(case, interest):
         allowed += interest / 2 * _paid_within_the_year(own, row, value, to_be_charged)
         if own.book.tariff(row["tariff"]).get("annuity", {}).get("frequency", 1) > 1:
             allowed += interest**2 / 8 * value["benefits"]  # the tariff discounts them linearly
+        if own.line_of(row["contract"]) == "disability":
+            allowed += _error_of_spans(own, row, year, value, interest)
         allowed += borne.get(row["contract"], 0.0)
         fund = years["old_age_fund"].fillna(0.0).max()  # it lowers later premiums
         least = held + to_the_fund.get(row["contract"], 0.0)
@@ -132,6 +137,13 @@ def _error_of_interpolation(case, row, year, interest):
     return error * 12 / year["months"]
 
 
+def _error_of_spans(case, row, year, value, interest):
+    """The tariff discounts a claim's instalments linearly. A broken year's claims begin later than
+    the interpolated reserve has them, by up to half a year."""
+    later = abs(year["risk_premium"]) * 12 / year["months"] * bool(_months_passed(case, row))
+    return interest**2 / 8 * value["benefits"] + later * (row["status"] != "disabled")
+
+
 def _paid_within_the_year(case, row, value, charges):
     """What the projection discounts from another day than the tariff, by at most half a year."""
     keys, is_monthly = case.book.tariff(row["tariff"]), case.calendar.timing == "monthly"
@@ -162,8 +174,12 @@ def linear(case):
         or (it["kind"] in exits and not {"share", "remaining_share"} & set(it))
     ]
     dice = case.dice("mean")
+    # Expected mode lets a host ignore its rider's claims.
+    alone = [it for it in book.contracts_of("disability") if "rider_of" not in it]
     return book.only(
-        dice.sample(book.contracts_of("life"), 4) + dice.sample(book.contracts_of("health"), 2)
+        dice.sample(book.contracts_of("life"), 4)
+        + dice.sample(book.contracts_of("health"), 2)
+        + alone
     )
 
 

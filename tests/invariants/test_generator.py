@@ -76,7 +76,7 @@ def test_it_draws_every_key_and_each_of_its_choices(books):
             drawn |= {place for keys in fitting if key in keys}
             drawn |= {f"{place}={it}" for words in fitting.values() for k, it in words if k == key}
     # This model only sorts a tariff by its line, and so takes no whole table.
-    drawn |= {f"LineModel.line={line}" for line in LINES} | {"LineModel.line"}
+    drawn |= {f"LineModel.line={line}" for line in ("life", "health")} | {"LineModel.line"}
     drawn |= {"LineModel.like" for keys in shapes if "like" in keys}
     assert not_exempt(offered - drawn) == []
 

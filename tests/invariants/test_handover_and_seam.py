@@ -161,7 +161,7 @@ def assert_the_key_changes_no_present_value_ledger_or_journal(case):
 
 _BALANCES = """
     reserve zillmer_receivable unearned_premium participation_reserve old_age_fund
-    additional_reserve interest_reserve accrued_deaths
+    additional_reserve interest_reserve accrued_deaths claim_reserve
 """.split()  # noqa: SIM905
 
 

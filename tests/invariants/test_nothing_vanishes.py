@@ -122,10 +122,14 @@ _NAMED_IN_NO_COLUMN = """
 """.split()  # noqa: SIM905
 
 
+def _of_life(book):
+    return [it for it in book.contracts if book.tariff(it["tariff"])["line"] == "life"]
+
+
 def whole_lives(case):
     """Life contracts from their start, and health ones without events, all to their end."""
     book = case.book.without(*_NAMED_IN_NO_COLUMN, "claims_inflation", "review", "variants")
-    life = [it for it in book.contracts_of("life") if "in_force_on" not in it]
+    life = [it for it in _of_life(book) if "in_force_on" not in it]
     ages = case.ledger.dropna(subset="old_age_fund").groupby("contract")["age"].max()
     # A migrated contract's premium would follow `from`.
     health = [it for it in book.contracts if it["id"] in ages.nlargest(2)]
@@ -150,11 +154,15 @@ def assert_all_money_goes_out_or_is_surplus(case, mode):
     assert_accounts_close(years)
     came = "premiums + pool_subsidy + change_payments + roll_interest"
     went = "costs - claims - death_benefits - survival_benefits - surrender_benefits"
+    went += " - disability_benefits"
     years["left"] = years.eval(f"{came} - {went} - risk_surplus - cost_surplus - lapse_surplus")
-    is_life = years["tariff"].isin(book.tariffs_of("life"))
+    is_life = ~years["tariff"].isin(book.tariffs_of("health"))
+    offsets = years["participation_credited"] * years["tariff"].isin(book.tariffs_of("disability"))
+    years["left"] += offsets
+    years["participation_paid"] += offsets
     assert_life_leaves_nothing(whole, book, years[is_life].groupby("tariff").sum())
     if mode == "scripted":
-        ids = [it["id"] for it in book.contracts_of("life")]
+        ids = [it["id"] for it in _of_life(book)]
         billed = _for_all(whole, of_contracts(whole.ledger, ids), "premium_due").sum()
         billed -= _for_all(whole, of_contracts(whole.journal, ids), "refund").sum()
         assert years["premiums"][is_life].sum() == pytest.approx(billed, abs=CENTS_OF_ALL_PAYMENTS)
@@ -164,7 +172,7 @@ def assert_all_money_goes_out_or_is_surplus(case, mode):
 def assert_life_leaves_nothing(case, book, totals):
     # A contract that gives both sum and premium brings the reserve with it that they need.
     # A rescission takes that back, and a misstated age moves the reserve without a payment.
-    counts = {it["id"]: it.get("count", 1) for it in book.contracts_of("life")}
+    counts = {it["id"]: it.get("count", 1) for it in _of_life(book)}
     issues = case.journal[case.journal["kind"].isin(["issue", "rescission", "change"])]
     brought = (issues["collective"] * issues["contract"].map(counts)).sum()
     assert totals["left"].sum() + brought == pytest.approx(0, abs=CENTS_OF_ALL_PAYMENTS)

@@ -63,7 +63,20 @@ def test_a_letter_has_the_figures_of_the_stock(case):
         if letter["valued_on"] != str(case.day):
             assert case.calendar.timing == "anniversary"
             continue
-        if letter["line"] == "health":
+        if known.line_of(contract) == "disability":
+            shown = [figures["value"]["reserve"], figures["sum_insured"]]
+            listed = [row["reserve"], row["sum_insured"]]
+            assert figures["disability"]["disabled_since"] == (
+                str(row["disabled_since"].date()) if "disabled_since" in row else None
+            )
+            if "premiums_received" in row and case.today < case.day:
+                shown, listed = (
+                    [*shown, figures["premiums_paid"]],
+                    [*listed, row["premiums_received"]],
+                )
+            if (cash := figures["benefits"]["surrender"]) and cash["date"] == str(case.day):
+                shown, listed = [*shown, cash["agreed"]], [*listed, row["surrender_value"]]
+        elif letter["line"] == "health":
             shown = [
                 figures["ageing_reserve"],
                 figures["old_age_fund"],
@@ -107,9 +120,11 @@ def test_a_letter_adds_up(case):
     told = known.book.but(events=[it for it in known.book.events if it not in unknown])
     told = known.other("told", told) if unknown else known
     for letter in letters.values():
-        if letter["line"] == "life":
+        if known.line_of(letter["contract"]) == "life":
             assert_life_letter_adds_up(known, letter)
-        elif letter["status"] != "ended":  # a closing letter has no premium
+        elif (
+            letter["line"] == "health" and letter["status"] != "ended"
+        ):  # a closing letter has no premium
             assert_notice_adds_up(told, letter)
     if case.turn(False, False, True, False):
         assert_announcement_holds(case)
@@ -171,7 +186,7 @@ def assert_announcement_holds(case):
         if (
             begun
             and day.date() <= case.calendar.until
-            and all(case.line_of(it["contract"]) == "life" for it in asked)
+            and all(case.line_of(it["contract"]) != "health" for it in asked)
         ):
             early, then = (simulator.statement(case.store, contract, it) for it in (sent, day))
             assert early["figures"]["adjustment"] == then["figures"]["adjustment"], (contract, day)
@@ -235,6 +250,11 @@ def test_what_is_promised_is_paid_once_it_is_booked(case):
     entries = known.journal[known.journal["effective"] >= pd.Timestamp(case.day)]
     pending |= set(entries["contract"][entries["kind"] == "death"]) | _unknown_to_the_letter(case)
     free = [it for it in sorted(letters) if it not in pending and letters[it]["status"] != "claim"]
+    # A rider would meet its host's event before its own.
+    hosts = {it["rider_of"] for it in known.book.contracts if it["id"] in free and "rider_of" in it}
+    free = [
+        it for it in free if it not in hosts and known.row_of(it).get("rider_of") not in pending
+    ]
     dice, promises = case.dice("promises"), {}
     changed = case.turn(*(_one_of_each_line(case, free) or [None]))
     for contract in free:
@@ -268,22 +288,23 @@ def _told(case, letter, dice):
         paid = {"effective": figures["exit_date"], "paid_out": figures["transfer_value"]}
         return paid["paid_out"] is not None and ({"kind": "transfer", "date": leaves}, paid)
     kind = dice.one("death", "surrender")
-    benefit = figures["benefits"][kind]
+    benefit = figures["benefits"].get(kind)
     if not benefit or benefit["form"] != "payment":
         return None
     paid = {"effective": benefit["date"], "paid_out": benefit["total"]}
     if kind == "death":
         return {"kind": kind, "date": day}, paid
-    return {"kind": kind, "date": leaves}, paid | {"refund": figures["surrender"]["refund"]}
+    refund = {"refund": figures["surrender"]["refund"]} if "surrender" in figures else {}
+    return {"kind": kind, "date": leaves}, paid | refund
 
 
 def _quoted(case, letter, dice):
     """A change, and its entry's figures as `what-if` gives them."""
-    line, row = letter["line"], case.row_of(letter["contract"])
+    line, row = case.line_of(letter["contract"]), case.row_of(letter["contract"])
     kind = (
         dice.one("change", "top_up", "withdrawal", "tariff_change")
         if line == "life"
-        else "tariff_change"
+        else dice.one("tariff_change", "change" if line == "disability" else "tariff_change")
     )
     asked = LINES[line].details(dice, kind, row, case.book)
     asked = {key: value for key, value in asked.items() if key not in ("method", "shift")}

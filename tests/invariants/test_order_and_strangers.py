@@ -31,13 +31,13 @@ def _some(original, line):
 
 
 def _statement(case, original):
-    ids = _some(original, "life") + _some(original, "health")
+    ids = [it for line in generator.LINES for it in _some(original, line)]
     letters = {it: simulator.statement(case.store, it, original.today) for it in ids}
     return of_letters({it: letter | {"figures": letter} for it, letter in letters.items()})
 
 
 def _explain(case, original):
-    ids = _some(original, "life") + _some(original, "health")
+    ids = [it for line in generator.LINES for it in _some(original, line)]
     return {
         it: simulator.explain(case.store, it, original.later).rows.assign(contract=it) for it in ids
     }
@@ -106,7 +106,7 @@ def _run_stochastic(case, original):
 
 def _apply_and_revoke(case, original):
     store, day = case.copy("booked on").store, original.later
-    ids = _some(original, "life") + _some(original, "health")
+    ids = [it for line in generator.LINES for it in _some(original, line)]
     deaths = [{"contract": it, "date": original.today, "kind": "death"} for it in ids]
     applied = _outcome(simulator.apply, store, deaths, booked=day)
     return {"apply": applied, "revoke": _outcome(simulator.revoke, store, booking=1, booked=day)}
@@ -229,9 +229,11 @@ def with_strangers(book, dice):
     terms = {"premium_term": 9} | ({} if new["OTHER"]["product"] == "whole_life" else {"term": 9})
     strangers = [{"id": "X1", "tariff": "FREMD", **usual}]
     strangers += [{"id": "X2", "tariff": "OTHER", "sum_insured": 40_000, **usual, **terms}]
-    for line in generator.LINES:
-        twin = dice.choice(book.contracts_of(line))
-        strangers.append({k: v for k, v in twin.items() if k != "person"} | {"id": f"X-{line}"})
+    for line in filter(book.contracts_of, generator.LINES):
+        twin = dice.choice([it for it in book.contracts_of(line) if "rider_of" not in it])
+        strangers.append(
+            {k: v for k, v in twin.items() if k not in ("person", "rider_of")} | {"id": f"X-{line}"}
+        )
     document = book.document | {"tariffs": dict(dice.shuffled(new.items())) | book.tariffs}
     return book.but(
         document=document, contracts=dice.shuffled(strangers) + book.contracts

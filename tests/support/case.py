@@ -14,7 +14,7 @@ from support.generator.dice import DAY, Calendar, Dice, months_on
 from zillmer import simulator
 
 _BY_YEAR = ("declared_rate", "risk_share", "cost_share", "terminal_bonus", "earned_interest")
-_BY_YEAR += ("reference_rate",)
+_BY_YEAR += ("reference_rate", "premium_share")
 WITH_THE_PREMIUM = ("missed_premium", "arrears_payment", "no_claims_refund")
 BEFORE_THE_CLOSING = ("death", "maturity", "expiry", "capital_option", "takeover")
 
@@ -217,7 +217,7 @@ class Case:
         return self.other("known", book.only(begun + waiting))
 
     def line_of(self, contract):
-        return self.keys_of(contract)["line"]
+        return self.book.kind_of(self.row_of(contract)["tariff"])
 
     def keys_of(self, contract):
         """Of the tariff that it began in."""

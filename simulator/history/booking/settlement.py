@@ -13,7 +13,7 @@ from ....events.records import Kind
 FLOWS = ["premiums", "annuities", "paid_in", "paid_out", "funded"]
 SETTLEMENT_COLUMNS = [*FLOWS, "due_to_customer"]
 # What is needed of a ledger. The last column is a detail, which is not stored.
-PAYMENTS = ["contract", "date", "months", "premium_due", "survival_benefit", "bonus_paid"]
+PAYMENTS = ["contract", "date", "months", "status", "premium_due", "survival_benefit", "bonus_paid"]
 
 
 def flows(journal: pd.DataFrame, ledger: pd.DataFrame) -> pd.DataFrame:
@@ -41,7 +41,9 @@ def received_by(
     now, (begins, ends) = month_of(day), _spans(ledger)
     # A row has the premiums of its first day, but the annuities of its last.
     is_billed = (ends <= now + 1) if monthly else (begins <= now)
-    years = _annuities(journal, ledger) * (ends <= now) - _premiums(ledger) * is_billed
+    # A disability annuity is due in advance, like them.
+    is_paid = (ends <= now) | (is_billed & (ledger["status"] == "disabled").to_numpy())
+    years = _annuities(journal, ledger) * is_paid - _premiums(ledger) * is_billed
     parts = (
         entries.groupby(journal["contract"]),
         pd.Series(years).groupby(ledger["contract"].to_numpy()),

@@ -19,7 +19,8 @@ from .in_force import Stock, month_valued, values_in
 # These must be equal, whatever the tolerance.
 _TERMS = """
     tariff status start entry_age birth_date sex term premium_term frequency count
-    second_entry_age second_birth_date second_sex
+    second_entry_age second_birth_date second_sex waiting_months benefit_end_age rider_of
+    disabled_since
 """.split()  # noqa: SIM905
 _AMOUNTS = """
     sum_insured premium reserve premiums_paid arrears surplus_account bonus_sum old_age_fund

@@ -3,12 +3,30 @@
 from collections.abc import Iterator
 from datetime import date
 
-from ....contracts.life.tariff import LifeTariff
+from ....contracts.life.tariff import Dynamic, LifeTariff
 from ....events.plan import Tariff
 from ..contract_on_day import Row, Situation, cents, has_single_premium, year_after
+from ..document import Block, section, table
 from ..sentences import Wording
 
 _SURCHARGES = ("surcharge_of_sum", "surcharge_of_premium")
+
+
+def changes_section(it: Situation, say: Wording) -> Block:
+    since = "_since" if it.taken_over_on else ""
+    title = it.tense(say, it.taken_over_on)(f"changes.title{since}", day=it.taken_over_on)
+    return section("changes", title, _changes(it, say))
+
+
+def _changes(it: Situation, say: Wording) -> Block | str:
+    if not (rows := changes(it, say)):
+        variants = [
+            "since" * bool(it.taken_over_on),
+            "on_record" * (it.entries[0].note == "migrated"),
+        ]
+        return it.tense(say, it.taken_over_on)(say.variant("changes.none", variants))
+    head = [say("changes.effective"), say("changes.what")]
+    return table(say, head, rows, text_columns=2, wide_column=1)
 
 
 def changes(it: Situation, say: Wording) -> list[tuple[date, str]]:
@@ -23,8 +41,7 @@ def changes(it: Situation, say: Wording) -> list[tuple[date, str]]:
 def dynamic_rate(it: Situation, entries: list[Row]) -> float:
     """As these entries leave it: the contract's own, or else its tariff's."""
     own, tariff = it.agreed("dynamic", entries), it.tariff_named(entries[-1].tariff)
-    assert isinstance(tariff, LifeTariff)
-    return tariff.dynamic.rate if own is None else own
+    return getattr(tariff, "dynamic", Dynamic()).rate if own is None else own
 
 
 def _sentences(it: Situation, say: Wording, earlier: list[Row], entry: Row) -> Iterator[str]:
@@ -105,7 +122,8 @@ def _amounts(it: Situation, say: Wording, earlier: list[Row], entry: Row) -> Ite
 
 def _benefit_name(tariff: Tariff) -> str:
     """What the sum insured stands for."""
-    assert isinstance(tariff, LifeTariff)
+    if not isinstance(tariff, LifeTariff):
+        return f"benefit_{tariff.line}"
     if tariff.product != "annuity":
         return "initial_sum" if tariff.falling else "sum_insured"
     is_level = not (tariff.annuity.increase or tariff.annuity.increase_linear)

@@ -11,10 +11,10 @@ from ..document import Block, Body, note, pending_sentences, picture, section, t
 from ..sentences import Wording
 from .annuity import annuity_sentences, annuity_start
 from .benefits import Benefit
-from .changes import changes, dynamic_rate
+from .changes import changes_section, dynamic_rate
 from .chart import life_chart
 from .figures import GuaranteedValues, LifeFigures, life_figures
-from .premiums import single_premium
+from .premiums import premiums_paid_sentences, single_premium
 from .reasons import negative_reserve, surrender_sentences
 
 _PARTS = ("agreed", "allotted_surplus", "guaranteed", "not_guaranteed", "total")
@@ -23,14 +23,12 @@ _PARTS = ("agreed", "allotted_surplus", "guaranteed", "not_guaranteed", "total")
 def body(it: Situation, say: Wording) -> Body:
     figures = life_figures(it)
     chart = None if it.death_is_pending else life_chart(it, say)
-    since = "_since" if it.taken_over_on else ""
-    changes_title = it.tense(say, it.taken_over_on)(f"changes.title{since}", day=it.taken_over_on)
     sections = [
         section("annuity", say("annuity.title"), *annuity_sentences(it, figures.annuity, say)),
         section("benefits", say("benefits.title"), *_benefits(it, figures, say)),
         section("premiums", say("premiums.title"), " ".join(_premiums(it, figures, say))),
         section("account", _account_title(it, figures, say), *_account(it, figures, say)),
-        section("changes", changes_title, _changes(it, say)),
+        changes_section(it, say),
         section("chart", say("chart.life"), chart and picture(say, chart)),
         section("guaranteed_values", say("values.title"), *_values(it, figures, say)),
         section("notes", say("notes.title"), *map(note, _notes(it, figures, say))),
@@ -150,7 +148,12 @@ def _premiums(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[str
         return
     moved = [entry.effective for entry in it.entries if entry.refund or entry.arrears]
     last_due = min(it.last_instalment_day, it.valued_on if it.has_ended else date.max)
-    yield from _premiums_paid(it, figures, it.tense(say, max([last_due, *moved])))
+    paid = figures.premiums_paid, figures.premiums_paid_since_takeover
+    technical, told = (
+        figures.technical_premiums_before_takeover,
+        it.tense(say, max([last_due, *moved])),
+    )
+    yield from premiums_paid_sentences(it, *paid, technical, told)
     if figures.paid_in:
         yield say("premiums.paid_in", amount=figures.paid_in)
     knows_the_year = sum(part.months for part in it.this_year) == YEAR
@@ -162,25 +165,6 @@ def _premiums(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[str
         yield it.tense(say, it.anniversary)(key, day=it.anniversary, **amounts)
     if figures.arrears:
         yield say("premiums.arrears", amount=figures.arrears)
-
-
-def _premiums_paid(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[str]:
-    paid, since = figures.premiums_paid, figures.premiums_paid_since_takeover
-    if paid == 0 and it.entries[0].note == "migrated" and it.past:
-        yield say("premiums.unknown", day=it.as_of)  # a premium of 0 says nothing of the past
-    elif since is None:
-        key = "paid_in_all" if it.has_ended or it.insured_is_dead else "paid"
-        yield say(f"premiums.{key}", amount=paid, day=it.as_of)
-    elif paid is not None:
-        yield say("premiums.before", amount=cents(paid - since), day=it.taken_over_on)
-    elif (technical := figures.technical_premiums_before_takeover) is not None:
-        yield say("premiums.technical", amount=technical, day=it.taken_over_on)
-    else:
-        yield say("premiums.unknown", day=it.taken_over_on)
-    if since and since < 0:
-        yield say("premiums.refunded", amount=-since)
-    elif since:
-        yield say("premiums.since" + ("" if paid is None else "_in_all"), amount=since, total=paid)
 
 
 def _account_title(it: Situation, figures: LifeFigures, say: Wording) -> str:
@@ -225,17 +209,6 @@ def _account(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[Bloc
 def _line(it: Situation, name: str, amount: float, say: Wording) -> str:
     say = it.tense(say, it.last_instalment_day if name == "premiums" else it.entries[-1].effective)
     return say(say.variant(f"account.{name}", ["credit" * (amount > 0)]))
-
-
-def _changes(it: Situation, say: Wording) -> Block | str:
-    if not (rows := changes(it, say)):
-        variants = [
-            "since" * bool(it.taken_over_on),
-            "on_record" * (it.entries[0].note == "migrated"),
-        ]
-        return it.tense(say, it.taken_over_on)(say.variant("changes.none", variants))
-    head = [say("changes.effective"), say("changes.what")]
-    return table(say, head, rows, text_columns=2, wide_column=1)
 
 
 def _values(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[Block | str]:

@@ -1,10 +1,12 @@
 """What the customer has paid (VVG § 155 (1) no. 5)."""
 
+from collections.abc import Iterator
 from datetime import date
 
 from ....contracts.life.day_values import due_by
 from ....contracts.months import YEAR, month_of
 from ..contract_on_day import Row, Situation, cents, end_of, given
+from ..sentences import Wording
 
 
 def paid_in_history(it: Situation) -> float:
@@ -19,6 +21,27 @@ def paid_in_history(it: Situation) -> float:
     for part in parts:
         paid += max(0.0, _due_up_to(it, part, last) - missed_between(it, part.date, end_of(part)))
     return cents(paid)
+
+
+def premiums_paid_sentences(
+    it: Situation, paid: float | None, since: float | None, technical: float | None, say: Wording
+) -> Iterator[str]:
+    """`since` is what was paid after a takeover, and `technical` the premiums before it."""
+    if paid == 0 and it.entries[0].note == "migrated" and it.past:
+        yield say("premiums.unknown", day=it.as_of)  # a premium of 0 says nothing of the past
+    elif since is None:
+        key = "paid_in_all" if it.has_ended or it.insured_is_dead else "paid"
+        yield say(f"premiums.{key}", amount=paid, day=it.as_of)
+    elif paid is not None:
+        yield say("premiums.before", amount=cents(paid - since), day=it.taken_over_on)
+    elif technical is not None:
+        yield say("premiums.technical", amount=technical, day=it.taken_over_on)
+    else:
+        yield say("premiums.unknown", day=it.taken_over_on)
+    if since and since < 0:
+        yield say("premiums.refunded", amount=-since)
+    elif since:
+        yield say("premiums.since" + ("" if paid is None else "_in_all"), amount=since, total=paid)
 
 
 def missed_between(it: Situation, first: date, stop: date) -> float:

@@ -2,12 +2,12 @@
 
 from itertools import cycle, islice
 
-from support.generator import assumptions, health, health_transactions, life, tables
+from support.generator import assumptions, disability, health, health_transactions, life, tables
 from support.generator.book import Book
 from support.generator.dice import Calendar, Dice
 from zillmer.simulator import check
 
-LINES = {"life": life, "health": health}
+LINES = {"life": life, "health": health, "disability": disability}
 _LIFE_TARIFFS, _LIFE_CONTRACTS, _PERSONS = 3, 8, 3
 
 
@@ -33,6 +33,7 @@ def draw(seed):
     for row in (it for it in book.contracts if it.get("status") != "ended"):
         book.events += LINES[book.tariff(row["tariff"])["line"]].events(dice, calendar, row, book)
     health_transactions.add_to(dice, calendar, book)
+    disability.add_to(seed, book)
     return book.but(inline=dice.chance(0.15))
 
 

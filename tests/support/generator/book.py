@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 from support.generator.dice import Calendar
+from zillmer.contracts.lines import LINES
 
 
 @dataclass
@@ -27,8 +28,13 @@ class Book:
         own = self.tariffs[name]
         return self.tariff(own["like"]) | own if "like" in own else own
 
+    def kind_of(self, name):
+        """The tariff's key in LINES, which is its product where that is a line of its own."""
+        keys = self.tariff(name)
+        return keys["product"] if keys.get("product") in LINES else keys["line"]
+
     def tariffs_of(self, line):
-        return [name for name in self.tariffs if self.tariff(name)["line"] == line]
+        return [name for name in self.tariffs if self.kind_of(name) == line]
 
     def contracts_of(self, line):
         return [it for it in self.contracts if it["tariff"] in self.tariffs_of(line)]
@@ -49,7 +55,9 @@ class Book:
         )
 
     def only(self, contracts):
-        """These contracts, with their events."""
+        """These contracts, with their events. A rider goes with its host."""
+        hosts = {it["id"] for it in self.contracts} - {it["id"] for it in contracts}
+        contracts = [it for it in contracts if it.get("rider_of") not in hosts]
         ids = {it["id"] for it in contracts}
         return self.but(
             contracts=contracts, events=[it for it in self.events if it["contract"] in ids]

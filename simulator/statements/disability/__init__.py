@@ -1,0 +1,1 @@
+"""What a letter says of disability cover. `letter.body` puts it together."""
