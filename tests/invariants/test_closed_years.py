@@ -11,8 +11,6 @@ from support.generator import possible
 from zillmer import simulator
 from zillmer.contracts import InputError
 
-_OF_THE_OLD_YEAR = ("death", "capital_option", "disability", "recovery")
-
 
 def test_a_closed_year_stays_and_late_news_is_counted_once(case):
     year = max(case.day.year, case.calendar.start.year)

@@ -136,7 +136,12 @@ def assert_life_letter_adds_up(case, letter):
         parts = [benefit[it] for it in ("agreed", "allotted_surplus", "not_guaranteed")]
         assert min(parts) >= 0 and sum(parts) == pytest.approx(benefit["total"]), letter["contract"]
     if figures["account"]:
-        (section,) = (it for it in letter["sections"] if it["key"] == "account")
+        (section,) = (
+            it
+            for it in letter["sections"]
+            if it["key"].split("_")[0] == "account"
+            and it.get("contract", letter["contract"]) == letter["contract"]
+        )
         printed = [amount for _, amount in section["blocks"][0]["rows"]]
         *lines, closing = (int(re.sub(r"[^\d-]", "", it.replace("−", "-"))) for it in printed)
         assert sum(lines) == closing, letter["contract"]

@@ -17,6 +17,7 @@ _BY_YEAR = ("declared_rate", "risk_share", "cost_share", "terminal_bonus", "earn
 _BY_YEAR += ("reference_rate", "premium_share")
 WITH_THE_PREMIUM = ("missed_premium", "arrears_payment", "no_claims_refund")
 BEFORE_THE_CLOSING = ("death", "maturity", "expiry", "capital_option", "takeover")
+BEFORE_THE_CLOSING += ("disability", "recovery")
 
 
 class Case:

@@ -61,6 +61,7 @@ def assert_goes_on(signed, following):
     income = now.eval("premiums + change_payments + limitation_cost + investment_income")
     income += now["pool_subsidy"]
     spent = now.eval("death_benefits + survival_benefits + surrender_benefits + claims + costs")
+    spent += now["disability_benefits"]
     growth = (now - was)[_HELD].sum(axis=1) - (now - was)["zillmer_receivable"]
     result = income - spent - growth + now["taken_over"] + now["from_participation"]
     ties(now.filter(regex="_surplus$").sum(axis=1), result)

@@ -41,6 +41,7 @@ def tariff(dice, calendar):
         **dice.some(0.8, **{key: dice.between(*it, 3) for key, it in costs.items()}),
         **dice.some(0.3, alpha_gamma=0.002, gamma_premium_free=0.015, gamma_paid_up=0.005),
         **dice.some(0.2, frequency_loading={2: 0.01}, age_rule=dice.one(*people.AGE_RULES)),
+        **dice.some(0.2, occupation_factor=0.8),
         **life._guarantees(dice),
         **dice.some(0.7, changes=dice.one("monthly", "monthly", "anniversary")),
         **dice.some(0.4, dynamic=life._dynamic(dice)),

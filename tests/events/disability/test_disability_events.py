@@ -1,0 +1,256 @@
+"""Listed events, takeovers, riders, and what is refused."""
+
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from support.disability import COSTS, LIFE, TABLE, Book, event
+from support.scenario_files import ENDOWMENT, write
+from zillmer import simulator
+
+KLV = {"KLV": LIFE | {"product": "endowment", "changes": "monthly"}}
+HOST = {"id": "H", "tariff": "KLV", "sum_insured": 100_000, "frequency": 12}
+RIDER = {"rider_of": "H", "term": None}
+
+
+@pytest.fixture(scope="module")
+def claim(tmp_path_factory):
+    events = [("A", "2030-03-14", "disability"), ("A", "2032-04-30", "recovery")]
+    contract = {"waiting_months": 6, "dynamic": 0.03}
+    return Book(tmp_path_factory.mktemp("claim"), contract, events=events, keys=COSTS).stored()
+
+
+def test_a_claim_waives_at_once_pays_after_its_waiting_time_and_rests_the_dynamic(claim):
+    years, annuity = claim.ledger.loc["A"], claim.entry("A", "disability").sum_insured_after
+    assert years["survival_benefit"][5:9].tolist() == pytest.approx(
+        [annuity * months / 12 for months in (3, 12, 4, 0)]
+    )
+    assert years["premium_due"][[7, 8]].tolist() == [0, 0]
+    back = claim.entry("A", "recovery")
+    assert back.refund == pytest.approx(-back.premium_due_after * 8 / 12, abs=0.005)
+    increases = [day for day, kind in claim.kinds("A") if kind == "dynamic"]
+    assert increases[4:6] == ["2030-01", "2033-01"]
+    assert simulator.explain(claim.store, "A", "2031-07-15").agrees
+
+
+def test_a_running_claim_is_taken_over_from_the_stock(claim, tmp_path):
+    (row,) = simulator.stock(claim.store, "2030-05-31", out=tmp_path / "stock.csv").itertuples()
+    assert (row.status, str(row.disabled_since.date())) == ("disabled", "2030-03-14")
+    events = [("A", "2032-04-30", "recovery")]
+    taken = Book(tmp_path, events=events, keys=COSTS, run={"portfolio": "stock.csv"}).stored()
+    pd.testing.assert_frame_equal(taken.ledger[1:], claim.ledger[6:])
+
+
+def test_a_late_claim_is_paid_back_to_its_onset(tmp_path):
+    book = Book(tmp_path, {"frequency": 12}).stored()
+    late = [event("A", "2030-03-14", "disability")]
+    owed = simulator.apply(book.store, late, booked="2030-08-20").differences["due_to_customer"]
+    instalment = book.ledger["premium_due"].iloc[0] / 12
+    assert owed.item() == pytest.approx(5 * (1000 + instalment))  # April to August
+
+
+@pytest.mark.parametrize("lang", ["de", "en"])
+def test_the_letter(tmp_path, lang):
+    keys = {"participation": {"premium_share": 0.4}}
+    events = [("B", "2034-09-14", "disability")]
+    book = Book(tmp_path, {}, {"id": "B", "waiting_months": 6}, events=events, keys=keys).stored()
+    active, disabled = (simulator.statement(book.store, it, "2034-12-31", lang=lang) for it in "AB")
+    figures, year = active["figures"], book.ledger.loc["A", 10]
+    assert figures["disability"]["monthly_annuity"] == 1000
+    assert figures["disability"]["paid_up_annuity"] == round(year.paid_up_sum, 2)
+    assert (figures["instalment"], figures["instalment_after_offset"]) == (
+        round(year.premium, 2),
+        year.premium_due,
+    )
+    assert {"de": "nicht garantiert", "en": "not guaranteed"}[lang] in str(active["sections"])
+    cover = disabled["figures"]["disability"]
+    days = [str(cover[name]) for name in ("disabled_since", "first_payment", "benefit_end")]
+    assert (days, cover["paid_up_annuity"]) == (["2034-09-14", "2035-04-01", "2055-01-01"], None)
+
+
+def test_an_increase_by_method_4_costs_what_new_business_does(tmp_path):
+    book = Book(tmp_path, keys=COSTS)
+    methods = simulator.what_if(book.path, "A", "2035-01-01", increase=6000).methods
+    (offer,) = methods[methods["refused"].isna()].itertuples()
+    new = simulator.quote(book.path, "BU", 45, term=20, sum_insured=6000, start="2035-01-01")
+    assert offer.method == 4
+    assert offer.premium_after - offer.premium_before == pytest.approx(new["premium"].item())
+    assert offer.charges == pytest.approx(0.025 * 20 * new["premium"].item())
+
+
+def test_a_rider_follows_its_host(tmp_path):
+    events = [("H", "2027-05-01", "change", {"sum_insured": 150_000})]
+    events += [("H", "2030-01-01", "change", {"premium_term": 25})]
+    events += [("H", "2032-03-01", "paid_up"), ("H", "2033-03-01", "reinstatement")]
+    events += [("A", "2035-03-14", "disability"), ("H", "2037-06-06", "death")]
+    book = Book(tmp_path, HOST, RIDER, events=events, keys=COSTS, tariffs=KLV).stored()
+    assert [it for it in book.kinds("A") if it[1] != "disability"] == book.kinds("H")
+    ours, theirs = (book.journal.query("contract == @it and kind != 'disability'") for it in "AH")
+    paying = (ours["status"] == "paying").to_numpy()
+    waived = ours["sum_insured_after"][paying] - 12_000
+    assert waived.tolist() == pytest.approx(theirs["premium_due_after"][paying].tolist())
+    assert ours["term"].tolist() == [30, 30, 25, 25, 25, 25]
+    assert book.ledger["premium_due"]["H", 12] == pytest.approx(waived.iloc[-1])  # as if paid
+    assert simulator.verify(book.store).empty
+    assert not any("death of its person" in it for it in book.result.info.warnings)
+    letter = simulator.statement(book.store, "A", "2028-12-31")["figures"]["disability"]
+    assert (letter["monthly_annuity"], letter["waived_premium"]) == (1000, round(waived.iloc[1], 2))
+
+
+def test_a_waiver_alone_ends_with_its_hosts_premiums_and_pays_its_value(tmp_path):
+    rows = HOST, RIDER | {"sum_insured": 0}
+    book = Book(tmp_path, *rows, events=[("H", "2032-01-01", "paid_up")], tariffs=KLV).stored()
+    end = book.entry("A", "surrender")
+    assert (end.note, end.paid_out) == (
+        "follows_host",
+        round(book.ledger["reserve_end"]["A", 7], 2),
+    )
+
+
+def test_a_rider_shares_what_is_drawn_and_its_claim_holds_the_host(tmp_path):
+    rows = [
+        it
+        for n in range(40)
+        for it in (
+            HOST | {"id": f"H{n}", "dynamic": 0.03},
+            RIDER | {"id": f"R{n}", "rider_of": f"H{n}"},
+        )
+    ]
+    assumed = {"surrender": 0.03, "paid_up": 0.02, "disability_factor": 5, "mortality_factor": 2}
+    assumed |= {"mass_lapse": {"share": 0.1}, "discount": 0.02}
+    book = Book(tmp_path, *rows, tariffs=KLV, assumptions=assumed, run={"from": "2027-03-01"})
+    book.stored(mode="stochastic")
+    assert simulator.verify(book.store).empty
+    ends = {"death": "death", "surrender": "surrender", "maturity": "expiry"}
+    seen = set()
+    for n in range(40):
+        host, rider = book.kinds(f"H{n}"), book.kinds(f"R{n}")
+        assert rider[-1][1] == ends[host[-1][1]] or (
+            rider[-1][1] == "surrender" and (rider[-1][0], "paid_up") in host
+        )
+        for day, kind in host[1:]:
+            state = [it for when, it in rider if when <= day and it in ("disability", "recovery")]
+            assert kind in ("death", "maturity") or state[-1:] != ["disability"]
+        seen |= {kind for _, kind in rider}
+    assert seen >= {"disability", "recovery", "death", "surrender", "paid_up", "change"}
+    assert (simulator.solvency(book.path).contracts["disability"] > 0).sum() == 40
+
+
+RUNNING = {"in_force_on": "2030-01-01", "status": "disabled"}
+DISABLED = ("A", "2030-03-14", "disability")
+
+
+@pytest.mark.parametrize(
+    ("contracts", "events", "place", "problem"),
+    [
+        ([RIDER], [], "contracts.csv 2 rider_of", 'no host "H"'),
+        (
+            [HOST | {"person": "P"}, RIDER | {"person": "Q"}],
+            [],
+            "contracts.csv 3 rider_of",
+            "no host",
+        ),
+        ([{"id": "H"}, RIDER], [], "contracts.csv 3 rider_of", "no disability cover itself"),
+        ([HOST | {"premium_term": 20}, RIDER | {"term": 25}], [], "contracts.csv 3 term", "2045"),
+        ([HOST, RIDER | {"waiting_months": 6}], [], "contracts.csv 3 waiting_months", "no waiting"),
+        (
+            [HOST, RIDER | {"start": "2026-02-01", "entry_age": 36}],
+            [],
+            "contracts.csv 3 start",
+            "anniversary",
+        ),
+        ([{"term": 40}], [], "contracts.csv 2 term", "ages 20 to 69"),
+        ([{"sum_insured": 0}], [], "contracts.csv 2 sum_insured", "needs its yearly annuity"),
+        ([RUNNING], [], "contracts.csv 2 disabled_since", "needs the day"),
+        (
+            [RUNNING | {"disabled_since": "2030-01-10"}],
+            [],
+            "contracts.csv 2 disabled_since",
+            "before",
+        ),
+        ([{}], [("A", "2030-03-14", "recovery")], "events.csv 2 kind", "not disabled"),
+        ([{}], [DISABLED, ("A", "2031-01-01", "paid_up")], "events.csv 3 date", "is disabled"),
+        (
+            [{}],
+            [("A", "2030-01-01", "top_up", {"amount": 5})],
+            "events.csv 2 kind",
+            "no such event",
+        ),
+        ([HOST], [("H", "2030-03-14", "disability")], "events.csv 2 kind", "no such event"),
+        (
+            [HOST, RIDER],
+            [DISABLED, ("H", "2031-01-01", "surrender")],
+            "events.csv 3 date",
+            "Its rider",
+        ),
+        ([HOST, RIDER], [("A", "2030-03-14", "death")], "events.csv 2 contract", "with its host"),
+    ],
+)
+def test_what_does_not_fit_is_refused(tmp_path, contracts, events, place, problem):
+    (fault,) = Book(tmp_path, *contracts, events=events, tariffs=KLV).faults().itertuples()
+    assert f"{fault.file} {fault.row} {fault.field}".endswith(place)
+    assert problem in fault.problem and fault.remedy
+
+
+@pytest.mark.parametrize(
+    "keys", [{"onset": "year_end"}, {"guarantee_years": 5}, {"participation": {"risk_share": 0.3}}]
+)
+def test_keys_that_do_not_fit_are_refused(tmp_path, keys):
+    faults = Book(tmp_path, keys=keys).faults()
+    assert len(faults) and faults["field"].str.startswith("tariffs.BU").all()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "row", "problem"),
+    [
+        ("\n23,", "\n123,", 5, "23"),
+        ("0.003,0.1,", "1.003,0.1,", 2, "1"),
+        ("0.003,0.1,", "0.003,0.97,", 2, "add up to more than 1"),
+        ("0.003,0.1,", "0.003,,", 2, "empty"),
+        ("recovery_2", "recovery_4", None, "claim year 2"),
+    ],
+)
+def test_a_faulty_table_is_refused(tmp_path, old, new, row, problem):
+    book = Book(tmp_path)
+    (tmp_path / "disability.csv").write_text(TABLE.replace(old, new))
+    fault = book.faults().iloc[0]
+    assert fault.file.endswith("disability.csv") and problem in fault.problem and fault.remedy
+    assert row is None or fault.row in (row, row + 1)
+
+
+def test_a_table_as_german_excel_saves_it(tmp_path):
+    book = Book(tmp_path)
+    usual = simulator.quote(book.path, "BU", 35, term=30, sum_insured=1000)
+    german = (
+        TABLE.replace(",", ";").replace(".", ",").replace("age;incidence", "Alter;Invalidisierung")
+    )
+    german = german.replace("recovery_", "Reaktivierung ").replace(
+        "death_", "Invalidensterblichkeit "
+    )
+    (tmp_path / "disability.csv").write_text(f"Erfundene Sätze\n{german}", "cp1252", newline="\r\n")
+    assert simulator.quote(book.path, "BU", 35, term=30, sum_insured=1000).equals(usual)
+
+
+def test_an_invented_extract_has_running_claims_and_is_taken_over(tmp_path):
+    book = Book(tmp_path, keys=COSTS | {"interest": 0.0025}, run={"portfolio": "extract.csv"})
+    simulator.generate(book.path, 300, 1, tmp_path / "extract.csv", in_force_on="2026-01-01")
+    result = book.run()
+    assert result.projection["disabled_end"][0] > 3
+    assert result.info.warnings == ()
+
+
+def test_other_books_load_none_of_it(tmp_path):
+    """Nothing can be compiled or run that is not imported."""
+    contract = '[[contracts]]\nid = "A"\nstart = 2025-01-01\nentry_age = 40\nsex = "m"\nterm = 5\n'
+    path = write(tmp_path, f'[run]\ntiming = "monthly"\n{ENDOWMENT}{contract}sum_insured = 1\n')
+    program = f"import sys\nfrom zillmer import simulator\nsimulator.run({str(path)!r})\n"
+    program += "print(*sorted(it for it in sys.modules if 'zillmer' in it and 'disab' in it))"
+    loaded = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, text=True, check=True
+    )
+    assert loaded.stdout.split() == [
+        "zillmer.contracts.disability",
+        "zillmer.contracts.disability.line",
+    ]
