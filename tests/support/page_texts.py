@@ -59,6 +59,7 @@ REACH = {
     "simulator/history/booking/plan_changes.py": NOTHING,
     "simulator/history/booking/tariff_differences.py": NOTHING,
     "simulator/history/booking/update.py": NOTHING,
+    "simulator/history/explaining/disability.py": NOTHING,
     "simulator/history/explaining/health.py": NOTHING,
     "simulator/history/explaining/words.py": NOTHING,
     "simulator/history/identities.py": NOTHING,

@@ -205,7 +205,7 @@ def test_keys_that_do_not_fit_are_refused(tmp_path, keys):
 @pytest.mark.parametrize(
     ("old", "new", "row", "problem"),
     [
-        ("\n23,", "\n123,", 5, "23"),
+        ("\n20,", "\n19,", 3, "no row for age 20"),
         ("0.003,0.1,", "1.003,0.1,", 2, "1"),
         ("0.003,0.1,", "0.003,0.97,", 2, "add up to more than 1"),
         ("0.003,0.1,", "0.003,,", 2, "empty"),

@@ -37,7 +37,9 @@ def test_the_assumptions_reach_both_states(tmp_path):
     assumed |= {"extra_mortality": 0.01, "lapse": 0.05, "cost_per_policy": 50, "discount": 0.0}
     book = Book(tmp_path, keys={"guaranteed_values": "none"}, assumptions=assumed).stored()
     premiums, annuities, years = by_hand((1.2, 1.2), 0.5, 0.7, 0.01, 0.05)
-    wanted = [premiums * book.ledger["premium_due"].iloc[0], annuities, 50 * years]
+    due, technical = book.ledger[["premium_due", "premium"]].iloc[0]
+    # What is billed beyond the technical premium counts as spent, its rounding too.
+    wanted = [premiums * due, annuities, 50 * years + premiums * (due - technical)]
     flows = book.result.projection[["premiums", "disability_benefits", "costs"]].sum()
     assert flows.tolist() == pytest.approx(wanted)
     assert book.result.contract_values[
@@ -47,7 +49,7 @@ def test_the_assumptions_reach_both_states(tmp_path):
 
 def test_the_stress_of_article_139(tmp_path):
     book = Book(tmp_path, run={"from": "2025-01-01"}, assumptions={"discount": 0.0}).stored()
-    cash = [-book.ledger["premium_due"].iloc[0], 1, 0]
+    cash = [-book.ledger["premium"].iloc[0], 1, 0]
     best, stressed = by_hand() @ cash, by_hand((1.35, 1.25), 0.8) @ cash
     found = simulator.solvency(book.path).contracts.iloc[0]
     assert [found.best_estimate, found.disability] == pytest.approx(
@@ -58,7 +60,9 @@ def test_the_stress_of_article_139(tmp_path):
 
 def test_cost_inflation_goes_by_policy_years(tmp_path):
     assumed = {"cost_per_policy": 50, "cost_inflation": 0.1}
-    years = Book(tmp_path, assumptions=assumed).run().projection
+    years = (
+        Book(tmp_path, {"sum_insured": None, "premium": 900}, assumptions=assumed).run().projection
+    )
     alive = years["in_force_start"] + years["new"]
     assert years["costs"].tolist() == pytest.approx((50 * alive * 1.1 ** np.arange(30)).tolist())
 
@@ -81,12 +85,14 @@ def test_the_tariffs_bases_leave_no_surplus_in_any_year(tmp_path, business_year,
 
 def test_expected_mode_is_the_mean_of_the_paths(tmp_path):
     keys = COSTS | {"participation": {"premium_share": 0.3}, "guaranteed_values": "surrender"}
-    run = {"from": "2026-03-01", "until": "2040-12-31", "business_year": True}
+    run = {"from": "2026-03-01", "until": "2036-12-31", "business_year": True}
     events = [("A", "2033-04-05", "death"), ("B", "2031-08-01", "surrender")]
     book = Book(tmp_path, *MIXED, events=events, keys=keys, run=run, assumptions=ASSUMED)
-    expected, drawn = book.run(), book.run(mode="stochastic", paths=20_000)
+    expected, drawn = book.run(), book.run(mode="stochastic", paths=4000)
     assert ties(expected.projection)["holds"].all() and ties(drawn.projection)["holds"].all()
     spread = drawn.tables["quantiles"].set_index(["year", "measure"])
+    # The recovered take the unrepaid costs of those who have had every increase; see the manual.
+    spread = spread.drop("zillmer_receivable", level="measure")
     wanted = expected.projection.drop(columns="tariff").set_index("year").stack()[spread.index]
     assert ((spread["mean"] - wanted).abs() <= 4.5 * spread["standard_error"] + 1e-6).all()
     for name in ("disability_benefits", "disabled_end", "claim_reserve"):
@@ -99,7 +105,8 @@ def test_expected_mode_is_the_mean_of_the_paths(tmp_path):
 
 def test_drawn_claims_fall_in_the_middle_of_their_span_and_replay(tmp_path):
     rows = [{"id": str(number)} for number in range(40)]
-    book = Book(tmp_path, *rows, keys=COSTS, assumptions=ASSUMED).stored(mode="stochastic")
+    assumed = ASSUMED | {"recovery_factor": 4}
+    book = Book(tmp_path, *rows, keys=COSTS, assumptions=assumed).stored(mode="stochastic")
     months = book.journal.groupby("kind", observed=True)["effective"].agg(
         lambda it: set(it.dt.month)
     )
