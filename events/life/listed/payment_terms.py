@@ -10,7 +10,7 @@ PAYMENT_TERMS = (*Payer._fields, "dynamic")
 
 
 def names_any(requests: Records, fields: tuple[str, ...]) -> Mask:
-    return ~np.isnan([requests[name] for name in fields]).all(axis=0)
+    return ~np.logical_and.reduce([np.isnan(requests[name]) for name in fields])
 
 
 def set_payment_terms(policies: Policies, requests: Records) -> None:
@@ -18,7 +18,7 @@ def set_payment_terms(policies: Policies, requests: Records) -> None:
     if not names_any(requests, PAYMENT_TERMS).any():
         return
     # Until now the payer's columns have been those of the portfolio, which others read too.
-    policies.payer = Payer._make(np.require(it, requirements="WO") for it in policies.payer)
+    policies.payer = Payer._make(np.require(it, requirements=["W", "O"]) for it in policies.payer)
     for name, column in zip(PAYMENT_TERMS, (*policies.payer, policies.dynamic_rates), strict=True):
         given = requests[~np.isnan(requests[name])]
         column[given["row"]] = given[name]
