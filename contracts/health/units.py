@@ -1,6 +1,7 @@
 """Observation units (Beobachtungseinheiten, KVAV § 15 (1)), and the tariff version of each."""
 
 from collections.abc import Collection, Iterable
+from functools import cache
 from typing import Protocol
 
 import numpy as np
@@ -54,10 +55,19 @@ def units_of(tariff: HealthTariff) -> tuple[Unit, ...]:
 
 def scope(units: Collection[Unit], sex: Sex | None = None) -> Mask:
     """By sex and band: who is in these units, and of this sex. No units stand for all."""
+    return _scope(tuple(units), sex)
+
+
+@cache
+def _scope(units: tuple[Unit, ...], sex: Sex | None) -> Mask:
+    """Each block asks for it at every revision."""
     grid, sexes = np.zeros((len(SEXES), len(BANDS)), bool), np.array(SEXES)
     for unit in units or UNITS:
         grid[(sexes == unit) | (unit not in SEXES), _BAND[unit]] = True
-    return grid & (sexes == sex)[:, None] if sex else grid
+    if sex:
+        grid &= (sexes == sex)[:, None]
+    grid.flags.writeable = False
+    return grid
 
 
 class Scoped(Protocol):

@@ -130,6 +130,7 @@ def test_the_stock_of_a_closing_goes_on_as_the_unbroken_run(case):
 
     def after(rows):
         is_past = rows["kind"].isin(BEFORE_THE_CLOSING) | (rows["note"] == "end_moved")
+        is_past |= (rows["kind"] == "arrears_payment") & (rows["paid_in"] == 0)  # a set-off
         is_past &= rows["effective"] == pd.Timestamp(day)
         return rows[(rows["effective"] >= pd.Timestamp(day)) & ~is_past]
 
