@@ -17,7 +17,7 @@ from .recording import ledger, stock
 from .recording.balance_sheet import take_stock
 from .recording.journal import Alteration
 from .state import pools
-from .state.columns import NONE, State
+from .state.columns import NONE
 from .state.policies import Policies
 from .year import drawing, dynamic, year_end
 from .year.months import pass_months
@@ -69,14 +69,10 @@ class DisabilityCohort(Policies):
         self._pass_months(books)
         ledger.write_year(self, books)
         expiring = self._expiring(books)
-        live, c = self.live, self.rows
-        is_pool, is_claim = c["pool"][live] != NONE, c["state"][live] == State.DISABLED
-        year_end.close_year(
-            self.step(books, live[~is_claim]), live[is_pool], live[is_claim & ~is_pool]
-        )
+        year_end.close_year(self.step(books), np.empty_like(self.live))
         self.began += YEAR
-        year_end.open_year(self.step(books))
-        self.live = live[c["state"][live] != State.ENDED]
+        year_end.open_year(self.step(books), going_on := np.ones(len(self.live), bool))
+        self.live = self.live[going_on]
         if expiring:
             expiring.after = self.figures(expiring.rows, books)
             expiring.record(Kind.EXPIRY)

@@ -1,7 +1,7 @@
 """What is in force on a day, and the balance sheet."""
 
 from ....contracts.arrays import Record
-from ....contracts.compiler.compiled import kernel, rule
+from ....contracts.compiler.compiled import column_pass, rule
 from ....contracts.disability.reserves import (
     active_cost,
     claim_value,
@@ -24,7 +24,7 @@ from ..state.step import Step, amounts_of, course_in, duration_of, is_claim, liv
 from .totals import count
 
 
-@kernel
+@column_pass
 def take_stock(step: Step) -> None:
     """Add the closing columns."""
     for row in step.chosen:
@@ -38,10 +38,10 @@ def take_stock(step: Step) -> None:
             shown, recovered = max(0.0, reserve), c.recovered * c.active_end
             totals[c.group, Total.DISABLED_END] += c.weight * c.heads * c.disabled
             totals[c.group, Total.CLAIM_RESERVE] += c.weight * max(0.0, reserve - recovered)
-        else:
+        elif not (c.paid_up and reserve >= 0):
             day, it = exit_terms(step, c, year, step.month, reserve)
             shown = balance_sheet_reserve(step.terms[year.tariff], day, it)
-            unearned = c.payable * unexpired_share(c, year, step.month)
+            unearned = c.payable * unexpired_share(step, c, year, step.month)
             totals[c.group, Total.ZILLMER_RECEIVABLE] += c.weight * zillmer_receivable(it, shown)
             totals[c.group, Total.UNEARNED_PREMIUM] += c.weight * unearned
         totals[c.group, Total.ROLL_END] += c.weight * reserve

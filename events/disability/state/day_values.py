@@ -19,7 +19,7 @@ from ....contracts.disability.reserves import (
     tabulated,
 )
 from ....contracts.law.life import FLOOR_YEARS, LEAST_SHARE_OF_NET_RESERVE
-from ....contracts.life.day_values import Day, Standing, blend, share_due
+from ....contracts.life.day_values import Day, Standing, blend
 from ....contracts.life.guaranteed import Settlement, may_leave, paid_out, settlement
 from ....contracts.life.terms import Floor, Values
 from ....contracts.months import YEAR
@@ -68,30 +68,32 @@ def rest_of_claim(step: Step, c: Record, year: Record, month: int) -> Flows:
 
 
 @rule
-def flows_of(step: Step, c: Record, year: Record, since: int, until: int) -> Flows:
-    if is_claim(c):
-        first, last = rest_of_claim(step, c, year, since), rest_of_claim(step, c, year, until)
-        return Flows(
-            0.0,
-            c.disabled * (first.cost - last.cost),
-            c.disabled * (first.annuity - last.annuity),
-            c.disabled * (first.interest - last.interest),
-            c.disabled * (first.invested - last.invested),
-            c.disabled * (first.growth - last.growth),
-        )
-    it, course, time = amounts_of(c), course_in(c), (until - since) / YEAR
-    earned = 1.0 * (since == 0 < until) if year.single else time
-    invested = time * invested_by_active(c, year)
-    growth = active_reserve(year, it, course, until) - active_reserve(year, it, course, since)
+def flows_of_claim(step: Step, c: Record, year: Record, since: int, until: int) -> Flows:
+    first, last = rest_of_claim(step, c, year, since), rest_of_claim(step, c, year, until)
     return Flows(
-        earned, time * active_cost(year, it), 0.0, year.interest * invested, invested, growth
+        0.0,
+        c.disabled * (first.cost - last.cost),
+        c.disabled * (first.annuity - last.annuity),
+        c.disabled * (first.interest - last.interest),
+        c.disabled * (first.invested - last.invested),
+        c.disabled * (first.growth - last.growth),
     )
 
 
 @rule
-def unexpired_share(c: Record, year: Record, month: int) -> float:
+def flows_of_active(c: Record, year: Record, time: float, begins: bool) -> Flows:
+    """In this share of the year. A single premium is earned at once, where it `begins` the year."""
+    it, invested = amounts_of(c), time * invested_by_active(c, year)
+    earned = 1.0 * (begins and time > 0) if year.single else time
+    growth = time * (c.active_end - c.active_start) + (earned - time) * net_premium(year, it)
+    cost = time * active_cost(year, it)
+    return Flows(earned, cost, 0.0, year.interest * invested, invested, growth)
+
+
+@rule
+def unexpired_share(step: Step, c: Record, year: Record, month: int) -> float:
     """Of the year's premium: it has been due, and is not yet earned."""
-    return 0.0 if is_claim(c) or year.single else share_due(c.frequency, month) - month / YEAR
+    return 0.0 if is_claim(c) or year.single else step.due[c.frequency, month] - month / YEAR
 
 
 @rule

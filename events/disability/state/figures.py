@@ -5,12 +5,19 @@ import numpy as np
 from ....contracts.arrays import Ints, Record, Records, fields
 from ....contracts.compiler.compiled import kernel, rule
 from ....contracts.disability.reserves import active_cost, net_premium
-from ....contracts.life.day_values import share_due
 from ....contracts.life.guaranteed import balance_sheet_reserve, floor_top_up, zillmer_receivable
 from ....contracts.months import YEAR
 from ...records import Status
 from .columns import State
-from .day_values import collection_cost, exit_of, exit_terms, flows_of, reserve_of, unexpired_share
+from .day_values import (
+    collection_cost,
+    exit_of,
+    exit_terms,
+    flows_of_active,
+    flows_of_claim,
+    reserve_of,
+    unexpired_share,
+)
 from .step import Step, amounts_of, counted_premium, is_claim, living_share, look_up, place_of
 
 CONVERTING, SURRENDERING = range(2)
@@ -48,11 +55,14 @@ def fill_figures(step: Step, since: Ints, found: Records) -> None:
         own.reserve = reserve_of(step, c, year, month)
         own.shown = max(0.0, own.reserve)
         for first, last in ((month, YEAR), (since[index], month)):
-            flows = flows_of(step, c, year, first, last)
+            if is_claim(c):
+                flows = flows_of_claim(step, c, year, first, last)
+            else:
+                flows = flows_of_active(c, year, (last - first) / YEAR, first == 0)
             own.interest_left = own.interest
             own.earned, own.cost, own.annuity, own.interest, _, own.growth = flows
         if not is_claim(c):
-            _fill_premiums(c, year, since[index], month, own)
+            _fill_premiums(step, c, year, since[index], month, own)
         if own.status != Status.DISABLED.value and year.years_left > (month == YEAR):
             _fill_values(step, c, year, own)
 
@@ -67,11 +77,13 @@ def _status(c: Record, year: Record) -> int:
 
 
 @rule
-def _fill_premiums(c: Record, year: Record, since: int, month: int, own: Record) -> None:
+def _fill_premiums(
+    step: Step, c: Record, year: Record, since: int, month: int, own: Record
+) -> None:
     own.premium, own.premium_due = c.premium * year.pays, c.billed
     own.net_premium = net_premium(year, amounts_of(c)) * (not year.single)
-    own.billed_share = share_due(c.frequency, month) - share_due(c.frequency, since)
-    unexpired = unexpired_share(c, year, month)
+    own.billed_share = step.due[c.frequency, month] - step.due[c.frequency, since]
+    unexpired = unexpired_share(step, c, year, month)
     own.unearned = unexpired * c.payable
     own.unspent_collection = unexpired * collection_cost(c, year)
     own.cost_left = (1 - month / YEAR) * active_cost(year, amounts_of(c))

@@ -30,6 +30,7 @@ _MONTHS = np.arange(YEAR + 1)
 _DUE = np.zeros((YEAR + 1, YEAR + 1, YEAR + 1))
 for _count in (1, 2, 4, 12):
     _DUE[_count] = np.tri(YEAR + 1, k=-1) * np.diff(share_due(_count, np.arange(YEAR + 2)))
+_DUE_BEFORE = share_due(np.maximum(_MONTHS, 1)[:, None], _MONTHS)
 _NO_WORTH = np.zeros((YEAR + 1, YEAR + 1))
 
 
@@ -104,6 +105,7 @@ class Policies:
             books.totals if counting else np.zeros_like(books.totals),
             books.values,
             discounts,
+            _DUE_BEFORE,
             _DUE @ discounts if valuing else _NO_WORTH,
             self.began,
             self.month(books),

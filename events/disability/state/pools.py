@@ -25,7 +25,7 @@ def _copies(policies: Policies, rows: Ints) -> Ints:
     """New rows, after all others."""
     first, stop = policies.row_count, policies.row_count + len(rows)
     if stop > len(policies.rows):
-        longer = np.zeros(max(stop, 2 * first), policies.rows.dtype)
+        longer = np.zeros(max(stop, 4 * first), policies.rows.dtype)
         _as_bytes(longer)[:first] = _as_bytes(policies.rows)[:first]
         policies.rows = longer
     _as_bytes(policies.rows)[first:stop] = _as_bytes(policies.rows).take(rows, axis=0)

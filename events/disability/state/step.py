@@ -23,7 +23,8 @@ class Step(NamedTuple):
     totals: Floats
     values: Floats
     discounts: Floats  # by month
-    worth: Floats  # [frequency, month]: that of the instalments of 1 a year before this month
+    due: Floats  # [frequency, month]: the instalments of 1 a year that are due before this month
+    worth: Floats  # and their present value
     began: int  # the policy year's first month
     month: int  # from there
     first: int  # the month in which the assumptions begin

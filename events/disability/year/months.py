@@ -4,15 +4,15 @@ In expected mode, claims begin and end on the way. A stochastic run draws that i
 books it as the listed events do.
 """
 
-from ....contracts.arrays import Record
-from ....contracts.compiler.compiled import kernel, rule
+from ....contracts.arrays import Floats, Record
+from ....contracts.compiler.compiled import column_pass, rule
 from ....contracts.disability.reserves import (
     active_cost,
+    active_reserve,
     claim_value,
     instalments,
     waived_premium,
 )
-from ....contracts.life.day_values import share_due
 from ....contracts.months import YEAR
 from ...totals import Move, Total, Value, premium_column
 from ..recording.totals import bear_risk, count, spend, value
@@ -20,17 +20,15 @@ from ..state.assumptions import chances_of_active, chances_of_claim, span_start,
 from ..state.day_values import (
     Flows,
     collection_cost,
-    flows_of,
+    flows_of_active,
+    flows_of_claim,
     interest_of_onset,
     invested_by_active,
-    reserve_of,
     rest_of_claim,
-    unexpired_share,
 )
 from ..state.step import (
     Step,
     amounts_of,
-    counted_premium,
     course_in,
     duration_of,
     is_claim,
@@ -38,64 +36,79 @@ from ..state.step import (
 )
 
 
-@kernel
+@column_pass
 def pass_months(step: Step) -> None:
     """Book the rows up to today."""
     for row in step.chosen:
         c = step.rows[row]
-        if step.expecting and c.weight * c.heads == 0:
-            c.booked_until = max(c.booked_until, step.began + step.month)
-        while c.booked_until < step.began + step.month:
-            year, since = step.tables.years[place_of(step, c)], c.booked_until - step.began
-            turn = turn_of(step, c, year)
-            turns = step.expecting and since < turn <= step.month
+        since = c.booked_until - step.began
+        c.booked_until = max(c.booked_until, step.began + step.month)
+        if since >= step.month or (step.expecting and c.weight * c.heads == 0):
+            continue
+        year = step.tables.years[place_of(step, c)]
+        turn = turn_of(step, c, year)
+        turns = step.expecting and since < turn <= step.month
+        if not is_claim(c):
+            onset = chances_of_active(step, c, year)[0] if turns else 0.0
+            _book_active(step, c, year, since, turn if turns else step.month, onset)
+            if turns:
+                _begin_claims(step, c, year, turn, onset)
+            continue
+        while since < step.month:
             until = turn if turns else step.month
-            _book(step, c, year, since, until)
-            c.booked_until = step.began + until
-            if turns and is_claim(c):
+            _book_claim(step, c, year, since, until)
+            if turns:
                 _end_claims(step, c, year, turn)
-            elif turns:
-                _begin_claims(step, c, year, turn)
+            since, turns = until, False
 
 
 @rule
-def _book(step: Step, c: Record, year: Record, since: int, until: int) -> None:
+def _earn(step: Step, c: Record, year: Record, flows: Flows, premium: float, years: float) -> None:
     """What the reserve's other flows leave unexplained is its risk premium."""
-    flows, totals, weight = flows_of(step, c, year, since, until), step.totals, c.weight
-    earned = step.rates[year.tariff].earned_interest[(step.began % YEAR + until - 1) // YEAR]
+    totals, weight = step.totals, c.weight
+    earned = step.rates[year.tariff].earned_interest[int(step.began % YEAR + step.month > YEAR)]
     totals[c.group, Total.ROLL_INTEREST] += weight * flows.interest
     totals[c.group, Total.INTEREST_SURPLUS] += weight * flows.invested * (earned - year.interest)
-    gained = flows.interest - flows.cost - flows.annuity
-    if is_claim(c):
-        years = 1.0 * (since == 0)
-        _pay_annuity(step, c, year, flows, since, until)
-    else:
-        years = (until - since) / YEAR
-        gained += _collect(step, c, year, flows.earned, since, until)
     spend(step, c, year, weight * flows.cost, weight * c.heads * years)
+    gained = premium + flows.interest - flows.cost - flows.annuity
     bear_risk(step, c, Total.ROLL_RISK, weight * (flows.growth - gained))
 
 
 @rule
-def _collect(step: Step, c: Record, year: Record, earned: float, since: int, until: int) -> float:
-    """Returns what the reserve gets of the premium."""
-    if c.premium == 0 or not year.pays:
-        return 0.0
-    totals, weight, factor = step.totals, c.weight, step.rates[year.tariff].cost_factor
-    due = c.payable * (share_due(c.frequency, until) - share_due(c.frequency, since))
-    worth = weight * (step.worth[c.frequency, until] - step.worth[c.frequency, since])
-    cost, offset = collection_cost(c, year), weight * earned * (c.billed - c.payable)
-    c.received += due
-    totals[c.group, Total.PREMIUMS] += weight * due
-    totals[c.group, Total.PARTICIPATION_CREDITED] += offset
-    totals[c.group, Total.FROM_PARTICIPATION] += offset
-    totals[c.group, Total.COSTS] += weight * earned * cost * factor
-    totals[c.group, Total.COST_SURPLUS] += weight * earned * cost * (1 - factor)
-    totals[c.group, Total.ROLL_PREMIUMS] += weight * earned * c.premium
-    totals[c.group, Total.ROLL_COSTS] -= weight * earned * c.premium * year.beta
-    value(step, c, Value.PREMIUMS, worth * c.payable)
-    value(step, c, Value.COSTS, worth * cost * factor)
-    return earned * c.premium * (1 - year.beta)
+def _book_active(step: Step, c: Record, year: Record, since: int, turn: int, onset: float) -> None:
+    """The share `onset` is active only up to the turn."""
+    until, totals, weight = step.month, step.totals, c.weight
+    time = (until - since - onset * (until - turn)) / YEAR
+    flows, premium = flows_of_active(c, year, time, since == 0), 0.0
+    if c.premium != 0 and year.pays:
+        billed = _until(step.due[c.frequency], since, turn, until, onset)
+        worth = weight * _until(step.worth[c.frequency], since, turn, until, onset)
+        earned, factor = weight * flows.earned, step.rates[year.tariff].cost_factor
+        cost, offset = collection_cost(c, year), earned * (c.billed - c.payable)
+        premium = flows.earned * c.premium * (1 - year.beta)
+        c.received += billed * c.payable
+        totals[c.group, Total.PREMIUMS] += weight * billed * c.payable
+        totals[c.group, Total.PARTICIPATION_CREDITED] += offset
+        totals[c.group, Total.FROM_PARTICIPATION] += offset
+        totals[c.group, Total.COSTS] += earned * cost * factor
+        totals[c.group, Total.COST_SURPLUS] += earned * cost * (1 - factor)
+        totals[c.group, Total.ROLL_PREMIUMS] += earned * c.premium
+        totals[c.group, Total.ROLL_COSTS] -= earned * c.premium * year.beta
+        value(step, c, Value.PREMIUMS, worth * c.payable)
+        value(step, c, Value.COSTS, worth * cost * factor)
+    _earn(step, c, year, flows, premium, time)
+
+
+@rule
+def _until(before: Floats, since: int, turn: int, until: int, onset: float) -> float:
+    return before[until] - before[since] - onset * (before[until] - before[turn])
+
+
+@rule
+def _book_claim(step: Step, c: Record, year: Record, since: int, until: int) -> None:
+    flows = flows_of_claim(step, c, year, since, until)
+    _pay_annuity(step, c, year, flows, since, until)
+    _earn(step, c, year, flows, 0.0, 1.0 * (since == 0))
 
 
 @rule
@@ -145,15 +158,15 @@ def _end_claims(step: Step, c: Record, year: Record, turn: int) -> None:
 
 
 @rule
-def _begin_claims(step: Step, c: Record, year: Record, turn: int) -> None:
-    onset, _ = chances_of_active(step, c, year)
+def _begin_claims(step: Step, c: Record, year: Record, turn: int, onset: float) -> None:
     weight, it, totals, left = c.weight * onset, amounts_of(c), step.totals, 1 - turn / YEAR
-    unexpired = weight * unexpired_share(c, year, turn)
-    unspent = unexpired * collection_cost(c, year) * step.rates[year.tariff].cost_factor
-    totals[c.group, Total.PREMIUMS] -= unexpired * c.payable
-    totals[c.group, premium_column(Move.CHANGES.value)] -= weight * counted_premium(c, year)
-    value(step, c, Value.PREMIUMS, -unexpired * c.payable * step.discounts[turn])
-    value(step, c, Value.COSTS, -unspent * step.discounts[turn])
+    if c.billed != 0 and not year.single:
+        unexpired = weight * (step.due[c.frequency, turn] - turn / YEAR)
+        unspent = unexpired * collection_cost(c, year) * step.rates[year.tariff].cost_factor
+        totals[c.group, Total.PREMIUMS] -= unexpired * c.payable
+        totals[c.group, premium_column(Move.CHANGES.value)] -= weight * c.billed
+        value(step, c, Value.PREMIUMS, -unexpired * c.payable * step.discounts[turn])
+        value(step, c, Value.COSTS, -unspent * step.discounts[turn])
 
     claim, _ = claim_value(step.tables, year, c.sum_insured, course_in(c), turn - year.onset, turn)
     cost, discount = left * active_cost(year, it), step.tables.discounts[year.tariff, YEAR - turn]
@@ -161,21 +174,22 @@ def _begin_claims(step: Step, c: Record, year: Record, turn: int) -> None:
     interest = interest_of_onset(given_up, claim + waived_premium(year, it, turn), discount)
     spend(step, c, year, weight * cost, weight * left)
     totals[c.group, Total.ROLL_INTEREST] += weight * interest
-    jump = claim - reserve_of(step, c, year, turn) + cost - interest
+    jump = claim - active_reserve(year, it, course_in(c), turn) + cost - interest
     bear_risk(step, c, Total.ROLL_RISK, weight * jump)
 
     c.weight -= weight
-    pool, shares = step.rows[c.pools], step.shares
+    pool = step.rows[c.pools]
     pool.active_end += weight * c.active_end
     pool.claim_end += weight * c.claim_end
-    join_pool(pool, weight, weight * c.sum_insured, weight * c.premium, weight * c.spread)
-    for which, amount in enumerate((1.0, c.sum_insured, c.premium, c.spread)):
-        shares[c.shares, 0, which] += weight * amount
+    joining = weight, weight * c.sum_insured, weight * c.premium, weight * c.spread
+    join_pool(pool, step.shares[c.shares, 0], joining)
 
 
 @rule
-def join_pool(pool: Record, heads: float, sums: float, premiums: float, spreads: float) -> None:
-    pool.heads += heads
-    pool.sum_insured += sums
-    pool.premium += premiums
-    pool.spread += spreads
+def join_pool(pool: Record, share: Floats, amounts: tuple[float, float, float, float]) -> None:
+    """These POOLED amounts become an active row's `share` in it."""
+    share[0], share[1], share[2], share[3] = amounts
+    pool.heads += amounts[0]
+    pool.sum_insured += amounts[1]
+    pool.premium += amounts[2]
+    pool.spread += amounts[3]

@@ -1,7 +1,8 @@
 """An anniversary: the active die, the recovered come back, cover expires, and some leave."""
 
-from ....contracts.arrays import Ints, Record
-from ....contracts.compiler.compiled import kernel, rule
+from ....contracts.arrays import Ints, Mask, Record
+from ....contracts.compiler.compiled import column_pass, rule
+from ....contracts.life.terms import Values
 from ....contracts.months import YEAR
 from ...totals import Move, Total, Value, move_column, premium_column
 from ..recording.totals import bear_risk, count, value
@@ -14,25 +15,35 @@ from .months import join_pool
 LAPSE, PAID_UP, SURRENDER = range(3)  # as in `assumed.EXITS`
 
 
-@kernel
-def close_year(step: Step, pools: Ints, claims: Ints) -> None:
-    """It works on the active rows. The pools are emptied, and get their members from those."""
-    for row in pools:
+@column_pass
+def close_year(step: Step, claims: Ints) -> None:
+    """Pools stand after the active rows from which they get their members, so it goes backwards.
+
+    `claims` is room for the others, whose recovered come home after the year's deaths there.
+    """
+    found = 0
+    for row in step.chosen[::-1]:
         c = step.rows[row]
-        c.heads = c.sum_insured = c.premium = c.spread = 0.0
-    for row in step.chosen:
-        c = step.rows[row]
-        year = step.tables.years[place_of(step, c)]
-        if step.expecting and c.weight > 0:
-            _, death = chances_of_active(step, c, year)
-            count(step, c, year, Move.DEATHS.value, -death)
-            bear_risk(step, c, Total.ROLL_DEATHS, -death * c.weight * c.active_end)
-            c.weight -= death * c.weight
-        _uncount_premium(step, c, year)
-        if c.pools != NONE:
-            _age_shares(step, c, year)
-    for row in claims:
+        if c.pool != NONE:
+            c.heads = c.sum_insured = c.premium = c.spread = 0.0
+        elif is_claim(c):
+            claims[found], found = row, found + 1
+        else:
+            _close_active(step, c, step.tables.years[place_of(step, c)])
+    for row in claims[:found]:
         _close_claim(step, step.rows[row])
+
+
+@rule
+def _close_active(step: Step, c: Record, year: Record) -> None:
+    if step.expecting and c.weight > 0:
+        _, death = chances_of_active(step, c, year)
+        count(step, c, year, Move.DEATHS.value, -death)
+        bear_risk(step, c, Total.ROLL_DEATHS, -death * c.weight * c.active_end)
+        c.weight -= death * c.weight
+    _uncount_premium(step, c, year)
+    if c.pools != NONE:
+        _age_shares(step, c, year)
 
 
 @rule
@@ -58,28 +69,26 @@ def _close_claim(step: Step, c: Record) -> None:
 @rule
 def _age_shares(step: Step, c: Record, year: Record) -> None:
     """The row gets its recovered and its present values. Its other claims move on a year."""
-    shares, own, last = step.shares, c.shares, step.shares.shape[1] - 1
+    shares, last = step.shares[c.shares], step.shares.shape[1] - 1
     heads = sums = premiums = spreads = benefits = costs = 0.0
+    left = 0.0, 0.0, 0.0, 0.0  # the last pool keeps its own
     for at in range(last, -1, -1):
-        pool = step.rows[c.pools + at]
-        count_in, sum_in = shares[own, at, 0], shares[own, at, 1]
-        premium_in, spread_in = shares[own, at, 2], shares[own, at, 3]
-        benefits += sum_in * pool.annuity_worth
-        costs += (year.gamma_claim * sum_in + spread_in) * pool.cost_worth
-        costs += count_in * pool.head_worth
-        back, staying, older = pool.recovered, pool.disabled, min(at + 1, last)
-        heads, sums = heads + back * count_in, sums + back * sum_in
-        premiums, spreads = premiums + back * premium_in, spreads + back * spread_in
-        for which, amount in enumerate((count_in, sum_in, premium_in, spread_in)):
-            shares[own, at, which] = 0.0
-            shares[own, older, which] += staying * amount
-        join_pool(
-            step.rows[c.pools + older],
-            staying * count_in,
-            staying * sum_in,
-            staying * premium_in,
-            staying * spread_in,
+        pool, own = step.rows[c.pools + at], shares[at]
+        benefits += own[1] * pool.annuity_worth
+        costs += (year.gamma_claim * own[1] + own[3]) * pool.cost_worth + own[0] * pool.head_worth
+        back, stay = pool.recovered, pool.disabled
+        heads, sums = heads + back * own[0], sums + back * own[1]
+        premiums, spreads = premiums + back * own[2], spreads + back * own[3]
+        left = (
+            left[0] + stay * own[0],
+            left[1] + stay * own[1],
+            left[2] + stay * own[2],
+            left[3] + stay * own[3],
         )
+        if at < last:
+            join_pool(step.rows[c.pools + at + 1], shares[at + 1], left)
+            left = 0.0, 0.0, 0.0, 0.0
+    shares[0, 0] = shares[0, 1] = shares[0, 2] = shares[0, 3] = 0.0
     value(step, c, Value.BENEFITS, benefits)
     value(step, c, Value.COSTS, costs)
     _join(c, heads, sums, premiums, spreads)
@@ -96,11 +105,11 @@ def _join(c: Record, weight: float, sums: float, premiums: float, spreads: float
         c.weight += weight
 
 
-@kernel
-def open_year(step: Step) -> None:
+@column_pass
+def open_year(step: Step, going_on: Mask) -> None:
     """A partner stands after its paying row, and must have had its own exits before that."""
-    for row in step.chosen[::-1]:
-        c = step.rows[row]
+    for index in range(len(step.chosen) - 1, -1, -1):
+        c = step.rows[step.chosen[index]]
         year = step.tables.years[place_of(step, c)]
         if c.pool != NONE:
             _open_pool(step, c, year)
@@ -109,7 +118,7 @@ def open_year(step: Step) -> None:
             count(step, c, year, Move.MATURITIES.value, -1.0)
             c.weight = 0.0
             if year.is_over or c.pools == NONE:
-                c.state = State.ENDED.value
+                c.state, going_on[index] = State.ENDED.value, False
             continue
         look_up(step, c, year)
         premium = c.weight * counted_premium(c, year)
@@ -141,14 +150,18 @@ def exit_shares(step: Step, c: Record) -> tuple[float, float, float]:
 
 @rule
 def _leave_as_expected(step: Step, c: Record, year: Record) -> None:
+    terms = step.terms[year.tariff]
+    if c.paid_up and terms.guaranteed == Values.PAID_UP.value and not c.is_rider:
+        return
     shares, totals, gone = exit_shares(step, c), step.totals, 0.0
     if shares[LAPSE] + shares[PAID_UP] + shares[SURRENDER] == 0:
         return
     day, it = exit_terms(step, c, year, 0, c.active_start)
+    converted = bought = 0.0
     for way in range(len(shares)):
         if shares[way] == 0:
             continue
-        possible, deal = exit_of(step.terms[year.tariff], c, day, it, way == SURRENDER)
+        possible, deal = exit_of(terms, c, day, it, way == SURRENDER)
         if not possible:
             continue
         weight, gone = shares[way] * c.weight, gone + shares[way]
@@ -160,7 +173,9 @@ def _leave_as_expected(step: Step, c: Record, year: Record) -> None:
         totals[c.group, Total.LAPSE_SURPLUS] += weight * (it.reserve - deal.reserve - deal.cash)
         value(step, c, Value.BENEFITS, weight * deal.cash * step.discounts[0])
         if deal.paid_up_sum > 0:
-            _convert(step, step.rows[c.partner], year, weight, deal.paid_up_sum)
+            converted, bought = converted + weight, bought + weight * deal.paid_up_sum
+    if converted > 0:
+        _convert(step, step.rows[c.partner], year, converted, bought)
     c.weight *= 1 - gone
 
 
@@ -168,6 +183,6 @@ def _leave_as_expected(step: Step, c: Record, year: Record) -> None:
 def _convert(step: Step, c: Record, year: Record, weight: float, bought: float) -> None:
     column = move_column(Move.CONVERSIONS.value, 1)
     step.totals[c.group, column] += weight
-    step.totals[c.group, column + 1] += weight * step.years_counted * bought
-    _join(c, weight, weight * bought, 0.0, 0.0)
+    step.totals[c.group, column + 1] += step.years_counted * bought
+    _join(c, weight, bought, 0.0, 0.0)
     look_up(step, c, year)
