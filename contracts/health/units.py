@@ -83,6 +83,11 @@ def overlap(one: Scoped, other: Scoped) -> bool:
     return bool((scope(one.units, one.sex) & scope(other.units, other.sex)).any())
 
 
+def share_a_unit(one: Scoped, other: Scoped) -> bool:
+    """Then the later builds on the earlier, even for another sex: a version has both sexes."""
+    return bool((scope(one.units) & scope(other.units)).any())
+
+
 def reaches(it: Scoped, unit: Unit) -> bool:
     return not it.units or unit in it.units
 

@@ -19,7 +19,15 @@ from ...contracts.health.changes import projected_base_claim
 from ...contracts.health.claims import claims_per_head, with_claims_factor
 from ...contracts.health.tariff import HealthTariff, PersonLimit, Revision, Sex, Unit
 from ...contracts.health.triggers import fires
-from ...contracts.health.units import UnitVersions, ages_of, overlap, reaches, scope, sexes_of
+from ...contracts.health.units import (
+    UnitVersions,
+    ages_of,
+    overlap,
+    reaches,
+    scope,
+    sexes_of,
+    share_a_unit,
+)
 from ...contracts.months import YEAR, month_of
 from ...contracts.sexes import SEXES
 from ...events.health.state.assumptions import assumed_base_claim
@@ -76,11 +84,13 @@ def plan_with_revisions(scenario: Scenario) -> Plan:
 
 
 def _refuse_overtaken(scenario: Scenario) -> None:
-    """A settled revision holds the whole tariff, so it would undo an adjustment before it."""
-    settled = {revision.tariff.name: revision.date for revision in scenario.plan.revisions}
-    stated = {(adjustment.tariff, adjustment.date) for adjustment in scenario.adjustments}
-    for name, day in sorted(stated):
-        if (last := settled.get(name, day)) > day and (name, last) not in stated:
+    """A settled revision holds its units' whole version, and would undo an earlier adjustment."""
+    for settled in reversed(scenario.plan.revisions):
+        name, last = settled.tariff.name, settled.date
+        own = [it for it in scenario.adjustments if it.tariff == name]
+        if any(it.date == last and overlap(it, settled) for it in own):
+            continue
+        for day in (it.date for it in own if it.date < last and share_a_unit(it, settled)):
             problem = f"The adjustment of {name} on {day} is before the history's, on {last}"
             remedy = "Date it later, or state that one again too"
             raise InputError(Fault(problem, remedy, str(scenario.path), field="adjustments"))

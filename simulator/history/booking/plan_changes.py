@@ -1,16 +1,16 @@
 """A history's plan with what a scenario adds to it, and where that would alter the past."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from ....contracts.faults import Fault, Findings, InputError
 from ....contracts.health.tariff import PersonLimit, Revision
-from ....contracts.health.units import overlap
+from ....contracts.health.units import share_a_unit
 from ....contracts.line import Trait
 from ....contracts.lines import has, optional_part
 from ....contracts.steps import Steps
@@ -20,11 +20,11 @@ from ...engine.revisions import revised
 from ..stored import History
 from .affected_contracts import Usage
 from .health_news import news_of_maxima
+from .stored_revisions import ByKey, by_key, counterpart, kept_reviews, key_of, named, withdrawn
 from .tariff_differences import Difference, TariffNews, completed, differences
 
 _YEARS = np.arange(1800, 2400)
 _REVIEWED_YEARS = 120
-_ByKey: TypeAlias = dict[tuple[str, date, str | None], list[Revision | Adjustment]]
 
 
 @dataclass(frozen=True)
@@ -207,17 +207,12 @@ class PlanChanges:
     def _revisions(self, plan: Plan) -> tuple[Revision, ...]:
         """A tariff without news keeps its revisions, also the reviews that its run assumed."""
         stored, proposal = self.stored, self._proposal
-        offered = _by_key([*proposal.adjustments, *proposal.plan.revisions])
+        offered = by_key([*proposal.adjustments, *proposal.plan.revisions])
         lacking = [
-            it for it in stored.revisions if it.cause != "review" and not _match(it, offered)
+            it for it in stored.revisions if it.cause != "review" and not counterpart(it, offered)
         ]
         settled = [*lacking, *proposal.plan.revisions]
-        last_settled = {it.tariff.name: it.date for it in sorted(settled, key=lambda it: it.date)}
-        settled += [
-            it
-            for it in stored.revisions
-            if it.cause == "review" and it.date < last_settled.get(it.tariff.name, date.min)
-        ]
+        settled += list(kept_reviews(stored, settled, proposal.adjustments))
         limits = {it.date: it.person_limit for it in stored.revisions if it.person_limit}
         revisions = revised(
             replace(plan, revisions=tuple(settled)),
@@ -225,7 +220,8 @@ class PlanChanges:
             plan.until.year + 1 if plan.until else self._day.year + _REVIEWED_YEARS,
             limits | dict(proposal.person_limits),
         ).revisions
-        with_news = self._judge_revisions(plan, revisions, _by_key(lacking))
+        with_news = self._judge_revisions(plan, revisions, by_key(lacking))
+        self._judge_withdrawals(revisions)
         if plan.until != stored.until:
             return revisions
         kept = [it for it in stored.revisions if it.tariff.name not in with_news]
@@ -233,18 +229,18 @@ class PlanChanges:
         return tuple(sorted([*kept, *new], key=lambda it: it.date))
 
     def _judge_revisions(
-        self, plan: Plan, revisions: tuple[Revision, ...], lacking: _ByKey
+        self, plan: Plan, revisions: tuple[Revision, ...], lacking: ByKey
     ) -> set[str]:
         """The names of the tariffs that have news."""
-        had = _by_key(it for it in self.stored.revisions if it.cause != "review")
+        had = by_key(it for it in self.stored.revisions if it.cause != "review")
         tariffs = {it.name: it for it in self.stored.tariffs}
         with_news = {it.name for it in plan.tariffs if it != tariffs.get(it.name)}
-        on_other_bases = set(self._altered)
+        moved: list[Revision] = []  # those that lead to another version than before
         for now in (it for it in revisions if it.cause != "review"):
-            name, was = now.tariff.name, _match(now, had)
-            whose = f"{name} ({', '.join(now.units)})" if now.units else name
-            key = f"adjustment of {whose} on {now.date}"
-            if _match(now, lacking) and name in on_other_bases:
+            name, was = now.tariff.name, counterpart(now, had)
+            key = f"adjustment of {named(now, now.units)}"
+            follows = any(it.tariff.name == name and share_a_unit(it, now) for it in moved)
+            if counterpart(now, lacking) and (follows or name in self._altered):
                 problem = (
                     f"The history's {key} builds on what this scenario changes, but is not in it"
                 )
@@ -257,17 +253,25 @@ class PlanChanges:
                 # Its own terms; or where these are equal, those of the tariff that it leads to.
                 own = replace(now, tariff=was.tariff, version=was.version, changed=was.changed)
                 found = _listed(was, own, key) or of_tariff
-            if found and now.date <= self._horizon and self._usage.has_contracts(name):
+            if found and self._has_repriced(now):
                 self._alter(*found)
             elif found or was is None:
-                self.news.append(
-                    ("adjustment", f"{whose} on {now.date}" + ", revised" * bool(found))
-                )
+                self.news.append(("adjustment", named(now, now.units) + ", revised" * bool(found)))
             if was != now:
                 with_news.add(name)
             if was is None or of_tariff:
-                on_other_bases.add(name)
+                moved.append(now)
         return with_news
+
+    def _judge_withdrawals(self, revisions: tuple[Revision, ...]) -> None:
+        for was, units in withdrawn(self.stored, revisions):
+            if not self._has_repriced(was):
+                self.news.append(("adjustment", f"{named(was, units)}, withdrawn"))
+            elif not counterpart(was, by_key(revisions)):  # else their units are found to differ
+                self._alter(Difference(f"adjustment of {named(was, units)}", "booked", "withdrawn"))
+
+    def _has_repriced(self, revision: Revision) -> bool:
+        return revision.date <= self._horizon and self._usage.has_contracts(revision.tariff.name)
 
     def _alter(self, *found: Difference) -> None:
         for difference in found:
@@ -277,12 +281,14 @@ class PlanChanges:
 def _completed(stored: Plan, proposal: Proposal) -> Plan:
     tariffs = {it.name: it for it in proposal.plan.tariffs}
     today = revised(proposal.plan, proposal.adjustments, 0).revisions
-    revisions = {_key(it): it for it in today}
+    revisions = {key_of(it): it for it in today}
     return replace(
         stored,
         tariffs=tuple(completed(it, tariffs.get(it.name)) for it in stored.tariffs),
         revisions=tuple(
-            completed(it, revisions.get(_key(it), replace(it, tariff=tariffs.get(it.tariff.name))))
+            completed(
+                it, revisions.get(key_of(it), replace(it, tariff=tariffs.get(it.tariff.name)))
+            )
             for it in stored.revisions
         ),
     )
@@ -294,22 +300,6 @@ def _with(tariff: Any, changed: dict[str, Any]) -> Tariff:
 
 def _listed(was: Any, now: Any, key: str) -> list[Difference]:
     return list(differences(was, now, key))
-
-
-def _key(it: Revision | Adjustment) -> tuple[str, date, str | None]:
-    return it.tariff if isinstance(it, Adjustment) else it.tariff.name, it.date, it.sex
-
-
-def _by_key(adjustments: Iterable[Revision | Adjustment]) -> _ByKey:
-    found: _ByKey = {}
-    for it in adjustments:
-        found.setdefault(_key(it), []).append(it)
-    return found
-
-
-def _match(revision: Revision, others: _ByKey) -> Any:
-    """The one of the same tariff, day and sex that shares a unit with it, or None."""
-    return next((it for it in others.get(_key(revision), ()) if overlap(it, revision)), None)
 
 
 def _united(stored: Steps, given: Steps) -> Steps:
