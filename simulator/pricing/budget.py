@@ -17,7 +17,7 @@ from .rebates import Pricer
 Revisions: TypeAlias = Sequence[Revision]  # all of one day
 _Caps = TypeVar("_Caps", Caps, PersonLimit)
 
-# What a budget scales where there are no caps at all.
+# What a budget scales in a tariff that has no caps.
 _PLAIN_LIMIT = (Caps(percent=Steps.of(0.1)),)
 _LOOSEST_SCALE = 2.0**20
 # Caps are rounded up to cents and hundredths of a per cent, so that a scenario can state them.
@@ -33,6 +33,8 @@ def tightest(pricer: Pricer, revisions: Revisions, tariff: str | None, budget: f
     """
     person_limit = revisions[0].person_limit
     scales_persons = person_limit is not None and tariff is None
+    # Beside a unit that has caps, one without is meant to have none.
+    capped_by_unit = {it.tariff.name for it in revisions if it.units and it.limit}
 
     def scaled(factor: float) -> Revisions:
         by_person = (
@@ -42,7 +44,8 @@ def tightest(pricer: Pricer, revisions: Revisions, tariff: str | None, budget: f
         def limit(revision: Revision) -> tuple[Caps, ...]:
             if tariff not in (None, revision.tariff.name):
                 return revision.limit
-            own = revision.limit or (() if scales_persons else _PLAIN_LIMIT)
+            needs_none = scales_persons or revision.tariff.name in capped_by_unit
+            own = revision.limit or (() if needs_none else _PLAIN_LIMIT)
             return tuple(_scaled(caps, factor) for caps in own)
 
         return [replace(it, limit=limit(it), person_limit=by_person) for it in revisions]

@@ -273,3 +273,13 @@ def test_all_of_it_verifies_and_resumes_at_the_book_premium(crowded):
     assert (resumed.tariff, resumed.premium_after) == ("PLUS", approx(book["premium"][0]))
     letter = statement(store, "large", "2027-01-01")["figures"]
     assert letter["premium"]["total"] == approx(0.3 * letter["premium_resumed"], abs=0.01)
+
+
+def test_a_budget_invents_no_cap_for_a_unit_beside_a_capped_one(tmp_path):
+    both = adjustment('unit = "adults"\nclaims_factor = 1.5\nlimit = { absolute = 0.5 }')
+    both += adjustment('unit = "children"\nclaims_factor = 1.5')
+    book = tariff(keys="age_groups = [3]") + contract("adult", 4) + contract("child", 1)
+    result = limitation(scenario(tmp_path, head(), book, both), "2027-01-01", budget=10)
+    assert result.caps["unit"].tolist() == ["adults"]
+    # The child's yearly premium goes from (10 + 5.46)/0.894 to (15 + 5.46)/0.894.
+    assert result.contracts["increase"].iloc[1] == approx(1.91 - 1.44)
