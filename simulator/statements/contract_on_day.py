@@ -97,6 +97,7 @@ class Situation:
     projected: dict[Fate, Course]  # if the present declaration holds for good
     announced: "Situation | None" = None  # the contract on the day of an adjustment to be announced
     cheaper: tuple[CheaperTariff, ...] = ()  # the tariffs that the notice of an adjustment lists
+    repeats_notice: bool = True  # whether to tell of a change that came earlier in the year
 
     @property
     def course(self) -> Course:

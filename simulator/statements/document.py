@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any, TypeAlias
 
 from ...contracts.lines import LINES
@@ -26,6 +27,7 @@ class Body:
     opening: list[str]  # paragraphs; the first continues the greeting's sentence
     sections: list[Block]
     figures: Any
+    news_on: date | None = None  # the day of the change of premium that it gives notice of
 
 
 def section(key: str, title: str, *blocks: Block | str | None) -> Block:

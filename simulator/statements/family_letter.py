@@ -42,7 +42,7 @@ def family_body(insured: Sequence[Sequence[Pair]], say: Wording) -> Body:
     )
     body = overview(pairs, naming, say)
     parts = [block for n, own in enumerate(insured, 1) for block in _part(n, own, say)]
-    return replace(body, sections=[*body.sections, *parts, *shared_sections(pairs)])
+    return replace(body, sections=[*body.sections, *parts, *shared_sections(pairs, say)])
 
 
 def _name(own: Sequence[Pair], say: Wording) -> str:

@@ -1,7 +1,7 @@
 """The frame that all letters share."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib import import_module
 from typing import Any, NamedTuple, TypeAlias
 
@@ -26,7 +26,8 @@ def letter(situations: Sequence[Situation], say: Wording, sender: Sender) -> Let
 
     Nothing in it depends on when it is made.
     """
-    parts = [[(it, _body(it, say)) for it in own] for own in by_insured(situations)]
+    bodies = _bodies(situations, say)
+    parts = [[(it, bodies[it.contract.number]) for it in own] for own in by_insured(situations)]
     pairs, is_family = [pair for own in parts for pair in own], len(parts) > 1
     situations = [it for it, _ in pairs]
     it, alone = situations[0], len(situations) == 1
@@ -84,6 +85,15 @@ def letter(situations: Sequence[Situation], say: Wording, sender: Sender) -> Let
         "of": say("letter.of"),
         "insured": [about_insured(own) for own in parts],
     }
+
+
+def _bodies(situations: Sequence[Situation], say: Wording) -> dict[int, Body]:
+    """By contract number. Beside a coming change, a past notice would be taken for a new one."""
+    pairs = [(it, _body(it, say)) for it in situations]
+    past = [it for it, body in pairs if body.news_on and body.news_on < it.dated]
+    if any(body.news_on and body.news_on >= it.dated for it, body in pairs):
+        pairs += [(it, _body(replace(it, repeats_notice=False), say)) for it in past]
+    return {it.contract.number: body for it, body in pairs}
 
 
 def _body(it: Situation, say: Wording) -> Body:

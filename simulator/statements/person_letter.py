@@ -9,7 +9,7 @@ from .address import printable, text_in
 from .contract_on_day import Situation, cents
 from .document import Block, Body, note, section, table
 from .health.figures import HealthFigures
-from .health.premiums import premium_before, premiums
+from .health.premiums import in_words, premium_before, premiums
 from .sentences import Wording
 
 _SHARED = ("rights", "notes")
@@ -42,7 +42,7 @@ def person_body(pairs: Sequence[Pair], say: Wording) -> Body:
     )
     body = overview(pairs, naming, say)
     parts = [block for pair in pairs for block in own_sections(*pair, say)]
-    return replace(body, sections=[*body.sections, *parts, *shared_sections(pairs)])
+    return replace(body, sections=[*body.sections, *parts, *shared_sections(pairs, say)])
 
 
 def health_premium(pairs: Sequence[Pair]) -> float:
@@ -54,8 +54,9 @@ def overview(pairs: Sequence[Pair], naming: Naming, say: Wording) -> Body:
     """The beginning of a letter on several contracts."""
     situations = [it for it, _ in pairs]
     health = [(it, body) for it, body in pairs if isinstance(body.figures, HealthFigures)]
-    notices = [body.figures.adjustment for _, body in health if body.figures.adjustment]
-    day = max((notice.date for notice in notices), default=None)
+    adjusted = {body.figures.adjustment.date for _, body in health if body.figures.adjustment}
+    coming = {body.news_on for it, body in health if body.news_on and body.news_on >= it.dated}
+    day = max(adjusted | coming, default=None)
     today = health_premium(pairs)
     first, is_dead = situations[0], any(it.insured_is_dead for it in situations)
     title = say("person.title_of_others" if is_dead else "person.title")
@@ -64,14 +65,17 @@ def overview(pairs: Sequence[Pair], naming: Naming, say: Wording) -> Body:
     if day:
         moved = [(it, body, *_premiums_around(it, day)) for it, body in health]
         before, after = cents(sum(row[2] for row in moved)), cents(sum(row[3] for row in moved))
-        figures, title = PersonFigures(today, day, before, after), say("person.notice", day=day)
+        figures = PersonFigures(today, day, before, after)
+        title = say("person.notice" if day in adjusted else "person.change", day=day)
         opening = say.movement("person", day, first.dated, before, after)
         ending = [it.tariff.name for it, _, old, _ in moved if old and _on(it, day).has_ended]
         told = say.tense(coming=day >= first.dated)
         opening = " ".join([opening, *(told("person.ends", tariff=it, day=day) for it in ending)])
     pays_monthly = len(health) == len(pairs) and any(it.present for it in situations)
     total = today if pays_monthly else None
-    tables: list[Block | str] = [*_changes(moved, figures, naming, say)] if day else []
+    tables: list[Block | str] = []
+    if day:
+        tables += [*_changes(moved, figures, naming, say), *_other_reasons(moved, day, say)]
     if others := [
         pair for pair in pairs if not (day and isinstance(pair[1].figures, HealthFigures))
     ]:
@@ -114,6 +118,21 @@ def _changes(moved: list, figures: PersonFigures, naming: Naming, say: Wording) 
     yield table(say, head, rows, text_columns=3, wide_column=naming.wide_column, strong_rows=(-1,))
 
 
+def _other_reasons(moved: list, day: date, say: Wording) -> Iterator[Block]:
+    """Why a premium changes on that day where the contract's own part gives no notice of it."""
+    for it, body, before, after in moved:
+        if before and after and before != after and body.news_on != day:
+            for new in (each for each in premiums(_on(it, day)) if each.date == day):
+                if reasons := in_words(new, say):
+                    yield _note_on([it], f"{reasons}.", say)
+
+
+def _note_on(situations: Sequence[Situation], text: str, say: Wording) -> Block:
+    ids = [printable(it.contract.id) for it in situations]
+    key = "person.on_contract" if len(ids) == 1 else "person.on_contracts"
+    return note(say(key, contracts=say.listed(ids), text=text))
+
+
 def _contracts(
     pairs: Sequence[Pair], total: float | None, naming: Naming, say: Wording
 ) -> Iterator[Block]:
@@ -152,9 +171,17 @@ def own_sections(it: Situation, body: Body, say: Wording) -> Iterator[Block]:
             yield own | {"key": f"{own['key']}_{prefix}", "blocks": blocks, "contract": contract}
 
 
-def shared_sections(pairs: Sequence[Pair]) -> Iterator[Block]:
-    """The contracts' sections of one key as one, with each sentence once."""
+def shared_sections(pairs: Sequence[Pair], say: Wording) -> Iterator[Block]:
+    """The contracts' sections of one key as one, with each sentence once.
+
+    A note that is not true of all the contracts names its own.
+    """
     for key in _SHARED:
-        if own := [it for _, body in pairs for it in body.sections if it["key"] == key]:
-            blocks = {block["text"]: block for it in own for block in it["blocks"]}
-            yield own[0] | {"blocks": list(blocks.values()), "level": 1}
+        own = [(it, each) for it, body in pairs for each in body.sections if each["key"] == key]
+        blocks = {block["text"]: block for _, each in own for block in each["blocks"]}
+        for text, block in blocks.items() if key == "notes" else ():
+            about = [it for it, each in own if block in each["blocks"]]
+            if len(about) < len(pairs):
+                blocks[text] = _note_on(about, text, say)
+        if own:
+            yield own[0][1] | {"blocks": list(blocks.values()), "level": 1}

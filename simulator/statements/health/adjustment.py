@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from itertools import takewhile
 
 from ....contracts.law.health import FUND_PAYS_INCREASES_FROM
 from ..contract_on_day import Row, Situation, cents, given
@@ -33,7 +34,7 @@ class Adjustment:
     date: date
     tariff: str
     steps: list[Step]  # from the former tariff premium to the new one
-    cause: Cause | None  # None: another tariff that the contract saves for was adjusted
+    cause: Cause | None  # None: only another tariff that the contract saves for was adjusted
     last_year: Premium  # the premium until `date`
     new: Premium
     premium_before: float  # this and the next three are tariff premiums, without surcharges
@@ -47,6 +48,7 @@ class Adjustment:
     funded: float  # the single amount with which the insurer pays for the rebate
     from_old_age_fund: float
     fund_meets_rebate_end: bool
+    saved_for_cause: Cause | None  # of the tariff that a partial dormancy saves for
 
 
 def _latest_change(it: Situation) -> Premium | None:
@@ -86,7 +88,18 @@ def adjustment(it: Situation) -> Adjustment | None:
         funded=cents(sum(entry.funded for entry in entries)),
         from_old_age_fund=cents(sum(max(0.0, entry.surplus) for entry in entries)),
         fund_meets_rebate_end=_fund_meets(it.present, ends_on),
+        saved_for_cause=_saved_for_cause(it, last),
     )
+
+
+def _saved_for_cause(it: Situation, adjusted: Row) -> Cause | None:
+    target = given(it.contract, "saves_for", None)
+    for entry in takewhile(lambda entry: entry is not adjusted, it.entries):
+        if entry.kind in ("dormancy", "resumption"):
+            asked = (each for each in it.requests if each.number == entry.request)
+            target = given(next(asked, None), "tariff", None)
+    cause = cause_of(it, target, adjusted.effective) if target else None
+    return cause if cause and cause.changed_bases else None
 
 
 def _fund_meets(part: Row | None, day: date | None) -> bool:

@@ -1,6 +1,7 @@
 """The statement of a health contract. After or ahead of an adjustment it is the notice of it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ....contracts.law.health import CHEAPER_TARIFFS_FROM, TRANSFERABLE_FROM
 from ...charts import Chart, Colour, Series
@@ -10,11 +11,14 @@ from ..sentences import Wording
 from .figures import HealthFigures, health_figures, noticed
 from .notice import maximum_note, notice_sections
 from .payments import PAYMENTS, Owed, arrears_section, certificate_section
-from .premiums import premiums
+from .premiums import in_words, premiums
 
 
 def body(it: Situation, say: Wording) -> Body:
-    figures = health_figures(it)
+    figures = all_figures = health_figures(it)
+    if not it.repeats_notice:
+        figures = replace(figures, adjustment=None, age_group=None)
+    news = figures.adjustment or figures.age_group
     adjustment, premium = figures.adjustment, figures.premium
     provision = (
         "title"
@@ -42,7 +46,8 @@ def body(it: Situation, say: Wording) -> Body:
         facts=[(told(f"facts.{key}"), say.cell(value)) for key, value in facts.items()],
         opening=[*_opening(it, figures, say), *pending_sentences(it, say)],
         sections=sections,
-        figures=figures,
+        figures=all_figures,
+        news_on=news and news.date,
     )
 
 
@@ -92,10 +97,11 @@ def _make_up(it: Situation, figures: HealthFigures, say: Wording) -> Iterator[Bl
     if premium is None or parts is None:
         return
     saving = say("make_up.saving" if parts.saving >= 0 else "make_up.release")
+    costs = say("make_up.costs" if parts.costs >= 0 else "make_up.costs_shared")
     rows = [
         (say(say.variant("make_up.claims", [it.status])), parts.claims),
         *([(saving, parts.saving)] if parts.saving else []),
-        *([(say("make_up.costs"), parts.costs)] if parts.costs or it.status != "suspended" else []),
+        *([(costs, parts.costs)] if parts.costs or it.status != "suspended" else []),
         (say("premium.tariff_premium"), premium.tariff_premium),
     ]
     strong = (len(rows) - 1, -1)
@@ -173,7 +179,7 @@ def _history(it: Situation, figures: HealthFigures, say: Wording) -> Iterator[Bl
     rows = [
         (
             row.date,
-            ", ".join(say(f"reasons.{reason}", tariff=row.tariff) for reason in row.reasons),
+            in_words(row, say),
             row.tariff_premium,
             cents(row.statutory_surcharge + row.risk_surcharge),
             *[0.0 - row.pool_subsidy] * is_capped,

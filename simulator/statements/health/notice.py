@@ -20,9 +20,8 @@ def notice_sections(figures: HealthFigures, then: Situation, say: Wording) -> It
         capped = maximum_note(then, adjustment.new, say)
         new_premium = *_new_premium(adjustment, say), later, capped
         yield section("adjustment", say("adjustment.title"), *new_premium)
-        title = (
-            "title" if adjustment.cause and adjustment.cause.triggers else "title_without_trigger"
-        )
+        causes = adjustment.cause, adjustment.saved_for_cause
+        title = "title" if any(it and it.triggers for it in causes) else "title_without_trigger"
         yield section("cause", say(f"cause.{title}"), " ".join(_cause(adjustment, figures, say)))
         yield section("limitation", say("limitation.title"), *_limitation(adjustment, say))
         yield section("cheaper_tariffs", say("cheaper.title"), *_cheaper(figures, then, say))
@@ -70,18 +69,21 @@ def _age_group(group: AgeGroup, say: Wording) -> Iterator[str]:
 def _cause(adjustment: Adjustment, figures: HealthFigures, say: Wording) -> Iterator[str]:
     if adjustment.tariff != adjustment.new.tariff:
         yield say("cause.former_tariff", tariff=adjustment.tariff)
-    if adjustment.cause is None:
+    if adjustment.cause:
+        yield from _reasons(adjustment.cause, say)
+        if figures.ageing_reserve > 0:
+            yield say("cause.reserve")
+    if adjustment.saved_for_cause or not adjustment.cause:
         yield say("cause.other_tariff")
-        return
-    yield from _reasons(adjustment.cause, say)
-    if figures.ageing_reserve > 0:
-        yield say("cause.reserve")
+    if adjustment.saved_for_cause:
+        yield from _reasons(adjustment.saved_for_cause, say)
 
 
 def _reasons(cause: Cause, say: Wording) -> Iterator[str]:
     """Only a trigger is given as the reason. Without one, the letter says what changed, no more."""
+    where = say(say.variant("cause.where", [cause.unit]), tariff=cause.tariff)
     for trigger in cause.triggers:
-        yield from _trigger(trigger, say)
+        yield from _trigger(trigger, where, say)
     named = {trigger.basis for trigger in cause.triggers}
     others = [name for name in cause.changed_bases if name not in named and name != "interest"]
     if others:
@@ -96,12 +98,12 @@ def _reasons(cause: Cause, say: Wording) -> Iterator[str]:
         yield say("cause.recalculated")
 
 
-def _trigger(trigger: Trigger, say: Wording) -> Iterator[str]:
+def _trigger(trigger: Trigger, where: str, say: Wording) -> Iterator[str]:
     yield say(f"cause.{trigger.basis}", threshold=say.percent(trigger.threshold))
     if trigger.factor is not None:
         change = trigger.factor - 1
         key = f"{trigger.basis}_{'up' if change > 0 else 'down'}"
-        yield say(f"cause.{key}", change=say.percent(abs(change)))
+        yield say(f"cause.{key}", change=say.percent(abs(change)), where=where)
 
 
 def _limitation(adjustment: Adjustment, say: Wording) -> Iterator[Block | str]:

@@ -9,6 +9,7 @@ from ....contracts.health.statutory_tariffs import statutory_kinds
 from ....contracts.law.health import SURCHARGE
 from ....contracts.months import YEAR
 from ..contract_on_day import Row, Situation, cents, given
+from ..sentences import Wording
 from .cause import cause_of
 from .payments import PAYMENTS
 
@@ -45,6 +46,11 @@ def reason(it: Situation, entry: Row) -> str:
         before = next(one for one, then in pairwise(it.entries) if then is entry)
         return "end_of_suspension" if before.status == "suspended" else entry.kind
     return entry.note if entry.kind == "repricing" or entry.note == "migrated" else entry.kind
+
+
+def in_words(premium: Premium, say: Wording) -> str:
+    """Why it differs from the one before."""
+    return ", ".join(say(f"reasons.{it}", tariff=premium.tariff) for it in premium.reasons)
 
 
 def premiums(it: Situation) -> list[Premium]:
