@@ -22,7 +22,7 @@ def scenario(book, *more, keys="", **options):
         book.tariff("BASIS", 1.3),
         book.tariff("DENTAL", 0.1, 'cover = "supplementary"'),
         book.tariff("OLD", 0.5, BY_SEX),
-        book.contract("x", "A", 50, 300, f'sex = "m"\n{keys}'),
+        book.contract("x", "A", 50, 300, f'sex = "m"\n{keys}', entry_age=35),
         *more,
         **options,
     )
@@ -34,7 +34,7 @@ def test_all_open_tariffs_are_quoted_against_their_books(book):
     assert [row["tariff"] for row in rows] == ["LOW", "BASIS"]
     for row, level in zip(rows, (0.8, 1.3), strict=True):
         new = book.monthly(51, level, book.reserve(51, 300))
-        wanted = new, new - 300, new - book.monthly(30, level), book.monthly(51, level) - new
+        wanted = new, new - 300, new - book.monthly(35, level), book.monthly(51, level) - new
         assert [row[it] for it in ("instalment", "increase", "surcharge", "discount")] == approx(
             wanted
         )
@@ -82,11 +82,14 @@ def test_the_tariff_held_is_that_of_the_day(book):
     assert before_it["tariff"].tolist() == ["LOW", "BASIS"]
 
 
-def test_a_tariff_that_cannot_take_the_contract_is_named(book):
+def test_a_tariff_that_ends_sooner_is_quoted_only_by_name(book):
     ending = book.tariff("YOUNG", keys="end_age = 40"), book.tariff("WORK", keys="end_age = 67")
-    result = what_if(scenario(book, *ending), "x", "2027-01-01")
+    path = scenario(book, *ending)
+    assert what_if(path, "x", "2027-01-01").tariffs["tariff"].tolist() == ["LOW", "BASIS"]
+    result = what_if(path, "x", "2027-01-01", tariff="WORK")
     assert any("WORK: Cover ends at age 67" in str(warning) for warning in result.warnings)
-    assert any("YOUNG is left out: Age 51" in str(warning) for warning in result.warnings)
+    with pytest.raises(InputError, match="Age 51"):
+        what_if(path, "x", "2027-01-01", tariff="YOUNG")
 
 
 @pytest.mark.parametrize(
