@@ -63,6 +63,16 @@ class Columns:
     def of_portfolio(self) -> tuple[str, ...]:
         return (*self.given, *self.continuation, *self.continuation_texts, *self.others)
 
+    def only(self, text: str) -> "Columns":
+        """The described columns of these names, for a line in which they mean the same."""
+        return Columns(
+            **{
+                part: {name: it for name, it in described.items() if name in names(text)}
+                for part, described in vars(self).items()
+                if not isinstance(described, tuple)
+            }
+        )
+
     def __or__(self, later: "Columns") -> "Columns":
         def joined(ours: Any, theirs: Any) -> Any:
             if isinstance(ours, tuple):

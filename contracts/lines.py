@@ -10,8 +10,9 @@ from .disability.line import DISABILITY
 from .health.line import HEALTH
 from .life.line import LIFE
 from .line import Columns, Trait
+from .unit_linked.line import UNIT_LINKED
 
-LINES = {line.name: line for line in (LIFE, HEALTH, DISABILITY)}
+LINES = {line.name: line for line in (LIFE, HEALTH, DISABILITY, UNIT_LINKED)}
 COLUMNS: Columns = reduce(or_, (line.columns for line in LINES.values()))
 BUSINESSES = tuple(dict.fromkeys(line.business for line in LINES.values()))
 

@@ -98,6 +98,7 @@ class Books:
         self.refusals: list[Refusal] = []
         self.takeovers: list[dict[str, np.ndarray]] = []
         self.stock: list[pd.DataFrame] = []
+        self.successors: list[pd.DataFrame] = []  # see successors.py
         self.funds: list[str] = []  # the choices of funds that requests make, as they are written
         # Each warning with the numbers of all the contracts, or requests, that it concerns
         self._remarks: dict[Remark, tuple[Remark, list[Ints]]] = {}
@@ -145,12 +146,14 @@ class Books:
         self.left += other.left
         self.values[slots] += other.values
 
-    def note_drawn(self, kind: Kind | Ints, contracts: Ints, amount: Numbers = np.nan) -> None:
-        """Keep what chance decided now as requests, so that a replay needs no random numbers."""
+    def note_drawn(
+        self, kind: Kind | Ints, contracts: Ints, amount: Numbers = np.nan, due: Ints | None = None
+    ) -> None:
+        """Keep what chance decided, by default now, as requests: a replay draws nothing."""
         if self.keep >= Keep.JOURNAL and len(contracts):
             requests = blank(REQUEST, len(contracts))
             requests["contract"], requests["kind"], requests["amount"] = contracts, kind, amount
-            requests["due"], requests["drawn"] = self.now, True
+            requests["due"], requests["drawn"] = self.now if due is None else due, True
             self.drawn.append(requests)
 
     def refuse(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..contracts.arrays import Numbers
+from ..contracts.arrays import Floats, Ints, Numbers
 from ..contracts.compiler.compiled import rule
 from ..contracts.text_hash import text_hashes
 
@@ -40,6 +40,13 @@ def fate_keys(seed: int, contracts: pd.DataFrame) -> Numbers:
 
 
 @rule
-def draw(key: Numbers, year: int, cause: int) -> Numbers:
-    """Uniform on [0, 1), for a calendar year and a Cause's value."""
+def draw(key: Numbers, year: Numbers, cause: int) -> Numbers:
+    """Uniform on [0, 1), for a calendar year, or a month, and a Cause's value."""
     return (_mix(key ^ np.uint64((year * 16 + cause) << 32)) >> np.uint64(11)) * 2.0**-53
+
+
+def normal_draws(seed: int, paths: range, months: Ints) -> Floats:
+    """One standard normal number for each path and month, which all prices share."""
+    keys = _mix(_mix(np.full(len(paths), seed % 2**64, np.uint64)) + np.array(paths, np.uint64))
+    radius, angle = (draw(it[:, None], months, Cause.PRICES.value) for it in (keys, _mix(keys)))
+    return np.sqrt(-2 * np.log1p(-radius)) * np.cos(2 * np.pi * angle)  # Box and Muller

@@ -39,8 +39,9 @@ class Cohort(Protocol):
 
     Row i is row i of `contracts`, which has the CONTRACT_COLUMNS, and also `begins` (the month of
     its takeover or start), `path` (for random numbers), `group_base` (+ tariff = group in the
-    totals) and `slot`. Each path repeats the same rows, sorted by `begins`. A contract that cannot
-    be priced goes to `books.refusals` and never comes into force. The month is `books.now`.
+    totals) and `slot`. Each path repeats the same rows, sorted by `begins`, unless they are
+    successors. A contract that cannot be priced goes to `books.refusals` and never comes into
+    force. The month is `books.now`.
     """
 
     def __init__(self, contracts: pd.DataFrame, books: Books) -> None: ...

@@ -4,8 +4,9 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from ..contracts.arrays import Floats, Ints, Numbers
+from ..contracts.arrays import Floats, Ints, Numbers, Records
 from ..contracts.months import month_of
+from ..contracts.objections import Objections
 from .books import Books
 from .chance import Cause, draw
 from .records import Kind
@@ -37,3 +38,23 @@ def shares_taken(
         shares[listed], assumed[listed] = [answers[row] for row in rows[listed].tolist()], False
     books.note_drawn(Kind.DYNAMIC, numbers[assumed], shares[assumed])
     return shares
+
+
+def answers_in(requests: Records, rates: Floats, books: Books) -> dict[int, float]:
+    """By row, the share of this year's increase that is taken: 0 declines it."""
+    objections = Objections(len(requests))
+    objections.add(
+        rates == 0,
+        "kind",
+        "The contract has no dynamic increases",
+        "Give it a dynamic rate, or use a change",
+    )
+    objections.add(
+        requests["amount"] > 1,
+        "amount",
+        "This is the share of the increase that the customer takes",
+        "Give 0 to decline it, or a share up to 1",
+    )
+    books.refuse_objected(requests, objections)
+    taken = requests[objections.accepted]
+    return dict(zip(taken["row"].tolist(), taken["amount"].tolist(), strict=True))

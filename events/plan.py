@@ -94,6 +94,7 @@ class Assumptions:
     disability_factor: float = 1.0
     early_disability_factor: float = 1.0  # on top of that, in the projection's first twelve months
     recovery_factor: float = 1.0
+    fund_shock: float = 0.0  # it reaches a run through the tariff's forecast of the prices
 
     def scaled(self, **times: float) -> "Assumptions":
         """Multiply each NAME_factor. That of `cost` takes the cost per policy along."""
@@ -106,7 +107,7 @@ class Assumptions:
     @property
     def counts_from_start(self) -> bool:
         """Whether any of them depends on the day on which the projection begins."""
-        shocks = self.mass_lapse or self.lapse_at_once or self.extra_mortality
+        shocks = self.mass_lapse or self.lapse_at_once or self.extra_mortality or self.fund_shock
         return bool(shocks or self.cost_inflation or self.claims_inflation or self.review)
 
 

@@ -27,7 +27,7 @@ from .model.life_rfb import life_books
 from .model.maximum_premiums import MaximumPremiumModel, build_maximum_premiums
 from .model.parsing import Parser
 from .model.run import RunModel, ValuationModel
-from .model.tariffs import Tariffs
+from .model.tariffs import Tariffs, fitted_to_run
 from .model.top_level import ScenarioModel
 from .portfolio.business import Business, Find, StoredBook
 from .portfolio.extracts import extract_settings
@@ -73,7 +73,7 @@ def load_scenario(
     start = scenario.plan.start or loader.usual_start(scenario.plan)
     if doubt := loader.curve and loader.curve.doubt(start, loader.files):
         scenario.findings.warn(loader.document.located(doubt))
-    return replace(scenario, plan=replace(scenario.plan, start=start))
+    return replace(scenario, plan=fitted_to_run(replace(scenario.plan, start=start)))
 
 
 def load_without_contracts(path: str | Path, read_history: ReadHistory | None = None) -> Scenario:

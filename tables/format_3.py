@@ -16,6 +16,9 @@ _OF_CONTRACTS = {
     "disabled_since": sa.Date,
     **dict.fromkeys(("amortisation", "waived_premium"), sa.Float),
     "late_charge": sa.Float,
+    **dict.fromkeys(("funds", "fund_units"), sa.String),
+    **dict.fromkeys(("annuity_factor", "excess_withdrawals", "acquisition_due"), sa.Float),
+    **{f"acquisition_due_{years}": sa.Float for years in range(1, 5)},
 }
 ADDED: dict[str, dict[str, type]] = {
     "booking": {"closes": sa.Integer},  # a business year

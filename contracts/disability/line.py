@@ -32,22 +32,10 @@ _CONTINUATION = {
 }
 
 
-def _as_in(life: Columns) -> Columns:
-    """Those that mean the same as in other life contracts."""
-
-    def chosen(described: dict, text: str) -> dict:
-        return {name: described[name] for name in names(text)}
-
-    return Columns(
-        given=chosen(dict(life.given), "premiums_received cost_credit"),
-        continuation=chosen(
-            dict(life.continuation),
-            "spread_cost floor floor_1 floor_2 floor_3 floor_4 former_premium former_sum aged",
-        ),
-        stock=chosen(dict(life.stock), "surrender_value"),
-        ledger=chosen(dict(life.ledger), "sum_insured surrender_value paid_up_sum"),
-    )
-
+_AS_IN_LIFE = """
+    premiums_received cost_credit spread_cost floor floor_1 floor_2 floor_3 floor_4 former_premium
+    former_sum aged sum_insured surrender_value paid_up_sum
+"""
 
 DISABILITY = Line(
     name="disability",
@@ -64,7 +52,7 @@ DISABILITY = Line(
     changes=names("change increase tariff_change reinstatement"),
     cancellation="surrender",  # VVG §§ 168, 176
     risk="risk_premiums",
-    columns=_as_in(LIFE.columns)
+    columns=LIFE.columns.only(_AS_IN_LIFE)
     | Columns(
         given=_GIVEN,
         continuation=_CONTINUATION,

@@ -61,6 +61,7 @@ class DisabilityCohort(Policies):
         """Premiums and annuities are booked with their months."""
 
     def draw(self, books: Books) -> None:
+        host.follow_deaths(self, books)  # a unit-linked host's are drawn month by month
         if self.is_assuming:
             drawing.draw_fates(self, books)
 

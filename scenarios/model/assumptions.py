@@ -107,6 +107,9 @@ class TariffAssumptionsModel(Section):
     """Disability cover: multiplies the tariff's incidence. Default: 1."""
     recovery_factor: Factor | None = None
     """Disability cover: multiplies the tariff's rates of recovery. Default: 1."""
+    fund_shock: Annotated[float, rate(-0.99, 1)] | None = None
+    """Unit-linked: all prices move by this share on `run.from`, and go on from there. Default:
+    0."""
     scale: ScaleModel | None = None
     """Multiplies factors as they stand so far, where their own keys would replace them."""
 

@@ -3,17 +3,19 @@
 - `MODEL`, and `BUILD(name, model, files)`, which gives the tariff;
 - perhaps `TABLE_KEYS`, its keys that name a mortality table;
 - perhaps `link(tariffs, parser)`. It gets all sound tariffs by name, a history's too, and returns
-  those that it has completed from other tariffs or from other tables of the scenario.
+  those that it has completed from other tariffs or from other tables of the scenario;
+- perhaps `for_run(tariff, plan, assumptions)`, which adds what a replay must know of the run.
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from importlib import import_module
 from types import ModuleType
 from typing import Any
 
 from ...contracts.line import Trait
 from ...contracts.lines import has, products_apart
-from ...events.plan import Tariff, Timing
+from ...events.plan import Plan, Tariff, Timing
 from .like import with_inherited_keys
 from .mortality import MortalityModel, build_mortality
 from .parsing import Parser
@@ -22,6 +24,14 @@ from .run import LineModel
 
 def _keys_of(line: str) -> ModuleType:
     return import_module(f".{line}", __package__)
+
+
+def fitted_to_run(plan: Plan) -> Plan:
+    def fitted(place: int, tariff: Tariff) -> Tariff:
+        for_run = getattr(_keys_of(tariff.line), "for_run", None)
+        return for_run(tariff, plan, plan.assumptions_for(place)) if for_run else tariff
+
+    return replace(plan, tariffs=tuple(fitted(*it) for it in enumerate(plan.tariffs)))
 
 
 class Tariffs:

@@ -7,6 +7,7 @@ from pydantic import Field
 from ..limits import MOST_TARIFFS
 from .assumptions import AssumptionsModel
 from .fields import Section
+from .funds import FundModel
 from .health_adjustments import AdjustmentModel
 from .health_limits import PersonLimitModel, RfbModel
 from .life_rfb import LifeRfbModel
@@ -33,6 +34,8 @@ class ScenarioModel(Section):
         default_factory=dict, max_length=MOST_TARIFFS
     )
     """The tariffs, by their names."""
+    funds: Annotated[Table, Each(FundModel, by_name=True)] = Field(default_factory=dict)
+    """The funds of unit-linked contracts, by their names."""
     assumptions: Annotated[Table | None, Each(AssumptionsModel)] = None
     """The best estimate of what will happen from `run.from` on."""
     valuation: Annotated[Table, Each(ValuationModel)] = Field(default_factory=dict)

@@ -18,7 +18,7 @@ from ...events.inputs import codes, stated
 from ...events.lines import cohort_type
 from ...events.plan import Plan, named_by
 from ...events.totals import CLOSING, OPENING, WIDTH, Value
-from . import frames, mass_lapse, processes, riders
+from . import frames, mass_lapse, processes, riders, successors
 from .clock import Clock, Rank
 from .cohorts import cohorts_of
 from .mass_lapse import Leaving
@@ -186,12 +186,14 @@ def _simulate(
     last_month: int,
     leaving: Leaving | None = None,
     closing: bool = True,
+    first_begun: int | None = None,
 ) -> None:
+    """`first_begun` is given for successors, and is that of the contracts that they come from."""
     plan = books.plan
     anniversaries = [_first_anniversary(line, members) for line, members in groups]
     dates = filter(None, [*(revision.date for revision in plan.revisions), plan.first_counted])
-    first_begun = min(int(members["begins"].iloc[0]) for _, members in groups)
-    clock = Clock(books, min([*anniversaries, *map(month_of, dates)]), first_begun, last_month)
+    begun = first_begun or min(int(members["begins"].iloc[0]) for _, members in groups)
+    clock = Clock(books, min([begun, *anniversaries, *map(month_of, dates)]), begun, last_month)
     cohorts = [cohort_type(line)(members, books) for line, members in groups]
     links = list(riders.linked(groups, cohorts, books))
     for cohort, anniversary, (line, members) in zip(cohorts, anniversaries, groups, strict=True):
@@ -201,7 +203,9 @@ def _simulate(
         rank = Rank.RIDERS if any(it.riders is cohort for it in links) else Rank.USUAL
         hosted = [it for it in links if it.tie.host is cohort]
         own = [
-            processes.admit(clock, cohort, begins, taken_over.to_numpy(), books, last_month),
+            successors.admit(clock, cohort, members, books)
+            if first_begun
+            else processes.admit(clock, cohort, begins, taken_over.to_numpy(), books, last_month),
             processes.live(clock, cohort, anniversary, books, last_month),
             processes.deliver(clock, cohort, deliveries, ends, hosted, books),
             processes.list_stock(clock, cohort, members, books),
@@ -224,7 +228,11 @@ def _simulate(
     clock.run()
     for cohort in cohorts:
         cohort.finish(books)
+    left = successors.left_by(groups, cohorts, requests, books)
     _release(clock, *cohorts)
+    if left:
+        go_on = partial(_simulate, last_month=last_month, closing=closing, first_begun=begun)
+        left.carry(go_on, books)
 
 
 def _leave_out_booked_day(

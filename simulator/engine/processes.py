@@ -28,13 +28,13 @@ def admit(
             return
         if len(old := rows[taken_over[rows]]):
             yield clock.at(month, Phase.TAKEOVER)
-            _take_over(cohort, old, books)
+            take_over(cohort, old, books)
         if len(new := rows[~taken_over[rows]]):
             yield clock.at(month, Phase.ISSUE)
             cohort.issue(new, books)
 
 
-def _take_over(cohort: Cohort, rows: Ints, books: Books) -> None:
+def take_over(cohort: Cohort, rows: Ints, books: Books) -> None:
     """A business year's result, and the life RfB, leave out the balances that come with them."""
     if not books.projecting:
         cohort.take_over(rows, books)

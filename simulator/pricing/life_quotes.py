@@ -5,17 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...contracts.arrays import Floats
 from ...contracts.faults import Fault, InputError
 from ...contracts.law.life import breaches, model_rates
 from ...contracts.life.annuities import annuity_factor
 from ...contracts.life.billing import instalment
 from ...contracts.life.cautions import cautions
-from ...contracts.life.cover import Cover, units_of
 from ...contracts.life.curves import LifeBases
+from ...contracts.life.deferral import capital_of
 from ...contracts.life.layout import character
 from ...contracts.life.offers import Offer, offer
-from ...contracts.life.pricing import valued
 from ...contracts.life.tariff import LifeTariff, Participation
 from ...contracts.money import round_cents
 from ...contracts.months import month_of
@@ -85,17 +83,9 @@ def _book(bases: LifeBases, offered: Offer) -> pd.DataFrame:
         book["character"] = character(bases, cover)
     if tariff.product == "annuity":
         book["annuity_instalment"] = round_cents(cover.sum_insured / tariff.annuity.frequency)
-        book["capital"] = capital = _capital(bases, cover)
+        book["capital"] = capital = capital_of(bases, cover)
         book["monthly_annuity_per_10000"] = annuity_factor(cover.sum_insured, capital)
     return book
-
-
-def _capital(bases: LifeBases, cover: Cover) -> Floats:
-    """The reserve before the first annuity. An immediate annuity has no capital option."""
-    retiring = cover._replace(age=cover.term_age)
-    reserve = valued(bases, retiring, units_of(bases, retiring)).reserve
-    capital = reserve + cover.sum_insured * bases.terms["first_instalment"][cover.tariff]
-    return np.where(cover.term_age > cover.entry_age, capital, np.nan)
 
 
 def _ledger(tariff: LifeTariff, applicants: pd.DataFrame, keep: Keep = Keep.LEDGER) -> pd.DataFrame:

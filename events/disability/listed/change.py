@@ -10,6 +10,7 @@ from ....contracts.months import YEAR
 from ....contracts.objections import Objections
 from ...books import Books
 from ...cohort import Event, Phase
+from ...dynamics import answers_in
 from ...records import KEEPS, Kind
 from ..recording.journal import Alteration
 from ..state.policies import Policies
@@ -222,23 +223,7 @@ def _object_to_prices(
 
 
 def _answer_offer(policies: Policies, requests: Records, books: Books) -> None:
-    """`amount` is the share of this year's increase that is taken: 0 declines it."""
-    objections = Objections(len(requests))
-    objections.add(
-        rates_of(policies, requests["row"]) == 0,
-        "kind",
-        "The contract has no dynamic increases",
-        "Give it a dynamic rate, or use a change",
-    )
-    objections.add(
-        requests["amount"] > 1,
-        "amount",
-        "This is the share of the increase that the customer takes",
-        "Give 0 to decline it, or a share up to 1",
-    )
-    books.refuse_objected(requests, objections)
-    taken = requests[objections.accepted]
-    policies.answers.update(zip(taken["row"].tolist(), taken["amount"].tolist(), strict=True))
+    policies.answers.update(answers_in(requests, rates_of(policies, requests["row"]), books))
 
 
 _NEW_TERMS = ("method", "sum_insured", "premium", "term", "premium_term", "tariff")

@@ -14,6 +14,7 @@ from ....contracts.life.policy_year import LAID_OUT, LAYOUT, POLICY_YEAR
 from ....contracts.life.terms import Values
 from ....contracts.life.values import claim_end_age
 from ...plan import Plan
+from ...successors import are_successors
 from ...totals import Value
 from .assumptions import behaviour_rates, expectations
 from .columns import FLOORS, ROW, Pools, Stage, Table
@@ -34,6 +35,8 @@ class PolicyRows:
         self.contracts, self.plan, self.size = contracts, plan, len(contracts)
         self.numbers, paths = contracts["number"].to_numpy(), contracts["path"].to_numpy()
         self.path_size = int(np.searchsorted(paths, paths[0], side="right"))
+        if are_successors(contracts):
+            self.path_size = self.size
         self.dynamic_rates = contracts["dynamic"].to_numpy(copy=True)  # NaN: the tariff's
         self.bases = LifeBases(plan.tariffs, expectations(plan))
         self.behaviour = behaviour_rates(plan)

@@ -1,0 +1,1 @@
+"""Unit-linked contracts (fondsgebundene Versicherung): funds, their prices, and the charges."""

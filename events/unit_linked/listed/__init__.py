@@ -1,0 +1,1 @@
+"""The events that can be listed for a contract."""

@@ -1,0 +1,1 @@
+"""What is written down: totals, journal, ledger and stock."""

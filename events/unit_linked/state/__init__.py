@@ -1,0 +1,1 @@
+"""The rows of a cohort, and the prices of their funds."""

@@ -1,0 +1,1 @@
+"""What happens by itself, month by month and on anniversaries."""

@@ -1,0 +1,126 @@
+"""The keys of a unit-linked tariff. What is left out takes the default of `UnitLinkedTariff`."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator
+
+from ...contracts.life.tariff import Deduction, Dynamic
+from ...contracts.months import month_of
+from ...contracts.unit_linked.holdings import NAME
+from ...contracts.unit_linked.tariff import Forecast, Fund, UnitLinkedTariff
+from ...events.plan import Assumptions, Plan, Tariff, product_of
+from .fields import Age, Amount, Flag, Section, Text, Unfit, rate, suggestion
+from .files import Files
+from .funds import FundModel, build_fund
+from .life import MOST_DYNAMIC, DeductionModel
+from .mortality import MortalityEntry, build_mortality
+from .parsing import Parser
+
+_Increase = Annotated[float, rate(0, MOST_DYNAMIC)]
+
+
+def _only_on_surrender(deduction: DeductionModel) -> DeductionModel:
+    if deduction.on_paid_up or deduction.on_partial:
+        problem = "Only the surrender of a unit-linked contract bears a deduction"
+        raise Unfit(problem, "Leave on_paid_up and on_partial out")
+    return deduction
+
+
+class PremiumDynamicModel(Section):
+    rate: _Increase | None = None
+    """The yearly increase of the premium. Default: 0."""
+    until_age: Age | None = None
+    """The last age at which there is an increase. Default: 65."""
+
+
+class UnitLinkedTariffModel(Section):
+    line: Literal["life"]
+    """Life insurance."""
+    product: Literal["unit_linked"]
+    """The premiums buy units of `[funds]` (fondsgebundene Versicherung). It takes no interest."""
+    mortality: MortalityEntry
+    """The table by which the death benefit beyond the value is charged."""
+    age_rule: Literal["calendar_year", "nearest", "last_birthday"] | None = None
+    """How a birth date gives the entry age. Default: `calendar_year`."""
+    alpha: Annotated[float, rate(0, 0.25)] | None = None
+    """The acquisition cost, a share of the sum of all premiums. The instalments of the first five
+    years bear it. Default: 0."""
+    beta: Annotated[float, rate(0, 0.5)] | None = None
+    """The collection cost, a share of each instalment. Default: 0."""
+    gamma: Annotated[float, rate(0, 0.1)] | None = None
+    """The administration cost, a yearly share of the fund value. Default: 0."""
+    unit_cost: Amount | None = None
+    """Euros a year that are taken from the fund. Default: 0."""
+    death_share: Annotated[float, rate(1, 10)] | None = None
+    """A death pays at least this multiple of the fund value. Default: 1."""
+    premium_refund: Flag | None = None
+    """A death pays at least all payments in, less withdrawals. Default: false."""
+    deduction: Annotated[DeductionModel, AfterValidator(_only_on_surrender)] | None = None
+    """The deduction from the fund value on a surrender (Stornoabzug)."""
+    dynamic: PremiumDynamicModel | None = None
+    """Yearly increases of the premium (Dynamik)."""
+    payout_tariff: Text | None = None
+    """The annuity tariff in which the contract goes on after its term. Default: the value is
+    paid."""
+
+
+_PARTS = {"deduction": Deduction, "dynamic": Dynamic}
+TABLE_KEYS = ("mortality",)
+
+
+def build_tariff(name: str, model: UnitLinkedTariffModel, files: Files) -> UnitLinkedTariff:
+    values = {key: it for key, it in model.stated().items() if key != "line"}
+    values |= {key: part(**values[key].stated()) for key, part in _PARTS.items() if key in values}
+    values["mortality"] = build_mortality(model.mortality, f"tariffs.{name}.mortality", files)
+    return UnitLinkedTariff(name, **values)
+
+
+MODEL, BUILD = UnitLinkedTariffModel, build_tariff
+
+
+def link(tariffs: Mapping[str, Tariff], parser: Parser) -> dict[str, Tariff]:
+    """Each unit-linked tariff gets all funds, a history's too."""
+    own = [it for it in tariffs.values() if isinstance(it, UnitLinkedTariff)]
+    funds = {fund.name: fund for tariff in own for fund in tariff.funds}
+    funds |= _given_funds(parser.document.content.get("funds"), funds, parser)
+    stated = parser.document.content.get("tariffs", {})
+    for tariff in own:
+        name, key = tariff.payout_tariff, f"tariffs.{tariff.name}.payout_tariff"
+        annuities = [it.name for it in tariffs.values() if product_of(it) == "annuity"]
+        has_faults = name in stated and name not in tariffs
+        if name is not None and name not in annuities and not has_faults:
+            remedy = (
+                suggestion(name, annuities) if annuities else 'Add one with product = "annuity"'
+            )
+            parser.refuse(key, "There is no such annuity tariff", remedy)
+    return {tariff.name: tariff.with_funds(tuple(funds.values())) for tariff in own}
+
+
+def _given_funds(tables: Any, stored: Mapping[str, Fund], parser: Parser) -> dict[str, Fund]:
+    """One with a fault stays without prices, so that its contracts bring no further faults."""
+    tables, funds = tables if isinstance(tables, Mapping) else {}, {}
+    parser.refuse_look_alikes("funds", stored.keys() | tables.keys())
+    for name, table in tables.items():
+        if not NAME.fullmatch(name) or not name.isprintable():
+            remedy = "Use a name without spaces and without = ; , %"
+            parser.refuse(f"funds.{name}", "No contract could name this fund", remedy)
+        model = parser.parse(FundModel, table, f"funds.{name}")
+        fund = model and parser.attempt(build_fund, name, model, stored.get(name))
+        funds[name] = fund or Fund(name)
+    return funds
+
+
+def for_run(tariff: UnitLinkedTariff, plan: Plan, assumed: Assumptions) -> UnitLinkedTariff:
+    """With this run's forecast of the prices. A history's own ends where this one begins."""
+    is_drawn = plan.mode == "stochastic" and any(fund.volatility for fund in tariff.funds)
+    shock = assumed.fund_shock * (plan.mode != "scripted")
+    if not (is_drawn or shock or tariff.forecasts):
+        return tariff
+    own = Forecast(
+        month_of(plan.start) if plan.start else 0, shock, plan.seed if is_drawn else None
+    )
+    return replace(
+        tariff, forecasts=(*(it for it in tariff.forecasts if it.since < own.since), own)
+    )

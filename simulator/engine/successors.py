@@ -1,0 +1,103 @@
+"""How a contract goes on in another line; see `events.successors`."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...contracts.arrays import Floats, Records
+from ...contracts.money import round_cents
+from ...contracts.months import YEAR
+from ...events.books import Books, Keep
+from ...events.cohort import Cohort, Phase
+from ...events.inputs import codes, rows_at
+from ...events.records import Kind, Note
+from ...events.totals import Move, Total, move_column
+from .clock import Clock, Process
+from .cohorts import ordered_by
+from .processes import take_over
+from .scheduling import timed
+
+_EXTRA_RESERVES = [Total.ADDITIONAL_RESERVE_TAKEN_OVER, Total.INTEREST_RESERVE_TAKEN_OVER]
+
+
+class Successors(NamedTuple):
+    contracts: pd.DataFrame
+    requests: pd.DataFrame  # those that came too late for the first line
+
+    def carry(self, simulate: Callable[..., None], books: Books) -> None:
+        """Pools add to the totals and to their contracts' values, and leave no other trace."""
+        if groups := list(self._cohorts(books, pooled=False)):
+            simulate(groups, books, self.requests)
+        if groups := list(self._cohorts(books, pooled=True)):
+            paths = len(books.totals) // len(books.plan.tariffs)
+            theirs = Books(books.plan, Keep.TOTALS, len(books.values), paths)
+            simulate(groups, theirs, self.requests)
+            books.absorb(theirs, np.ones(len(books.values), bool))
+
+    def _cohorts(self, books: Books, pooled: bool) -> Iterator[tuple[str, pd.DataFrame]]:
+        rows = self.contracts[self.contracts["is_pool"] == pooled]
+        tariffs, begins = codes(rows["tariff"], books.plan.tariff_names), rows["begins"].to_numpy()
+        lines = np.array([tariff.line for tariff in books.plan.tariffs])
+        keys = np.unique(lines, return_inverse=True)[1][tariffs] * YEAR + begins % YEAR
+        alike = (rows[name].to_numpy() for name in ("path", "term", "entry_age", "sex"))
+        order = ordered_by([keys, begins, tariffs, *alike])
+        for own in filter(len, np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)):
+            yield str(lines[tariffs[own[0]]]), rows_at(rows, own)
+
+
+def left_by(
+    groups: Sequence[tuple[str, pd.DataFrame]],
+    cohorts: Sequence[Cohort],
+    requests: pd.DataFrame,
+    books: Books,
+) -> Successors | None:
+    """Their requests are no longer refused for coming after the end."""
+    if not books.successors:
+        return None
+    contracts, later = pd.concat(books.successors, ignore_index=True), set[int]()
+    books.successors.clear()
+    requests = requests[requests["contract"].isin(contracts["number"])].reset_index(drop=True)
+    begins = contracts.drop_duplicates("number").set_index("number")["begins"]
+    for cohort, (line, members) in zip(cohorts, groups, strict=True):
+        if requests["contract"].isin(members["number"]).any():
+            own, records, phase = timed(requests.reset_index(), cohort, members, line, books)
+            first = begins[records["contract"]].to_numpy() + (phase < Phase.TAKEOVER)
+            later.update(own["index"][(records["due"] >= first) & (phase >= 0)])
+    requests = requests.take(sorted(later))
+    passed_on = set(zip(requests["contract"], requests["number"], strict=True))
+    books.refusals[:] = [it for it in books.refusals if (it.contract, it.request) not in passed_on]
+    return Successors(contracts, requests)
+
+
+def admit(clock: Clock, cohort: Cohort, members: pd.DataFrame, books: Books) -> Process:
+    """The cohort takes them over, and that is then booked as the change of tariff that it is."""
+    begins = members["begins"].to_numpy()
+    for rows in np.split(np.arange(len(begins)), np.flatnonzero(np.diff(begins)) + 1):
+        yield clock.at(int(begins[rows[0]]), Phase.TAKEOVER)
+        before, entries, notes = books.totals.copy(), len(books.journal), len(books.takeovers)
+        take_over(cohort, rows, books)
+        del books.takeovers[notes:]
+        _count_as_change(books.totals, books.totals - before)
+        for own in books.journal[entries:]:
+            _record_as_change(own, members.take(rows).set_index("number").loc[own["contract"]])
+
+
+def _count_as_change(totals: Floats, booked: Floats) -> None:
+    new, changes = (move_column(move, 0) + np.arange(4) for move in (Move.NEW, Move.CHANGES))
+    totals[:, changes] += booked[:, new]
+    brought = booked[:, Total.TAKEN_OVER] - booked[:, _EXTRA_RESERVES].sum(axis=1)
+    totals[:, Total.OTHER_FROM_CHANGES] -= brought
+    undone = [*new, Total.TAKEN_OVER, *_EXTRA_RESERVES]
+    totals[:, undone] -= booked[:, undone]
+
+
+def _record_as_change(entries: Records, successors: pd.DataFrame) -> None:
+    """What the new reserve needs beyond the old one is borne by the other insured."""
+    entries["kind"], entries["note"] = Kind.TARIFF_CHANGE, Note.ANNUITY_START
+    for name in ("reserve_before", "sum_insured_before"):
+        entries[name] = successors[name].to_numpy()
+    first = successors["first_instalment"].to_numpy()
+    entries["paid_out"] = round_cents(first)
+    entries["collective"] = entries["reserve_after"] + first - entries["reserve_before"]
