@@ -1,6 +1,7 @@
 """A fund's price on each first of a month: as listed, and then as assumed or drawn."""
 
 from collections.abc import Callable, Sequence
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,13 @@ from ..months import YEAR
 from .tariff import Forecast, Fund, month_served
 
 FIRST_PRICE = 100.0  # on a contract's start, of a fund without listed prices
+
+
+class Holding(NamedTuple):
+    fund: str
+    units: float
+    price: float
+    listed_on: date | None  # None: the price is assumed
 
 
 class Prices(NamedTuple):

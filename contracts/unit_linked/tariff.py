@@ -1,12 +1,13 @@
 """A unit-linked tariff: its charges, and the funds with their prices. It needs no file."""
 
+from bisect import bisect_right
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import ClassVar, Literal
 
 from ..bases.mortality import Mortality
 from ..life.tariff import Deduction, Dynamic
-from ..months import month_of
+from ..months import first_day, month_of
 from ..steps import Steps
 
 
@@ -38,7 +39,8 @@ class Fund:
         """The day whose price this month has. None if its price is assumed."""
         if not self.days or month > month_served(self.days[-1]):
             return None
-        return max((day for day in self.days if month_served(day) <= month), default=None)
+        later = bisect_right(self.days, first_day(month))
+        return self.days[later - 1] if later else None
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,11 @@ class UnitLinkedTariff:
     @property
     def funds_by_name(self) -> dict[str, Fund]:
         return {fund.name: fund for fund in self.funds}
+
+    def day_listed(self, fund: str, month: int) -> date | None:
+        """Like `Fund.day_listed`, but no price is a listed one after an assumed shock."""
+        is_shocked = any(it.shock and it.since <= month for it in self.forecasts)
+        return None if is_shocked else self.funds_by_name[fund].day_listed(month)
 
     def with_funds(self, given: tuple[Fund, ...]) -> "UnitLinkedTariff":
         """The funds and the prices that are not given again stay."""

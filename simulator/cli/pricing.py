@@ -16,6 +16,7 @@ PremiumTerm = Annotated[int | None, typer.Option(help="Years from the start; 1: 
 SumInsured = Annotated[float | None, euro_option("For an annuity the yearly amount.")]
 Premium = Annotated[float | None, euro_option("Yearly, without unit cost and loadings.")]
 
+Funds = Annotated[str | None, typer.Option(help='Unit-linked: WORLD, or "WORLD=70 BONDS=30".')]
 _VALUES_SHOWN = """
     year age premium_due death_benefit claims survival_benefit reserve_end surrender_value
     paid_up_sum transfer_value
@@ -42,6 +43,8 @@ def quote(
     ] = False,
     waiting_months: Annotated[int | None, typer.Option(help="Of disability cover.")] = None,
     benefit_end_age: Annotated[int | None, typer.Option(help="Of a disability annuity.")] = None,
+    funds: Funds = None,
+    annuity_factor: Annotated[float | None, euro_option("Unit-linked: the guaranteed one.")] = None,
     format: OutputFormat = Format.TABLE,
 ) -> None:
     """Price new business: one contract, or a tariff book."""
@@ -64,6 +67,8 @@ def quote(
         model_calculation=model_calculation,
         waiting_months=waiting_months,
         benefit_end_age=benefit_end_age,
+        funds=funds,
+        annuity_factor=annuity_factor,
     )
     warn(rows.attrs["warnings"])
     if model_calculation and format is Format.TABLE:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .options import Contract, Format, OutputFormat, date_option, euro_option
-from .pricing import Premium, PremiumTerm, SumInsured, Term
+from .pricing import Funds, Premium, PremiumTerm, SumInsured, Term
 from .printing import say, show, warn
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ def what_if(
     kind: Annotated[
         str,
         typer.Option(
-            help="change, tariff_change, reinstatement, top_up or withdrawal; German too."
+            help="change, tariff_change, reinstatement, top_up, withdrawal or switch; German too."
         ),
     ] = "change",
     sum_insured: SumInsured = None,
@@ -58,6 +58,7 @@ def what_if(
     conversion_months: Annotated[
         float | None, typer.Option(help="In health; default: the new tariff's.")
     ] = None,
+    funds: Funds = None,
     format: OutputFormat = Format.TABLE,
 ) -> None:
     """Price a life contract's change by all four methods, or a health contract's in each tariff."""
@@ -85,6 +86,7 @@ def what_if(
         surcharge_amount=surcharge_amount,
         units=units,
         cap_share=cap_share,
+        funds=funds,
         shift=shift,
         conversion_months=conversion_months,
     )

@@ -1,5 +1,6 @@
 """A contract as it stands on a day, and the courses that it can take from there."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import IntEnum
@@ -39,6 +40,8 @@ class Fate(IntEnum):
 class Course(NamedTuple):
     parts: list[Row]  # the ledger's policy years, split at events and at the letter's days
     entries: list[Row]
+    # For the name of its line: what `prospects` in that line's outlook.py makes of today's stock
+    prospects: Callable[[str], Any] = lambda line: None
 
     @property
     def tried(self) -> Row | None:

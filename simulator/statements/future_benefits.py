@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 from functools import cache
+from importlib import import_module
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,7 +15,7 @@ from ...contracts.arrays import Ints, Mask, Numbers
 from ...contracts.months import YEAR, month_of
 from ...contracts.steps import Steps
 from ...events.books import Keep
-from ...events.plan import Plan, Tariff, participation_of, product_of
+from ...events.plan import Plan, Tariff, named_by, participation_of, product_of
 from ..history import History
 from ..history.as_of import last_effective_day
 from .contract_on_day import TRIAL, Course, Fate, Row
@@ -40,6 +41,7 @@ def life_courses(
     plan = history.plan
     last = last_effective_day(plan, as_of)
     reached = {*contracts["tariff"], *requests["tariff"].dropna()}
+    reached |= {name for it in plan.tariffs if it.name in reached for name in named_by(it)}
     life = [it for it in plan.tariffs if it.name in reached]
     annuities = [it.name for it in life if product_of(it) == "annuity"]
     trials: dict[Fate, Mask] = dict.fromkeys(
@@ -123,8 +125,21 @@ def _courses(
     recent = ledger["date"] >= contracts["valued_on"].min() - pd.DateOffset(years=1)
     parts = by_contract(ledger[(ledger["contract"] % len(Fate) == 0) | recent])
     entries = by_contract(journal)
+
+    @cache
+    def prospects(line: str) -> Callable[[int], Any]:
+        stock = result.stock
+        assert stock is not None
+        own = contracts.set_index(numbers * len(Fate))[["valued_on", "exit_day"]]
+        stock = stock.drop(columns=own.columns, errors="ignore").join(own, "contract")
+        today = stock[stock["in_force_on"] == stock["valued_on"]]
+        return import_module(f".{line}.outlook", __package__).prospects(history.plan, today)
+
+    def course(copy: int) -> Course:
+        return Course(parts(copy), entries(copy), lambda line: prospects(line)(copy))
+
     return lambda number: {
-        fate: Course(parts(copy), entries(copy)) if fate in fates else Course([], [])
+        fate: course(copy) if fate in fates else Course([], [])
         for fate in Fate
         for copy in [number * len(Fate) + fate]
     }

@@ -97,8 +97,9 @@ def _bodies(situations: Sequence[Situation], say: Wording) -> dict[int, Body]:
 
 
 def _body(it: Situation, say: Wording) -> Body:
-    """Each line writes its body in the folder of its name."""
-    return import_module(f".{it.tariff.line}.letter", __package__).body(it, say)
+    """The line in which a contract began writes its body, in the folder of its name."""
+    line = it.tariff_named(it.entries[0].tariff).line
+    return import_module(f".{line}.letter", __package__).body(it, say)
 
 
 def _about(it: Situation, body: Body) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from typing import Any
 from babel import Locale
 from babel.dates import format_date
 from babel.lists import format_list
-from babel.numbers import format_percent, parse_pattern
+from babel.numbers import format_decimal, format_percent, parse_pattern
 
 from ..charts.model import Language
 
@@ -68,6 +68,9 @@ class Wording:
         """A premium rises, falls or stays on `day`; a letter dated later tells it as past."""
         key = "rises" if after > before else "falls" if after < before else "stays"
         return self.tense(day >= dated)(f"{section}.{key}", day=day, before=before, after=after)
+
+    def number(self, value: float, digits: int) -> str:
+        return format_decimal(value, "#,##0." + "0" * digits, self._locale)
 
     def percent(self, share: float) -> str:
         pattern = self._locale.percent_formats[None].pattern.replace("0", "0.##")

@@ -36,6 +36,8 @@ def _of_benefit(path: str, benefit: dict[str, Any], say: Wording) -> Iterator[st
         yield say("from {day}", day=say.day(benefit["date"]))
     elif "date" in benefit and path != "benefits.death":
         yield say("on {day}", day=say.day(benefit["date"]))
+    if benefit.get("is_assumed"):
+        yield say("at assumed prices")
     if (least := benefit.get("guaranteed", benefit["total"])) != benefit["total"]:
         yield say("{n} of it guaranteed", n=say.figure(least))
 
@@ -45,6 +47,8 @@ def _notes(path: str, figures: dict[str, Any], say: Wording) -> Iterator[str]:
         yield say(PERIODS[figures.get("frequency", 12)])
         if figures.get("premium_offset"):
             yield say("before surplus is set off")
+    elif path == "fund.value" and figures["fund"]["is_assumed"]:
+        yield say("at assumed prices")
     elif path == "transfer_value":
         yield say("on {day}", day=say.day(figures["exit_date"]))
     elif path == "benefits.surrender" and (back := (figures.get("surrender") or {}).get("refund")):

@@ -13,6 +13,7 @@ KINDS = {
     "lapse": "Lapse",
     "top_up": "Top up",
     "withdrawal": "Withdrawal",
+    "switch": "Switch of funds",
     "transfer": "Change of insurer",
     "dynamic": "Answer to a dynamic increase",
     "no_claims_refund": "No-claims refund",
@@ -76,6 +77,7 @@ CHOICES = {
 KEY_FIGURES = {
     "instalment": "Instalment",
     "premium.total": "Premium due",
+    "fund.value": "Fund value",
     "benefits.death": "Death benefit",
     "benefits.maturity": "Maturity benefit",
     "disability.monthly_annuity": "Monthly annuity on disability",

@@ -102,6 +102,8 @@ def _by_method(visit: Visit, row: Any, count_before: int, count: int) -> Offer:
     say, chosen = visit.say, {"method": row["method"] or None}
     kind = say("Method {n}", n=row["method"]) if row["method"] else say("Without a method")
     title = say(_METHODS[row["method"]])
+    if not row["method"] and row["premium_after"] != row["premium_before"]:
+        title = say("The premium changes")
     if pd.notna(row["refused"]):
         return Offer(kind, title, refusal=say.sentences(Fault(row["refused"])))
     billed = row["premium_due_before"] / count_before, row["premium_due_after"] / count

@@ -162,7 +162,7 @@ def assert_the_key_changes_no_present_value_ledger_or_journal(case):
 
 _BALANCES = """
     reserve zillmer_receivable unearned_premium participation_reserve old_age_fund
-    additional_reserve interest_reserve accrued_deaths claim_reserve
+    additional_reserve interest_reserve accrued_deaths claim_reserve fund_value
 """.split()  # noqa: SIM905
 
 

@@ -25,13 +25,8 @@ def q(age):
 def book(contract=(), tariff=(), events=(), funds=None, run=(), files=(), **sections):
     """The manual's example on invented mortality. A key that is None is left out."""
 
-    def given(*parts):
-        return {
-            k: it
-            for part in [dict(parts[0]) | dict(parts[1])]
-            for k, it in part.items()
-            if it is not None
-        }
+    def given(usual, changed):
+        return {key: it for key, it in (usual | dict(changed)).items() if it is not None}
 
     tariffs = {"FRV": given(TARIFF, tariff)}
     tariffs |= {"RENTE": ANNUITY} if "payout_tariff" in tariffs["FRV"] else {}
@@ -79,6 +74,6 @@ def by_hand(months, price=lambda fund, month: 1.0455 ** (month / 12), weights=(1
         risk = q(37 + month // 12) / 12 * (on_death(worth - charge) - (worth - charge))
         value = worth - charge - risk
         units = [held * value / worth for held in units]
-        rows.append({"value": value, "death": on_death(value), "units": units, "paid": amount})
+        rows.append({"value": value, "death": on_death(value), "units": units[:], "paid": amount})
         rows[-1] |= {"at_once": costs, "charge": charge, "risk": risk}
     return rows

@@ -61,6 +61,7 @@ REACH = {
     "simulator/history/booking/update.py": NOTHING,
     "simulator/history/explaining/disability.py": NOTHING,
     "simulator/history/explaining/health.py": NOTHING,
+    "simulator/history/explaining/unit_linked.py": NOTHING,
     "simulator/history/explaining/words.py": NOTHING,
     "simulator/history/identities.py": NOTHING,
     "simulator/history/stock/": NOTHING,

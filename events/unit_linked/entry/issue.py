@@ -162,14 +162,19 @@ def _find_annuity_factors(policies: Policies, objections: Objections) -> None:
         return
     places = np.zeros(len(plan.tariffs), np.int64)
     places[list(payouts)] = [plan.tariff_names.index(it.name) for it in payouts.values()]
-    terms = (c[name][rows] for name in ("tariff", "entry_age", "term", "premium_term"))
+    terms = (c[name][rows] for name in ("tariff", "entry_age", "term"))
     lives = policies.contracts["sex"].to_numpy()[rows], _birth_years(policies)[rows]
     firsts, which = _distinct(*terms, *lives, policies.starts[rows] // YEAR)
     sample = rows[firsts]
     expected = [Expectation(it.mortality) for it in plan.assumptions if plan.mode != "scripted"]
     factors, found = current_factors(
         LifeBases(plan.tariffs, expected),
-        rows_at(policies.contracts, sample, begins=policies.ends[sample]),
+        rows_at(
+            policies.contracts,
+            sample,
+            begins=policies.ends[sample],
+            premium_term=1.0 * c["term"][sample],
+        ),
         places[policies.tariff_of[sample]],
     )
     policies.current_factors[rows] = factors[which]

@@ -126,7 +126,7 @@ def _convert(policies: Policies, rows: Ints) -> None:
             **{
                 "count": c["weight"],
                 "sum_insured": yearly,
-                "premium_term": 1.0 * c["premium_term"],
+                "premium_term": 1.0 * c["term"],
             },
             **{"frequency": c["frequency"].astype(np.int64), "premiums_received": c["received"]},
             premiums_paid=np.maximum(round_cents(c["paid"]), 0.0),

@@ -13,7 +13,7 @@ from ....contracts.line import Trait
 from ....contracts.months import first_day, month_of
 from ....events.books import Keep
 from ....events.inputs import with_persons
-from ....events.plan import Plan
+from ....events.plan import Plan, named_by
 from ....tables.column_values import as_stored
 from ....tables.models import RUN_BOOKING, TABLES
 from ...engine.block import run_block
@@ -32,6 +32,7 @@ class Replay:
     def __post_init__(self) -> None:
         # Only what is paid or set off of a declared surplus needs the ledger's details.
         sharing = self.plan.names_having(Trait.DECLARED_SURPLUS)
+        sharing += [it.name for it in self.plan.tariffs if named_by(it) & set(sharing)]
         keep = Keep.DETAIL if self.contracts["tariff"].isin(sharing).any() else Keep.LEDGER
         self.result = run_block(self.plan, self.contracts, self.requests, keep)
 

@@ -165,7 +165,10 @@ class Words:
         return _GERMAN_NAMES.get(kind_or_note, english) if self._language == "de" else english
 
     def amount(self, amount: float, sign: str = "") -> str:
-        text = f"{round_cents(amount):{sign},.2f}"
+        return self.number(round_cents(amount), 2, sign)
+
+    def number(self, value: float, digits: int, sign: str = "") -> str:
+        text = f"{value:{sign},.{digits}f}"
         return text.translate(_GERMAN_SEPARATORS) if self._language == "de" else text
 
     def span(self, months: int) -> str:

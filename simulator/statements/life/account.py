@@ -1,20 +1,24 @@
 """The last twelve months, from opening to closing value. A value is reserve plus surplus."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import TypeAlias
 
 from ....contracts.months import YEAR
 from ...history.as_of import last_anniversary
 from ..contract_on_day import Fate, Row, Situation, cents, end_of, has_single_premium, year_after
+from ..document import Block, table
+from ..sentences import Wording
 from .premiums import booked_after_death, missed_between
 
 _LINES = """
     premiums missed_premiums premiums_after_death refunds carried_premiums paid_in
-    acquisition_costs running_costs spread risk_premium inheritance interest surplus
-    survival_benefits taken_over floor_top_up risk_benefit misstated_age change_costs deductions
-    paid_out
+    acquisition_costs collection_costs running_costs fund_charge unit_cost spread risk_premium
+    inheritance interest price_gain surplus survival_benefits taken_over floor_top_up risk_benefit
+    misstated_age change_costs deductions paid_out
 """.split()  # noqa: SIM905
+FlowsOf: TypeAlias = Callable[[Situation, Row], Iterator[tuple[str, float]]]
 _EXITS = ("death", "lapse", "paid_up", "surrender", "maturity", "capital_option")
 
 
@@ -42,8 +46,11 @@ def value_today(it: Situation) -> Value:
     return _value(it.valued_on, None if it.has_ended else present)
 
 
-def account(it: Situation) -> Account | None:
-    """An ended contract's account is its last policy year. There is none in the first month."""
+def account(it: Situation, flows_of: FlowsOf | None = None) -> Account | None:
+    """An ended contract's account is its last policy year. There is none in the first month.
+
+    Another line may say which of the lines a ledger part gives.
+    """
     course, today = it.projected[Fate.CONTINUED], it.valued_on
     since = year_after(today, -1)
     if it.has_ended:
@@ -60,7 +67,7 @@ def account(it: Situation) -> Account | None:
     missed = missed_between(it, first, today)
     flows = [("premiums", -missed), ("missed_premiums", missed)]
     for part in parts:
-        flows += [*_of_part(it, part), *_benefits(part, entries)]
+        flows += [*(flows_of or _of_part)(it, part), *_benefits(part, entries)]
     for entry in entries:
         flows += _of_entry(entry)
     for name, amount in flows:
@@ -68,6 +75,32 @@ def account(it: Situation) -> Account | None:
     lines = {name: cents(amount) for name, amount in sums.items()}
     lines["rounding"] = cents(closing.total - opening.total - sum(lines.values()))
     return Account(opening, {name: amount for name, amount in lines.items() if amount}, closing)
+
+
+def account_title(it: Situation, account: Account | None, say: Wording) -> str:
+    if account is None:
+        return say("account.title_value")
+    first, last = account.opening.date, account.closing.date
+    is_policy_year = it.is_anniversary(first) and last == year_after(first)
+    if is_policy_year:
+        return it.tense(say, last)("account.title", day=last)
+    return say("account.title_since", day=first)
+
+
+def account_table(
+    it: Situation, account: Account | None, closing: Value, say: Wording, variant: str = ""
+) -> Block:
+    def line(name: str, amount: float) -> tuple[str, float]:
+        day = it.last_instalment_day if name == "premiums" else it.entries[-1].effective
+        told = it.tense(say, day)
+        return told(told.variant(f"account.{name}", [variant, "credit" * (amount > 0)])), amount
+
+    values = [account.opening, closing] if account else [closing]
+    rows = [
+        (say(say.variant("account.value", [variant]), day=own.date), own.total) for own in values
+    ]
+    rows[1:1] = [line(*each) for each in account.lines.items()] if account else []
+    return table(say, [], rows, strong_rows=(0, -1))
 
 
 def allotted_surplus(part: Row) -> float:

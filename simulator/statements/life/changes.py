@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from datetime import date
 
 from ....contracts.life.tariff import Dynamic, LifeTariff
+from ....contracts.unit_linked.holdings import weights_in
 from ....events.plan import Tariff
 from ..contract_on_day import Row, Situation, cents, has_single_premium, year_after
 from ..document import Block, section, table
 from ..sentences import Wording
 
+_TOLD_IN_ONE_SENTENCE = ("missed_premium", "arrears_payment", "rescission", "switch")
 _SURCHARGES = ("surcharge_of_sum", "surcharge_of_premium")
 
 
@@ -50,8 +52,11 @@ def _sentences(it: Situation, say: Wording, earlier: list[Row], entry: Row) -> I
         paid_in=entry.paid_in,
         paid_out=entry.paid_out,
         arrears=abs(entry.arrears),
+        value=cents(entry.reserve_before),
+        annuity=cents(entry.sum_insured_after),
+        funds=entry.kind == "switch" and _funds(it.agreed("funds", [*earlier, entry]), say),
     )
-    if entry.kind in ("missed_premium", "arrears_payment", "rescission"):
+    if entry.kind in _TOLD_IN_ONE_SENTENCE or entry.note == "annuity_start":
         return
     if entry.status == "claim":
         yield say(
@@ -63,6 +68,12 @@ def _sentences(it: Situation, say: Wording, earlier: list[Row], entry: Row) -> I
             yield from _payment_terms(it, say, earlier, [*earlier, entry])
         yield from _amounts(it, say, earlier, entry)
     yield from _money(say, entry)
+
+
+def _funds(text: str, say: Wording) -> str:
+    weights = weights_in(text)
+    shares = (say.percent(weight / sum(weights.values())) for weight in weights.values())
+    return say.listed([f"{share} {name}" for share, name in zip(shares, weights, strict=True)])
 
 
 def _event_key(it: Situation, say: Wording, entry: Row) -> str:
@@ -106,10 +117,10 @@ def _amounts(it: Situation, say: Wording, earlier: list[Row], entry: Row) -> Ite
     former = earlier[-1]
     before, after = cents(entry.sum_insured_before), cents(entry.sum_insured_after)
     subject = say(f"changes.{_benefit_name(it.tariff_named(entry.tariff))}")
-    if (it.product(entry) == "annuity") == (it.product(former) == "annuity"):
-        yield _moved(say, subject, before, after)
-    else:
+    if (it.product(entry) == "annuity") != (it.product(former) == "annuity"):
         yield say("changes.replaces", subject=subject, before=before, after=after)
+    elif before or after:
+        yield _moved(say, subject, before, after)
     had, frequency = (int(it.agreed("frequency", rows)) for rows in (earlier, [*earlier, entry]))
     # A single premium has been paid once and for all, so no event moves it.
     before = 0.0 if has_single_premium(former) else cents(entry.premium_due_before / frequency)

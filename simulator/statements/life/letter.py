@@ -6,9 +6,10 @@ from datetime import date
 
 from ....contracts.months import YEAR
 from ..address import printable, text_in
-from ..contract_on_day import Situation, cents, year_after
+from ..contract_on_day import Situation, cents
 from ..document import Block, Body, note, pending_sentences, picture, section, table
 from ..sentences import Wording
+from .account import account_table, account_title
 from .annuity import annuity_sentences, annuity_start
 from .benefits import Benefit
 from .changes import changes_section, dynamic_rate
@@ -27,7 +28,7 @@ def body(it: Situation, say: Wording) -> Body:
         section("annuity", say("annuity.title"), *annuity_sentences(it, figures.annuity, say)),
         section("benefits", say("benefits.title"), *_benefits(it, figures, say)),
         section("premiums", say("premiums.title"), " ".join(_premiums(it, figures, say))),
-        section("account", _account_title(it, figures, say), *_account(it, figures, say)),
+        section("account", account_title(it, figures.account, say), *_account(it, figures, say)),
         changes_section(it, say),
         section("chart", say("chart.life"), chart and picture(say, chart)),
         section("guaranteed_values", say("values.title"), *_values(it, figures, say)),
@@ -167,27 +168,11 @@ def _premiums(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[str
         yield say("premiums.arrears", amount=figures.arrears)
 
 
-def _account_title(it: Situation, figures: LifeFigures, say: Wording) -> str:
-    if (account := figures.account) is None:
-        return say("account.title_value")
-    first, last = account.opening.date, account.closing.date
-    is_policy_year = it.is_anniversary(first) and last == year_after(first)
-    if is_policy_year:
-        return it.tense(say, last)("account.title", day=last)
-    return say("account.title_since", day=first)
-
-
 def _account(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[Block]:
     account, closing = figures.account, figures.value
-    rows = [(say("account.value", day=closing.date), closing.total)]
-    if account:
-        rows[:0] = [
-            (say("account.value", day=account.opening.date), account.opening.total),
-            *((_line(it, name, amount, say), amount) for name, amount in account.lines.items()),
-        ]
-    elif it.has_ended or not it.taken_over_on:
+    if account is None and (it.has_ended or not it.taken_over_on):
         return
-    yield table(say, [], rows, strong_rows=(0, -1))
+    yield account_table(it, account, closing, say)
     sentences = []
     if closing.surplus:
         accruing = "" if it.is_anniversary(closing.date) else "_accruing"
@@ -204,11 +189,6 @@ def _account(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[Bloc
         sentences.append(say("account.not_owed"))
     if sentences:
         yield note(" ".join(sentences))
-
-
-def _line(it: Situation, name: str, amount: float, say: Wording) -> str:
-    say = it.tense(say, it.last_instalment_day if name == "premiums" else it.entries[-1].effective)
-    return say(say.variant(f"account.{name}", ["credit" * (amount > 0)]))
 
 
 def _values(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[Block | str]:

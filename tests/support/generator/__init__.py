@@ -2,12 +2,20 @@
 
 from itertools import cycle, islice
 
-from support.generator import assumptions, disability, health, health_transactions, life, tables
+from support.generator import (
+    assumptions,
+    disability,
+    health,
+    health_transactions,
+    life,
+    tables,
+    unit_linked,
+)
 from support.generator.book import Book
 from support.generator.dice import Calendar, Dice
 from zillmer.simulator import check
 
-LINES = {"life": life, "health": health, "disability": disability}
+LINES = {"life": life, "health": health, "disability": disability, "unit_linked": unit_linked}
 _LIFE_TARIFFS, _LIFE_CONTRACTS, _PERSONS = 3, 8, 3
 
 
@@ -34,6 +42,7 @@ def draw(seed):
         book.events += LINES[book.tariff(row["tariff"])["line"]].events(dice, calendar, row, book)
     health_transactions.add_to(dice, calendar, book)
     disability.add_to(seed, book)
+    unit_linked.add_to(seed, book)
     return book.but(inline=dice.chance(0.15))
 
 

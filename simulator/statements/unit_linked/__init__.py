@@ -1,0 +1,1 @@
+"""The letters of unit-linked contracts."""

@@ -1,0 +1,155 @@
+"""Every figure of a unit-linked statement, rounded to cents. None of the values is guaranteed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from ....contracts.months import month_of
+from ....contracts.unit_linked.holdings import units_in, weights_in
+from ....contracts.unit_linked.tariff import UnitLinkedTariff
+from ..contract_on_day import Fate, Row, Situation, cents, given, year_after
+from ..life.account import Account, Value, account, value_today
+from ..life.benefits import Surrender, surrender
+from ..life.premiums import paid_in_history
+from .outlook import Outlook, Prospects
+
+_LINES = {
+    "acquisition_costs": "acquisition_cost",
+    "collection_costs": "collection_cost",
+    "fund_charge": "fund_charge",
+    "unit_cost": "unit_cost",
+    "risk_premium": "risk_premium",
+}
+
+
+@dataclass(frozen=True)
+class Payment:
+    date: date
+    form: str
+    total: float
+    is_assumed: bool  # the prices of that day are not yet known
+
+
+@dataclass(frozen=True)
+class Held:
+    units: float
+    price: float
+    value: float
+    listed_on: date | None  # None: the price is assumed
+
+
+@dataclass(frozen=True)
+class FundFigures:
+    value: float
+    is_assumed: bool  # it rests on a price that is not listed
+    holdings: dict[str, Held]
+    annuity_factor: float | None
+    outlook: list[Outlook]
+
+
+@dataclass(frozen=True)
+class UnitLinkedFigures:
+    product: str
+    start: date
+    taken_over_on: date | None
+    term_end: date
+    premium_end: date | None
+    sum_insured: float
+    frequency: int
+    instalment: float
+    premiums_paid: float | None  # None: those before the takeover are unknown
+    premiums_paid_since_takeover: float | None
+    paid_in: float  # top-ups
+    exit_date: date
+    value: Value
+    benefits: dict[str, Payment | None]
+    surrender: Surrender | None
+    account: Account | None
+    fund: FundFigures
+
+
+def tariff_of(it: Situation) -> UnitLinkedTariff:
+    tariff = it.tariff_named(it.entries[0].tariff)
+    assert isinstance(tariff, UnitLinkedTariff)
+    return tariff
+
+
+def premiums_paid(it: Situation) -> tuple[float | None, float | None]:
+    """In all, and since the takeover."""
+    paid = paid_in_history(it)
+    before = given(it.contract, "premiums_received", None) if it.taken_over_on else 0.0
+    return None if before is None else cents(before + paid), paid if it.taken_over_on else None
+
+
+def top_ups(it: Situation) -> float:
+    return cents(sum(entry.paid_in for entry in it.entries))
+
+
+def rests_on_assumptions(it: Situation, day: date) -> bool:
+    """Whether the value of that day needs a price that the letter cannot know."""
+    tariff, known_by = tariff_of(it), max(it.dated, it.valued_on)
+    names = [*weights_in(it.contract.funds)]
+    names += units_in(units) if (units := given(it.contract, "fund_units", "")) else ()
+    spans = []  # the funds, with the last day on which they were held
+    for place, entry in enumerate(it.entries):
+        if entry.kind == "switch":
+            spans.append((names, entry.effective))
+            names = [*weights_in(it.agreed("funds", it.entries[: place + 1]))]
+    days = [
+        tariff.day_listed(name, month_of(last))
+        for held, last in (*spans, (names, day))
+        for name in held
+    ]
+    return day > it.contract.start and any(not own or own > known_by for own in days)
+
+
+def unit_linked_figures(it: Situation) -> UnitLinkedFigures:
+    part, latest, value = it.present, it.entries[-1], value_today(it)
+    term_end, premium_end = (
+        it.as_agreed(year_after(it.contract.start, int(years)))
+        for years in (latest.term, latest.premium_term)
+    )
+    held, outlook = Prospects([], []) if it.has_ended else it.course.prospects("unit_linked")
+    holdings = {
+        own.fund: Held(own.units, own.price, cents(own.units * own.price), own.listed_on)
+        for own in held
+    }
+    paid, since = premiums_paid(it)
+    return UnitLinkedFigures(
+        product=it.product(),
+        start=it.start,
+        taken_over_on=it.taken_over_on,
+        term_end=term_end,
+        premium_end=premium_end if it.status == "paying" else None,
+        sum_insured=cents(part.sum_insured) if part else 0.0,
+        frequency=it.frequency,
+        instalment=cents(part.instalment) if part and it.status == "paying" else 0.0,
+        premiums_paid=paid,
+        premiums_paid_since_takeover=since,
+        paid_in=top_ups(it),
+        exit_date=it.exit_day,
+        value=value,
+        benefits={fate.name.lower(): _payment(it, fate) for fate in (Fate.DEATH, Fate.SURRENDER)},
+        surrender=None if _payment(it, Fate.SURRENDER) is None else surrender(it),
+        account=account(it, _flows_of),
+        fund=FundFigures(
+            value=value.total,
+            is_assumed=rests_on_assumptions(it, it.valued_on),
+            holdings=holdings,
+            annuity_factor=given(it.contract, "annuity_factor", None) or None,
+            outlook=outlook,
+        ),
+    )
+
+
+def _payment(it: Situation, fate: Fate) -> Payment | None:
+    if it.has_ended or (entry := it.guaranteed[fate].tried) is None:
+        return None
+    is_assumed = rests_on_assumptions(it, entry.effective)
+    return Payment(entry.effective, "payment", entry.paid_out, is_assumed)
+
+
+def _flows_of(it: Situation, part: Row) -> Iterator[tuple[str, float]]:
+    yield "premiums", part.premium_due
+    yield from ((line, -getattr(part, column)) for line, column in _LINES.items())
+    yield "price_gain", part.interest
