@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from ..faults import Fault, InputError
 from ..months import first_day
 from .tariff import Fund, month_served
 
@@ -11,10 +12,6 @@ NAME = re.compile(r"[^\s=;,%]+")
 _PART = re.compile(
     rf"({NAME.pattern})(?:\s*=\s*(\d+(?:[.,]\d+)?(?:[eE]-\d+)?)\s*%?)?(?:\s*[;,]\s+|;|\s+|$)"
 )
-
-
-class MiswrittenError(ValueError):
-    """Its arguments are a problem and its remedy."""
 
 
 def parsed(text: str, example: str, alone: float | None = None) -> dict[str, float]:
@@ -27,12 +24,14 @@ def parsed(text: str, example: str, alone: float | None = None) -> dict[str, flo
         elif part and alone is not None and part[1] == text:
             number = alone
         else:
-            raise MiswrittenError(
-                "This must name funds, each with its number",
-                f"Write it like {example}, without a thousands separator",
+            raise InputError(
+                Fault(
+                    "This must name funds, each with its number",
+                    f"Write it like {example}, without a thousands separator",
+                )
             )
         if part[1] in numbers:
-            raise MiswrittenError(f"The fund {part[1]} is named twice", "Name it once")
+            raise InputError(Fault(f"The fund {part[1]} is named twice", "Name it once"))
         numbers[part[1]], position = number, part.end()
     return numbers
 
@@ -40,7 +39,7 @@ def parsed(text: str, example: str, alone: float | None = None) -> dict[str, flo
 def weights_in(text: str) -> dict[str, float]:
     weights = parsed(text, "WORLD=70 BONDS=30", alone=100.0)
     if not any(weights.values()):
-        raise MiswrittenError("All weights are 0", "Give at least one fund a weight")
+        raise InputError(Fault("All weights are 0", "Give at least one fund a weight"))
     return {name: weight for name, weight in weights.items() if weight}
 
 
@@ -59,7 +58,7 @@ def check_names(names: Iterable[str], funds: dict[str, Fund]) -> None:
         remedy = f"Add a table [funds.{name}] to the scenario, or correct the name"
         for nearest in alike or get_close_matches(name, funds, n=1):
             remedy = f'Did you mean "{nearest}"?'
-        raise MiswrittenError(f"There is no fund {name}", remedy)
+        raise InputError(Fault(f"There is no fund {name}", remedy))
 
 
 def first_month(fund: Fund) -> int:

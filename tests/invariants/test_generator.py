@@ -17,7 +17,7 @@ EXEMPT = {
         FileSettings.* ListingModel.* CurveModel.* BySex.* TrendModel.age AgeShiftModel.birth_year
         MortalityModel.age MortalityModel.sex _Columns.age _Columns.q _Columns.w _Columns.l
         _Columns.K _Columns.k _Columns.insured _Columns.maternity ExitRatesModel.duration
-        ExitRatesModel.rate
+        ExitRatesModel.rate PricesModel.date PricesModel.price
     """,
     "the invariants choose it": "RunModel.mode RunModel.paths RunModel.history RunModel.known_at",
     "a stock writes it, and the handover reads it": " ".join(

@@ -120,7 +120,8 @@ def _find_bases(policies: Policies, objections: Objections) -> None:
             found[place] = any(getattr(it, quality) for it in (tariff.mortality, expected) if it)
         return found[policies.tariff_of]
 
-    problem, remedy = "The tariff's mortality depends on the sex", "Give m or f"
+    problem = "The tariff's mortality differs by sex"
+    remedy = "Give m or f, or make the table unisex with share_of_men"
     objections.add(any_table("needs_sex") & (sexes == UNSTATED).to_numpy(), "sex", problem, remedy)
     lives = (
         sexes.to_numpy(),

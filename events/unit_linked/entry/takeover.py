@@ -3,10 +3,11 @@
 import numpy as np
 
 from ....contracts.arrays import Floats, Ints
+from ....contracts.faults import Fault, InputError
 from ....contracts.law.life import FLOOR_YEARS
 from ....contracts.months import YEAR
 from ....contracts.objections import Objection, Objections
-from ....contracts.unit_linked.holdings import MiswrittenError, first_month, lacks_price, units_in
+from ....contracts.unit_linked.holdings import first_month, lacks_price, units_in
 from ....contracts.unit_linked.line import ACQUISITION_DUE
 from ...inputs import stated
 from ...records import Kind
@@ -47,11 +48,14 @@ def lay_out_units(policies: Policies, objections: Objections) -> None:
                 if (series := market.series(tariff, name)) not in firsts:
                     firsts[series] = first_month(market.funds[series])
                 if month < firsts[series]:
-                    raise MiswrittenError(lacks_price(market.funds[series], month), EARLIER_PRICES)
+                    raise InputError(
+                        Fault(lacks_price(market.funds[series], month), EARLIER_PRICES)
+                    )
                 held += [] if series in held else [series]
                 found.append((row, held.index(series), series, units))
-        except MiswrittenError as error:
-            objections.raised.append(Objection(row, "fund_units", *error.args))
+        except InputError as error:
+            (fault,) = error.faults
+            objections.raised.append(Objection(row, "fund_units", fault.problem, fault.remedy))
             objections.accepted[row] = False
         counts[at] = len(held)
     if found:

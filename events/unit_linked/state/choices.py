@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ....contracts.arrays import Ints, Mask, Numbers
+from ....contracts.faults import InputError
 from ....contracts.objections import Objections
-from ....contracts.unit_linked.holdings import MiswrittenError, first_month, lacks_price
+from ....contracts.unit_linked.holdings import first_month, lacks_price
 from .policies import Policies
 
 UNEVEN_WEIGHTS = (
@@ -33,8 +34,9 @@ def choices_for(
                 choice = market.choices[choices[place]]
                 firsts[place] = first_month(market.youngest(choice.series))
                 is_uneven[place] = not choice.is_whole
-        except MiswrittenError as error:
-            objections.add(which == place, "funds", *error.args)
+        except InputError as error:
+            (fault,) = error.faults
+            objections.add(which == place, "funds", fault.problem, fault.remedy)
 
     def too_early(at: int) -> str:
         fund = market.youngest(market.choices[choices[which[at]]].series)
