@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..contracts.arrays import Ints
 from ..contracts.lines import COLUMNS
-from .inputs import rows_at
+from .inputs import CONTRACT_COLUMNS, rows_at
 
 # What the entry that joins the two lines says of the first, and what is paid on its day
 OF_THE_ENTRY = ("reserve_before", "sum_insured_before", "first_instalment")
@@ -21,7 +21,12 @@ OWN_COLUMNS = (*OF_THE_ENTRY, "is_pool")
 
 def successors_of(contracts: pd.DataFrame, rows: Ints, **state: Any) -> pd.DataFrame:
     """These rows of a cohort as annuities in payment. `state` includes the OWN_COLUMNS."""
-    outdated = [*COLUMNS.of_portfolio, "reserve", "reserve_date", *state]
+    outdated = [
+        *(set(COLUMNS.of_portfolio) - set(CONTRACT_COLUMNS)),
+        "reserve",
+        "reserve_date",
+        *state,
+    ]
     unknown = np.full(len(rows), np.nan)
     status = pd.Categorical.from_codes(np.zeros(len(rows), np.int8), pd.Index(["in_payment"]))
     state = {"status": status, "premium": unknown, "dynamic": unknown} | state

@@ -21,6 +21,7 @@ _EVENTS_BESIDE_THE_RESERVE = ("missed_premium", "arrears_payment", "dynamic", "o
 _EVENTS_BESIDE_THE_RESERVE += ("no_claims_refund",)
 
 
+_MOST_MONTHLY_Q = 0.1 / 12  # no unit-linked contract is drawn beyond 75
 _RISKS = ("death", "disability", "recovery")
 
 
@@ -35,9 +36,12 @@ def on_own_bases(case, interest):
     for keys in (*book.tariffs.values(), *book.document["adjustments"]):
         keys |= {"interest": interest} if "interest" in keys else {}
     book.document["assumptions"] = {"discount": interest}
+    book.document["funds"] = {name: {"growth": interest} for name in book.document.get("funds", ())}
     # Each line and each month of anniversaries is carried to its end by itself, which takes time.
     begun = [it for it in book.contracts if case.begins.get(it["id"], case.day) < case.day]
-    line = case.turn("life", "disability", "health", "life", "disability")
+    line = case.turn(
+        "life", "disability", "health", "unit_linked", "life", "disability", "unit_linked"
+    )
     return book.only([it for it in begun if case.line_of(it["id"]) == line] or begun)
 
 
@@ -73,6 +77,11 @@ def assert_fair_value(case, interest):
     is_left |= years.index.isin(
         [(it.tariff, it.date.year, "lapse_surplus") for it in last.itertuples()]
     )
+    # A fund's dying have paid their last month's risk charge, which the charge does not allow for.
+    funds = result.projection[result.projection["tariff"].isin(own.book.tariffs_of("unit_linked"))]
+    second_order = funds.set_index(["tariff", "year"])["roll_risk"].abs() * _MOST_MONTHLY_Q + 1e-6
+    second_order = second_order.reindex(years.index.droplevel(-1)).to_numpy()
+    is_left |= (years.index.get_level_values(-1) == "risk_surplus") & (years.abs() <= second_order)
     assert years[~is_left & (years.abs() > 1e-6)].to_dict() == {}
     # A cap, such as that on a premium which resumes, moves money to or from the other insured.
     coming = own.journal[own.journal["effective"] > pd.Timestamp(case.day)]
@@ -98,6 +107,8 @@ def assert_fair_value(case, interest):
             allowed += interest**2 / 8 * value["benefits"]  # the tariff discounts them linearly
         if own.line_of(row["contract"]) == "disability":
             allowed += _error_of_spans(own, row, year, value, interest)
+        if own.line_of(row["contract"]) == "unit_linked":
+            allowed += _MOST_MONTHLY_Q * years["risk_premium"].abs().sum()
         allowed += borne.get(row["contract"], 0.0)
         fund = years["old_age_fund"].fillna(0.0).max()  # it lowers later premiums
         least = held + to_the_fund.get(row["contract"], 0.0)
@@ -161,7 +172,7 @@ _BY_THE_YEAR = ["premiums", "costs", "claims", "unearned_premium"]
 
 def linear(case):
     """A few contracts, without the rules that expected mode applies to a mean or to a part."""
-    book = case.book.without("person", "person_limits", "minimum_sum", "variants")
+    book = case.book.without("person", "person_limits", "minimum_sum", "variants", "volatility")
     # Frequent exits, of contracts that weigh alike, let the paths tell a small error.
     book = book.without("count", "lapse_factor", "mortality_factor")
     rates = dict.fromkeys(("lapse", "paid_up", "surrender"), 0.04) | book.document["assumptions"]
@@ -180,6 +191,7 @@ def linear(case):
         dice.sample(book.contracts_of("life"), 4)
         + dice.sample(book.contracts_of("health"), 2)
         + alone
+        + book.contracts_of("unit_linked")
     )
 
 

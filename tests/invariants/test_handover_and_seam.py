@@ -17,6 +17,7 @@ _AT_A_YEARS_END = """
     zillmer_reserve cost_reserve death_benefit arrears surplus_account bonus_sum bonus_value
     terminal_bonus old_age_fund surcharge_fund transfer_value rebate_reserve
 """.split()  # noqa: SIM905
+_AT_THE_YEARS_END = ("end_moved", "annuity_start", "fund_empty")  # notes of entries
 # A letter claims nothing about the time before a takeover.
 _OF_THE_PAST = (
     "taken_over_on",
@@ -129,7 +130,7 @@ def test_the_stock_of_a_closing_goes_on_as_the_unbroken_run(case):
     taken = case.other("after closing", book)
 
     def after(rows):
-        is_past = rows["kind"].isin(BEFORE_THE_CLOSING) | (rows["note"] == "end_moved")
+        is_past = rows["kind"].isin(BEFORE_THE_CLOSING) | rows["note"].isin(_AT_THE_YEARS_END)
         is_past |= (rows["kind"] == "arrears_payment") & (rows["paid_in"] == 0)  # a set-off
         is_past &= rows["effective"] == pd.Timestamp(day)
         return rows[(rows["effective"] >= pd.Timestamp(day)) & ~is_past]

@@ -14,6 +14,7 @@ from support.pages import figure, headlines
 from support.served import served
 from zillmer import simulator
 from zillmer.contracts import InputError
+from zillmer.contracts.unit_linked.holdings import units_in
 
 A_CENT = 0.0101  # between figures that are rounded apart
 
@@ -76,6 +77,16 @@ def test_a_letter_has_the_figures_of_the_stock(case):
                 )
             if (cash := figures["benefits"]["surrender"]) and cash["date"] == str(case.day):
                 shown, listed = [*shown, cash["agreed"]], [*listed, row["surrender_value"]]
+        elif "fund" in figures:
+            held = units_in(row["fund_units"])
+            shown = [figures["fund"]["value"], figures["sum_insured"]]
+            shown += [figures["fund"]["holdings"][name]["units"] for name in held]
+            listed = [row["reserve"], row["sum_insured"], *held.values()]
+            if "premiums_received" in row and case.today < case.day:
+                shown.append(figures["premiums_paid"])
+                listed.append(row["premiums_received"])
+            if (cash := figures["benefits"]["surrender"]) and cash["date"] == str(case.day):
+                shown, listed = [*shown, cash["total"]], [*listed, row["surrender_value"]]
         elif letter["line"] == "health":
             shown = [
                 figures["ageing_reserve"],
@@ -120,7 +131,9 @@ def test_a_letter_adds_up(case):
     told = known.book.but(events=[it for it in known.book.events if it not in unknown])
     told = known.other("told", told) if unknown else known
     for letter in letters.values():
-        if known.line_of(letter["contract"]) == "life":
+        if "fund" in letter["figures"]:
+            assert_account_adds_up(letter)
+        elif known.line_of(letter["contract"]) in ("life", "unit_linked"):
             assert_life_letter_adds_up(known, letter)
         elif (
             letter["line"] == "health" and letter["status"] != "ended"
@@ -130,22 +143,28 @@ def test_a_letter_adds_up(case):
         assert_announcement_holds(case)
 
 
+def assert_account_adds_up(letter):
+    if not letter["figures"]["account"]:
+        return
+    (section,) = (
+        it
+        for it in letter["sections"]
+        if it["key"].split("_")[0] == "account"
+        and it.get("contract", letter["contract"]) == letter["contract"]
+    )
+    printed = [amount for _, amount in section["blocks"][0]["rows"]]
+    *lines, closing = (int(re.sub(r"[^\d-]", "", it.replace("−", "-"))) for it in printed)
+    assert sum(lines) == closing, letter["contract"]
+    assert abs(letter["figures"]["account"]["lines"].get("rounding", 0)) <= 0.04, letter["contract"]
+
+
 def assert_life_letter_adds_up(case, letter):
     figures, keys = letter["figures"], case.book.tariff(letter["tariff"])
     for benefit in filter(None, figures["benefits"].values()):
         parts = [benefit[it] for it in ("agreed", "allotted_surplus", "not_guaranteed")]
         assert min(parts) >= 0 and sum(parts) == pytest.approx(benefit["total"]), letter["contract"]
     if figures["account"]:
-        (section,) = (
-            it
-            for it in letter["sections"]
-            if it["key"].split("_")[0] == "account"
-            and it.get("contract", letter["contract"]) == letter["contract"]
-        )
-        printed = [amount for _, amount in section["blocks"][0]["rows"]]
-        *lines, closing = (int(re.sub(r"[^\d-]", "", it.replace("−", "-"))) for it in printed)
-        assert sum(lines) == closing, letter["contract"]
-        assert abs(figures["account"]["lines"].get("rounding", 0)) <= 0.04, letter["contract"]
+        assert_account_adds_up(letter)
         if not any(
             "sum_rebate" in it or "rebate_of_premium" in it for it in case.book.tariffs.values()
         ):

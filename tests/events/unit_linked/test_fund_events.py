@@ -145,7 +145,8 @@ def test_update_books_new_prices_and_guards_the_listed_ones(tmp_path):
 
 def test_prices_are_read_as_german_excel_saves_them(tmp_path):
     written = book(SHORT, funds=TWO_FUNDS).write(tmp_path)
-    rows = "Datum;Rücknahmepreis\r\n31.01.2025;1.100,50 €\r\n15.01.2025;7,00 €\r\n30.12.2024;1.000,00 €\r\n"
+    rows = "Datum;Rücknahmepreis\r\n31.01.2025;1.100,50 €\r\n"
+    rows += "15.01.2025;7,00 €\r\n30.12.2024;1.000,00 €\r\n"
     (tmp_path / "world.csv").write_bytes(rows.encode("cp1252"))
     quoted = simulator.quote(
         written, "FRV", 37, term=6, premium=2400, frequency=12, start="2025-01-01", funds="WORLD"
