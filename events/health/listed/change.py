@@ -51,7 +51,7 @@ def _price_units(c: Rows, months: Floats, books: Books) -> None:
 def _objections(c: Rows, requests: Records) -> Objections:
     objections, has_units = Objections(len(c)), ~np.isnan(requests["units"])
     objections.add(
-        np.isnan([requests[name] for name in CHANGEABLE]).all(axis=0),
+        np.logical_and.reduce([np.isnan(requests[name]) for name in CHANGEABLE]),
         "kind",
         "This changes nothing",
         "Give units, surcharge_of_premium, surcharge_amount or cap_share",

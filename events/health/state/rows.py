@@ -157,11 +157,11 @@ class Rows:
         return self.table // len(SEXES)
 
     @property
-    def dormant(self) -> Numbers:
+    def dormant(self) -> Mask:
         return (self.saving > Saving.OPTIONS.value) & ~self.suspended
 
     @property
-    def suspended(self) -> Numbers:
+    def suspended(self) -> Mask:
         return self.raw("saving") == Saving.SUSPENDED.value
 
     @property
