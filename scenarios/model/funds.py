@@ -82,5 +82,7 @@ def _read_prices(model: PricesModel, key: str, files: Files) -> dict[date, float
             own.add(Fault(problem, remedy, file, row, headers["date"], str(day.date())))
     own.raise_faults()
     for warning in own.warnings:
-        files.findings.warn(warning)
+        # Where the column is named, the others are those of other funds.
+        if not model.price or warning.field in ("", *headers.values()):
+            files.findings.warn(warning)
     return {day: price for day, (_, price) in listed.items()}

@@ -148,6 +148,13 @@ def assert_all_money_goes_out_or_is_surplus(case, mode):
     book = whole_lives(case)
     if mode != "scripted":  # only a journal names what a misstated age leaves to the collective
         book.events = [it for it in book.events if "birth_date" not in it or "method" in it]
+        book = book.without("payout_tariff", "annuity_factor")  # or a fund's annuity
+        funds = {it["id"] for it in book.contracts_of("unit_linked")}
+        book.events = [
+            it
+            for it in book.events
+            if it["kind"] != "capital_option" or it["contract"] not in funds
+        ]
     whole = case.other("whole lives", book)
     whole.store = str(whole.folder / "history.db")
     years = (whole.result if mode == "scripted" else whole.run(mode, db=whole.store)).projection
@@ -173,7 +180,8 @@ def assert_life_leaves_nothing(case, book, totals):
     # A contract that gives both sum and premium brings the reserve with it that they need.
     # A rescission takes that back, and a misstated age moves the reserve without a payment.
     counts = {it["id"]: it.get("count", 1) for it in _of_life(book)}
-    issues = case.journal[case.journal["kind"].isin(["issue", "rescission", "change"])]
+    brings = case.journal["kind"].isin(["issue", "rescission", "change"])
+    issues = case.journal[brings | (case.journal["note"] == "annuity_start")]
     brought = (issues["collective"] * issues["contract"].map(counts)).sum()
     assert totals["left"].sum() + brought == pytest.approx(0, abs=CENTS_OF_ALL_PAYMENTS)
     # An annuity's account becomes a bonus, whose own interest is in no column.

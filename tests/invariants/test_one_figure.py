@@ -330,6 +330,8 @@ def _quoted(case, letter, dice):
         if line == "life"
         else dice.one("tariff_change", "change" if line == "disability" else "tariff_change")
     )
+    if line == "unit_linked":
+        kind = dice.one("change", "top_up", "withdrawal", "switch")
     asked = LINES[line].details(dice, kind, row, case.book)
     asked = {key: value for key, value in asked.items() if key not in ("method", "shift")}
     try:
