@@ -6,6 +6,7 @@ from .words import Words
 WORDS = {
     "reserve": ("Fund value", "Fondsguthaben"),
     "interest": ("Gains in prices", "Kursgewinne"),
+    "acquisition_costs": ("Charged at the start", "Bei Beginn entnommen"),
     "running_costs": (
         "Acquisition, collection and running costs",
         "Abschluss-, Inkasso- und Verwaltungskosten",
