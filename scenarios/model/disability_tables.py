@@ -83,6 +83,12 @@ def _read(reference: FileReference, key: str, files: Files) -> DisabilityTable:
     recovery, death = (
         tuple(map(tuple, table[_claim_years(table, name)].to_numpy().tolist())) for name in _ENDS
     )
+    if 1 != len(recovery[0]) != len(death[0]) != 1:
+        problem = (
+            f"Recoveries are given for {len(recovery[0])} claim years,"
+            f" but deaths for {len(death[0])}"
+        )
+        files.warn(key, problem, "Check that no column is missing; the last of each holds on")
     incidence = tuple(table["incidence"].tolist())
     return DisabilityTable(int(table["age"].iloc[0]), incidence, recovery, death)
 

@@ -70,6 +70,13 @@ def with_sound_riders(contracts: pd.DataFrame, books: Books) -> pd.DataFrame:
         )
     books.refuse_contracts(riders["number"].to_numpy(), objections)
     terms[rows[~objections.accepted]] = 0.0
+    sharing = pd.Series(places).duplicated(keep=False).to_numpy() & objections.accepted
+    books.warn(
+        "The host has several riders, and each insures its whole premium",
+        "Keep one at a time, and leave rider_of empty for the others",
+        riders["number"].to_numpy()[sharing],
+        "rider_of",
+    )
     return contracts.assign(term=terms)
 
 

@@ -99,6 +99,11 @@ def test_a_rider_follows_its_host(tmp_path):
     assert (letter["monthly_annuity"], letter["waived_premium"]) == (1000, round(waived.iloc[1], 2))
 
 
+def test_two_riders_of_one_host_are_warned_of(tmp_path):
+    result = Book(tmp_path, HOST, RIDER, RIDER | {"id": "B"}, tariffs=KLV).run()
+    assert any("several riders" in it for it in result.info.warnings)
+
+
 def test_a_waiver_alone_ends_with_its_hosts_premiums_and_pays_its_value(tmp_path):
     rows = HOST, RIDER | {"sum_insured": 0}
     book = Book(tmp_path, *rows, events=[("H", "2032-01-01", "paid_up")], tariffs=KLV).stored()
