@@ -67,7 +67,8 @@ class Bases:
         covers, basis, entry_age = covers[rows], basis[rows], covers["entry_age"][rows]
         single = is_single_premium(covers["premium_term"], covers["term"])
         ends = entry_age + covers["term"], entry_age + covers["premium_term"]
-        keys = (basis, covers["tariff"], *ends, benefit_end_age(covers), covers["waiting"], single)
+        keys: list[Numbers] = [basis, covers["tariff"], *ends, benefit_end_age(covers)]
+        keys += [covers["waiting"], single]
         firsts, which = _distinct(*keys)
         youngest = np.full(len(firsts), AGES)
         np.minimum.at(youngest, which, entry_age)
@@ -78,8 +79,10 @@ class Bases:
     def units(self, places: Ints, months: Numbers, durations: Numbers = -1) -> Amounts:
         """Columns of the reserves for amounts of 1. Without a duration they are the active's."""
         found = np.zeros((len(Amounts._fields), len(places)))
-        keys = [np.full(len(places), it, np.int64) for it in (places, months, durations)]
-        fill_units(self.tables, *keys, found)
+        at, month, duration = (
+            np.full(len(places), it, np.int64) for it in (places, months, durations)
+        )
+        fill_units(self.tables, at, month, duration, found)
         return Amounts._make(found)
 
     def _bases_of(self, covers: Records, objections: Objections) -> Ints:
@@ -141,7 +144,7 @@ class Bases:
         known = ~np.isnan(self._rates[:, _INCIDENCE])  # where the table of deaths has the age too
         first, last = known.argmax(axis=1)[basis], AGES - 1 - known[:, ::-1].argmax(axis=1)[basis]
         objections.add(
-            ~known.any(axis=1)[basis],
+            ~known[basis, first],
             "sex",
             "The tariff's tables have no rates for this life",
             "Correct the sex or the tariff",

@@ -1,7 +1,7 @@
 """A disability tariff: its bases and its costs. It holds its own rates and needs no file."""
 
 from dataclasses import dataclass, field, fields
-from typing import ClassVar, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -108,8 +108,13 @@ class DisabilityTariff:
     product: Literal["disability"] = "disability"
     line: Literal["disability"] = "disability"
 
-    annuity_mortality: ClassVar[None] = None
-    alpha_base: ClassVar[str] = "premium_sum"
+    @property
+    def annuity_mortality(self) -> None:
+        """The law asks for it, and for `alpha_base`."""
+
+    @property
+    def alpha_base(self) -> str:
+        return "premium_sum"
 
     def as_term_cover(self) -> LifeTariff:
         """Costs and guaranteed values follow the rules of that."""

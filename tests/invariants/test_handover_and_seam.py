@@ -199,15 +199,17 @@ def assert_two_runs_make_the_whole(case):
         it.projection.set_index(["tariff", "year"]) for it in (before, after, case.result)
     )
     ends = [name for name in whole if name.endswith("_end")]
+    unopened = [] if case.business_year else ["disabled_end"]
+    ends = [name for name in ends if name not in unopened]
     starts = [name.removesuffix("_end") + "_start" for name in ends]
-    balances = whole.columns.intersection(_BALANCES).tolist()
+    balances = whole.columns.intersection([*_BALANCES, *unopened]).tolist()
     if case.business_year:
         ends += balances[1:]
         starts += [f"opening_{name}" for name in balances[1:]]
     closed = first.xs((case.day - DAY).year, level="year")[ends].set_axis(starts, axis=1)
     opened = second.xs(case.day.year, level="year")[starts]
     assert_alike(opened, closed, "opening balances")
-    flows = whole.columns.difference([*ends, *starts, *_BALANCES])
+    flows = whole.columns.difference([*ends, *starts, *balances])
     assert_alike(first[flows].add(second[flows], fill_value=0), whole[flows], "flows")
     later = whole.query("year >= @case.day.year")
     levels = whole.columns.intersection([*ends, *balances])

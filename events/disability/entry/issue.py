@@ -82,7 +82,8 @@ def _object_to_amounts(policies: Policies, is_rider: Numbers, objections: Object
     )
     rows = np.flatnonzero(objections.accepted)
     places, which = np.unique(_first_places(policies, rows), return_inverse=True)
-    unit = price(policies.bases, places, 0, False, Past(), np.ones(len(places)), places * np.nan)
+    ones = np.ones(len(places))
+    unit = price(policies.bases, places, 0, False, Past(), ones, np.full_like(ones, np.nan))
     unpriced = np.zeros(policies.size, bool)
     unpriced[rows] = ~(unit.premium > 0)[which]
     problem = "No premium can be found: the costs take all of it, or no claim can arise"

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ....contracts.arrays import Floats, Ints
+from ....contracts.arrays import Floats, Ints, Numbers
 from ....contracts.disability.bases import benefit_end_age
 from ....contracts.disability.pricing import per_annuity
 from ....contracts.law.life import FLOOR_YEARS
@@ -113,7 +113,7 @@ def _restore(policies: Policies, rows: Ints, books: Books) -> None:
     policies.agreed["cost_credit"][rows] = given(contracts, "cost_credit", 0.0, rows)
 
 
-def _own(policies: Policies, rows: Ints, books: Books) -> tuple[Floats, Floats]:
+def _own(policies: Policies, rows: Ints, books: Books) -> tuple[Floats, Numbers]:
     """On each contract's `reserve_date`: our reserve, and what a yearly cost of 1 would add."""
     c, months = policies.rows, np.full(len(rows), books.now)
     dated = stated(policies.contracts, "reserve_date").to_numpy()[rows]

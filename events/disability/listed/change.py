@@ -68,7 +68,7 @@ def _change(policies: Policies, requests: Records, books: Books) -> None:
 
 
 def _names(requests: Records, *fields: str) -> Mask:
-    return ~np.isnan([requests[name] for name in fields]).all(axis=0)
+    return np.logical_or.reduce([~np.isnan(requests[name]) for name in fields])
 
 
 def _is_technical(requests: Records) -> Mask:

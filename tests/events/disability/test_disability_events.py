@@ -99,6 +99,19 @@ def test_a_rider_follows_its_host(tmp_path):
     assert (letter["monthly_annuity"], letter["waived_premium"]) == (1000, round(waived.iloc[1], 2))
 
 
+def test_a_rider_waives_the_premiums_of_a_unit_linked_host(tmp_path):
+    tariff = {"line": "life", "product": "unit_linked", "mortality": LIFE["mortality"]}
+    host = HOST | {"tariff": "FRV", "sum_insured": None, "premium": 2400, "funds": "WORLD"}
+    events = [("A", "2030-03-14", "disability"), ("A", "2032-06-30", "recovery")]
+    events += [("H", "2034-05-01", "surrender")]
+    tables = {"tariffs": {"FRV": tariff}, "funds": {"WORLD": {"growth": 0.03}}}
+    book = Book(tmp_path, host, RIDER | {"sum_insured": 0}, events=events, **tables).stored()
+    assert book.ledger["survival_benefit"]["A", 7] == pytest.approx(2400)
+    assert book.ledger["premium_due"]["H", 7] == pytest.approx(2400)
+    assert book.kinds("A")[-1] == book.kinds("H")[-1] == ("2034-05", "surrender")
+    assert simulator.verify(book.store).empty
+
+
 def test_two_riders_of_one_host_are_warned_of(tmp_path):
     result = Book(tmp_path, HOST, RIDER, RIDER | {"id": "B"}, tariffs=KLV).run()
     assert any("several riders" in it for it in result.info.warnings)
