@@ -27,6 +27,5 @@ def current_factors(
     return factors, offered.objections
 
 
-def monthly_annuity(value: Floats, guaranteed: Floats, current: Floats) -> Floats:
-    """By the higher of the two factors. The guaranteed one may be NaN."""
-    return round_cents(value / _PER * np.fmax(guaranteed, current))
+def monthly_annuity(value: Floats, factor: Floats) -> Floats:
+    return round_cents(value / _PER * factor)

@@ -47,9 +47,22 @@ def acquisition_costs(alpha: Floats, premium: Floats, years: Ints) -> Floats:
 
 
 @rule
-def death_benefit(terms: Record, value: float, sum_insured: float, paid: float) -> float:
+def least_death_benefit(terms: Record, sum_insured: float, paid: float) -> float:
     """`paid` is all payments in, less withdrawals."""
-    return max(terms.death_share * value, max(sum_insured, terms.refund * paid))
+    return max(sum_insured, terms.refund * paid)
+
+
+@rule
+def sum_at_risk(death_share: float, value: float, least: float) -> float:
+    """The death benefit less the value."""
+    by_share, by_least = (death_share - 1) * value, least - value
+    return by_share if by_share > by_least else by_least  # quicker than `max`, which minds NaN
+
+
+@rule
+def at_risk(terms: Record, c: Record) -> float:
+    least = least_death_benefit(terms, c.sum_insured, c.paid)
+    return sum_at_risk(terms.death_share, c.value, least)
 
 
 @rule
@@ -61,6 +74,5 @@ def deduction(terms: Record, c: Record) -> float:
         c.term - completed <= terms.free_last_years
     ):
         return 0.0
-    at_risk = death_benefit(terms, c.value, c.sum_insured, c.paid) - c.value
-    amount = terms.of_reserve[year] * c.value + terms.of_sum_at_risk[year] * at_risk + terms.fixed
-    return min(max(amount, terms.least), terms.most, c.value)
+    amount = terms.of_reserve[year] * c.value + terms.of_sum_at_risk[year] * at_risk(terms, c)
+    return min(max(amount + terms.fixed, terms.least), terms.most, c.value)

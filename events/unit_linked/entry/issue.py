@@ -178,7 +178,8 @@ def _find_annuity_factors(policies: Policies, objections: Objections) -> None:
         ),
         places[policies.tariff_of[sample]],
     )
-    policies.current_factors[rows] = factors[which]
+    guaranteed = given(policies.contracts, "annuity_factor", 0.0, rows)
+    policies.annuity_factors[rows] = np.maximum(guaranteed, factors[which])
     for at, field, problem, remedy in found.raised:
         theirs = np.isin(np.arange(policies.size), rows[which == at])
         objections.add(theirs, field, f"The payout tariff cannot take it. {problem}", remedy)

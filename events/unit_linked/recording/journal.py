@@ -20,7 +20,7 @@ class Alteration:
     def __init__(self, policies: Policies, rows: Ints) -> None:
         end_parts(policies, rows)
         self._policies, self._rows = policies, rows
-        self.before: Records = policies.rows[rows]
+        self.before: Records = policies.rows.take(rows)
         self._was_there: Mask = policies.states[rows] != State.WAITING
         self._was_paying = policies.statuses(rows) == Status.PAYING
 
@@ -51,8 +51,10 @@ class Alteration:
 
     def done(self, move: Move, roll: Total) -> None:
         """The rows leave the accounts as they were, and enter them as they are."""
-        after, stays = self._policies.rows[self._rows], self._is_in_force()
+        after, stays = self._policies.rows.take(self._rows), self._is_in_force()
         for c, sign in ((self.before, -1.0 * self._was_there), (after, 1.0 * stays)):
+            if not sign.any():
+                continue
             column = move_column(move, c["paid_up"].astype(np.int64))
             self.add(column, sign)
             self.add(column + 1, sign * c["sum_insured"])

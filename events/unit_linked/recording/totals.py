@@ -4,7 +4,7 @@ import numpy as np
 
 from ....contracts.arrays import Floats, Ints, Record
 from ....contracts.compiler.compiled import kernel, rule
-from ....contracts.unit_linked.charges import death_benefit, deduction
+from ....contracts.unit_linked.charges import at_risk, deduction
 from ...totals import Move, Total, move_column, premium_column
 from ..state.columns import Step
 from ..state.policies import Policies
@@ -49,5 +49,5 @@ def _fill_benefits(step: Step, rows: Ints, on_death: Floats, on_surrender: Float
     for index in range(len(rows)):
         c = step.rows[rows[index]]
         terms = step.terms[c.tariff]
-        on_death[index] = death_benefit(terms, c.value, c.sum_insured, c.paid)
+        on_death[index] = c.value + at_risk(terms, c)
         on_surrender[index] = c.value - deduction(terms, c)

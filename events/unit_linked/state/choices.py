@@ -21,7 +21,7 @@ def choices_for(
 ) -> tuple[Ints, Mask]:
     """Each row's choice from its month on, and whether its weights are worth a warning."""
     market, count = policies.market, len(policies.terms)
-    which, distinct = pd.factorize(texts)
+    which, distinct = pd.Series(texts).factorize()
     problem, remedy = "A unit-linked contract needs its funds", "Name one of the scenario's [funds]"
     objections.add(which < 0, "funds", problem, remedy)
     keys, which = np.unique(which * count + policies.tariff_of[rows], return_inverse=True)

@@ -34,7 +34,7 @@ ROW = np.dtype(
     align=True,
 )
 # Units are held as their value, so that a month needs only each price's growth.
-HOLDING = np.dtype([*fields("f8", "value share"), ("series", "i8")])
+HOLDING = np.dtype([*fields("f8", "value share"), ("series", "u4")], align=True)
 # Of a contract's months since its last ledger part
 FLOWS = np.dtype(
     [

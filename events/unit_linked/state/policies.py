@@ -58,7 +58,7 @@ class Policies:
         self.dynamic_rates = contracts["dynamic"].to_numpy(copy=True)  # NaN: the tariff's
         lacks_increase = (stated(contracts, "aged") == 0).to_numpy()  # as a closing's stock does
         self.increased_until = begins.to_numpy() - lacks_increase
-        self.current_factors = np.zeros(self.size)  # of the payout tariff
+        self.annuity_factors = np.zeros(self.size)  # the higher of guaranteed and current one
         self.held = np.zeros(self.size, bool)  # see `events.riders.Host`
         # What listed events have noted, by row
         self.months_of_death = np.full(len(self.rows), -1)
@@ -126,7 +126,9 @@ class Policies:
         return min(now, month_of(until) + 1) if until else now
 
     def live(self, pools_too: bool = True) -> Ints:
-        return np.flatnonzero(self.states[: None if pools_too else self.size] == State.IN_FORCE)
+        return np.flatnonzero(
+            self.states[: None if pools_too else self.size] == State.IN_FORCE.value
+        )
 
     def with_pools(self, contracts: Ints) -> Ints:
         pools = contracts + self.size if len(self.rows) > self.size else contracts[:0]

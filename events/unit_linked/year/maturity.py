@@ -9,7 +9,6 @@ from ....contracts.money import round_cents
 from ....contracts.months import YEAR, first_days
 from ....contracts.unit_linked.annuity import monthly_annuity
 from ...chance import Cause, draw
-from ...inputs import stated
 from ...records import Kind, Note
 from ...successors import successors_of
 from ...totals import Move, Total
@@ -39,9 +38,8 @@ def annuities(policies: Policies, rows: Ints, share: Floats | float = 1.0) -> Fl
     owners, least = rows % policies.size, np.full(len(policies.terms), np.inf)
     for place, tariff in payout_tariffs(policies).items():
         least[place] = tariff.minimum_sum
-    guaranteed = stated(policies.contracts, "annuity_factor").to_numpy()[owners]
     value = share * policies.rows["value"][rows]
-    yearly = YEAR * monthly_annuity(value, guaranteed, policies.current_factors[owners])
+    yearly = YEAR * monthly_annuity(value, policies.annuity_factors[owners])
     return round_cents(yearly) * (yearly >= least[policies.tariff_of[owners]])
 
 
@@ -64,6 +62,9 @@ def _take_up_rates(policies: Policies, rows: Ints) -> Floats:
 
 
 def mature(policies: Policies, rows: Ints) -> None:
+    if not payout_tariffs(policies):
+        _pay(policies, rows, np.ones(len(rows)), Kind.MATURITY, np.zeros(len(rows), int))
+        return
     paid_out, shares = is_paid_out(policies, rows), policies.capital_shares[rows % policies.size]
     # What would be left for too small an annuity is paid as well.
     shares = np.where((shares > 0) & (annuities(policies, rows, 1 - shares) == 0), 1.0, shares)

@@ -9,7 +9,7 @@ import numpy as np
 from ....contracts.arrays import Ints, Record
 from ....contracts.compiler.compiled import kernel, rule
 from ....contracts.months import YEAR
-from ....contracts.unit_linked.charges import death_benefit
+from ....contracts.unit_linked.charges import least_death_benefit, sum_at_risk
 from ...assumed import with_extra_mortality
 from ...chance import Cause, draw
 from ...records import Kind
@@ -60,40 +60,43 @@ def _live_through(step: Step, row: int, c: Record, until: int) -> int:
         due = c.month + (step.began - c.month) % period
 
     state, month, value, paid, weight = State.IN_FORCE.value, c.month, c.value, c.paid, c.weight
+    least, death_share = least_death_benefit(terms, c.sum_insured, paid), terms.death_share
+    growths, is_sole = step.growth[holdings[0].series, c.path], c.funds == 1
     kept = 1.0  # the share of the holdings that last month's charges have left
     instalments = gains = fund_charges = unit_costs = risks = 0.0  # of one contract
     payers = lives = all_gains = all_charges = all_risks = released = death_benefits = 0.0
     payers_worth = lives_worth = charges_worth = deaths_worth = 0.0
     while month < until and state == State.IN_FORCE.value:
-        invested, passed = 0.0, month - step.began
+        invested, passed = 0.0, np.uint32(month - step.began)
         if month == due:
             invested, due = c.instalment - collection - acquisition, due + period
             paid, instalments = paid + c.instalment, instalments + 1
+            least = least_death_benefit(terms, c.sum_insured, paid)
             payers, payers_worth = payers + weight, payers_worth + weight * step.discounts[passed]
 
         grown, priced = 0.0, np.uint32(month - step.first_priced)
-        if c.funds == 1:
-            grown = (value + invested) * step.growth[holdings[0].series, c.path, priced]
+        if is_sole:
+            grown = (value + invested) * growths[priced]
         else:
             for fund in range(c.funds):
-                held = holdings[fund]
-                growth = step.growth[held.series, c.path, priced]
+                held = holdings[np.uint32(fund)]
+                growth = step.growth[held.series, np.uint32(c.path), priced]
                 held.value = (held.value * kept + invested * held.share) * growth
                 grown += held.value
         gain, fund_charge = grown - value - invested, gamma * grown
-        fixed, value = unit_cost, grown - fund_charge - unit_cost
-        risk = q * (death_benefit(terms, value, c.sum_insured, paid) - value)
+        fixed, value = unit_cost, grown * (1 - gamma) - unit_cost
+        risk = q * sum_at_risk(death_share, value, least)
         if value <= risk:  # the charges take what there is
             fixed = min(unit_cost, grown - fund_charge)
             risk = value = grown - fund_charge - fixed
             state = State.EMPTY.value
         value -= risk
-        if c.funds > 1:
+        if not is_sole:
             kept = value / grown if value > 0 else 0.0
 
         gains, risks = gains + gain, risks + risk
         fund_charges, unit_costs = fund_charges + fund_charge, unit_costs + fixed
-        discount, charges = step.discounts[passed + 1], weight * (fund_charge + fixed)
+        discount, charges = step.discounts[np.uint32(passed + 1)], weight * (fund_charge + fixed)
         all_gains, all_risks = all_gains + weight * gain, all_risks + weight * risk
         all_charges, charges_worth = all_charges + charges, charges_worth + charges * discount
         lives, lives_worth = lives + weight, lives_worth + weight * discount
@@ -104,7 +107,7 @@ def _live_through(step: Step, row: int, c: Record, until: int) -> int:
             dying = with_extra_mortality(assumed_q, extra, first, month, month + 1)
         if step.expecting:
             dead = weight * dying
-            benefit = dead * death_benefit(terms, value, c.sum_insured, paid)
+            benefit = dead * (value + sum_at_risk(death_share, value, least))
             released, death_benefits = released + dead * value, death_benefits + benefit
             weight, deaths_worth = weight - dead, deaths_worth + benefit * discount
         elif len(step.keys) and draw(step.keys[row], month, Cause.DEATH.value) < dying:
@@ -112,7 +115,7 @@ def _live_through(step: Step, row: int, c: Record, until: int) -> int:
         month += 1
 
     for fund in range(c.funds):
-        holdings[fund].value = value if c.funds == 1 else holdings[fund].value * kept
+        holdings[fund].value = value if is_sole else holdings[fund].value * kept
     if row < len(step.flows):
         flows = step.flows[row]
         flows.reserve_start = flows.reserve_start if flows.months else c.value
