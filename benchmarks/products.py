@@ -39,6 +39,15 @@ product = "disability"
 interest = 0.01
 disability = {{ file = '{EXAMPLES / "invented_disability.csv"}' }}
 """,
+    "Unit-linked contracts": """
+product = "unit_linked"
+unit_cost = 36
+premium_refund = true
+
+[funds]
+SHARES.growth = 0.05
+BONDS.growth = 0.02
+""",
 }
 
 

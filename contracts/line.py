@@ -65,13 +65,12 @@ class Columns:
 
     def only(self, text: str) -> "Columns":
         """The described columns of these names, for a line in which they mean the same."""
-        return Columns(
-            **{
-                part: {name: it for name, it in described.items() if name in names(text)}
-                for part, described in vars(self).items()
-                if not isinstance(described, tuple)
-            }
-        )
+        chosen: dict[str, Any] = {
+            part: {name: it for name, it in described.items() if name in names(text)}
+            for part, described in vars(self).items()
+            if not isinstance(described, tuple)
+        }
+        return Columns(**chosen)
 
     def __or__(self, later: "Columns") -> "Columns":
         def joined(ours: Any, theirs: Any) -> Any:

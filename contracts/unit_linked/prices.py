@@ -50,4 +50,4 @@ def prices_of(
     assumed = np.where(months < last, 1.0, assumed)[:, :-1]
     level = known[:-1] * np.cumprod(np.insert(assumed, 0, 1.0, axis=1), axis=1)[:, :-1]
     growth = assumed * (known[1:] / known[:-1]) * (shocks[1:] / shocks[:-1])
-    return Prices(*(it[..., -len(span) :] for it in (level, shocks[:-1], growth)))
+    return Prices._make(it[..., -len(span) :] for it in (level, shocks[:-1], growth))

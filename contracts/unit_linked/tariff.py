@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import ClassVar, Literal
+from typing import Literal
 
 from ..bases.mortality import Mortality
 from ..life.tariff import Deduction, Dynamic
@@ -77,12 +77,24 @@ class UnitLinkedTariff:
     product: Literal["unit_linked"] = "unit_linked"
     line: Literal["unit_linked"] = "unit_linked"
 
-    # What the law asks of a life tariff
-    interest: ClassVar[float] = 0.0
-    annuity_mortality: ClassVar[None] = None
-    alpha_base: ClassVar[str] = "premium_sum"
-    five_year_floor: ClassVar[None] = None
-    guaranteed_values: ClassVar[None] = None
+    # These five are what the law asks of a life tariff.
+
+    @property
+    def interest(self) -> float:
+        return 0.0
+
+    @property
+    def alpha_base(self) -> str:
+        return "premium_sum"
+
+    @property
+    def annuity_mortality(self) -> None: ...
+
+    @property
+    def five_year_floor(self) -> None: ...
+
+    @property
+    def guaranteed_values(self) -> None: ...
 
     @property
     def named_tariffs(self) -> tuple[str, ...]:

@@ -43,7 +43,7 @@ class Successors(NamedTuple):
         keys = np.unique(lines, return_inverse=True)[1][tariffs] * YEAR + begins % YEAR
         alike = (rows[name].to_numpy() for name in ("path", "term", "entry_age", "sex"))
         order = ordered_by([keys, begins, tariffs, *alike])
-        for own in filter(len, np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)):
+        for own in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(rows) else ():
             yield str(lines[tariffs[own[0]]]), rows_at(rows, own)
 
 

@@ -108,6 +108,8 @@ def assert_same_letters(taken, case):
         account = letter["figures"].get("account")
         own = without + ("account",) * bool(account and account["opening"]["date"] < str(case.day))
         row = case.row_of(contract)
+        if case.line_of(contract) == "unit_linked" and "annuity" in letter["figures"]:
+            own += ("exit_date",)  # by the fund's notice, though the annuity cannot be cancelled
         if (
             str(row.get("in_force_on") or "") > letter["anniversary"]
             and "surplus_accrued" not in row

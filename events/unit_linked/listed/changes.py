@@ -70,7 +70,7 @@ def _switch(policies: Policies, requests: Records, books: Books) -> None:
 def _change(policies: Policies, requests: Records, books: Books) -> None:
     rows, objections, c = requests["row"], Objections(len(requests)), policies.rows
     objections.add(
-        np.isnan([requests[name] for name in _NEW_TERMS]).all(axis=0),
+        np.logical_and.reduce([np.isnan(requests[name]) for name in _NEW_TERMS]),
         "kind",
         "The change names nothing to be changed",
         "Give premium, frequency or dynamic",

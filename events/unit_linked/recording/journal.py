@@ -28,7 +28,7 @@ class Alteration:
         places = self.before["group"].astype(np.int64) * WIDTH + column
         np.add.at(self._policies.totals.reshape(-1), places, self.before["weight"] * amounts)
 
-    def add_to_premiums(self, move: Move, amounts: Floats) -> None:
+    def add_to_premiums(self, move: Move, amounts: Numbers) -> None:
         self.add(premium_column(move), amounts)
 
     def book(self, total: Total, value: Value, amounts: Floats) -> None:
