@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Mask, Numbers, Records, fields
 from ..bases.mortality import AGES
-from ..life.billing import is_single_premium
+from ..life.cover import is_single_premium
 from ..life.lives import Expectation, Person, rates_of
 from ..life.terms import terms_of
 from ..months import YEAR

@@ -10,7 +10,6 @@ from ..compiler.compiled import rule
 from ..money import round_cents
 from ..objections import Objections
 from .cover import Cover
-from .cover import is_single_premium as is_single_premium
 from .curves import LifeBases
 from .tariff import LifeTariff
 

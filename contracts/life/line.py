@@ -52,6 +52,8 @@ _CONTINUATION = {
     "premiums_assumed": "what stands in for premiums_paid where that is unknown",
     "selection_age": "the entry age on a select table, where a shifted start has moved it",
     "premium_offset": "the surplus that was taken off this policy year's premium",
+    "surplus_shift": "the allotted account less the one from which surplus accrues after a change",
+    "missed_ahead": "under anniversary timing, the year's coming instalments booked as missed",
     "aged": "0 if the figures are those before the dynamic increase of their day",
 }
 _STOCK = {

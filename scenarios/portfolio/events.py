@@ -92,10 +92,12 @@ class EventList:
         for listing, rows in self._by_listing(requests):
             rows, events = _renamed(rows, "cancellation", LINES[line].cancellation), events_of(line)
             rows = _without_fillers(rows, events.values())
-            screening = Screening(rows, listing, self._findings)
+            as_written = rows.replace({"frequency": {0.0: "single"}})
+            screening = Screening(as_written, listing, self._findings)
             rows = _without_repeated_terms(rows, events.values(), screening)
             _refuse_zeros(rows, screening)
             rows = rows.assign(share=_shares(rows, screening))
+            _refuse_withdrawn_shares(rows, events.values(), screening)
             sound = screening.sound
             for event in events.values():
                 _screen_details(rows, sound, event, screening)
@@ -166,6 +168,20 @@ def _shares(chunk: pd.DataFrame, screening: Screening) -> pd.Series:
     problem, remedy = "This and the share do not add up to 100 %", "Give only one of them"
     screening.refuse(differs, "remaining_share", problem, remedy)
     return chunk["share"].fillna(shares)
+
+
+def _refuse_withdrawn_shares(
+    requests: pd.DataFrame, events: Collection[Event], screening: Screening
+) -> None:
+    """Teilrückkauf names a withdrawal, but clerks say it of a partial surrender too."""
+    has_share = (requests["kind"] == "withdrawal") & requests["share"].notna()
+    if any(it.kind.name == "SURRENDER" and "share" in it.takes for it in events):
+        screening.refuse(
+            (has_share & ~_is_taken(requests, "share", events)).to_numpy(),
+            "kind",
+            "A withdrawal (Teilrückkauf) takes an amount, not a share",
+            "To cancel a share of the contract, use surrender (Rückkauf)",
+        )
 
 
 def _screen_details(

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 
 from ...contracts.arrays import Floats, Mask, Numbers
-from ...contracts.life.billing import is_single_premium
+from ...contracts.life.cover import is_single_premium
 from ...contracts.line import Trait
 from ...contracts.lines import COLUMNS, LINES
 from ...contracts.months import YEAR, first_day, month_of, months_of

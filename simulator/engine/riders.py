@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...contracts.arrays import Ints, Mask, Records
-from ...contracts.life.billing import is_single_premium
+from ...contracts.life.cover import is_single_premium
 from ...contracts.line import Trait
 from ...contracts.lines import LINES
 from ...contracts.months import YEAR, first_day, months_of

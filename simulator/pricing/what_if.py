@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...contracts.faults import Fault, Findings, InputError
-from ...contracts.life.billing import is_single_premium
+from ...contracts.life.cover import is_single_premium
 from ...contracts.life.methods import METHODS
 from ...contracts.line import Trait
 from ...contracts.lines import LINES, has

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import pandas as pd
 
 from ...contracts.health.tariff import HealthTariff
-from ...contracts.life.billing import is_single_premium
+from ...contracts.life.cover import is_single_premium
 from ...contracts.life.tariff import LifeTariff
 from ...contracts.line import Trait
 from ...contracts.lines import has

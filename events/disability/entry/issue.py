@@ -6,7 +6,7 @@ import pandas as pd
 from ....contracts.arrays import Floats, Ints, Numbers
 from ....contracts.disability.pricing import Past, price
 from ....contracts.law.life import FLOOR_FROM
-from ....contracts.life.billing import is_single_premium
+from ....contracts.life.cover import is_single_premium
 from ....contracts.life.terms import Floor
 from ....contracts.months import YEAR, months_of
 from ....contracts.objections import Objections

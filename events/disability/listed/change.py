@@ -4,7 +4,7 @@ import numpy as np
 
 from ....contracts.arrays import Floats, Ints, Mask, Records
 from ....contracts.disability.pricing import Price
-from ....contracts.life.billing import is_single_premium
+from ....contracts.life.cover import is_single_premium
 from ....contracts.money import round_cents
 from ....contracts.months import YEAR
 from ....contracts.objections import Objections

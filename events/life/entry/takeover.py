@@ -4,7 +4,7 @@ import numpy as np
 
 from ....contracts.arrays import Floats, Ints, Mask
 from ....contracts.compiler.compiled import kernel
-from ....contracts.life.day_values import blend, day_of, share_due, standing_on
+from ....contracts.life.day_values import blend, day_of, due_by, share_due, standing_on
 from ....contracts.life.recursion import course_of
 from ....contracts.money import round_cents
 from ....contracts.months import YEAR, months_of
@@ -45,6 +45,8 @@ def take_over(policies: Policies, rows: Ints, books: Books) -> None:
     policies.part_began[rows] = months
     step, reserve = policies.step(books, rows), np.empty(len(rows))
     _resume(policies, rows, step, books)
+    if months and books.plan.timing != "monthly":
+        _restore_missed(policies, rows, months, books)
     _fill_reserves(step, np.full(len(rows), months), reserve, years_left)
     reserve = reserve if months else c.reserve
     groups, lives = policies.groups(rows), c.weight * (status != Status.CLAIM)
@@ -85,7 +87,11 @@ def _assume_from_today(policies: Policies, rows: Ints, books: Books) -> None:
 
 def _resume(policies: Policies, rows: Ints, step: Step, books: Books) -> None:
     accrued = np.full(len(rows), given(policies.contracts, "surplus_accrued", rows, np.nan))
-    if not policies.earns_surplus(books.now):
+    if policies.earns_surplus(books.now):
+        shifts = np.full(len(rows), given(policies.contracts, "surplus_shift", rows, 0.0))
+        policies.notices.note_shifts(rows, shifts)
+        accrued += shifts
+    else:
         step = step._replace(rates=policies.rates.without_surplus)
         accrued = np.minimum(accrued, policies.rows(rows).surplus_account)
     risk_surplus = step.totals[:, Total.RISK_SURPLUS].copy()
@@ -93,6 +99,17 @@ def _resume(policies: Policies, rows: Ints, step: Step, books: Books) -> None:
     if policies.is_assuming and not books.plan.business_year:
         # The end of the broken first year leaves out the months that were survived.
         step.totals[:, Total.RISK_SURPLUS] = risk_surplus
+
+
+def _restore_missed(policies: Policies, rows: Ints, months: int, books: Books) -> None:
+    """Instalments still to come that have been booked as missed will not be received again."""
+    ahead = np.full(len(rows), given(policies.contracts, "missed_ahead", rows, 0.0))
+    rows, ahead = rows[ahead > 0], ahead[ahead > 0]
+    c = policies.rows(rows)
+    c.received -= ahead
+    missed = ahead + due_by(c.billed - c.premium_offset, c.frequency, months)
+    for row, amount in zip(rows.tolist(), missed.tolist(), strict=True):
+        policies.notices.missed[row, books.now - months] = amount
 
 
 def _restore_amounts(policies: Policies, rows: Ints, status: Ints, books: Books) -> None:

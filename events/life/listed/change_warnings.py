@@ -114,9 +114,9 @@ def _warn_of_absorbed_ages(
     asked["term"], asked["premium_term"], asked["tariff"] = np.nan, np.nan, -1
     true = with_new_terms(bases, stated, asked, objections)
     sum_insured = at_true_age(bases, stated, true).sum_insured[0]
-    remedy = 'For that, give only birth_date and keep = "premium"'
+    remedy = 'For that, give only birth_date and keep = "premium", without a method'
     if objections.accepted[0] and sum_insured > 0:
-        remedy = f'Give only birth_date and keep = "premium" for its sum of {sum_insured:,.2f}'
+        remedy = f'Only birth_date and keep = "premium", without a method, give {sum_insured:,.2f}'
     problem = (
         "The change prices a corrected entry age like new terms, "
         "but VVG § 157 keeps the premium and changes the sum in proportion"

@@ -49,6 +49,9 @@ def listing(policies: Policies, rows: Ints, extra_reserves: Floats, books: Books
     status, paid = today["status"].astype(np.int64), today["premiums_paid"]
     known = stated(policies.contracts, "in_force_on").isna()
     known = (known | stated(policies.contracts, "premiums_paid").notna()).to_numpy()[rows]
+    shifts, months = policies.notices.shifts_of(rows), policies.months(books)
+    ahead = _missed_ahead(policies, rows, months)
+    today["surplus_accrued"] -= shifts
     columns = {
         "contract": policies.numbers[rows],
         **_terms(policies, rows),
@@ -61,7 +64,9 @@ def listing(policies: Policies, rows: Ints, extra_reserves: Floats, books: Books
         "former_sum": np.where(c.paid_up, c.former_sum, np.nan),
         "premiums_paid": np.where(known, paid, np.nan),
         "premiums_assumed": np.where(known, np.nan, paid),
-        "premiums_received": premiums_received(policies, rows, policies.months(books)),
+        "premiums_received": premiums_received(policies, rows, months),
+        "surplus_shift": np.where(shifts != 0, shifts, np.nan),
+        "missed_ahead": np.where(ahead > 0, ahead, np.nan),
         "additional_reserve": extra_reserves[:, 0],
         "interest_reserve": extra_reserves[:, 1],
     }
@@ -73,15 +78,22 @@ def premiums_received(policies: Policies, rows: Ints, months: Numbers) -> Floats
 
     Instalments count one by one under both timings.
     """
-    c, began = policies.rows(rows), policies.year_began
-    if began is None:
+    c = policies.rows(rows)
+    if policies.year_began is None:
         return round_cents(c.received)
     of_year = c.billed - c.premium_offset
-    due, missed = due_by(of_year, c.frequency, months), policies.notices.missed
-    if missed and policies.plan.timing != "monthly":
-        # The year's first day has booked all that is missed, also of the instalments to come.
-        due = np.maximum(due, [missed.get((row, began), 0.0) for row in rows.tolist()])
-    return round_cents(c.received - of_year + due)
+    to_come = of_year - due_by(of_year, c.frequency, months)
+    return round_cents(c.received - to_come + _missed_ahead(policies, rows, months))
+
+
+def _missed_ahead(policies: Policies, rows: Ints, months: Numbers) -> Floats:
+    """Anniversary timing books a missed premium at once, with its instalments still to come."""
+    c, began, missed = policies.rows(rows), policies.year_began, policies.notices.missed
+    if began is None or not missed or policies.plan.timing == "monthly":
+        return np.zeros(len(rows))
+    of_year = np.array([missed.get((row, began), 0.0) for row in rows.tolist()])
+    due = due_by(c.billed - c.premium_offset, c.frequency, months)
+    return round_cents(np.maximum(0.0, of_year - due))
 
 
 def _terms(policies: Policies, rows: Ints) -> dict[str, object]:

@@ -42,12 +42,24 @@ class Notices:
         self.rescissions = blank(REQUEST, 0)  # those that are dated in time
         self.birth_dates: dict[int, np.datetime64] = {}  # as corrected
         self.missed: dict[tuple[int, int], float] = {}  # of the premium, by row and month
+        # By row: the allotted account less the one from which this year's surplus accrues
+        self.surplus_shifts: dict[int, float] = {}
         self.months_of_death: dict[int, int] = {}  # by request, under anniversary timing
         self._owed = AnnuitiesOwed(0)
 
     def waiting_for_year_end(self) -> Ints:
         rows = [requests["row"] for _, requests in self.at_year_end]
         return np.unique(np.concatenate([np.empty(0, np.int64), *rows]))
+
+    def shifts_of(self, rows: Ints) -> Floats:
+        if not self.surplus_shifts:
+            return np.zeros(len(rows))
+        return np.array([self.surplus_shifts.get(row, 0.0) for row in rows.tolist()])
+
+    def note_shifts(self, rows: Ints, shifts: Floats) -> None:
+        shifts = shifts.round(9)  # winding an account back and on again leaves noise
+        moved = shifts != self.shifts_of(rows)
+        self.surplus_shifts.update(zip(rows[moved].tolist(), shifts[moved].tolist(), strict=True))
 
     def owed_on(self, month: int) -> AnnuitiesOwed:
         if self._owed.month != month:

@@ -71,6 +71,7 @@ class Policies(PolicyRows):
     def grow_older(self) -> None:
         """Go on to the next policy year. The contracts that have matured end here."""
         self.year_began, self.calendar_year = None, self.calendar_year + 1
+        self.notices.surplus_shifts.clear()
         self._survey()
 
     # Who is in force
@@ -138,8 +139,7 @@ class Policies(PolicyRows):
         return self.rates.at_prices_of(began, self._declared_on(month))
 
     def _declared_on(self, month: int) -> Records:
-        last = self.plan.surplus_until
-        if last and month >= month_of(last) and not self.earns_surplus(month):
+        if not self.earns_surplus(month):
             return self.rates.without_surplus
         if month == self.closed_on and month % YEAR == 0:
             return self.rates.after_closing(month // YEAR)

@@ -22,6 +22,7 @@ from ....contracts.life.recursion import (
     reserve_at_end,
 )
 from ....contracts.money import round_cents
+from ....contracts.months import YEAR
 from ...books import Books
 from ...totals import Total
 from ..recording.ledger import end_parts
@@ -45,9 +46,15 @@ def broken_year(policies: Policies, rows: Ints, books: Books) -> Iterator[Floats
         yield unexpired
         return
     end_parts(policies, rows, books)
+    c, passed = policies.rows(rows), policies.months(books) / YEAR
+    allotted = c.surplus_account + policies.notices.shifts_of(rows) - passed * c.premium_offset
     _interrupt(policies.step(books, rows), unexpired)
+    held = c.surplus_account
     yield unexpired
+    # What was allotted on the anniversary falls only in step with what the event pays out.
+    allotted *= np.divide(c.surplus_account, held, out=np.ones(len(rows)), where=held != 0)
     resume(policies.step(books, rows), False, np.full(len(rows), np.nan), kept)
+    policies.notices.note_shifts(rows, allotted + passed * c.premium_offset - c.surplus_account)
     unexpired[:] = round_cents(unexpired - kept)
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ....contracts.arrays import Floats, Ints, Mask, Numbers
 from ....contracts.bases.mortality import AGES
-from ....contracts.life.billing import is_single_premium
+from ....contracts.life.cover import is_single_premium
 from ....contracts.life.curves import LifeBases
 from ....contracts.life.lives import Expectation, Person, rates_of
 from ....contracts.months import YEAR, months_of

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ....contracts.arrays import Floats, Ints, Mask, Numbers, Records
-from ....contracts.life.billing import is_single_premium
+from ....contracts.life.cover import is_single_premium
 from ....contracts.money import round_cents
 from ....contracts.months import YEAR, month_of, months_of
 from ....contracts.unit_linked.charges import terms_of

@@ -15,6 +15,7 @@ from ....events.inputs import stated
 from ..editions import named
 from ..stored import History
 from .in_force import Stock, month_valued, values_in
+from .last_days import is_settled
 
 # These must be equal, whatever the tolerance.
 _TERMS = """
@@ -22,10 +23,11 @@ _TERMS = """
     second_entry_age second_birth_date second_sex waiting_months benefit_end_age rider_of
     disabled_since
 """.split()  # noqa: SIM905
-_AMOUNTS = """
-    sum_insured premium reserve premiums_paid arrears surplus_account bonus_sum old_age_fund
+_BALANCES = """
+    reserve premiums_paid arrears surplus_account bonus_sum old_age_fund
     late_charge surcharge_amount premiums_received surplus_accrued
 """.split()  # noqa: SIM905
+_AMOUNTS = ["sum_insured", "premium", *_BALANCES]
 _COLUMNS = {
     "contract": "str",
     "row": "Int64",
@@ -55,6 +57,7 @@ def differences(
     """One row for each figure that differs, and for each contract that one of the two lacks."""
     ids, is_met = pd.Index(extract["id"]), np.zeros(len(extract), bool)
     found, compared = [pd.DataFrame(columns=list(_COLUMNS))], compared_columns(extract)
+    ending: list[str] = []
     for own in stock.pieces():
         places = ids.get_indexer(pd.Index(own["contract"]))
         lacking = {"field": "contract", "given": "missing", "own": "in force"}
@@ -62,6 +65,10 @@ def differences(
         own, places = own[places >= 0].reset_index(drop=True), places[places >= 0]
         given, is_met[places] = extract.take(places).reset_index(drop=True), True
         own = own.assign(reserve=_reserves_on_their_days(history, own, given, month_valued(day)))
+        settled = is_settled(own)
+        ending += own["contract"][settled].tolist()
+        # Ours are the benefits that the books have paid, which no other system lists as balances.
+        given.loc[settled, given.columns.intersection(_BALANCES)] = np.nan
         own = own.reindex(columns=[*_TERMS, *_AMOUNTS, "stated_start"])
         own = own.fillna({"arrears": 0.0, "late_charge": 0.0})
         if "birth_date" in compared:  # where we have none, the age that it gives is compared
@@ -73,6 +80,9 @@ def differences(
                 own[name] -= left_out
         found += _other_terms(own, given)
         found += _other_amounts(own, given, [it for it in compared if it in _AMOUNTS], tolerance)
+    if ending:
+        problem = "in the last days of the term, so only terms, sum and premium are compared"
+        findings.warn(Fault(f"{named(ending)}: {problem}"))
     extra = extract[~is_met]
     for why, passed_over in _rightly_listed(history, extra["id"], day):
         if passed_over:

@@ -5,12 +5,15 @@ from datetime import date
 
 import pandas as pd
 
-from ....contracts.months import first_day, month_of
+from ....contracts.months import YEAR, first_day, month_of, months_of
 from ....events.books import Keep
 from ....events.inputs import STOCK_VALUES, request_frame
 from ...engine.block import run_block
 from ..as_of import still_covered
 from ..stored import History
+
+# A month before the end these may lack the last instalment, so they are left empty.
+_PREMIUMS_SO_FAR = ("premiums_paid", "premiums_assumed", "premiums_received")
 
 
 def in_their_last_days(history: History, contracts: pd.DataFrame, day: date) -> pd.DataFrame | None:
@@ -36,6 +39,7 @@ def in_their_last_days(history: History, contracts: pd.DataFrame, day: date) -> 
     settled = [*STOCK_VALUES, "bonus_sum", "surplus_accrued"]
     return rows.assign(
         **dict.fromkeys(rows.columns.intersection(settled), 0.0),
+        **dict.fromkeys(rows.columns.intersection(_PREMIUMS_SO_FAR), float("nan")),
         in_force_on=ends["effective"],
         reserve=ends["reserve_before"],
         sum_insured=ends["sum_insured_before"],
@@ -43,3 +47,10 @@ def in_their_last_days(history: History, contracts: pd.DataFrame, day: date) -> 
         term=ends["term"],
         premium_term=ends["premium_term"],
     )
+
+
+def is_settled(stock: pd.DataFrame) -> pd.Series:
+    """Which of a stock's rows are of such contracts: their term is over, and nothing follows it."""
+    months = months_of(stock["in_force_on"].to_numpy()) - months_of(stock["start"].to_numpy())
+    is_covered = stock["status"].isin(["paying", "premium_free", "paid_up"])
+    return is_covered & (YEAR * stock["term"] == months)

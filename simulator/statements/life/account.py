@@ -13,7 +13,7 @@ from ..sentences import Wording
 from .premiums import booked_after_death, missed_between
 
 _LINES = """
-    premiums missed_premiums premiums_after_death refunds carried_premiums paid_in
+    premiums missed_premiums premiums_after_death refunds further_premiums carried_premiums paid_in
     acquisition_costs collection_costs running_costs fund_charge unit_cost spread risk_premium
     inheritance interest price_gain surplus survival_benefits taken_over floor_top_up risk_benefit
     misstated_age change_costs deductions paid_out
@@ -151,7 +151,7 @@ def _of_entry(entry: Row) -> Iterator[tuple[str, float]]:
         yield "taken_over", entry.collective
         yield "survival_benefits", -entry.paid_out
         return
-    yield "refunds", -entry.refund
+    yield "refunds" if entry.refund > 0 else "further_premiums", -entry.refund
     yield "carried_premiums", entry.refund
     yield "paid_in", entry.paid_in
     yield "paid_out", -entry.paid_out

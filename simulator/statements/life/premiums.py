@@ -19,7 +19,10 @@ def paid_in_history(it: Situation) -> float:
         return cents(paid)
     last = min(it.last_instalment_day, it.died_on or date.max)
     for part in parts:
-        paid += max(0.0, _due_up_to(it, part, last) - missed_between(it, part.date, end_of(part)))
+        missed = missed_between(it, part.date, end_of(part))
+        if part.date == it.taken_over_on and part.months < YEAR:
+            missed += given(it.contract, "missed_ahead")
+        paid += max(0.0, _due_up_to(it, part, last) - missed)
     return cents(paid)
 
 

@@ -1,5 +1,6 @@
 """A life contract's everyday transactions, from a German event file to stock and letter."""
 
+import json
 import shutil
 
 import pandas as pd
@@ -102,6 +103,13 @@ def test_a_contract_begun_in_mid_month_is_listed_until_its_real_end(tmp_path):
         )
         simulator.all_statements(store, day, out := tmp_path / day, format="json", workers=1)
         assert len(list(out.glob("*.json"))) == len(wanted)
+    assert "premiums_received" not in simulator.stock(store, "2020-03-14")
+    extract = "id,tariff,start,entry_age,sex,term,sum_insured,surplus_account\n"
+    (tmp_path / "old.csv").write_text(extract + "A,KLV,2010-03-15,40,m,10,51000,1234\n")
+    asked = "stock", store, "--as-of", "2020-03-14", "--against", tmp_path / "old.csv"
+    compared = zillmer(*asked, "--format", "json")
+    assert [it["field"] for it in json.loads(compared.out)] == ["sum_insured"]
+    assert "last days of the term" in compared.err
     found = simulator.check(write(tmp_path, RUN.replace("book", "2020-03-14") + TARIFFS))
     assert found["problem"].str.contains("expires on the day of the takeover").any()
 
@@ -124,6 +132,59 @@ def test_a_stock_taken_soon_after_them_hands_over_exactly(store, tmp_path):
     assert result.takeover["difference"].abs().max() < 1e-6
     ledgers = (simulator.ledger(it).query("date >= '2021-01-01'") for it in (taken, store))
     assert_same(*ledgers)
+    for name in ("more", "part", "pause"):
+        assert allotted(taken, name, "2020-09-30") == allotted(store, name, "2020-09-30")
+
+
+def allotted(store, contract, day):
+    return letter(store, contract, day)["figures"]["benefits"]["death"]["allotted_surplus"]
+
+
+@pytest.mark.parametrize(("contract", "left"), [("more", 1), ("pause", 1), ("part", 0.7)])
+def test_what_was_allotted_stays_guaranteed_through_the_year(store, folder, contract, left):
+    before = simulator.stock(folder / "plain.db", "2020-01-01")["surplus_account"].iloc[0]
+    assert allotted(store, contract, "2020-11-30") == round(left * before, 2)
+    row = simulator.stock(store, "2020-11-30").set_index("contract").loc[contract]
+    assert row["surplus_account"] - row["surplus_accrued"] == pytest.approx(left * before)
+
+
+def test_a_letter_does_not_net_a_refund_against_a_later_bill(folder, tmp_path):
+    store = shutil.copy(folder / "plain.db", tmp_path)
+    changes = {"2020-05-01": 1, "2020-11-01": 12}
+    events = [
+        {"contract": "more", "date": day, "kind": "change", "frequency": frequency}
+        for day, frequency in changes.items()
+    ]
+    simulator.apply(store, events, booked="2020-11-01")
+    lines = letter(store, "more", "2020-12-31")["figures"]["account"]["lines"]
+    assert (lines["further_premiums"], lines["refunds"]) == (2789.13, -round(4183.69 / 6, 2))
+
+
+def test_a_missed_year_is_handed_over_without_counting_its_instalments(tmp_path):
+    tariffs = TARIFFS.replace('changes = "monthly"\n', "")
+    run = '[run]\nportfolio = "book.csv"\n'
+    missed = '[[events]]\ncontract = "more"\ndate = 2020-01-01\nkind = "missed_premium"\n'
+    first, second = tmp_path / "first.db", tmp_path / "second.db"
+    simulator.run(write(tmp_path, run + tariffs + missed, book_csv=BOOK), db=str(first))
+    simulator.stock(first, "2020-05-01", out=tmp_path / "book.csv")
+    simulator.run(write(tmp_path, run + tariffs), db=str(second))
+    for day, instalments in (("2020-08-31", 120), ("2021-02-28", 122)):
+        paid = round(instalments * 366.07, 2)
+        assert simulator.stock(second, day)["premiums_received"].iloc[0] == paid
+        assert letter(second, "more", day)["figures"]["premiums_paid"] == paid
+
+
+@pytest.mark.parametrize(
+    ("fields", "told"),
+    [
+        ({"kind": "Teilrückkauf", "share": 0.3}, "use surrender"),
+        ({"kind": "change", "frequency": "einmalig"}, '"single"'),
+    ],
+)
+def test_a_slip_is_told_once_and_plainly(store, fields, told):
+    with pytest.raises(InputError, match=told) as refusal:
+        simulator.apply(store, [{"contract": "more", "date": "2022-01-01", **fields}], dry_run=True)
+    assert len(refusal.value.faults) == 1
 
 
 @pytest.mark.parametrize(
