@@ -1,6 +1,6 @@
 """The stock against the old system's extract of the same day."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 import numpy as np
@@ -23,7 +23,7 @@ _TERMS = """
     second_entry_age second_birth_date second_sex waiting_months benefit_end_age rider_of
     disabled_since
 """.split()  # noqa: SIM905
-_BALANCES = """
+_BALANCES: Sequence[str] = """
     reserve premiums_paid arrears surplus_account bonus_sum old_age_fund
     late_charge surcharge_amount premiums_received surplus_accrued
 """.split()  # noqa: SIM905
@@ -68,7 +68,7 @@ def differences(
         settled = is_settled(own)
         ending += own["contract"][settled].tolist()
         # Ours are the benefits that the books have paid, which no other system lists as balances.
-        given.loc[settled, given.columns.intersection(_BALANCES)] = np.nan
+        given.loc[settled, given.columns.intersection([*_BALANCES])] = np.nan
         own = own.reindex(columns=[*_TERMS, *_AMOUNTS, "stated_start"])
         own = own.fillna({"arrears": 0.0, "late_charge": 0.0})
         if "birth_date" in compared:  # where we have none, the age that it gives is compared

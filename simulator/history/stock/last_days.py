@@ -13,7 +13,7 @@ from ..as_of import still_covered
 from ..stored import History
 
 # A month before the end these may lack the last instalment, so they are left empty.
-_PREMIUMS_SO_FAR = ("premiums_paid", "premiums_assumed", "premiums_received")
+_PREMIUMS_SO_FAR = ["premiums_paid", "premiums_assumed", "premiums_received"]
 
 
 def in_their_last_days(history: History, contracts: pd.DataFrame, day: date) -> pd.DataFrame | None:
