@@ -130,10 +130,13 @@ def test_the_stock_of_a_closing_goes_on_as_the_unbroken_run(case):
     events = case.events_after_closing(day)
     book = case.going_on(day, events, year=day.year - 1).running(start=day)
     taken = case.other("after closing", book)
+    todays = (it for it, due in case.timed_events if due == day)
+    paying = [it["contract"] for it in todays if it["kind"] == "arrears_payment"]
 
     def after(rows):
         is_past = rows["kind"].isin(BEFORE_THE_CLOSING) | rows["note"].isin(_AT_THE_YEARS_END)
-        is_past |= (rows["kind"] == "arrears_payment") & (rows["paid_in"] == 0)  # a set-off
+        is_set_off = (rows["paid_in"] == 0) | ~rows["contract"].isin(paying)
+        is_past |= (rows["kind"] == "arrears_payment") & is_set_off
         is_past &= rows["effective"] == pd.Timestamp(day)
         return rows[(rows["effective"] >= pd.Timestamp(day)) & ~is_past]
 
