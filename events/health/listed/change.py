@@ -28,6 +28,12 @@ def change(c: Rows, requests: Records, books: Books) -> None:
         "The contract's tariff has no maximum premium, so this has no effect in it",
         "To enter the Basistarif in need, give cap_share with the tariff_change",
     )
+    books.warn_of(
+        requests[(requests["called_increase"] == 1) & (requests["units"] < c.units)],
+        "units",
+        "This is called an increase, but it lowers the units",
+        "Give all the units that the contract is to have, not those that are added",
+    )
     with changing(c, Kind.CHANGE, books, requests["number"]):
         for name in CHANGEABLE:
             c.insured.restate(name, c.rows, requests[name])

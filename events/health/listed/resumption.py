@@ -25,4 +25,10 @@ def resume(c: Rows, requests: Records, books: Books) -> None:
             "The dormancy has ended by itself on 1 January",
             "Give it one year more, so that it lasts until this resumption",
         )
+    books.warn_of(
+        requests[c.suspended & (c.arrears > 0)],
+        "kind",
+        "The contract leaves the Notlagentarif with premiums still unpaid",
+        "Unless the insured is in need, book an arrears_payment before it (VVG § 193 (9))",
+    )
     end_dormancy(c[dormant], books, requests["number"][dormant])

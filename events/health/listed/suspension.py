@@ -24,6 +24,12 @@ def suspend(c: Rows, requests: Records, books: Books) -> None:
     object_to_suspension(c, True, objections, "kind")
     books.refuse_objected(requests, objections)
     c, requests = c[objections.accepted], requests[objections.accepted]
+    books.warn_of(
+        requests[c.insured.versions.is_basis_tariff[c.tariff] & (c.stated("cap_share", 1.0) < 1)],
+        "kind",
+        "The contract's cap_share says that the insured is in need",
+        "Cover does not rest for someone in need (VVG § 193 (6)); check the case",
+    )
     c.insured.has_dormant = c.insured.has_suspended = True
     with changing(c, Kind.SUSPENSION, books, requests["number"]):
         release_options(c, forfeit=True)

@@ -9,6 +9,7 @@ import numpy as np
 from ....contracts.arrays import Floats, Ints, Numbers, Records
 from ....contracts.bases.mortality import AGES
 from ....contracts.health.curves import CURVE, curves_of
+from ....contracts.health.statutory_tariffs import statutory_kinds
 from ....contracts.health.tariff import HealthTariff, Revision
 from ....contracts.health.units import BANDS, band_of, scope
 from ....contracts.months import month_of
@@ -45,6 +46,8 @@ class Versions:
             self.current[edition, self.tariff[version], self.cells_of(revision)] = version
         self.basis: Ints = self.by_tariff(self._basis_of, -1)
         self.is_basis_tariff = np.isin(np.arange(len(tariffs)), self.basis)
+        kinds = statutory_kinds(tariffs)
+        self.is_standard_tariff = self.by_tariff(lambda it: kinds.get(it.name) == "standard", False)
         self.is_full = self.by_tariff(lambda tariff: tariff.cover == "full", False)
         self.is_care = self.by_tariff(lambda tariff: tariff.cover == "care", False)
         # By version, sex and age: as records for compiled code, and field by field for NumPy.

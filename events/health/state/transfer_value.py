@@ -83,9 +83,13 @@ def keep_locked_reserves(c: Rows) -> None:
 
 
 def gain_right(c: Rows, now: int) -> None:
-    """After a tariff change, an older contract can transfer what it builds up from this day on."""
+    """After a tariff change, an older contract can transfer what it builds up from this day on.
+
+    The Standardtarif gives no such right, since it holds only those older contracts.
+    """
     year, month = divmod(now, YEAR)
-    if year < TRANSFERABLE_FROM or not len(c := c[(c.transfer_age < 0) & c.years().transfers]):
+    grants = c.years().transfers & ~c.insured.versions.is_standard_tariff[c.tariff]
+    if year < TRANSFERABLE_FROM or not len(c := c[(c.transfer_age < 0) & grants]):
         return
 
     def lasting(years_on: int) -> Floats:
