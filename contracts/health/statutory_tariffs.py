@@ -1,11 +1,12 @@
 """Basistarif, Standardtarif and compulsory care: which tariffs they are, and who may enter."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from typing import NamedTuple
 
 from ..arrays import Numbers
 from ..law import health as law
-from ..law.maximum_premiums import MaximumKind
+from ..law.maximum_premiums import Maximum, MaximumKind
 from ..months import YEAR
 from .tariff import HealthTariff
 
@@ -19,6 +20,16 @@ def statutory_kinds(tariffs: Iterable[object]) -> dict[str, MaximumKind]:
         kinds |= {it.basis_tariff: "basis"} if it.basis_tariff else {}
     kinds |= {it.name: "care" for it in health if it.cover == "care"}
     return kinds
+
+
+def may_bring_new_amount(tariffs: Sequence[object], maxima: Iterable[Maximum], day: date) -> bool:
+    """Whether a maximum premium or a premium of the Notlagentarif can change on this first."""
+    is_new_year = day.month == 1
+    if is_new_year and any(isinstance(it, HealthTariff) and it.emergency_premium for it in tariffs):
+        return True
+    kinds = set(statutory_kinds(tariffs).values())
+    # An amount of another day may wait for 1 January.
+    return any(it.kind in kinds and (is_new_year or it.date == day) for it in maxima)
 
 
 class Bar(NamedTuple):

@@ -105,7 +105,7 @@ def _show_tariffs(tariffs: "pd.DataFrame", format: Format) -> None:
         say(
             f"Monthly premiums from {first['effective']:%Y-%m-%d}, against "
             f"{first['instalment_before']:,.2f} so far. Only the last column has surcharges and "
-            "the maximum premium.\n"
+            f"the maximum premium; so far {first['instalment_due_before']:,.2f} is due.\n"
         )
     show(tariffs, format, _TARIFFS_SHOWN)
 

@@ -98,7 +98,7 @@ class Situation:
     pending: list[Row]  # requests that are dated up to `as_of`, but take effect later, on `due`
     guaranteed: dict[Fate, Course]  # if no further surplus is allotted
     projected: dict[Fate, Course]  # if the present declaration holds for good
-    announced: "Situation | None" = None  # the contract on the day of an adjustment to be announced
+    announced: "Situation | None" = None  # the contract on the day of a change to be announced
     cheaper: tuple[CheaperTariff, ...] = ()  # the tariffs that the notice of an adjustment lists
     repeats_notice: bool = True  # whether to tell of a change that came earlier in the year
 

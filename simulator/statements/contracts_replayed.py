@@ -10,6 +10,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from ...contracts.health.statutory_tariffs import may_bring_new_amount
 from ...contracts.line import Trait
 from ...contracts.lines import has
 from ...contracts.months import first_days
@@ -70,7 +71,7 @@ class Replays:
             members = with_persons(self._contracts[~life], wanted[~life])
             course = health_courses(history, members, in_effect, as_of)
             self._courses |= dict.fromkeys(contracts["number"][chosen].tolist(), (course, course))
-            self._announced = self._up_to_adjustment(members)
+            self._announced = self._up_to_new_premiums(members)
 
     def situation(self, number: int) -> Situation:
         (contract,), (guaranteed, projected) = self._rows(number), self._courses[number]
@@ -103,11 +104,14 @@ class Replays:
         found = cheaper_tariffs(plan, members, request_frame(self._due_by(day, members)), day)
         return found[found["contract"].isin(numbers)]
 
-    def _up_to_adjustment(self, members: pd.DataFrame) -> Courses | None:
-        """The courses up to a coming adjustment, if the letter is dated in the month of notice."""
+    def _up_to_new_premiums(self, members: pd.DataFrame) -> Courses | None:
+        """The courses up to a day of new premiums, for a letter dated in the month of notice."""
         plan, day = self._history.plan, months_after(self._dated, NOTICE_MONTHS)
         is_past = day <= last_effective_day(plan, self._as_of)
-        if is_past or all(it.date != day for it in plan.revisions):
+        is_adjusted = any(it.date == day for it in plan.revisions)
+        if is_past or not (
+            is_adjusted or may_bring_new_amount(plan.tariffs, plan.maximum_premiums, day)
+        ):
             return None
         return health_courses(self._history, members, self._due_by(day, members), day)
 

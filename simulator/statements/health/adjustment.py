@@ -1,4 +1,4 @@
-"""The figures of a premium adjustment, and of a move into the next age group."""
+"""The figures of a premium adjustment, a move into the next age group, and a new fixed amount."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -27,6 +27,16 @@ class AgeGroup:
     premium_before: float
     premium_after: float
     cause: Cause | None  # set where the tariff was adjusted on the same day
+
+
+@dataclass(frozen=True)
+class NewAmount:
+    """A maximum premium or the Notlagentarif's premium has moved the bill, with no adjustment."""
+
+    date: date
+    reason: str
+    premium_before: float
+    premium_after: float
 
 
 @dataclass(frozen=True)
@@ -123,3 +133,13 @@ def age_group(it: Situation) -> AgeGroup | None:
     return AgeGroup(
         new.date, old.total, new.total, cause if cause and cause.changed_bases else None
     )
+
+
+def new_amount(it: Situation) -> NewAmount | None:
+    new = _latest_change(it)
+    if new is None or {"premium_adjustment", "age_group"} & set(new.reasons):
+        return None
+    fixed = [each for each in new.reasons if each in ("maximum_premium", "emergency_premium")]
+    if not fixed or (before := premium_before(it, new).total) == new.total:
+        return None
+    return NewAmount(new.date, fixed[0], before, new.total)

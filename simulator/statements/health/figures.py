@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from ..contract_on_day import CheaperTariff, Row, Situation, cents, end_of, given
-from .adjustment import Adjustment, AgeGroup, adjustment, age_group
+from .adjustment import Adjustment, AgeGroup, adjustment, age_group, new_amount
 from .payments import Certificate, certificate, owed
 from .premiums import Premium, monthly, premiums
 
@@ -55,7 +55,7 @@ def noticed(it: Situation) -> Situation:
     then = it.announced
     if then is None or it.death_is_pending:
         return it
-    changes = (adjustment(then), age_group(then))
+    changes = (adjustment(then), age_group(then), new_amount(then))
     return then if any(each and each.date == then.as_of for each in changes) else it
 
 

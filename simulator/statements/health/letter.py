@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ....contracts.health.statutory_tariffs import statutory_kinds
 from ....contracts.law.health import CHEAPER_TARIFFS_FROM, TRANSFERABLE_FROM
 from ...charts import Chart, Colour, Series
 from ..contract_on_day import Situation, cents
 from ..document import Block, Body, note, pending_sentences, picture, section, table
 from ..sentences import Wording
+from .adjustment import NewAmount, new_amount
 from .figures import HealthFigures, health_figures, noticed
-from .notice import maximum_note, notice_sections
+from .notice import maximum_note, new_amount_section, notice_sections
 from .payments import PAYMENTS, Owed, arrears_section, certificate_section
 from .premiums import in_words, premiums
 
@@ -18,7 +20,8 @@ def body(it: Situation, say: Wording) -> Body:
     figures = all_figures = health_figures(it)
     if not it.repeats_notice:
         figures = replace(figures, adjustment=None, age_group=None)
-    news = figures.adjustment or figures.age_group
+    amount = new_amount(noticed(it)) if it.repeats_notice else None
+    news = figures.adjustment or figures.age_group or amount
     adjustment, premium = figures.adjustment, figures.premium
     provision = (
         "title"
@@ -27,6 +30,7 @@ def body(it: Situation, say: Wording) -> Body:
     )
     sections = [
         *notice_sections(figures, noticed(it), it.tense(say, adjustment and adjustment.date)),
+        *([new_amount_section(amount, it, say)] if amount else []),
         arrears_section(Owed(figures.arrears, figures.late_charge), it, say),
         section("suspension", say("suspension.title"), *_suspension(it, say)),
         section("make_up", _make_up_title(it, figures, say), *_make_up(it, figures, say)),
@@ -44,14 +48,16 @@ def body(it: Situation, say: Wording) -> Body:
         title=say(f"health.{title}", cover=cover, day=adjustment and adjustment.date),
         kind=say(f"kinds.{figures.cover}"),
         facts=[(told(f"facts.{key}"), say.cell(value)) for key, value in facts.items()],
-        opening=[*_opening(it, figures, say), *pending_sentences(it, say)],
+        opening=[*_opening(it, figures, amount, say), *pending_sentences(it, say)],
         sections=sections,
         figures=all_figures,
         news_on=news and news.date,
     )
 
 
-def _opening(it: Situation, figures: HealthFigures, say: Wording) -> Iterator[str]:
+def _opening(
+    it: Situation, figures: HealthFigures, amount: NewAmount | None, say: Wording
+) -> Iterator[str]:
     premium, adjustment = figures.premium, figures.adjustment
     if premium is None:
         last, kind = it.entries[-1], it.entries[-1].kind
@@ -65,6 +71,9 @@ def _opening(it: Situation, figures: HealthFigures, say: Wording) -> Iterator[st
     elif adjustment:
         amounts = adjustment.last_year.total, adjustment.new.total
         yield say.movement("health_opening", adjustment.date, it.dated, *amounts)
+    elif amount and amount.date >= it.dated:
+        amounts = amount.premium_before, amount.premium_after
+        yield say.movement("health_opening", amount.date, it.dated, *amounts)
     else:
         told = it.tense(say, premium.date)
         yield told("health_opening.paying", day=it.as_of, since=premium.date, amount=premium.total)
@@ -202,7 +211,9 @@ def _rights(it: Situation, figures: HealthFigures, say: Wording) -> Iterator[str
     if age >= CHEAPER_TARIFFS_FROM and figures.cover == "full":
         if figures.adjustment is None:
             yield say("rights.cheaper")
-        yield say("rights.from_60")
+        held = statutory_kinds(it.plan.tariffs).get(noticed(it).tariff.name)
+        if held != "basis":
+            yield say(say.variant("rights.from_60", [held]))
     adjustment, group = figures.adjustment, figures.age_group
     rights = []
     if adjustment and any(

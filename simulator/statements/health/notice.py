@@ -7,7 +7,7 @@ from ....contracts.law.health import STANDARD_TARIFF_WITHOUT_INCOME_LIMIT_FROM
 from ..contract_on_day import CheaperTariff, Situation, cents
 from ..document import Block, note, section, table
 from ..sentences import Wording
-from .adjustment import Adjustment, AgeGroup
+from .adjustment import Adjustment, AgeGroup, NewAmount
 from .cause import Cause, Trigger
 from .figures import HealthFigures
 from .premiums import Premium
@@ -16,17 +16,43 @@ from .premiums import Premium
 def notice_sections(figures: HealthFigures, then: Situation, say: Wording) -> Iterator[Block]:
     """`then` is the contract on the day of the change that the letter tells of."""
     if adjustment := figures.adjustment:
-        later = say("suspension.adjusted") if then.status == "suspended" else None
-        capped = maximum_note(then, adjustment.new, say)
-        new_premium = *_new_premium(adjustment, say), later, capped
+        is_suspended = then.status == "suspended"
+        unmoved = " ".join(_why_unmoved(adjustment, is_suspended, say))
+        new_premium = (
+            *_new_premium(adjustment, say),
+            unmoved,
+            maximum_note(then, adjustment.new, say),
+        )
         yield section("adjustment", say("adjustment.title"), *new_premium)
         causes = adjustment.cause, adjustment.saved_for_cause
         title = "title" if any(it and it.triggers for it in causes) else "title_without_trigger"
-        yield section("cause", say(f"cause.{title}"), " ".join(_cause(adjustment, figures, say)))
+        title = "title_suspended" if is_suspended else title
+        cause = _cause(adjustment, figures.ageing_reserve > 0 and not is_suspended, say)
+        yield section("cause", say(f"cause.{title}"), " ".join(cause))
         yield section("limitation", say("limitation.title"), *_limitation(adjustment, say))
         yield section("cheaper_tariffs", say("cheaper.title"), *_cheaper(figures, then, say))
     if group := figures.age_group:
         yield section("age_group", say("age_group.title"), *_age_group(group, say))
+
+
+def new_amount_section(news: NewAmount, it: Situation, say: Wording) -> Block:
+    amounts = {"before": news.premium_before, "after": news.premium_after}
+    told = it.tense(say, news.date)
+    sentences = say(f"new_amount.{news.reason}", day=news.date), told("new_amount.moves", **amounts)
+    return section("new_amount", say("adjustment.title"), " ".join(sentences))
+
+
+def _why_unmoved(adjustment: Adjustment, is_suspended: bool, say: Wording) -> Iterator[str]:
+    """Where the bill does not follow the tariff, the adjustment must not pass for its reason."""
+    old, new = adjustment.last_year, adjustment.new
+    if is_suspended:
+        yield say("suspension.adjusted")
+        if "emergency_premium" in new.reasons:
+            yield say("suspension.own_premium")
+    elif old.pool_subsidy and new.pool_subsidy:
+        yield say("maximum.unmoved")
+        if "maximum_premium" in new.reasons:
+            yield say("new_amount.maximum_premium", day=new.date)
 
 
 def _new_premium(adjustment: Adjustment, say: Wording) -> Iterator[Block | str]:
@@ -55,7 +81,10 @@ def maximum_note(it: Situation, premium: Premium, say: Wording) -> Block | None:
     if not premium.pool_subsidy:
         return None
     law = say(f"maximum.{statutory_kinds(it.plan.tariffs)[premium.tariff]}")
-    return note(say("maximum.capped", amount=premium.total, law=law))
+    sentences = [say("maximum.capped", amount=premium.total, law=law)]
+    if it.present and it.present.age >= it.health_tariff.adult_age:
+        sentences.append(say("maximum.provision"))
+    return note(" ".join(sentences))
 
 
 def _age_group(group: AgeGroup, say: Wording) -> Iterator[str]:
@@ -66,12 +95,12 @@ def _age_group(group: AgeGroup, say: Wording) -> Iterator[str]:
         yield " ".join([say("age_group.adjusted"), *_reasons(group.cause, say)])
 
 
-def _cause(adjustment: Adjustment, figures: HealthFigures, say: Wording) -> Iterator[str]:
+def _cause(adjustment: Adjustment, credits_reserve: bool, say: Wording) -> Iterator[str]:
     if adjustment.tariff != adjustment.new.tariff:
         yield say("cause.former_tariff", tariff=adjustment.tariff)
     if adjustment.cause:
         yield from _reasons(adjustment.cause, say)
-        if figures.ageing_reserve > 0:
+        if credits_reserve:
             yield say("cause.reserve")
     if adjustment.saved_for_cause or not adjustment.cause:
         yield say("cause.other_tariff")

@@ -41,12 +41,35 @@ def certificate(it: Situation) -> Certificate | None:
     sums = [cents(sum(amount for _, amount in rows)) for rows in (paid, refunded)]
     shares = {name: _tariff(it, name).deductible_share for name, _ in paid}
     known = {name: share for name, share in shares.items() if share is not None}
-    for_tax = [
-        cents(sum(known[name] * amount for name, amount in rows)) if known == shares else None
-        for rows in (paid, refunded)
-    ]
+    for_tax: list[float | None] = [None, None]
+    if known == shares:
+        basic = [sum(known[name] * amount for name, amount in rows) for rows in (paid, refunded)]
+        # The Notlagentarif has no extras, so the rest of its premiums is basic cover too.
+        rest = sum((1 - known[name]) * amount for name, amount in _paid_in_suspension(it, year))
+        for_tax = [cents(basic[0] + rest), cents(basic[1])]
     since = it.taken_over_on if it.taken_over_on and it.taken_over_on > date(year, 1, 1) else None
     return Certificate(year, sums[0], sums[1], for_tax[0], for_tax[1], since)
+
+
+def _paid_in_suspension(it: Situation, year: int) -> Iterator[tuple[str, float]]:
+    """What that year's payments hold of the Notlagentarif's premiums, with each one's tariff."""
+    for part in it.course.parts:
+        if part.date.year == year and part.status == "suspended":
+            yield part.tariff, part.premium_due
+    # A payment meets the oldest premiums first (BGB § 366 (2)).
+    unpaid = [(given(it.contract, "arrears"), False)]
+    for entry in (entry for entry in it.all_entries if entry.kind in PAYMENTS):
+        if entry.arrears > 0:
+            unpaid.append((entry.arrears, entry.status == "suspended"))
+            amount = -entry.arrears * (entry.status == "suspended")
+        else:
+            amount, left = 0.0, -entry.arrears
+            for place, (premium, is_emergency) in enumerate(unpaid):
+                met = min(premium, left)
+                unpaid[place] = premium - met, is_emergency
+                amount, left = amount + met * is_emergency, left - met
+        if entry.effective.year == year:
+            yield entry.tariff, amount
 
 
 def _tariff(it: Situation, name: str) -> HealthTariff:
@@ -103,7 +126,8 @@ def _certificate(found: Certificate, it: Situation, say: Wording) -> Iterator[Bl
     sentences = [
         say("certificate.since", day=found.since) if found.since else "",
         say("certificate.ahead") * is_ahead,
-        say("certificate.employer") * (it.health_tariff.cover in ("full", "care")),
+        say("certificate.employer")
+        * (found.paid > 0 and it.health_tariff.cover in ("full", "care")),
         say("certificate.tax") * is_deductible,
     ]
     if text := " ".join(filter(None, sentences)):

@@ -65,9 +65,12 @@ def premiums(it: Situation) -> list[Premium]:
         if switches and not _RESTING & set(reasons):
             reasons.append("surcharge_begins" if statutory else "surcharge_ends")
         own = monthly(part.premium_rate)
-        if found and not reasons and own != found[-1].tariff_premium:
+        if found and own != found[-1].tariff_premium:
             # Cover that rests without an end gets each year's premium without an entry.
-            reasons.append("emergency_premium" if part.status == "suspended" else "cost_step")
+            if part.status == "suspended" and "suspension" not in reasons:
+                reasons.append("emergency_premium")
+            elif not reasons:
+                reasons.append("cost_step")
         subsidy = cents(given(part, "pool_subsidy") / part.months)
         amounts = own, statutory, risk, cents(own + statutory + risk - subsidy), subsidy
         found.append(Premium(part.date, part.tariff, list(dict.fromkeys(reasons)), *amounts))

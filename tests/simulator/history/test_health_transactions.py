@@ -116,3 +116,99 @@ def test_the_page_prices_and_previews_a_change_in_the_contracts_own_tariff(store
 def test_bad_input_is_refused_with_its_field(tmp_path, keys, more, field):
     text = HEAD + HEALTH + keys + contract("A", 40, "2016-01-01") + more
     assert the_fault(write(tmp_path, text)).field == field
+
+
+STATUTORY = (
+    "emergency_premium = { 2025 = 120, 2026 = 160, 2027 = 200 }\ntax_share = 0.8\n"
+    'basis_tariff = "BASIS"\nstandard_tariff = "ST"\n'
+    '[tariffs.BASIS]\nlike = "PKV"\n[tariffs.ST]\nlike = "PKV"\n'
+)
+
+
+@pytest.fixture(scope="module")
+def eventful(tmp_path_factory):
+    """A rests from July 2025, C is capped, O moves into the Standardtarif, and F is free."""
+    folder = tmp_path_factory.mktemp("eventful")
+    more = [
+        contract("O", 40, "2003-01-01"),
+        contract("F", 30, "2016-01-01", "cap_share = 0", "CARE"),
+        event("O", "2026-03-01", "tariff_change", 'tariff = "ST"'),
+        event("A", "2025-06-01", "missed_premium", "amount = 100"),
+        event("A", "2025-07-01", "suspension"),
+        event("A", "2025-12-01", "missed_premium"),
+        # 8 × 1.00 and 2 × 0.90 for lateness, June's 100, and 40 of December's 90.
+        event("A", "2026-01-20", "arrears_payment", "amount = 149.80"),
+        adjustment("claims_factor = 1.2", "2026-01-01", "CARE"),
+        maximum("2027-01-01", 220),
+    ]
+    run(write(folder, book(STATUTORY, "".join(more))), folder / "out")
+    return folder / "out"
+
+
+def test_a_notice_does_not_blame_the_adjustment_for_a_bill_that_does_not_follow_it(eventful):
+    rests, capped = (statement(eventful, it, "2025-11-20", lang="en") for it in "AC")
+    new = rests["figures"]["adjustment"]["new"]
+    assert (new["total"], new["reasons"][-1]) == (120, "emergency_premium")
+    assert "changes because of the Notlagentarif" in text_of(rests)
+    assert ["We credit your ageing reserve to" in text_of(it) for it in (rests, capped)] == [
+        False,
+        True,
+    ]
+    assert "adjustment itself does not change what you pay" in text_of(capped)
+    assert "a new statutory maximum premium" in text_of(capped)
+
+
+@pytest.mark.parametrize(
+    ("name", "amounts"), [("A", "from €120.00 to €150.00"), ("C", "from €209.26 to €220.00")]
+)
+def test_a_letter_announces_a_new_maximum_or_emergency_premium(eventful, name, amounts):
+    assert f"changes {amounts}" in text_of(statement(eventful, name, "2026-11-20", lang="en"))
+    assert f"changed {amounts}" in text_of(statement(eventful, name, "2027-02-01", lang="en"))
+
+
+def test_the_notlagentarif_is_basic_cover_in_full_whenever_it_is_paid(eventful):
+    bill = statement(eventful, "A", "2025-05-01")["figures"]["premium"]["total"]
+    first, second = (
+        statement(eventful, "A", f"{year}-12-31")["figures"]["certificate"] for year in (2025, 2026)
+    )
+    assert first["paid_for_tax"] == pytest.approx(0.8 * (6 * bill - 100) + 5 * 90, abs=0.005)
+    assert (second["paid"], second["paid_for_tax"]) == (12 * 120 + 140, 12 * 120 + 80 + 40)
+
+
+def test_the_standardtarif_gives_no_transfer_value_and_is_not_offered_to_its_holder(eventful):
+    letter = statement(eventful, "O", "2027-12-31", lang="en")
+    assert letter["figures"]["transfer_value"] is None
+    assert "are met, the Basistarif is open" in text_of(letter)
+
+
+def test_a_certificate_of_nothing_is_not_one_for_the_employer(eventful):
+    letters = [text_of(statement(eventful, it, "2026-12-31", lang="en")) for it in "FC"]
+    assert ["employer" in it for it in letters] == [False, True]
+
+
+def test_explain_says_that_a_suspended_future_takes_a_return_for_granted(eventful):
+    explained = explain(eventful, "A", "2026-08-15")
+    texts = dict(explained.rows[["item", "text"]].to_numpy())
+    assert explained.agrees and "with a return" in texts["future_premiums"]
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "fields", "problem"),
+    [
+        ("A", "resumption", {}, "still unpaid"),
+        ("C", "increase", {"units": 0.5}, "lowers the units"),
+        ("O", "no_claims_refund", {"amount": 60000}, "more than a whole year's premium"),
+    ],
+)
+def test_a_likely_slip_is_booked_with_a_warning(eventful, name, kind, fields, problem):
+    rows = [{"contract": name, "date": "2026-06-01", "kind": kind, **fields}]
+    tried = apply(eventful, rows, booked="2026-06-01", dry_run=True)
+    assert sum(problem in it for it in map(str, tried.warnings)) == 1
+
+
+@pytest.mark.parametrize(("share", "warnings"), [(0.5, 1), (1, 0)])
+def test_a_suspension_in_need_brings_a_warning(eventful, share, warnings):
+    move = {"kind": "tariff_change", "date": "2026-05-01", "tariff": "BASIS", "cap_share": share}
+    rows = [{"contract": "O"} | it for it in (move, {"kind": "suspension", "date": "2026-06-01"})]
+    tried = apply(eventful, rows, booked="2026-06-01", dry_run=True)
+    assert sum("in need" in it for it in map(str, tried.warnings)) == warnings
