@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from zillmer.contracts.unit_linked.holdings import units_in
+
 
 def assert_same(found, wanted, title="", noise=1e-6):
     """Rows are matched by contract, or else by tariff and year, and then in their order.
@@ -41,7 +43,16 @@ def _doubtful_columns(found, wanted, noise):
     return found.columns.union(wanted.columns).difference(agreeing)
 
 
+def _with_units_as_numbers(rows):
+    if "fund_units" not in rows:
+        return rows
+    units = [units_in(it) if isinstance(it, str) else {} for it in rows["fund_units"]]
+    columns = pd.DataFrame(units).add_prefix("units of ")
+    return rows.drop(columns="fund_units").assign(**{k: it.to_numpy() for k, it in columns.items()})
+
+
 def _keyed(rows, keys):
+    rows = _with_units_as_numbers(rows)
     labels = [rows[key].astype(object).fillna("") if key in rows else [] for key in keys]
     places = rows.groupby(labels).cumcount() if keys and len(rows) else range(len(rows))
     return rows.set_axis(pd.MultiIndex.from_arrays([*labels, places]))

@@ -141,3 +141,13 @@ def test_a_book_without_it_loads_none_of_its_passes(tmp_path):
     loaded = subprocess.check_output([sys.executable, "-c", program, path], text=True).split()
     assert "zillmer.events.life" in loaded
     assert not {"zillmer.events.unit_linked", "zillmer.contracts.unit_linked.charges"} & {*loaded}
+
+
+def test_a_projection_from_a_drawn_history_opens_at_its_prices(tmp_path):
+    funds = {"WORLD": {"growth": 0.04, "volatility": 0.2}}
+    written = book(TERM, funds=funds, run={"from": START}, assumptions={"mortality_factor": 0})
+    result, store = stored(tmp_path, written, mode="stochastic")
+    onwards = write(tmp_path, f"[run]\nhistory = '{store}'\nfrom = 2027-01-01\n")
+    first = simulator.run(onwards, mode="scripted").projection.iloc[0]
+    assert first["roll_start"] == pytest.approx(result.projection["fund_value"][1])
+    assert 0.04 < first["roll_interest"] / first["roll_start"] < 0.08  # even growth, with premiums
