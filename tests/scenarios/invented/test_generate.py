@@ -93,10 +93,11 @@ def test_what_cannot_be_written_is_refused(tmp_path, count, name, words):
 def test_the_demo_has_ten_thousand_sound_life_contracts_of_every_product(tmp_path):
     demo = copy_examples(tmp_path / "a new folder")
     contracts = assert_sound(demo)
-    tariffs = [tariff for tariff in load_scenario(demo).plan.tariffs if tariff.line == "life"]
+    tariffs = [tariff for tariff in load_scenario(demo).plan.tariffs if tariff.line != "health"]
     life = contracts[contracts["tariff"].isin([tariff.name for tariff in tariffs])]
     assert len(life) == len(pd.read_csv(demo.with_name("life_contracts.csv"))) == 10_000
-    assert {t.product for t in tariffs if t.name in set(life["tariff"])} == set(PRODUCTS)
+    sold = {t.product for t in tariffs if t.name in set(life["tariff"])}
+    assert sold == {*PRODUCTS, "disability", "unit_linked"}
     assert life["start"].dt.month.nunique() == 12
     assert len(assert_sound(demo.with_name("paths.toml"))) == 500
     assert len(assert_sound(demo.with_name("variants.toml"))) == 3
