@@ -18,6 +18,7 @@ class Hosts(NamedTuple):
     premiums_until: Ints  # the month in which the premium term ends
     paid_up: Mask
     has_died: Mask
+    is_rescinded: Mask  # known before it takes effect
 
 
 class Host(Cohort, Protocol):

@@ -7,9 +7,10 @@ from .cohort import DisabilityCohort
 from .listed.change import CHANGE, DYNAMIC, REINSTATEMENT, TARIFF_CHANGE
 from .listed.claims import DEATH, DISABILITY, RECOVERY
 from .listed.exits import LAPSE, PAID_UP, SURRENDER
+from .listed.rescission import RESCISSION
 
 COHORT = DisabilityCohort
 EVENTS = (
-    *(DISABILITY, RECOVERY, DEATH, LAPSE, PAID_UP, SURRENDER),
+    *(DISABILITY, RECOVERY, DEATH, LAPSE, PAID_UP, SURRENDER, RESCISSION),
     *(CHANGE, TARIFF_CHANGE, REINSTATEMENT, DYNAMIC),
 )

@@ -8,6 +8,7 @@ from ...contracts.health.tariff import Revision
 from ...contracts.months import YEAR
 from ..books import Books, Keep
 from ..records import Kind
+from ..rescissions import with_rescissions
 from ..riders import Tie
 from ..totals import CLOSING, OPENING, Total
 from .entry import issue, takeover
@@ -41,7 +42,11 @@ class DisabilityCohort(Policies):
     def schedule(
         self, requests: Records, days: Numbers, phases: Ints, books: Books
     ) -> tuple[Ints, Ints]:
-        return months_due(self, requests, days, phases, books), phases
+        due = months_due(self, requests, days, phases, books)
+        self.rescissions, due, phases = with_rescissions(
+            self.contracts, requests, days, due, phases
+        )
+        return due, phases
 
     def take_over(self, rows: Ints, books: Books) -> None:
         if len(rows := self._admitted(rows)):

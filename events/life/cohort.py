@@ -160,7 +160,8 @@ class LifeCohort(Policies):
         premium = c.premium * self.of_year("premium", rows) * ~self.of_year("single", rows)
         due = c.frequency * instalment(premium, c.instalment_factor, c.instalment_extra)
         until = months_of(self.contracts["start"].to_numpy()[rows]) + YEAR * years
-        return Hosts(due * (premium != 0), until, c.paid_up != 0, self.notices.has_died[rows])
+        has_died, undone = self.notices.has_died[rows], self.notices.rescissions["row"]
+        return Hosts(due * (premium != 0), until, c.paid_up != 0, has_died, np.isin(rows, undone))
 
     def _book_instalments(self, books: Books, counting: bool = True) -> None:
         """Those of premiums and annuities that have fallen due since this was last done."""

@@ -102,7 +102,8 @@ class FundCohort(Policies):
         c = self.rows[rows]
         until = c["start"] + YEAR * c["premium_term"].astype(np.int64)
         due = c["counted_premium"] * (c["month"] < until)
-        return Hosts(due, until, c["paid_up"] != 0, self.states[rows] == State.DEAD)
+        has_died, undone = self.states[rows] == State.DEAD, self.rescissions["row"]
+        return Hosts(due, until, c["paid_up"] != 0, has_died, np.isin(rows, undone))
 
     def _write_year(self, ending: Ints) -> None:
         if len(self.flows):

@@ -9,7 +9,7 @@ from ..limits import MOST_CONTRACTS
 from ..reading import Column
 from .listing import Listing
 
-_WITH_RIDERS = "+"  # after its id, it names the person of a host that has none
+WITH_RIDERS = "+"  # after its id, it names the person of a host that has none
 
 
 def persons_of_hosts(listings: Sequence[Listing], columns: Sequence[Column]) -> pd.Series:
@@ -28,7 +28,7 @@ def persons_of_hosts(listings: Sequence[Listing], columns: Sequence[Column]) -> 
     rows = read("id", "rider_of", "person")
     of_riders = rows.dropna(subset="rider_of").groupby("rider_of")["person"].min()
     hosts = rows[rows["id"].isin(of_riders.index)].drop_duplicates("id").set_index("id")["person"]
-    return hosts.fillna(of_riders).fillna(hosts.index.to_series() + _WITH_RIDERS)
+    return hosts.fillna(of_riders).fillna(hosts.index.to_series() + WITH_RIDERS)
 
 
 def with_persons(chunk: pd.DataFrame, of_hosts: pd.Series) -> pd.DataFrame:

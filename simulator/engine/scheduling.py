@@ -20,6 +20,19 @@ from ...scenarios.portfolio.age_rules import entry_ages
 from . import mass_lapse
 
 Delivery: TypeAlias = tuple[int, Phase, Event, Records]
+# What to do about a kind of event that a contract's line lacks
+_INSTEAD = {
+    Kind.REINSTATEMENT: (
+        "`zillmer revoke` of the event that ended it restores it, and claims the premiums since"
+    ),
+    **dict.fromkeys(
+        (Kind.DISABILITY, Kind.RECOVERY), "List it for the insured's disability contract or rider"
+    ),
+    **dict.fromkeys(
+        (Kind.MISSED_PREMIUM, Kind.ARREARS_PAYMENT),
+        "Keep its arrears outside Zillmer. If they stay unpaid after a reminder, list a lapse",
+    ),
+}
 _RISKS = (Kind.DEATH, Kind.DISABILITY)
 
 
@@ -64,12 +77,11 @@ def schedule(
         "Remove the event. If the old system did not know of it, date it on in_force_on",
     )
     kinds = ", ".join(kind.name.lower() for kind in events)
-    revives, problem = records["kind"] == Kind.REINSTATEMENT, f"A {line} contract has no such event"
-    books.refuse(records[~known & ~revives], "kind", problem, f"Use one of {kinds}")
-    remedy = (
-        "`zillmer revoke` of the event that ended it restores it, and claims the premiums since"
-    )
-    books.refuse(records[~known & revives], "kind", problem, remedy)
+    for kind in np.unique(records["kind"][~known]).tolist():
+        remedy = _INSTEAD.get(kind, f"Use one of {kinds}")
+        books.refuse(
+            records[records["kind"] == kind], "kind", f"A {line} contract has no such event", remedy
+        )
     in_time = records["due"] <= last_month + (phase <= Phase.CLOSING)
     order = np.lexsort(
         (records["number"], days, ~records["drawn"], records["row"], phase, records["due"])

@@ -150,10 +150,21 @@ def _charts(it: Explanation) -> Iterator[Figure]:
         _RISKS[LINES[it.line].risk]: "risk_premium",
         "Costs": "cost_premium",
     }
-    series = [Series(name, ledger[column], "bar") for name, column in parts.items()]
+    in_claim = _years_of_disability(it)
+    series = [Series(name, ledger[own].mask(in_claim, 0.0), "bar") for name, own in parts.items()]
     series.append(Series("Premium", ledger["premium"], "line", Colour.INK))
     title, marks = "How each year's premium is split", _marks(events, month, -0.49)
+    if in_claim.any():
+        title = "How the premium is split in years without a disability"
     yield Figure(Chart(years, series, title=title, marks=marks, decimals=2))
+
+
+def _years_of_disability(it: Explanation) -> pd.Series:
+    """Their savings and risk are what the collective gives to a claim or takes back from it."""
+    found, firsts = it.ledger["status"] == "disabled", it.ledger["date"]
+    for day in it.journal["effective"][it.journal["kind"] == "recovery"]:
+        found |= (firsts < day) & ~(firsts.shift(-1) <= day)
+    return found
 
 
 def _view(explained: list[dict], view: str, title: str, totals: bool = False) -> Table | None:

@@ -101,6 +101,7 @@ class Situation:
     announced: "Situation | None" = None  # the contract on the day of a change to be announced
     cheaper: tuple[CheaperTariff, ...] = ()  # the tariffs that the notice of an adjustment lists
     repeats_notice: bool = True  # whether to tell of a change that came earlier in the year
+    paid_by_rider: str | None = None  # the id of a rider whose running claim pays the premiums
 
     @property
     def course(self) -> Course:

@@ -57,6 +57,8 @@ class Replays:
         in_effect = self._requests[self._requests["in_effect"]]
         self._carried_out = by_contract(in_effect)
         self._rows = by_contract(self._contracts, "number")
+        riders = contracts.assign(rider_of=stated(contracts, "rider_of")).dropna(subset="rider_of")
+        self._riders = riders.groupby("rider_of")["number"].agg(list).to_dict()
         self._courses: dict[int, tuple[Courses, Courses]] = {}
         self._announced: Courses | None = None
         life = contracts["tariff"].isin(history.plan.names_having(Trait.AGREED_TERMS))
@@ -86,6 +88,7 @@ class Replays:
             pending=self._waiting(number),
             guaranteed=least,
             projected=least if projected is guaranteed else projected(number),
+            paid_by_rider=self._rider_in_claim(contract.id, guaranteed),
         )
         if self._announced is None or not has(today.tariff.line, Trait.ADJUSTMENTS):
             return today
@@ -93,6 +96,14 @@ class Replays:
         ahead = self._announced(number)
         then = replace(today, as_of=day, pending=[], guaranteed=ahead, projected=ahead)
         return replace(today, announced=then)
+
+    def _rider_in_claim(self, host: str, courses: Courses) -> str | None:
+        for number in self._riders.get(host, ()):
+            last = last_effective_day(self._history.plan, self._as_of)
+            entries = courses(number)[Fate.CONTINUED].entries
+            if [it.status for it in entries if it.effective <= last][-1:] == ["disabled"]:
+                return self._rows(number)[0].id
+        return None
 
     def cheaper_tariffs(self, numbers: list[int], day: date) -> pd.DataFrame:
         """What a change on `day` would cost, as far as the letter knows."""

@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import Any, NamedTuple, TypeAlias
 
 from ...contracts.lines import LINES
+from ...scenarios.portfolio.riders import WITH_RIDERS
 from .address import holder_of, printable, recipient, text_in
 from .contract_on_day import Situation
 from .document import Body
@@ -39,9 +40,11 @@ def letter(situations: Sequence[Situation], say: Wording, sender: Sender) -> Let
     to, insurer = recipient(situations, say), printable(sender.name)
     rows = [each.contract for each, _ in parts[0]]
     contract, person = printable(it.contract.id), text_in(rows, "person")
+    # The customer has never been given the number that we make up for a host and its riders.
+    number = "" if any(person == row.id + WITH_RIDERS for row in rows) else printable(person)
     insured = [text_in(rows, "name"), text_in(rows, "second_name") if alone else ""]
     facts = [
-        (say("facts.contract"), contract) if alone else (say("facts.person"), printable(person)),
+        (say("facts.contract"), contract) if alone else (say("facts.person"), number),
         (say("facts.insured"), printable(insured[0])),
         (say("facts.second_insured"), printable(insured[1])),
         *([(say("facts.tariff"), it.tariff.name)] if alone else []),
@@ -49,7 +52,7 @@ def letter(situations: Sequence[Situation], say: Wording, sender: Sender) -> Let
         *body.facts,
     ]
     footer = "letter.footer" if alone else "letter.footer_of_person"
-    if not alone and not person:  # the contracts are together only by name and address
+    if not alone and not number:
         footer = "family.footer"
     holder = printable(holder_of(it.contract) or insured[0])
     if is_family:
@@ -78,9 +81,7 @@ def letter(situations: Sequence[Situation], say: Wording, sender: Sender) -> Let
         "sections": [section for section in body.sections if section["blocks"]],
         "closing": say("letter.closing"),
         "signature": insurer or say("letter.signature"),
-        "footer": say(
-            footer, contract=contract, person=printable(person), name=holder, day=it.as_of
-        ),
+        "footer": say(footer, contract=contract, person=number, name=holder, day=it.as_of),
         "page": say("letter.page"),
         "of": say("letter.of"),
         "insured": [about_insured(own) for own in parts],

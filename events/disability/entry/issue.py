@@ -125,9 +125,20 @@ def begin(policies: Policies, rows: Ints, states: Numbers, books: Books) -> None
     policies.live = np.append(policies.live, rows)
 
 
+def _rescinded(policies: Policies, rows: Ints, books: Books) -> Ints:
+    """Those of the rows that will be undone today, by themselves or with their hosts."""
+    found = [policies.rescissions["row"]]
+    for tie in policies.ties:
+        own = np.isin(tie.rows, rows)
+        found.append(tie.rows[own][tie.host.as_hosts(tie.host_rows[own], books).is_rescinded])
+    return rows[np.isin(rows, np.concatenate(found))]
+
+
 def issue(policies: Policies, rows: Ints, books: Books) -> None:
+    policies.rows["weight"][_rescinded(policies, rows, books)] = 0.0  # they count in no total
     change = Alteration(policies, rows, books)
     cost = price_as_issued(policies, rows, policies.contracts["premium"].to_numpy()[rows], books)
+    policies.charged_at_issue[rows] = cost
     begin(policies, rows, State.ACTIVE, books)
     # A premium that is given beside the annuity need not fit it; the reserve makes up for that.
     change.done(Move.NEW, Total.ROLL_CHANGES, Total.OTHER_FROM_CHANGES)

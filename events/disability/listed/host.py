@@ -13,6 +13,7 @@ from ..state import pools
 from ..state.policies import Policies
 from ..year.alterations import die, interrupt, leave, may_leave, settle_movers, with_movers
 from ..year.repricing import move_to, pays_on, priced, reprice, years_passed
+from .rescission import undo
 
 _FOLLOWS = {"note": Note.FOLLOWS_HOST}
 _HALF_A_CENT = 0.005
@@ -44,11 +45,15 @@ def _follow(policies: Policies, tie: Tie, books: Books) -> None:
     more = hosts.premium_due - agreed["waived_premium"][rows]
     nothing_left = ~paid_up & (c["sum_insured"][rows] + more < _HALF_A_CENT)
 
-    ends = ~tie.host.in_force(tie.host_rows) | (hosts.premiums_until <= books.now)
+    host_has_ended = ~tie.host.in_force(tie.host_rows)
+    ends = host_has_ended | (hosts.premiums_until <= books.now)
+    undone = host_has_ended & hosts.is_rescinded
+    if undone.any():
+        undo(policies, rows[undone], books, **_FOLLOWS)
     converts = ~ends & hosts.paid_up & ~was_paid_up
     converts[converts] = may_leave(policies, rows[converts], Kind.PAID_UP, books)
     ends |= nothing_left & ~converts
-    for kind, leaving in ((Kind.SURRENDER, ends), (Kind.PAID_UP, converts)):
+    for kind, leaving in ((Kind.SURRENDER, ends & ~undone), (Kind.PAID_UP, converts)):
         if leaving.any():
             leave(policies, rows[leaving], kind, books, **_FOLLOWS)
 

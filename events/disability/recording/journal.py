@@ -71,6 +71,12 @@ class Alteration:
         self.add(source, -amounts)
         self._value(Value.BENEFITS, self.weight * amounts)
 
+    def refund(self, premiums: Floats, source: Total) -> None:
+        self.add(Total.PREMIUMS, -premiums)
+        self.add(source, -premiums)
+        self._value(Value.PREMIUMS, -self.weight * premiums)
+        self._refund = self._refund + premiums
+
     def spend(
         self, calculated: Numbers, source: Total, years: Numbers = 0.0, due: Numbers = None
     ) -> None:

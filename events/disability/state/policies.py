@@ -18,6 +18,7 @@ from ...assumed import exit_rates
 from ...books import Books, Keep
 from ...chance import fate_keys
 from ...inputs import stated
+from ...records import REQUEST, blank
 from ...riders import Tie
 from .assumptions import first_assumed, yearly_rates
 from .columns import AGREED, NONE, ROW, State
@@ -53,6 +54,8 @@ class Policies:
         self.ties: list[Tie] = []
         self.answers: dict[int, float] = {}  # by contract: the share taken of today's increase
         self.onset_days: dict[int, np.datetime64] = {}  # by request
+        self.rescissions = blank(REQUEST, 0)  # those that are dated in time
+        self.charged_at_issue = np.zeros(self.size)  # a rescission takes it back
         self.is_open = self.is_assuming = False  # both since the projection's opening
         self.has_dynamics = self.bases.terms["dynamic"].any() or (contracts["dynamic"] > 0).any()
 

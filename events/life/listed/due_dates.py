@@ -12,6 +12,7 @@ from ...books import Books
 from ...cohort import Phase
 from ...inputs import stated
 from ...records import Kind
+from ...rescissions import with_rescissions
 from ...timing import in_any_month, on_anniversaries, warn_of_missed_in_mid_year, warn_of_put_off
 from ..state.policies import Policies
 from .change_dates import ListedChanges
@@ -21,7 +22,6 @@ from .payment_terms import names_any
 _EXITS = (Kind.LAPSE, Kind.PAID_UP, Kind.SURRENDER)
 _DAY = np.timedelta64(1, "D")
 _LAST_DAY = np.datetime64("9999-12-31")
-_NEVER = 10_001 * YEAR  # after the end of any run
 
 
 class _Calendar(NamedTuple):
@@ -57,8 +57,9 @@ def moments_due(
     due = _months_due(policies, requests, days, phases, calendar, changes, books)
     _warn_of_waiting(requests, changes, books)
     phases = np.where(moves, Phase.DEATH_NOTICES, phases)
-    if (requests["kind"] == Kind.RESCISSION).any():
-        return _with_rescissions(policies, requests, due, phases, calendar)
+    policies.notices.rescissions, due, phases = with_rescissions(
+        policies.contracts, requests, days, due, phases
+    )
     return due, phases
 
 
@@ -156,24 +157,3 @@ def _warn_of_waiting(requests: Records, changes: ListedChanges, books: Books) ->
         'Set changes = "monthly" in the tariff for the next first of a month, '
         'or changes = "anniversary" if the policy conditions make it wait',
     )
-
-
-def _with_rescissions(
-    policies: Policies, requests: Records, due: Ints, phases: Ints, calendar: _Calendar
-) -> tuple[Ints, Ints]:
-    """They take effect on the contract's first day with us, before its other events of that day."""
-    rescissions, passed = requests["kind"] == Kind.RESCISSION, calendar.month - calendar.starts
-    in_first_year = (passed >= 0) & (passed < YEAR + calendar.before_real_anniversary)
-    in_time = rescissions & in_first_year & (calendar.begins - calendar.starts < YEAR)
-    policies.notices.rescissions = requests[in_time]
-    is_rescinded = np.isin(requests["row"], requests["row"][in_time])
-    is_void = is_rescinded & ~rescissions & (due == calendar.begins) & (phases > Phase.TAKEOVER)
-    # An unpaid premium is a reason to rescind, so nobody need be told that it is no longer owed.
-    is_forgiven = (
-        is_rescinded & (requests["kind"] == Kind.MISSED_PREMIUM) & (due >= calendar.begins)
-    )
-    is_forgiven &= in_first_year
-    due = np.where(is_forgiven, _NEVER, due)
-    # Taken over after its first year, a contract's figures reflect a rescission of that year.
-    first_day = np.where(in_first_year & ~in_time, calendar.starts, calendar.begins)
-    return np.where(rescissions, first_day, due), np.where(is_void, Phase.PREMIUM_NOTICES, phases)

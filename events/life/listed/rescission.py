@@ -9,11 +9,11 @@ import numpy as np
 from ....contracts.arrays import Floats, Ints, Records
 from ....contracts.life.day_values import due_by
 from ....contracts.money import round_cents
-from ....contracts.objections import Objections
 from ...books import Books
 from ...cohort import Event, Phase
 from ...inputs import stated
 from ...records import Kind
+from ...rescissions import object_to_annuities, objections_to_late, warn_of_unknown_payments
 from ...totals import Move, Total
 from ..recording.journal import new_entries, recorded
 from ..recording.movement import move_rows
@@ -23,20 +23,9 @@ from ..year.broken_year import broken_year
 
 
 def _rescind(policies: Policies, requests: Records, books: Books) -> None:
-    rows, objections = requests["row"], Objections(len(requests))
+    rows, objections = requests["row"], objections_to_late(requests, policies.notices.rescissions)
     taken_over = stated(policies.contracts, "in_force_on").notna().to_numpy()[rows]
-    objections.add(
-        ~np.isin(requests["number"], policies.notices.rescissions["number"]),
-        "date",
-        "A rescission must be dated in the contract's first policy year",
-        "Correct the date, or use surrender",
-    )
-    objections.add(
-        taken_over & policies.of_year("in_payment", rows),
-        "kind",
-        "The annuity was taken over in payment, so what must be paid back is unknown",
-        "List the contract from its start, without in_force_on",
-    )
+    object_to_annuities(objections, taken_over & policies.of_year("in_payment", rows))
     books.refuse_objected(requests, objections)
     if len(new := requests[objections.accepted & ~taken_over]):
         _undo_issue(policies, new, books)
@@ -76,12 +65,7 @@ def _undo_takeover(policies: Policies, requests: Records, books: Books) -> None:
 
 def _paid_before(policies: Policies, requests: Records, received: Floats, books: Books) -> Floats:
     c, unknown = policies.rows(requests["row"]), np.isnan(received)
-    books.warn_of(
-        requests[unknown],
-        "contract",
-        "What was paid before the takeover is unknown, so the instalments due are refunded",
-        "Give premiums_received in the portfolio",
-    )
+    warn_of_unknown_payments(requests["contract"][unknown], books)
     due = due_by(c.billed - c.premium_offset, c.frequency, policies.months(books))
     return round_cents(np.where(unknown, np.maximum(0.0, due - c.arrears), received))
 

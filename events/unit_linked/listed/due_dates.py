@@ -3,10 +3,10 @@
 import numpy as np
 
 from ....contracts.arrays import Ints, Numbers, Records
-from ....contracts.months import YEAR, first_days, months_of
-from ...cohort import Phase
+from ....contracts.months import first_days, months_of
 from ...inputs import stated
 from ...records import Kind
+from ...rescissions import with_rescissions
 from ...timing import in_any_month, on_anniversaries
 from ..state.policies import Policies
 
@@ -17,7 +17,6 @@ def moments_due(
     """A new premium waits for an anniversary, and all else for the next first of a month."""
     rows, kinds, contracts = requests["row"], requests["kind"], policies.contracts
     starts, ends, month = policies.starts[rows], policies.ends[rows], months_of(days)
-    begins = contracts["begins"].to_numpy()[rows]
     # A start in mid-month is booked on the first, but its years last to the stated day.
     moved_by = (stated(contracts, "stated_start") - contracts["start"]).to_numpy()[rows]
     into_month = days - first_days(month)
@@ -34,11 +33,5 @@ def moments_due(
     policies.months_of_death[rows[deaths]] = np.iinfo(np.int32).max
     np.minimum.at(policies.months_of_death, rows[deaths], due[deaths])
 
-    # A rescission takes effect on the contract's first day with us, before that day's other events.
-    rescissions = kinds == Kind.RESCISSION
-    in_first_year = (month >= starts) & (month < starts + YEAR + (into_month < moved_by))
-    in_time = rescissions & in_first_year & (begins < starts + YEAR)
-    policies.rescissions = requests[in_time]
-    due = np.where(rescissions, np.where(in_first_year & ~in_time, starts, begins), due)
-    is_void = np.isin(rows, rows[in_time]) & ~rescissions & (due == begins)
-    return due, np.where(is_void & (phases > Phase.TAKEOVER), Phase.PREMIUM_NOTICES, phases)
+    policies.rescissions, due, phases = with_rescissions(contracts, requests, days, due, phases)
+    return due, phases

@@ -7,6 +7,7 @@ from ....contracts.money import round_cents
 from ...books import Books
 from ...cohort import Event, Phase
 from ...records import Kind
+from ...rescissions import objections_to_late
 from ...totals import Move, Total, Value
 from ..recording.journal import Alteration
 from ..state.columns import State
@@ -18,10 +19,9 @@ def _rescind(policies: Policies, requests: Records, books: Books) -> None:
 
     What was paid before that is refunded, and the units go to the other insured.
     """
-    in_time = np.isin(requests["number"], policies.rescissions["number"])
-    problem = "A rescission must be dated in the contract's first policy year"
-    books.refuse(requests[~in_time], "date", problem, "Correct the date, or use surrender")
-    requests = requests[in_time]
+    objections = objections_to_late(requests, policies.rescissions)
+    books.refuse_objected(requests, objections)
+    requests = requests[objections.accepted]
     change = Alteration(policies, requests["row"])
     value, refund = change.before["value"], round_cents(np.maximum(change.before["paid"], 0.0))
     policies.states[requests["row"]] = State.ENDED

@@ -36,7 +36,9 @@ def body(it: Situation, say: Wording) -> Body:
 
 def _opening(it: Situation, figures: DisabilityFigures, say: Wording) -> str:
     since = it.ends_on if it.has_ended else it.status_since
-    if it.death_is_pending:
+    if it.is_rescinded:
+        key = "life_opening.rescinded"
+    elif it.death_is_pending:
         key = "life_opening.deceased"
     elif it.status in ("paying", "disabled"):
         key, since = f"disability.opening_{it.status}", figures.disability.disabled_since
@@ -49,8 +51,10 @@ def _opening(it: Situation, figures: DisabilityFigures, say: Wording) -> str:
 
 def _facts(it: Situation, figures: DisabilityFigures, say: Wording) -> Iterator[tuple[str, str]]:
     cover = figures.disability
-    facts: dict[str, object] = {"facts.ended": it.ends_on if it.has_ended else None}
-    if not it.has_ended:
+    facts: dict[str, object] = {}
+    if it.has_ended:
+        facts["facts.ended"] = None if it.is_rescinded else it.ends_on
+    else:
         yearly = tariff_of(it).onset == "year_end"
         premium = "single_premium" if it.has_single_premium else f"premium_{figures.frequency}"
         facts = {
@@ -120,6 +124,8 @@ def _exits(it: Situation, figures: DisabilityFigures, say: Wording) -> Iterator[
 
 
 def _premiums_paid(it: Situation, figures: DisabilityFigures, say: Wording) -> Iterator[str]:
+    if it.is_rescinded:
+        return iter([say("premiums.rescinded")])
     refunds = [entry.effective for entry in it.entries if entry.refund]
     last_due = min(it.last_instalment_day, it.valued_on if it.has_ended else date.max)
     paid, since = figures.premiums_paid, figures.premiums_paid_since_takeover

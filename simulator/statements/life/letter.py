@@ -15,7 +15,7 @@ from .benefits import Benefit
 from .changes import changes_section, dynamic_rate
 from .chart import life_chart
 from .figures import GuaranteedValues, LifeFigures, life_figures
-from .premiums import premiums_paid_sentences, single_premium
+from .premiums import premiums_paid_sentences, single_premium, waiver_sentences
 from .reasons import negative_reserve, surrender_sentences
 
 _PARTS = ("agreed", "allotted_surplus", "guaranteed", "not_guaranteed", "total")
@@ -39,7 +39,11 @@ def body(it: Situation, say: Wording) -> Body:
         title=say("life.title_of_others" if it.insured_is_dead else "life.title", product=product),
         kind=say(f"kinds.{figures.product}"),
         facts=list(_facts(it, figures, say)),
-        opening=[*_opening(it, figures, say), *pending_sentences(it, say)],
+        opening=[
+            *_opening(it, figures, say),
+            *waiver_sentences(it, say),
+            *pending_sentences(it, say),
+        ],
         sections=sections,
         figures=figures,
     )

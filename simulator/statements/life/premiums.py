@@ -47,6 +47,12 @@ def premiums_paid_sentences(
         yield say("premiums.since" + ("" if paid is None else "_in_all"), amount=since, total=paid)
 
 
+def waiver_sentences(it: Situation, say: Wording) -> Iterator[str]:
+    """A host runs on as if paid, so its figures alone would not tell who pays."""
+    if it.paid_by_rider and not (it.has_ended or it.insured_is_dead):
+        yield say("life_opening.paid_by_rider", rider=it.paid_by_rider)
+
+
 def missed_between(it: Situation, first: date, stop: date) -> float:
     entries = (entry for entry in it.entries if entry.kind == "missed_premium")
     return sum(entry.arrears for entry in entries if first <= entry.effective < stop)

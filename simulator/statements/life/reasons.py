@@ -11,7 +11,8 @@ def surrender_sentences(it: Situation, figures: LifeFigures, say: Wording) -> It
     """How the payout on cancellation comes about."""
     deal, benefit = figures.surrender, figures.benefits["surrender"]
     if deal is None or benefit is None:
-        yield say("surrender.in_payment" if it.annuity_has_begun else "surrender.impossible")
+        reason = "paid_by_rider" if it.paid_by_rider else "impossible"
+        yield say("surrender.in_payment" if it.annuity_has_begun else f"surrender.{reason}")
         return
     tariff, left = it.life_tariff, figures.sum_left_after_surrender
     values = tariff.guaranteed_values or ("none" if tariff.product == "term" else "surrender")

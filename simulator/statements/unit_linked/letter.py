@@ -13,7 +13,7 @@ from ..document import Block, Body, note, pending_sentences, section, table
 from ..life import letter as life
 from ..life.account import account_table, account_title
 from ..life.changes import changes_section, dynamic_rate
-from ..life.premiums import premiums_paid_sentences, single_premium
+from ..life.premiums import premiums_paid_sentences, single_premium, waiver_sentences
 from ..sentences import Wording
 from .figures import (
     UnitLinkedFigures,
@@ -51,7 +51,11 @@ def body(it: Situation, say: Wording) -> Body:
         ),
         kind=say(f"{kind}_alone"),
         facts=list(_facts(it, figures, say)),
-        opening=[*_opening(it, figures, say), *pending_sentences(it, say)],
+        opening=[
+            *_opening(it, figures, say),
+            *waiver_sentences(it, say),
+            *pending_sentences(it, say),
+        ],
         sections=sections,
         figures=figures,
     )

@@ -9,6 +9,8 @@ import pytest
 from support.disability import COSTS, LIFE, TABLE, Book, event
 from support.scenario_files import ENDOWMENT, write
 from zillmer import simulator
+from zillmer.simulator.projection.ties import ties
+from zillmer.simulator.reports.explanation_page import _charts
 
 KLV = {"KLV": LIFE | {"product": "endowment", "changes": "monthly"}}
 HOST = {"id": "H", "tariff": "KLV", "sum_insured": 100_000, "frequency": 12}
@@ -33,6 +35,12 @@ def test_a_claim_waives_at_once_pays_after_its_waiting_time_and_rests_the_dynami
     increases = [day for day, kind in claim.kinds("A") if kind == "dynamic"]
     assert increases[4:6] == ["2030-01", "2033-01"]
     assert simulator.explain(claim.store, "A", "2031-07-15").agrees
+
+
+def test_the_chart_splits_no_premium_in_the_years_of_a_claim(claim):
+    _, split = _charts(simulator.explain(claim.store, "A", "2035-01-01"))
+    for bars in split.chart.series[:3]:
+        assert [it != 0 for it in bars.values[4:9]] == [True, False, False, False, True]
 
 
 def test_a_running_claim_is_taken_over_from_the_stock(claim, tmp_path):
@@ -97,6 +105,9 @@ def test_a_rider_follows_its_host(tmp_path):
     assert not any("death of its person" in it for it in book.result.info.warnings)
     letter = simulator.statement(book.store, "A", "2028-12-31")["figures"]["disability"]
     assert (letter["monthly_annuity"], letter["waived_premium"]) == (1000, round(waived.iloc[1], 2))
+    told = str(simulator.statement(book.store, None, "2035-12-31", person="H+", lang="en"))
+    assert "your rider A pays the premiums" in told and "the contract stays as it is" in told
+    assert "Person number" not in told and told.count("H+") == 2  # its keys alone name it
 
 
 def test_a_rider_waives_the_premiums_of_a_unit_linked_host(tmp_path):
@@ -110,6 +121,35 @@ def test_a_rider_waives_the_premiums_of_a_unit_linked_host(tmp_path):
     assert book.ledger["premium_due"]["H", 7] == pytest.approx(2400)
     assert book.kinds("A")[-1] == book.kinds("H")[-1] == ("2034-05", "surrender")
     assert simulator.verify(book.store).empty
+
+
+@pytest.mark.parametrize("mode", ["scripted", "expected"])
+def test_rescinded_new_business_counts_in_no_total(tmp_path, mode):
+    rows = HOST, RIDER, {"id": "B"}
+    events = [("H", "2025-01-20", "rescission"), ("A", "2025-01-10", "disability")]
+    events += [("B", "2025-12-31", "rescission")]
+    book = Book(tmp_path, *rows, events=events, keys=COSTS, tariffs=KLV).stored(mode=mode)
+    assert not book.result.projection.drop(columns=["year", "tariff"]).fillna(0).any(axis=None)
+    for contract in "AB":
+        assert book.kinds(contract) == [("2025-01", "issue"), ("2025-01", "rescission")]
+        issued, undone = book.entry(contract, "issue"), book.entry(contract, "rescission")
+        assert (undone.charges, undone.collective) == (-issued.charges, 0)
+    assert book.ledger.empty
+
+
+def test_a_rescission_after_a_takeover_refunds_what_was_paid_and_not_the_value(tmp_path):
+    taken = {"in_force_on": "2025-07-01", "frequency": 12, "premiums_received": 600}
+    alone = taken | {"id": "B", "premium": 1200, "premiums_received": None}
+    events = [(it, "2025-08-10", "rescission") for it in "HB"]
+    rows, run = (HOST | taken, RIDER | taken, alone), {"business_year": True}
+    book = Book(tmp_path, *rows, events=events, tariffs=KLV, run=run).stored(mode="expected")
+    assert [book.entry(it, "rescission").refund for it in "AB"] == [600, 6 * 105]
+    years = book.result.projection
+    assert years.query("tariff == 'BU'")["premiums"].sum() == pytest.approx(-1230)
+    assert ties(years)["holds"].all() and simulator.verify(book.store).empty
+    assert "undone from its start" in str(
+        simulator.statement(book.store, "A", "2025-09-01", lang="en")
+    )
 
 
 def test_two_riders_of_one_host_are_warned_of(tmp_path):
@@ -203,6 +243,7 @@ DISABLED = ("A", "2030-03-14", "disability")
             "events.csv 3 date",
             "Its rider",
         ),
+        ([{}], [("A", "2026-01-01", "rescission")], "events.csv 2 date", "first policy year"),
         ([HOST, RIDER], [("A", "2030-03-14", "death")], "events.csv 2 contract", "with its host"),
     ],
 )
@@ -236,6 +277,16 @@ def test_a_faulty_table_is_refused(tmp_path, old, new, row, problem):
     fault = book.faults().iloc[0]
     assert fault.file.endswith("disability.csv") and problem in fault.problem and fault.remedy
     assert row is None or fault.row in (row, row + 1)
+
+
+def test_a_table_whose_last_claim_year_lacks_a_column_is_warned_of(tmp_path):
+    book = Book(tmp_path)
+    lines = (line.rpartition(",")[0] for line in TABLE.splitlines())
+    (tmp_path / "disability.csv").write_text("\n".join(lines))
+    found = simulator.check(book.path).query("problem.str.contains('claim years')")
+    assert found[["severity", "problem"]].to_numpy().tolist() == [
+        ["warning", "Recoveries are given for 3 claim years, but deaths for 2"]
+    ]
 
 
 def test_a_table_as_german_excel_saves_it(tmp_path):

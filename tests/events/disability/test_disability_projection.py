@@ -91,8 +91,9 @@ def test_expected_mode_is_the_mean_of_the_paths(tmp_path):
     expected, drawn = book.run(), book.run(mode="stochastic", paths=4000)
     assert ties(expected.projection)["holds"].all() and ties(drawn.projection)["holds"].all()
     spread = drawn.tables["quantiles"].set_index(["year", "measure"])
-    # The recovered take the unrepaid costs of those who have had every increase; see the manual.
-    spread = spread.drop("zillmer_receivable", level="measure")
+    # After B's surrender only those are left of it who have recovered since. They take the
+    # unrepaid costs of those who have had every increase; see the manual.
+    spread = spread.drop([(year, "zillmer_receivable") for year in range(2032, 2037)])
     wanted = expected.projection.drop(columns="tariff").set_index("year").stack()[spread.index]
     assert ((spread["mean"] - wanted).abs() <= 4.5 * spread["standard_error"] + 1e-6).all()
     for name in ("disability_benefits", "disabled_end", "claim_reserve"):

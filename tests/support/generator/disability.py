@@ -4,7 +4,7 @@ import math
 from datetime import date
 
 from support.generator import life, people, tables
-from support.generator.dice import Dice, months_between, months_on
+from support.generator.dice import DAY, Dice, months_between, months_on
 
 NAME, CLASS = "BU", "BU2"
 KINDS = {
@@ -91,6 +91,9 @@ def rider(dice, label, host):
 def events(dice, calendar, row, book):
     kinds = KINDS | {"recovery": 8 if row.get("status") == "disabled" else 0.2}
     told = people.story(dice, calendar, row, kinds, SEQUELS)
+    if calendar.start.year - row["start"].year <= 1 and dice.chance(0.12):
+        day = row["start"] + dice.randint(1, 364) * DAY
+        told.append({"contract": row["id"], "date": day, "kind": "rescission"})
     return [event | details(dice, event["kind"], row, book) for event in told]
 
 
