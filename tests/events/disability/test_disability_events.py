@@ -15,12 +15,13 @@ from zillmer.simulator.reports.explanation_page import _charts
 KLV = {"KLV": LIFE | {"product": "endowment", "changes": "monthly"}}
 HOST = {"id": "H", "tariff": "KLV", "sum_insured": 100_000, "frequency": 12}
 RIDER = {"rider_of": "H", "term": None}
+SHORT = {"term": 3}
 
 
 @pytest.fixture(scope="module")
 def claim(tmp_path_factory):
     events = [("A", "2030-03-14", "disability"), ("A", "2032-04-30", "recovery")]
-    contract = {"waiting_months": 6, "dynamic": 0.03}
+    contract = {"waiting_months": 6, "dynamic": 0.03, "term": 12}
     return Book(tmp_path_factory.mktemp("claim"), contract, events=events, keys=COSTS).stored()
 
 
@@ -52,18 +53,23 @@ def test_a_running_claim_is_taken_over_from_the_stock(claim, tmp_path):
 
 
 def test_a_late_claim_is_paid_back_to_its_onset(tmp_path):
-    book = Book(tmp_path, {"frequency": 12}).stored()
+    book = Book(tmp_path, {"frequency": 12, "term": 8}).stored()
     late = [event("A", "2030-03-14", "disability")]
     owed = simulator.apply(book.store, late, booked="2030-08-20").differences["due_to_customer"]
     instalment = book.ledger["premium_due"].iloc[0] / 12
     assert owed.item() == pytest.approx(5 * (1000 + instalment))  # April to August
 
 
+@pytest.fixture(scope="module")
+def with_offset(tmp_path_factory):
+    folder, rows = tmp_path_factory.mktemp("offset"), ({}, {"id": "B", "waiting_months": 6})
+    keys, events = {"participation": {"premium_share": 0.4}}, [("B", "2034-09-14", "disability")]
+    return Book(folder, *rows, events=events, keys=keys).stored()
+
+
 @pytest.mark.parametrize("lang", ["de", "en"])
-def test_the_letter(tmp_path, lang):
-    keys = {"participation": {"premium_share": 0.4}}
-    events = [("B", "2034-09-14", "disability")]
-    book = Book(tmp_path, {}, {"id": "B", "waiting_months": 6}, events=events, keys=keys).stored()
+def test_the_letter(with_offset, lang):
+    book = with_offset
     active, disabled = (simulator.statement(book.store, it, "2034-12-31", lang=lang) for it in "AB")
     figures, year = active["figures"], book.ledger.loc["A", 10]
     assert figures["disability"]["monthly_annuity"] == 1000
@@ -125,7 +131,7 @@ def test_a_rider_waives_the_premiums_of_a_unit_linked_host(tmp_path):
 
 @pytest.mark.parametrize("mode", ["scripted", "expected"])
 def test_rescinded_new_business_counts_in_no_total(tmp_path, mode):
-    rows = HOST, RIDER, {"id": "B"}
+    rows = HOST | SHORT, RIDER, {"id": "B"} | SHORT
     events = [("H", "2025-01-20", "rescission"), ("A", "2025-01-10", "disability")]
     events += [("B", "2025-12-31", "rescission")]
     book = Book(tmp_path, *rows, events=events, keys=COSTS, tariffs=KLV).stored(mode=mode)
@@ -138,7 +144,7 @@ def test_rescinded_new_business_counts_in_no_total(tmp_path, mode):
 
 
 def test_a_rescission_after_a_takeover_refunds_what_was_paid_and_not_the_value(tmp_path):
-    taken = {"in_force_on": "2025-07-01", "frequency": 12, "premiums_received": 600}
+    taken = {"in_force_on": "2025-07-01", "frequency": 12, "premiums_received": 600} | SHORT
     alone = taken | {"id": "B", "premium": 1200, "premiums_received": None}
     events = [(it, "2025-08-10", "rescission") for it in "HB"]
     rows, run = (HOST | taken, RIDER | taken, alone), {"business_year": True}
@@ -153,7 +159,7 @@ def test_a_rescission_after_a_takeover_refunds_what_was_paid_and_not_the_value(t
 
 
 def test_two_riders_of_one_host_are_warned_of(tmp_path):
-    result = Book(tmp_path, HOST, RIDER, RIDER | {"id": "B"}, tariffs=KLV).run()
+    result = Book(tmp_path, HOST | SHORT, RIDER, RIDER | {"id": "B"}, tariffs=KLV).run()
     assert any("several riders" in it for it in result.info.warnings)
 
 
@@ -193,7 +199,12 @@ def test_a_rider_shares_what_is_drawn_and_its_claim_holds_the_host(tmp_path):
             assert kind in ("death", "maturity") or state[-1:] != ["disability"]
         seen |= {kind for _, kind in rider}
     assert seen >= {"disability", "recovery", "death", "surrender", "paid_up", "change"}
-    assert (simulator.solvency(book.path).contracts["disability"] > 0).sum() == 40
+
+
+def test_a_rider_is_stressed_for_disability_and_its_host_is_not(tmp_path):
+    tables = {"tariffs": KLV, "assumptions": {"discount": 0.02}, "run": {"from": "2025-03-01"}}
+    book = Book(tmp_path, HOST | SHORT, RIDER, **tables)
+    assert (simulator.solvency(book.path).contracts["disability"] > 0).tolist() == [False, True]
 
 
 RUNNING = {"in_force_on": "2030-01-01", "status": "disabled"}
@@ -303,7 +314,8 @@ def test_a_table_as_german_excel_saves_it(tmp_path):
 
 
 def test_an_invented_extract_has_running_claims_and_is_taken_over(tmp_path):
-    book = Book(tmp_path, keys=COSTS | {"interest": 0.0025}, run={"portfolio": "extract.csv"})
+    run = {"portfolio": "extract.csv", "until": "2026-12-31"}
+    book = Book(tmp_path, keys=COSTS | {"interest": 0.0025}, run=run)
     simulator.generate(book.path, 300, 1, tmp_path / "extract.csv", in_force_on="2026-01-01")
     result = book.run()
     assert result.projection["disabled_end"][0] > 3

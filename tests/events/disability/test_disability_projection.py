@@ -105,8 +105,8 @@ def test_expected_mode_is_the_mean_of_the_paths(tmp_path):
 
 
 def test_drawn_claims_fall_in_the_middle_of_their_span_and_replay(tmp_path):
-    rows = [{"id": str(number)} for number in range(40)]
-    assumed = ASSUMED | {"recovery_factor": 4}
+    rows = [{"id": str(number), "entry_age": 50, "term": 8} for number in range(40)]
+    assumed = ASSUMED | {"recovery_factor": 4, "disability_factor": 10}
     book = Book(tmp_path, *rows, keys=COSTS, assumptions=assumed).stored(mode="stochastic")
     months = book.journal.groupby("kind", observed=True)["effective"].agg(
         lambda it: set(it.dt.month)

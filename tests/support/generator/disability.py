@@ -91,9 +91,6 @@ def rider(dice, label, host):
 def events(dice, calendar, row, book):
     kinds = KINDS | {"recovery": 8 if row.get("status") == "disabled" else 0.2}
     told = people.story(dice, calendar, row, kinds, SEQUELS)
-    if calendar.start.year - row["start"].year <= 1 and dice.chance(0.12):
-        day = row["start"] + dice.randint(1, 364) * DAY
-        told.append({"contract": row["id"], "date": day, "kind": "rescission"})
     return [event | details(dice, event["kind"], row, book) for event in told]
 
 
@@ -137,3 +134,8 @@ def add_to(seed, book):
     rows += [rider(dice, f"R{n}", it) for n, it in enumerate(dice.shuffled(hosts)[:2])]
     book.contracts += rows
     book.events += [event for row in rows for event in events(dice, calendar, row, book)]
+    dice = Dice(f"{seed} disability rescissions")
+    for row in rows:
+        if calendar.start.year - row["start"].year <= 1 and dice.chance(0.12):
+            day = row["start"] + dice.randint(1, 364) * DAY
+            book.events.append({"contract": row["id"], "date": day, "kind": "rescission"})
