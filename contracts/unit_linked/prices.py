@@ -48,6 +48,10 @@ def prices_of(
             assumed = assumed * np.exp(noise * drawn)
 
     assumed = np.where(months < last, 1.0, assumed)[:, :-1]
+    if forecasts and (factors := forecasts[-1].risk_free):
+        ahead = months[:-1] - forecasts[-1].since
+        beyond_listed = np.take(factors, ahead, mode="clip") / (known[1:] / known[:-1])
+        assumed = np.where(ahead < 0, assumed, beyond_listed)
     level = known[:-1] * np.cumprod(np.insert(assumed, 0, 1.0, axis=1), axis=1)[:, :-1]
     growth = assumed * (known[1:] / known[:-1]) * (shocks[1:] / shocks[:-1])
     return Prices._make(it[..., -len(span) :] for it in (level, shocks[:-1], growth))

@@ -53,6 +53,8 @@ class Forecast:
     since: int
     shock: float = 0.0
     seed: int | None = None  # None: the prices grow evenly
+    # Of a valuation: the factors by which all prices grow in each month, whatever is listed
+    risk_free: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)

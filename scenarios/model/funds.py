@@ -1,7 +1,9 @@
 """A scenario's `[funds]`, and their files of prices."""
 
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
+from itertools import islice, pairwise
 from typing import Annotated
 
 import pandas as pd
@@ -9,13 +11,18 @@ from pydantic import BeforeValidator
 
 from ...contracts.faults import Fault, Findings
 from ...contracts.steps import Steps
+from ...contracts.unit_linked.holdings import NAME
 from ...contracts.unit_linked.tariff import Fund
 from ..limits import FIRST_YEAR, LAST_YEAR, MOST_AMOUNT, MOST_TABLE_ROWS
 from ..reading import Column, read_rows
 from .fields import Section, Text, rate, short_for, steps
 from .files import FileReference, Files
+from .parsing import Parser
 
 _MOST_PRICES = 10 * MOST_TABLE_ROWS
+_LONGEST_GAP = 400  # days; one price a year is no gap
+_LEAST_JUMP = 3  # the factor from one price to the next
+_MOST_SLIPS = 3  # that are told of a fund
 _DAY_HEADERS = ("Datum", "Tag", "Stichtag", "Kursdatum", "Bewertungstag", "day")
 _PRICE_HEADERS = (
     *("Kurs", "Preis", "Anteilspreis", "Anteilswert", "Fondskurs", "Rücknahmepreis"),
@@ -47,7 +54,30 @@ class FundModel(Section):
     """The yearly volatility of the prices that a stochastic run draws. Default: 0."""
 
 
-def build_fund(name: str, model: FundModel, stored: Fund | None, files: Files) -> Fund:
+def given_funds(stored: Mapping[str, Fund], parser: Parser) -> dict[str, Fund]:
+    """One with a fault stays without prices, so that its contracts bring no further faults."""
+    tables = parser.document.content.get("funds")
+    tables, funds = tables if isinstance(tables, Mapping) else {}, {}
+    parser.refuse_look_alikes("funds", stored.keys() | tables.keys())
+    for name, table in tables.items():
+        if not NAME.fullmatch(name) or not name.isprintable():
+            remedy = "Use a name without spaces and without = ; , %"
+            parser.refuse(f"funds.{name}", "No contract could name this fund", remedy)
+        model = parser.parse(FundModel, table, f"funds.{name}")
+        fund = model and parser.attempt(_build_fund, name, model, stored.get(name))
+        funds[name] = fund or Fund(name)
+    return funds
+
+
+def check_unused_funds(parser: Parser, is_certain: bool) -> None:
+    """No sound tariff has taken them. One that has a fault may be meant to."""
+    if given_funds({}, parser) and is_certain:
+        problem = "No tariff is unit-linked, so the funds are neither used nor stored"
+        remedy = 'Add a tariff with product = "unit_linked", or leave [funds] out'
+        parser.files.findings.warn(parser.files.fault("funds", problem, remedy))
+
+
+def _build_fund(name: str, model: FundModel, stored: Fund | None, files: Files) -> Fund:
     """What the model leaves out stays as a history has `stored` it."""
     fund = stored or Fund(name)
     if (growth := model.growth) is not None:
@@ -55,8 +85,29 @@ def build_fund(name: str, model: FundModel, stored: Fund | None, files: Files) -
     if model.volatility is not None:
         fund = replace(fund, volatility=model.volatility)
     if model.prices:
-        fund = fund.with_prices(_read_prices(model.prices, f"funds.{name}.prices", files))
+        key = f"funds.{name}.prices"
+        prices = _read_prices(model.prices, key, files)
+        fund = fund.with_prices(prices)
+        for problem, remedy in islice(_likely_slips(fund, prices), _MOST_SLIPS):
+            files.findings.warn(files.fault(key, problem, remedy))
     return fund
+
+
+def _likely_slips(fund: Fund, given: Container[date]) -> Iterator[tuple[str, str]]:
+    """Among the prices that count. The step from a history's last one is looked at too."""
+    for (before, was), (day, price) in pairwise(fund.listed.items()):
+        if before not in given and day not in given:
+            continue
+        if (day - before).days > _LONGEST_GAP:
+            yield (
+                f"No price is listed between {before} and {day}, so the first holds all that time",
+                "Check both dates, or add the prices between them",
+            )
+        elif max(was / price, price / was) >= _LEAST_JUMP:
+            yield (
+                f"The price jumps from {was:,.2f} on {before} to {price:,.2f} on {day}",
+                "Check both. After a split of the units, give all prices for the same unit",
+            )
 
 
 def _read_prices(model: PricesModel, key: str, files: Files) -> dict[date, float]:

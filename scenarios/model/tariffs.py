@@ -4,7 +4,8 @@
 - perhaps `TABLE_KEYS`, its keys that name a mortality table;
 - perhaps `link(tariffs, parser)`. It gets all sound tariffs by name, a history's too, and returns
   those that it has completed from other tariffs or from other tables of the scenario;
-- perhaps `for_run(tariff, plan, assumptions)`, which adds what a replay must know of the run.
+- perhaps `for_run(tariff, plan, assumptions)`, which adds what a replay must know of the run;
+- perhaps `for_valuation(tariff, plan)`, which sets aside what a best estimate must not assume.
 """
 
 from collections.abc import Mapping, Sequence
@@ -16,6 +17,7 @@ from typing import Any
 from ...contracts.line import Trait
 from ...contracts.lines import has, products_apart
 from ...events.plan import Plan, Tariff, Timing
+from .funds import check_unused_funds
 from .like import with_inherited_keys
 from .mortality import MortalityModel, build_mortality
 from .parsing import Parser
@@ -32,6 +34,14 @@ def fitted_to_run(plan: Plan) -> Plan:
         return for_run(tariff, plan, plan.assumptions_for(place)) if for_run else tariff
 
     return replace(plan, tariffs=tuple(fitted(*it) for it in enumerate(plan.tariffs)))
+
+
+def fitted_to_valuation(plan: Plan) -> Plan:
+    def fitted(tariff: Tariff) -> Tariff:
+        for_valuation = getattr(_keys_of(tariff.line), "for_valuation", None)
+        return for_valuation(tariff, plan) if for_valuation else tariff
+
+    return replace(plan, tariffs=tuple(map(fitted, plan.tariffs)))
 
 
 class Tariffs:
@@ -57,6 +67,8 @@ class Tariffs:
         for line in dict.fromkeys(tariff.line for tariff in self.built.values()):
             if link := getattr(_keys_of(line), "link", None):
                 self.built |= link(self.built, parser)
+        if not any(hasattr(tariff, "funds") for tariff in self.built.values()):
+            check_unused_funds(parser, is_certain=len(self.built) == len(self.lines))
 
     def _tariff(self, name: str, given: Any) -> Tariff | None:
         key, parser = f"tariffs.{name}", self._parser

@@ -2,18 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import AfterValidator
 
+from ...contracts.bases.mortality import AGES
 from ...contracts.life.tariff import Deduction, Dynamic
-from ...contracts.months import month_of
-from ...contracts.unit_linked.holdings import NAME
-from ...contracts.unit_linked.tariff import Forecast, Fund, UnitLinkedTariff
+from ...contracts.months import YEAR, month_of
+from ...contracts.unit_linked.tariff import Forecast, UnitLinkedTariff
+from ...events.books import discount_factors
 from ...events.plan import Assumptions, Plan, Tariff, product_of
 from .fields import Age, Amount, Flag, Section, Text, Unfit, rate, suggestion
 from .files import Files
-from .funds import FundModel, build_fund
+from .funds import given_funds
 from .life import MOST_DYNAMIC, DeductionModel
 from .mortality import MortalityEntry, build_mortality
 from .parsing import Parser
@@ -84,7 +86,7 @@ def link(tariffs: Mapping[str, Tariff], parser: Parser) -> dict[str, Tariff]:
     """Each unit-linked tariff gets all funds, a history's too."""
     own = [it for it in tariffs.values() if isinstance(it, UnitLinkedTariff)]
     funds = {fund.name: fund for tariff in own for fund in tariff.funds}
-    funds |= _given_funds(parser.document.content.get("funds"), funds, parser)
+    funds |= given_funds(funds, parser)
     stated = parser.document.content.get("tariffs", {})
     for tariff in own:
         name, key = tariff.payout_tariff, f"tariffs.{tariff.name}.payout_tariff"
@@ -96,20 +98,6 @@ def link(tariffs: Mapping[str, Tariff], parser: Parser) -> dict[str, Tariff]:
             )
             parser.refuse(key, "There is no such annuity tariff", remedy)
     return {tariff.name: tariff.with_funds(tuple(funds.values())) for tariff in own}
-
-
-def _given_funds(tables: Any, stored: Mapping[str, Fund], parser: Parser) -> dict[str, Fund]:
-    """One with a fault stays without prices, so that its contracts bring no further faults."""
-    tables, funds = tables if isinstance(tables, Mapping) else {}, {}
-    parser.refuse_look_alikes("funds", stored.keys() | tables.keys())
-    for name, table in tables.items():
-        if not NAME.fullmatch(name) or not name.isprintable():
-            remedy = "Use a name without spaces and without = ; , %"
-            parser.refuse(f"funds.{name}", "No contract could name this fund", remedy)
-        model = parser.parse(FundModel, table, f"funds.{name}")
-        fund = model and parser.attempt(build_fund, name, model, stored.get(name))
-        funds[name] = fund or Fund(name)
-    return funds
 
 
 def for_run(tariff: UnitLinkedTariff, plan: Plan, assumed: Assumptions) -> UnitLinkedTariff:
@@ -124,3 +112,14 @@ def for_run(tariff: UnitLinkedTariff, plan: Plan, assumed: Assumptions) -> UnitL
     return replace(
         tariff, forecasts=(*(it for it in tariff.forecasts if it.since < own.since), own)
     )
+
+
+def for_valuation(tariff: UnitLinkedTariff, plan: Plan) -> UnitLinkedTariff:
+    """A best estimate agrees with the market: funds earn the forward rates."""
+    if plan.start is None:
+        return tariff
+    discounts = discount_factors(plan.spot_rates, np.arange(AGES * YEAR + 1) / YEAR)
+    since, factors = month_of(plan.start), tuple(np.exp(-np.diff(np.log(discounts))).tolist())
+    earlier = [it for it in tariff.forecasts if it.since < since]
+    own = next((it for it in tariff.forecasts if it.since == since), Forecast(since))
+    return replace(tariff, forecasts=(*earlier, replace(own, risk_free=factors)))

@@ -14,9 +14,11 @@ from ...contracts.line import Trait
 from ...contracts.months import month_of
 from ...events.inputs import codes, rows_at
 from ...scenarios import Scenario
+from ...scenarios.model.tariffs import fitted_to_valuation
 from ..engine.block import BlockResult
 from ..engine.cohorts import first_months
 from ..engine.execution import Block, carry_out_with, cut
+from ..engine.successors import succeeding_tariffs
 from ..projection.checking import Remarks, report, try_out
 from ..projection.present_values import still_in_force
 from ..projection.simulation import Machines, Progress
@@ -56,10 +58,10 @@ class Valuation:
         # No cash flow of a life contract depends on health's adjustments or on the reference rate.
         # A business year would spread the costs over the months that they are paid for.
         plan = replace(scenario.plan, revisions=(), reference_rate=None, business_year=False)
-        self._plan = plan
         if scenario.curve is None:
             remedy = 'Give `discount` under [assumptions]: EIOPA\'s workbook, a file, or "3 %"'
             raise self._refusal("assumptions.discount", "A valuation needs a yield curve", remedy)
+        self._plan = fitted_to_valuation(plan)
         self._basic_rates = scenario.curve.basic_rates or plan.spot_rates
         self._projection = Projection(plan.tariff_names, 1)
         self._by_tariff = np.zeros((len(plan.tariffs), len(AMOUNTS)))
@@ -138,7 +140,7 @@ class Valuation:
         names = pd.Index(self._plan.tariff_names, dtype="str", name="tariff")
         tariffs = pd.DataFrame(self._by_tariff, names, list(AMOUNTS))[self._is_used]
         years = Years.of(start, projection["year"].nunique(), self._basic_rates)
-        losses = with_lapse(run_off(tariffs[list(LOSSES)], projection, years))
+        losses = with_lapse(run_off(self._where_they_run_off(tariffs), projection, years))
         losses["underwriting_scr"] = capital = aggregated(losses)
         summary = losses[:1].assign(
             best_estimate=tariffs["best_estimate"].sum(),
@@ -157,6 +159,13 @@ class Valuation:
             projection,
             tuple(map(str, self._findings.warnings)),
         )
+
+    def _where_they_run_off(self, tariffs: pd.DataFrame) -> pd.DataFrame:
+        """A fund's longevity risk lies in its annuity, which the payout tariff's rows show."""
+        payouts = {name: it.name for name, it in succeeding_tariffs(self._plan).items()}
+        longevity = tariffs["longevity"].rename(payouts).groupby(level=0, sort=False).sum()
+        others = tariffs[list(LOSSES)].drop(columns="longevity")
+        return pd.concat([others, longevity], axis=1).fillna(0.0)
 
     def _refusal(self, key: str, problem: str, remedy: str) -> InputError:
         return InputError(Fault(problem, remedy, str(self._scenario.path), field=key))

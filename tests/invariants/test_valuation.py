@@ -16,6 +16,9 @@ _VARIANTS = {
 
 def test_each_loss_is_the_rise_of_the_present_value_in_a_variant(case):
     book = case.book.running(until=None).without("cost_inflation", "extra_mortality", "variants")
+    if funds := book.document.get("funds"):  # a valuation lets them grow at the risk-free rates
+        book.document["funds"] = {name: {"growth": 0.02} for name in funds}
+        book.document["assumptions"] = book.document["assumptions"] | {"discount": 0.02}
     book, stress = possible(book, case.folder / "to the end"), case.turn(*_VARIANTS)
     book.document["variants"] = {stress: _VARIANTS[stress]}
     path = book.write(case.folder / "valued")
