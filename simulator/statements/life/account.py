@@ -56,15 +56,22 @@ def account(it: Situation, flows_of: FlowsOf | None = None) -> Account | None:
     if it.has_ended:
         since = last_anniversary(it.contract.start, today - timedelta(days=1))
     parts = [part for part in course.parts if since <= part.date < today]
+    return account_of(it, parts, it.entries, value_today(it), flows_of)
+
+
+def account_of(
+    it: Situation, parts: list[Row], entries: list[Row], closing: Value, flows_of: FlowsOf | None
+) -> Account | None:
+    """From the first of these ledger parts on. Entries before it are passed over."""
     if not parts:
         return None
     first = parts[0].date
     is_new = first == it.entries[0].effective and not it.taken_over_on
-    entries = [entry for entry in it.entries if is_new or entry.effective > first]
-    opening, closing = _value(first, None if is_new else parts[0]), value_today(it)
+    entries = [entry for entry in entries if is_new or entry.effective > first]
+    opening = _value(first, None if is_new else parts[0])
 
     sums = dict.fromkeys(_LINES, 0.0) | {"surplus": closing.surplus - opening.surplus}
-    missed = missed_between(it, first, today)
+    missed = missed_between(it, first, closing.date)
     flows = [("premiums", -missed), ("missed_premiums", missed)]
     for part in parts:
         flows += [*(flows_of or _of_part)(it, part), *_benefits(part, entries)]

@@ -8,7 +8,7 @@ from ....contracts.months import month_of
 from ....contracts.unit_linked.holdings import units_in, weights_in
 from ....contracts.unit_linked.tariff import UnitLinkedTariff
 from ..contract_on_day import Fate, Row, Situation, cents, given, year_after
-from ..life.account import Account, Value, account, value_today
+from ..life.account import Account, Value, account, account_of, value_today
 from ..life.benefits import Surrender, surrender
 from ..life.premiums import paid_in_history
 from .outlook import Outlook, Prospects
@@ -140,6 +140,15 @@ def unit_linked_figures(it: Situation) -> UnitLinkedFigures:
             outlook=outlook,
         ),
     )
+
+
+def last_account(it: Situation, conversion: Row) -> Account | None:
+    """The fund's part of the letter's twelve months, up to the value that bought the annuity."""
+    since, began = year_after(it.valued_on, -1), conversion.effective
+    parts = [part for part in it.projected[Fate.CONTINUED].parts if since <= part.date < began]
+    entries = [entry for entry in it.entries if it.product(entry) != "annuity"]
+    value = cents(conversion.reserve_before)
+    return account_of(it, parts, entries, Value(began, value, 0.0, value), _flows_of)
 
 
 def _payment(it: Situation, fate: Fate) -> Payment | None:

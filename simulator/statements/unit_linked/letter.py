@@ -17,6 +17,7 @@ from ..life.premiums import premiums_paid_sentences, single_premium, waiver_sent
 from ..sentences import Wording
 from .figures import (
     UnitLinkedFigures,
+    last_account,
     premiums_paid,
     rests_on_assumptions,
     tariff_of,
@@ -63,7 +64,8 @@ def body(it: Situation, say: Wording) -> Body:
 
 def _of_the_annuity(it: Situation, say: Wording) -> Body:
     """The letter of an annuity that was taken over when it began, with the fund's past."""
-    began = next(entry.effective for entry in it.entries if entry.note == "annuity_start")
+    conversion = next(entry for entry in it.entries if entry.note == "annuity_start")
+    began = conversion.effective
 
     def since_then(course: Course) -> Course:
         entries = [entry for entry in course.entries if it.product(entry) == "annuity"]
@@ -75,17 +77,23 @@ def _of_the_annuity(it: Situation, say: Wording) -> Body:
         for courses in (it.guaranteed, it.projected)
     )
     told = life.body(replace(it, guaranteed=guaranteed, projected=projected), say)
-    own = {"premiums": _premiums(it, say), "changes": changes_section(it, say)}
+    own = {"premiums": [_premiums(it, say)], "changes": [changes_section(it, say)]}
+    if account := last_account(it, conversion):
+        lines = account_table(it, account, account.closing, say, "fund")
+        own["premiums"].append(section("fund_account", say("fund.last_account"), lines))
     paid, since = premiums_paid(it)
     doubts = [say("fund.annuity_assumed", day=began)] * rests_on_assumptions(it, began)
     return replace(
         told,
         opening=[*told.opening, *doubts],
-        sections=[own.get(each["key"], each) for each in told.sections],
+        sections=[new for each in told.sections for new in own.get(each["key"], [each])],
         figures=replace(
             told.figures,
-            **{"taken_over_on": it.taken_over_on, "paid_in": top_ups(it), "premiums_paid": paid},
-            **{"premiums_paid_since_takeover": since, "technical_premiums_before_takeover": None},
+            taken_over_on=it.taken_over_on,
+            paid_in=top_ups(it),
+            premiums_paid=paid,
+            premiums_paid_since_takeover=since,
+            technical_premiums_before_takeover=None,
         ),
     )
 
