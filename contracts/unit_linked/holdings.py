@@ -12,6 +12,7 @@ NAME = re.compile(r"[^\s=;,%]+")
 _PART = re.compile(
     rf"({NAME.pattern})(?:\s*=\s*(\d+(?:[.,]\d+)?(?:[eE]-\d+)?)\s*%?)?(?:\s*[;,]\s+|;|\s+|$)"
 )
+DECIMAL_COMMA, LIKE_THOUSANDS = r"=\s*\d+,\d", r"=\s*[1-9]\d{0,2}\.\d{3}(?![\deE])"
 
 
 def parsed(text: str, example: str, alone: float | None = None) -> dict[str, float]:

@@ -16,6 +16,7 @@ from ...events.inputs import codes, stated, with_persons
 from ...events.lines import events_of
 from ...events.plan import Plan, product_of
 from ...events.records import KEEPS, REQUEST, TYPES, Kind, blank, names_of
+from ...events.successors import are_successors
 from ...scenarios.portfolio.age_rules import entry_ages
 from . import mass_lapse
 
@@ -78,10 +79,12 @@ def schedule(
     )
     kinds = ", ".join(kind.name.lower() for kind in events)
     for kind in np.unique(records["kind"][~known]).tolist():
+        problem = f"A {line} contract has no such event"
         remedy = _INSTEAD.get(kind, f"Use one of {kinds}")
-        books.refuse(
-            records[records["kind"] == kind], "kind", f"A {line} contract has no such event", remedy
-        )
+        if are_successors(contracts):
+            problem = "The annuity has begun by then, and has no such event"
+            remedy = "Correct the date, or remove the event"
+        books.refuse(records[records["kind"] == kind], "kind", problem, remedy)
     in_time = records["due"] <= last_month + (phase <= Phase.CLOSING)
     order = np.lexsort(
         (records["number"], days, ~records["drawn"], records["row"], phase, records["due"])

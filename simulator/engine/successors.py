@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...contracts.arrays import Floats, Records
+from ...contracts.arrays import Floats, Ints, Records
 from ...contracts.money import round_cents
-from ...contracts.months import YEAR
+from ...contracts.months import YEAR, months_of
 from ...events.books import Books, Keep
 from ...events.cohort import Cohort, Phase
 from ...events.inputs import codes, rows_at
+from ...events.plan import Plan, Tariff, named_by
 from ...events.records import Kind, Note
 from ...events.totals import Move, Total, move_column
 from .clock import Clock, Process
@@ -20,6 +21,22 @@ from .processes import take_over
 from .scheduling import timed
 
 _EXTRA_RESERVES = [Total.ADDITIONAL_RESERVE_TAKEN_OVER, Total.INTEREST_RESERVE_TAKEN_OVER]
+
+
+def succeeding_tariffs(plan: Plan) -> dict[str, Tariff]:
+    """The tariff of another line in which a tariff's contracts go on, by the first one's name."""
+    return {
+        first.name: other
+        for first in plan.tariffs
+        for names in [named_by(first)]
+        for other in (plan.tariffs if names else ())
+        if other.name in names and other.line != first.line
+    }
+
+
+def months_of_succession(contracts: pd.DataFrame) -> Ints:
+    """When contracts of those tariffs go over: at the end of their term."""
+    return months_of(contracts["start"].to_numpy()) + YEAR * contracts["term"].to_numpy(np.int64)
 
 
 class Successors(NamedTuple):

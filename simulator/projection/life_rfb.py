@@ -9,6 +9,7 @@ import pandas as pd
 from ...contracts.arrays import Floats
 from ...contracts.faults import Fault, Findings
 from ...contracts.law.minimum_allocation import minimum_allocation
+from ...contracts.lines import LINES
 from ...contracts.months import YEAR
 from ...contracts.steps import Steps
 from ...events.plan import Plan
@@ -62,22 +63,23 @@ def warn_of_policy_years(
 def _sources(rows: pd.DataFrame, plan: Plan) -> pd.DataFrame:
     """By year: the _SOURCES without the RfB's own interest, and the `participation` given."""
     years, earned = rows["year"].to_numpy(), np.zeros(len(rows))
-    is_interest = np.zeros(len(rows), bool)
+    is_interest, is_in_funds = np.zeros((2, len(rows)), bool)
     for name, own in rows.groupby("tariff").indices.items():
         place = plan.tariff_names.index(str(name))
         earned[own] = (plan.assumptions_for(place).earned_interest or Steps()).at(years[own])
         reserving = getattr(plan.tariffs[place], "reserving", None)
         is_interest[own] = reserving is not None and reserving.mortality is None
+        is_in_funds[own] = "fund_shock" in LINES[plan.tariffs[place].line].assumptions
+    # What the customers' funds gain or lose is their own (MindZV § 3 (1)).
+    credited = rows["roll_interest"] * ~is_in_funds
     opening = rows["opening_participation_reserve"]
     invested = opening + sum(rows[f"opening_{name}"] for name in _EXTRA_RESERVES)
     further = invested * earned * _lengths(years, plan)
     revalued = rows["additional_reserve_surplus"]
     growth = rows["participation_reserve"] - opening - rows["participation_taken_over"]
     sources = {
-        "investment_income": rows["roll_interest"] + rows["interest_surplus"] + further,
-        "guaranteed_interest": rows["roll_interest"]
-        - rows["interest_reserve_surplus"]
-        - revalued * is_interest,
+        "investment_income": credited + rows["interest_surplus"] + further,
+        "guaranteed_interest": credited - rows["interest_reserve_surplus"] - revalued * is_interest,
         "risk_result": rows["risk_surplus"] + revalued * ~is_interest,
         "other_result": rows["cost_surplus"] + rows["lapse_surplus"] + rows.get("other_surplus", 0),
         "participation": rows["participation_paid"] + rows["from_participation"] + growth,

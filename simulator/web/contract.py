@@ -41,8 +41,10 @@ def contract_page(visit: Visit) -> Response:
     say, known_at = visit.say, visit.day("known_at")
     with open_history(visit.store, known_at) as stored:
         forecast, contracts = Forecast(stored), stored.contracts([visit.contract])
-        line, kind = event_form.line_of(stored.plan, contracts), visit.asked.get("kind")
-        if kind and not event_form.has_offers(kind, line):
+        kind = visit.asked.get("kind")
+        if kind and not event_form.has_offers(
+            kind, event_form.line_of_form(visit, stored.plan, contracts, visit.today)
+        ):
             return RedirectResponse(visit.link("preview", **visit.asked), 303)
         forecast_begins = forecast.begins(contracts["number"].item())
         shows_forecast = bool(forecast_begins and "forecast" in visit.asked)
@@ -56,7 +58,7 @@ def contract_page(visit: Visit) -> Response:
         course = timeline.Course(
             visit,
             it,
-            line,
+            event_form.line_of(stored.plan, contracts),
             entries=history.journal(contracts["number"]),
             listed=with_ids(history.requests(related["number"]).query("not drawn"), related),
             forecast_from=forecast_begins if shows_forecast else None,
@@ -65,6 +67,7 @@ def contract_page(visit: Visit) -> Response:
     if kind and known_at:  # prices rest on all that is booked
         with visit.agreed_history() as latest:
             quoted = offers.offers(visit, latest)
+    offering = event_form.line_of_form(visit, history.plan, contracts, day)
     page, stated = explanation_page(it, tables=False), contracts.iloc[0]
     charts, reserve, *_ = page.sections
     balances = [
@@ -74,7 +77,7 @@ def contract_page(visit: Visit) -> Response:
     return visit.page(
         "contract.html",
         it=it,
-        line=line,
+        line=event_form.line_of(history.plan, contracts, it.valued_on),
         day=day,
         shortcuts=_shortcuts(visit.today),
         facts=list(_facts(stated, say)),
@@ -86,7 +89,7 @@ def contract_page(visit: Visit) -> Response:
         headlines=[*key_figures(letter, say), *_at_the_end(it, say)],
         balances=balances,
         warnings=[say.ready_made(warning) for warning in page.warnings],
-        fields=list(event_form.fields(visit, history.plan, line, day)),
+        fields=list(event_form.fields(visit, history.plan, offering, day)),
         quoted=quoted,
         charts=say.section(_with_day(charts, it, say)),
         timeline=course.timeline(),

@@ -10,12 +10,14 @@ from typing import Any
 import pandas as pd
 
 from ...contracts.faults import Fault, InputError
+from ...contracts.months import month_of
 from ...events.cohort import Event
 from ...events.lines import events_of
 from ...events.plan import Plan
 from ...scenarios.portfolio.columns import event_columns
 from ...scenarios.reading import parse_amount, parse_number
 from ..arguments import as_day
+from ..engine.successors import months_of_succession, succeeding_tariffs
 from ..history.booking.revoke import stored_kind
 from ..history.explaining.words import Words
 from ..pricing.what_if import priced_kinds
@@ -44,8 +46,19 @@ class Field:
         return self.name in RARE_FIELDS
 
 
-def line_of(plan: Plan, contract: pd.DataFrame) -> str:
-    return plan.tariffs[plan.tariff_names.index(contract["tariff"].iloc[0])].line
+def line_of(plan: Plan, contract: pd.DataFrame, day: date = date.min) -> str:
+    """On that day; by default the one in which the contract began."""
+    first = plan.tariffs[plan.tariff_names.index(contract["tariff"].iloc[0])]
+    later = succeeding_tariffs(plan).get(first.name)
+    has_gone_over = later and month_of(day) >= months_of_succession(contract)[0]
+    return later.line if later and has_gone_over else first.line
+
+
+def line_of_form(visit: Visit, plan: Plan, contract: pd.DataFrame, day: date) -> str:
+    """The line whose events are offered: that of the typed date, or else that of this day."""
+    with suppress(InputError, KeyError):
+        day = as_day(visit.asked["date"])
+    return line_of(plan, contract, day)
 
 
 def has_offers(kind: str, line: str) -> bool:

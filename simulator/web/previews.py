@@ -84,7 +84,8 @@ def _preview_page(
             raise
         except InputError as error:
             faults = error.faults
-        line, bookings = event_form.line_of(history.plan, contract), stored.reader.bookings
+        line = event_form.line_of_form(visit, history.plan, contract, visit.today)
+        bookings = stored.reader.bookings
         since = bookings[:0] if outdated_after is None else bookings.loc[outdated_after + 1 :]
         return visit.page(
             "preview.html",

@@ -180,6 +180,12 @@ def _find_annuity_factors(policies: Policies, objections: Objections) -> None:
     )
     guaranteed = given(policies.contracts, "annuity_factor", 0.0, rows)
     policies.annuity_factors[rows] = np.maximum(guaranteed, factors[which])
+    policies.books.warn(
+        "The annuity factor is more than three times that of the payout tariff",
+        "Check it: it is the monthly annuity for each 10,000",
+        policies.numbers[rows[(guaranteed > 3 * factors[which]) & (factors[which] > 0)]],
+        "annuity_factor",
+    )
     for at, field, problem, remedy in found.raised:
         theirs = np.isin(np.arange(policies.size), rows[which == at])
         objections.add(theirs, field, f"The payout tariff cannot take it. {problem}", remedy)

@@ -7,7 +7,13 @@ from ....contracts.faults import Fault, InputError
 from ....contracts.law.life import FLOOR_YEARS
 from ....contracts.months import YEAR
 from ....contracts.objections import Objection, Objections
-from ....contracts.unit_linked.holdings import first_month, lacks_price, units_in
+from ....contracts.unit_linked.holdings import (
+    DECIMAL_COMMA,
+    LIKE_THOUSANDS,
+    first_month,
+    lacks_price,
+    units_in,
+)
 from ....contracts.unit_linked.line import ACQUISITION_DUE
 from ...inputs import stated
 from ...records import Kind
@@ -33,6 +39,7 @@ def lay_out_units(policies: Policies, objections: Objections) -> None:
         "Give fund_units, or else its value on in_force_on as reserve",
     )
     rows = np.flatnonzero(taken_over & has_units & objections.accepted)
+    _warn_of_thousands(policies, rows)
     found: list[tuple[int, int, int, float]] = []  # row, place, series and units
     counts, firsts = policies.rows["funds"][rows].tolist(), {}
     for at, (row, text, tariff, choice, month) in enumerate(
@@ -63,6 +70,18 @@ def lay_out_units(policies: Policies, objections: Objections) -> None:
         *places, series, units = map(np.array, zip(*found, strict=True))
         policies.holdings["series"][*places], policies.holdings["value"][*places] = series, units
         policies.rows["funds"][rows] = counts
+
+
+def _warn_of_thousands(policies: Policies, rows: Ints) -> None:
+    """Who writes decimal commas may mean a thousand and twenty by 1.020."""
+    texts = stated(policies.contracts, "fund_units").take(rows).astype("str").str
+    if texts.contains(DECIMAL_COMMA).any():
+        policies.books.warn(
+            "The point in these units is read as a decimal point, though others have a comma",
+            "If it separates thousands, remove it",
+            policies.numbers[rows[texts.contains(LIKE_THOUSANDS).to_numpy(bool)]],
+            "fund_units",
+        )
 
 
 def _reserves_of_the_day(policies: Policies, rows: Ints | slice = slice(None)) -> Floats:

@@ -24,8 +24,10 @@ class Alteration:
         self._was_there: Mask = policies.states[rows] != State.WAITING
         self._was_paying = policies.statuses(rows) == Status.PAYING
 
-    def add(self, column: Numbers, amounts: Numbers) -> None:
-        places = self.before["group"].astype(np.int64) * WIDTH + column
+    def add(self, column: Numbers, amounts: Numbers, tariffs: Ints | None = None) -> None:
+        """To the totals of the rows' own tariffs, or to those of others."""
+        shift = 0 if tariffs is None else tariffs - self.before["tariff"]
+        places = (self.before["group"].astype(np.int64) + shift) * WIDTH + column
         np.add.at(self._policies.totals.reshape(-1), places, self.before["weight"] * amounts)
 
     def add_to_premiums(self, move: Move, amounts: Numbers) -> None:

@@ -103,7 +103,7 @@ def _pay_expected_capital(policies: Policies, rows: Ints) -> None:
 
 
 def _convert(policies: Policies, rows: Ints) -> None:
-    """No money is paid. The value goes to the other insured, who then bear the new reserve."""
+    """No money is paid. The value goes to the payout tariff, which then holds the new reserve."""
     change, yearly = Alteration(policies, rows), annuities(policies, rows)
     c, names, first = change.before, policies.plan.tariff_names, np.zeros(len(rows))
     policies.states[rows] = State.ENDED
@@ -111,12 +111,16 @@ def _convert(policies: Policies, rows: Ints) -> None:
     change.add_to_premiums(Move.MATURITIES, ended)
     change.add_to_premiums(Move.CHANGES, -ended)
     change.done(Move.CHANGES, Total.ROLL_CHANGES)
-    change.add(Total.OTHER_FROM_CHANGES, c["value"])
     places = np.zeros(len(rows), np.int64)
     for place, tariff in payout_tariffs(policies).items():
         own, paid = c["tariff"] == place, tariff.annuity
         places[own] = names.index(tariff.name)
         first[own] = (paid.due == "advance") * yearly[own] / paid.frequency
+    # The value is no result of either tariff. The payout tariff is charged the whole new reserve
+    # when it admits the contract, so its result is left with the difference.
+    change.add(Total.TAKEN_OVER, -c["value"])
+    change.add(Total.TAKEN_OVER, c["value"], places)
+    change.add(Total.OTHER_FROM_CHANGES, c["value"], places)
     policies.books.successors.append(
         successors_of(
             policies.contracts,
@@ -124,14 +128,15 @@ def _convert(policies: Policies, rows: Ints) -> None:
             tariff=pd.Categorical.from_codes(places, pd.Index(names)),
             in_force_on=first_days(c["month"]).astype("datetime64[s]"),
             begins=c["month"].astype(np.int64),
-            **{
-                "count": c["weight"],
-                "sum_insured": yearly,
-                "premium_term": 1.0 * c["term"],
-            },
-            **{"frequency": c["frequency"].astype(np.int64), "premiums_received": c["received"]},
+            count=c["weight"],
+            sum_insured=yearly,
+            premium_term=1.0 * c["term"],
+            frequency=c["frequency"].astype(np.int64),
+            premiums_received=c["received"],
             premiums_paid=np.maximum(round_cents(c["paid"]), 0.0),
-            **{"reserve_before": c["value"], "sum_insured_before": c["sum_insured"]},
-            **{"first_instalment": first, "is_pool": rows >= policies.size},
+            reserve_before=c["value"],
+            sum_insured_before=c["sum_insured"],
+            first_instalment=first,
+            is_pool=rows >= policies.size,
         )
     )

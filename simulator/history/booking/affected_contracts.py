@@ -11,11 +11,12 @@ from ....contracts.arrays import Ints
 from ....contracts.health.statutory_tariffs import statutory_kinds
 from ....contracts.line import Trait
 from ....contracts.lines import COLUMNS, has
-from ....contracts.months import YEAR, month_of, months_of
+from ....contracts.months import YEAR, first_days, month_of, months_of
 from ....events.inputs import contract_frame
 from ....events.plan import Plan, Tariff, named_by
 from ....tables.models import TABLES
 from ...engine.cohorts import first_months
+from ...engine.successors import months_of_succession, succeeding_tariffs
 from ..stored import History
 
 _AT_ONCE = 65_536
@@ -60,11 +61,18 @@ class Usage:
             "request", TABLES["request"].c.tariff.is_not(None), only=["contract", "tariff"]
         )
         parts = [contract_frame({}).reindex(columns=columns)]
+        succeeding = {name: it.name for name, it in succeeding_tariffs(history.plan).items()}
         for contracts in history.portfolio.blocks(_AT_ONCE):
             changing = contracts.drop(columns="tariff").merge(
                 asked, left_on="number", right_on="contract"
             )
-            parts.append(pd.concat([contracts, changing]).filter(columns).drop_duplicates())
+            going_on = contracts[contracts["tariff"].isin(succeeding)]
+            going_on = going_on.assign(
+                tariff=going_on["tariff"].astype("str").map(succeeding),
+                in_force_on=first_days(months_of_succession(going_on)).astype("datetime64[s]"),
+            )
+            own = pd.concat([contracts, changing, *[going_on] * bool(len(going_on))])
+            parts.append(own.filter(columns).drop_duplicates())
         rows = pd.concat(parts[1:] or parts)
         return {str(name): contract_frame(own) for name, own in rows.groupby("tariff")}
 

@@ -121,7 +121,8 @@ def test_the_business_year_ties_across_the_conversion(tmp_path, mode):
     result, store = stored(tmp_path, written, mode=mode, paths=20 if mode == "stochastic" else None)
     years = result.projection
     assert ties(years)["holds"].all()
-    assert (years["new"].sum(), years["taken_over"].abs().sum()) == (3, 0)
+    assert years["new"].sum() == 3
+    assert years.groupby("year")["taken_over"].sum().abs().max() < 1e-5
     assert years["tariff_changes"].sum() == pytest.approx(0)
     if mode == "scripted":
         borne = simulator.journal(store)["collective"].sum()
