@@ -246,6 +246,7 @@ def test_strangers_change_nothing_for_the_others(case):
     found, wanted = (tables(it, case, commands_for(case, "strangers")) for it in (other, case))
     ids = [it["id"] for it in case.book.contracts]
     joined = [it["tariff"] for it in strangers]
+    joined += [book.tariff(it).get("payout_tariff", it) for it in joined]
 
     def of_the_others(title, rows):
         if "contract" in rows:
