@@ -19,7 +19,7 @@ _OF_CONTRACTS = {
     **dict.fromkeys(("funds", "fund_units"), sa.String),
     **dict.fromkeys(("annuity_factor", "excess_withdrawals", "acquisition_due"), sa.Float),
     **{f"acquisition_due_{years}": sa.Float for years in range(1, 5)},
-    **dict.fromkeys(("surplus_shift", "missed_ahead"), sa.Float),
+    **dict.fromkeys(("surplus_shift", "missed_ahead", "annuity_set_off"), sa.Float),
 }
 ADDED: dict[str, dict[str, type]] = {
     "booking": {"closes": sa.Integer},  # a business year

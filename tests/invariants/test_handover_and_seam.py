@@ -147,6 +147,28 @@ def test_the_stock_of_a_closing_goes_on_as_the_unbroken_run(case):
         assert_the_key_changes_no_present_value_ledger_or_journal(case)
 
 
+@pytest.mark.parametrize(("arrears", "paid"), [(75.5, 1124.5), (1500, 0)])
+def test_a_takeover_pays_only_what_arrears_have_left_of_its_days_annuity(tmp_path, arrears, paid):
+    row = {"start": date(2020, 1, 1), "term": 7, "sum_insured": 1200, "arrears": arrears}
+    case = example(tmp_path, row | {"in_force_on": date(2026, 1, 1)}, product="annuity")
+    for when in ({"year": 2026}, {"as_of": case.today}, {"as_of": case.day}):
+        book = case.going_on(case.day, [], **when).running(start=case.day)
+        for scenario in (case.scenario, book.write(tmp_path / "taken over")):
+            years = simulator.run(scenario).projection.set_index("year")
+            assert years["survival_benefits"][2027] == pytest.approx(paid), when
+
+
+def test_a_claims_first_annuity_meets_arrears_also_after_a_takeover(tmp_path):
+    row = {"start": date(2020, 1, 1), "term": 6, "sum_insured": 1200, "arrears": 75.5}
+    row |= {"in_force_on": date(2026, 2, 1), "status": "in_payment"}
+    death = [(date(2026, 12, 10), "death")]
+    case = example(tmp_path, row, death, product="annuity", guarantee_years=5)
+    book = case.going_on(case.day, [], year=2026).running(start=case.day)
+    for scenario in (case.scenario, book.write(tmp_path / "taken over")):
+        years = simulator.run(scenario).projection.set_index("year")
+        assert years["death_benefits"][2027] == pytest.approx(1124.5)
+
+
 def assert_the_key_changes_no_present_value_ledger_or_journal(case):
     mode = case.turn("expected", "stochastic")
     books = (

@@ -18,7 +18,7 @@ from ..state.policies import Policies
 from ..state.runs import stretches_of
 from ..state.step import Step, run_at
 from ..year.accruals import join_business_year
-from ..year.annuity_payments import is_listed_on_eve, paying_ahead
+from ..year.annuity_payments import is_listed_on_eve, less_stated_set_off, paying_ahead
 from ..year.broken_year import restart_year, resume
 from .stated_state import given, statuses
 
@@ -219,7 +219,8 @@ def _pay_todays_annuities(policies: Policies, rows: Ints, books: Books) -> None:
     )
     total = np.where(policies.of_year("alive", rows), Total.SURVIVAL_BENEFITS, Total.DEATH_BENEFITS)
     bonus = c.bonus_sum * due
-    paid = round_cents(c.sum_insured * due + bonus) - bonus
+    paid = round_cents(less_stated_set_off(policies, rows, c.sum_insured * due, books) + bonus)
+    paid -= bonus
     if is_listed_on_eve(books):
         policies.notices.owed_on(books.now).by_contract.append((rows, paid, bonus))
     paid, bonus = c.weight * paid, c.weight * bonus

@@ -43,6 +43,10 @@ def listing(policies: Policies, rows: Ints, extra_reserves: Floats, books: Books
         places = np.searchsorted(rows, owing)
         today["balance_sheet_reserve"][places] += annuities
         today["bonus_value"][places] += bonuses
+    set_off = np.full(len(rows), np.nan)
+    for owing, arrears in policies.notices.owed_on(books.now).set_off:
+        _, places, listed = np.intersect1d(rows, owing, return_indices=True)
+        set_off[places] = arrears[listed]
     for name in ("premiums_paid", "surplus_account", "bonus_value"):
         # Winding a balance back and on again leaves noise, which must not read as a debt.
         today[name] = np.maximum(0.0, today[name].round(9))
@@ -67,6 +71,7 @@ def listing(policies: Policies, rows: Ints, extra_reserves: Floats, books: Books
         "premiums_received": premiums_received(policies, rows, months),
         "surplus_shift": np.where(shifts != 0, shifts, np.nan),
         "missed_ahead": np.where(ahead > 0, ahead, np.nan),
+        "annuity_set_off": set_off,
         "additional_reserve": extra_reserves[:, 0],
         "interest_reserve": extra_reserves[:, 1],
     }

@@ -22,6 +22,10 @@ class AnnuitiesOwed:
         self.month = month
         self.by_group: list[tuple[Floats, Floats]] = []  # guaranteed, and their bonus
         self.by_contract: list[tuple[Ints, Floats, Floats]] = []  # the rows, and the same
+        self.set_off: list[tuple[Ints, Floats]] = []  # the rows, and the arrears that theirs met
+
+    def note_set_off(self, rows: Ints, arrears: Floats) -> None:
+        self.set_off.append((rows[arrears > 0], arrears[arrears > 0]))
 
 
 class Notices:

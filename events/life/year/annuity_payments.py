@@ -5,12 +5,13 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ....contracts.arrays import Ints, Mask
+from ....contracts.arrays import Floats, Ints, Mask
 from ....contracts.compiler.columns import Row, add
 from ....contracts.compiler.compiled import column_pass, kernel, rule
 from ....contracts.life.annuities import instalment_share
 from ....contracts.months import YEAR, month_of
 from ...books import Books
+from ...inputs import stated
 from ...totals import Total
 from ..recording.totals import pay_when_due
 from ..state.instalments import instalment_owed
@@ -70,6 +71,13 @@ def is_listed_on_eve(books: Books) -> bool:
     """Whether a stock of the day before will ask for today's annuities in advance."""
     plan = books.plan
     return plan.stock_on_eve and plan.timing == "monthly" and books.now in plan.stock_months
+
+
+def less_stated_set_off(policies: Policies, rows: Ints, annuities: Floats, books: Books) -> Floats:
+    """A stock's arrears stand after its day's annuity, so it states what that has met of them."""
+    met = np.nan_to_num(stated(policies.contracts, "annuity_set_off").to_numpy()[rows])
+    policies.notices.owed_on(books.now).note_set_off(rows, met)
+    return np.maximum(0.0, annuities - met)
 
 
 def belongs_to_next_period(policies: Policies, runs: Ints, books: Books) -> Mask | None:

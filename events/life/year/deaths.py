@@ -79,6 +79,7 @@ def _let_claims_pay_today(policies: Policies, deaths: Deaths, books: Books) -> N
     rows, weights, entries = deaths
     in_advance = policies.bases.terms["first_instalment"][policies.of_layout("tariff", rows)] > 0
     due = in_advance * np.maximum(0.0, entries["paid_out"] - entries["surplus"])
+    policies.notices.owed_on(books.now).note_set_off(rows, in_advance * entries["charges"])
     if is_listed_on_eve(books):
         policies.notices.owed_on(books.now).by_contract.append((rows, due, np.zeros(len(rows))))
     step = policies.step(books, rows)

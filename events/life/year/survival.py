@@ -14,6 +14,7 @@ from ....contracts.life.participation import (
     terminal_bonus,
 )
 from ....contracts.life.terms import Use
+from ....contracts.money import round_cents
 from ...books import Books, Keep
 from ...records import Kind
 from ...totals import Move, Total
@@ -32,6 +33,8 @@ def pay_survivors(policies: Policies, books: Books) -> tuple[Ints, Records] | No
     if books.keep >= Keep.JOURNAL and len(rows := _needing_entries(policies)):
         described = rows, new_entries(len(rows), Kind.MATURITY)
         _describe(policies.step(books, rows), described[1])
+    if books.plan.timing == "monthly" and books.now in books.plan.stock_months:
+        _note_set_off(policies, books)
     step = policies.step(books)
     if (ahead := belongs_to_next_period(policies, step.runs, books)) is not None:
         _let_expire(policies, books)
@@ -57,9 +60,21 @@ def _let_expire(policies: Policies, books: Books) -> None:
             _pay(policies.step(books, rows))
 
 
-def _note_annuities(policies: Policies, books: Books) -> None:
+def _paid_in_advance(policies: Policies) -> Ints:
     rows = policies.live_contracts()
-    rows = rows[_in_advance(policies, rows) & (policies.of_year("survival", rows) > 0)]
+    return rows[_in_advance(policies, rows) & (policies.of_year("survival", rows) > 0)]
+
+
+def _note_set_off(policies: Policies, books: Books) -> None:
+    """A takeover of today's stock pays today's annuity, and must pay as much less."""
+    rows = _paid_in_advance(policies)
+    c = policies.rows(rows)
+    met = np.minimum(c.arrears, round_cents(c.sum_insured * policies.of_year("survival", rows)))
+    policies.notices.owed_on(books.now).note_set_off(rows, met)
+
+
+def _note_annuities(policies: Policies, books: Books) -> None:
+    rows = _paid_in_advance(policies)
     c, uses = policies.rows(rows), policies.bases.terms["use"][policies.of_layout("tariff", rows)]
     bonuses = np.where(uses == Use.NONE, 0.0, c.surplus_paid)
     policies.notices.owed_on(books.now).by_contract.append((rows, c.benefit_paid, bonuses))
