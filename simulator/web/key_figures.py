@@ -39,20 +39,36 @@ def _of_benefit(path: str, benefit: dict[str, Any], say: Wording) -> Iterator[st
     if benefit.get("is_assumed"):
         yield say("at assumed prices")
     if (least := benefit.get("guaranteed", benefit["total"])) != benefit["total"]:
+        if path == "benefits.maturity":
+            yield say("with projected surplus")
         yield say("{n} of it guaranteed", n=say.figure(least))
 
 
 def _notes(path: str, figures: dict[str, Any], say: Wording) -> Iterator[str]:
     if path in ("instalment", "premium.total"):
         yield say(PERIODS[figures.get("frequency", 12)])
-        if figures.get("premium_offset"):
+        gross, net = figures.get("instalment"), figures.get("instalment_after_offset")
+        if net is not None and net != gross:
+            yield say("{n} to pay after surplus is set off", n=say.figure(net))
+        elif gross and figures.get("premium_offset"):
             yield say("before surplus is set off")
+    elif path == "disability.monthly_annuity" and figures["disability"]["first_payment"]:
+        yield say("from {day}", day=say.day(figures["disability"]["first_payment"]))
     elif path == "fund.value" and figures["fund"]["is_assumed"]:
         yield say("at assumed prices")
     elif path == "transfer_value":
         yield say("on {day}", day=say.day(figures["exit_date"]))
     elif path == "benefits.surrender" and (back := (figures.get("surrender") or {}).get("refund")):
         yield say("and {n} of premium back", n=say.figure(back))
+
+
+def rests_on_assumed_prices(letter: Letter | None) -> bool:
+    parts = (
+        [letter["figures"].get("fund"), *letter["figures"].get("benefits", {}).values()]
+        if letter
+        else []
+    )
+    return any(it.get("is_assumed") for it in parts if it)
 
 
 def agreed_terms(letter: Letter) -> dict[str, str]:

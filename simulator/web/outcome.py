@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ..history import History, standing
+from ..history.ledger_and_journal import with_ids
 from ..history.overlays import parting_days
 from ..reports.page import NOTHING, Headline
 from ..statements.letters import Letter
 from ..statements.side_by_side import letters_side_by_side
 from ..translation import Wording
 from .event_form import described, kind_label
-from .key_figures import agreed_terms, key_figures
+from .key_figures import agreed_terms, key_figures, rests_on_assumed_prices
 
-_PAYMENTS = {"paid_out": "Payout", "paid_in": "To pay in", "refund": "Refund of premium"}
 # A receipt has the letters of the preview just before it.
 _recent_letters: deque[tuple[object, list[Letter | None]]] = deque(maxlen=4)
 
@@ -65,15 +65,46 @@ def outcome(before: History, after: History, contract: str, request: Any, say: W
     is_due = days.min() <= after.reader.bookings["booked"][booking] if len(days) else False
     note = say("part of what is due") if is_due else say("on the day of effect")
     note = say("is taken back") if is_revoked else note
-    payments = [
-        Headline(say(label), say.figure(own[name].sum()), "EUR", note)
-        for name, label in _PAYMENTS.items()
-        if own[name].sum()
-    ]
-    old, new = (dict(_figures(it, say)) for it in _letters(before, after, contract, day, say))
+    letters = _letters(before, after, contract, day, say)
+    if any(map(rests_on_assumed_prices, letters)) and not request["amount"] > 0:
+        note += ", " + say("at assumed prices")
+    paid = _payments(own, request["kind"], say)
+    paid |= _payouts_of_riders(before if is_revoked else after, contract, own, say)
+    payments = [Headline(label, say.figure(it), "EUR", note) for label, it in paid.items() if it]
+    old, new = (dict(_figures(it, say)) for it in letters)
+    if request["kind"] == "death" and (died := request["date"].date()) < day:
+        # The cover of the day of death is paid, not that of the day of effect.
+        was_alive, is_alive = _letters(before, after, contract, died, say)
+        when = say("on {day}", day=say.day(died))
+        alive = dict(_figures(is_alive if is_revoked else was_alive, say, when))
+        old, new = (old, alive) if is_revoked else (alive, new)
     rows = [(label, old.get(label, Cell()), new.get(label, Cell())) for label in old | new]
     fields = list(described(request, say))
     return Outcome(event_title(request, booking, say), fields, day, [effect, *payments], rows)
+
+
+def _payments(entries: pd.DataFrame, kind: str, say: Wording) -> dict[str, float]:
+    refund = entries["refund"].sum()
+    return {
+        say("To the new insurer" if kind == "transfer" else "Payout"): entries["paid_out"].sum(),
+        say("To pay in"): entries["paid_in"].sum(),
+        say("Refund of premium" if refund > 0 else "Premium to pay"): abs(refund),
+    }
+
+
+def _payouts_of_riders(
+    history: History, contract: str, own: pd.DataFrame, say: Wording
+) -> dict[str, float]:
+    """What the riders pay as they follow the host's entries `own`."""
+    related = history.with_persons(history.contracts([contract]))
+    if "rider_of" not in related or (riders := related[related["rider_of"] == contract]).empty:
+        return {}
+    entries = standing(history.journal(riders["number"]))
+    follow = entries[
+        (entries["note"] == "follows_host") & entries["effective"].isin(own["effective"])
+    ]
+    paid = with_ids(follow, riders).groupby("contract")["paid_out"].sum()
+    return {say("Payout of the rider {name}", name=name): it for name, it in paid.items()}
 
 
 def _letters(
@@ -90,9 +121,9 @@ def _letters(
     return letters
 
 
-def _figures(letter: Letter | None, say: Wording) -> Iterator[tuple[str, Cell]]:
+def _figures(letter: Letter | None, say: Wording, when: str = "") -> Iterator[tuple[str, Cell]]:
     if letter:
-        yield say("Status"), Cell(say.status(letter["status"]))
+        yield say("Status"), Cell(say.status(letter["status"]), when)
         yield from ((it.label, Cell(it.value, it.note)) for it in key_figures(letter, say))
         yield from ((label, Cell(value)) for label, value in agreed_terms(letter).items())
 
