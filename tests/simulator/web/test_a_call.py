@@ -22,13 +22,6 @@ DUE = "Guthaben des Kunden"
 
 
 @pytest.fixture
-def desk(tmp_path, set_today):
-    run(plain_book(tmp_path), tmp_path / "out")
-    with served(tmp_path / "out", allow_booking=True, clerk="Kim") as site:
-        yield site
-
-
-@pytest.fixture
 def tab(browser, desk):  # noqa: F811
     with clerks_tab(browser, desk) as page:
         yield page

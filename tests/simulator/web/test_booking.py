@@ -19,20 +19,10 @@ PAID_UP = "/preview/A?kind=paid_up&date=2027-03-01"
 DUE = "Due to the customer"
 
 
-def desk_on(store, folder):
-    run(plain_book(folder), db=store)
-    return served(store, allow_booking=True, clerk="Kim")
-
-
 @pytest.fixture
 def on_each_database(store, tmp_path, set_today):
-    with desk_on(store, tmp_path) as site:
-        yield site
-
-
-@pytest.fixture
-def desk(tmp_path, set_today):
-    with desk_on(str(tmp_path / "history.db"), tmp_path) as site:
+    run(plain_book(tmp_path), db=store)
+    with served(store, allow_booking=True, clerk="Kim") as site:
         yield site
 
 

@@ -91,11 +91,14 @@ def test_looking_changes_nothing_and_every_ids_event_file_is_booked(site, tmp_pa
         (site.store / "history.db").read_bytes(),
         shutil.copytree(site.store, tmp_path / "copy"),
     )
+    rows = []
     for id in site.odd_ids:
         asked = {"id": id, "kind": "top_up", "date": "2025-01-01", "amount": "1,500", "method": 1}
-        (tmp_path / "event.csv").write_bytes(site.get(f"/events/?{urlencode(asked)}").content)
-        assert not (tmp_path / "event.csv").read_text("utf-8").split("\n")[1].startswith("=")
-        apply(copy, tmp_path / "event.csv")
+        header, row = site.get(f"/events/?{urlencode(asked)}").content.splitlines(keepends=True)
+        assert not row.startswith(b"=")
+        rows.append(row)
+    (tmp_path / "events.csv").write_bytes(b"".join([header, *rows]))
+    apply(copy, tmp_path / "events.csv")
     paid = journal(copy).query("kind == 'top_up'").set_index("contract")["paid_in"]
     assert paid.to_dict() == dict.fromkeys(site.odd_ids, 1500)
     preview = site.get("/preview/A?kind=paid_up&date=2025-01-01")
