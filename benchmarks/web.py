@@ -101,6 +101,7 @@ class Client:
         """From the click to the end of the receipt, to which it leads."""
         self.get(PAGES[PREVIEW])
         form = re.search(r'method="post" action="(.*?)">(.*?)</form>', self.text, re.S)
+        assert form, "The preview has no button that books."
         fields = re.findall(r'name="(.*?)" value="(.*?)"', form[2])
         return self.get(form[1], urlencode(fields).encode())
 
