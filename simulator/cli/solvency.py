@@ -43,7 +43,6 @@ def solvency(
     """
     from ..calls.solvency import solvency
     from ..valuation.losses import AMOUNTS
-    from ..valuation.solvency import NOT_THE_SCR
 
     with progress("Valuing") as advance:
         result = solvency(
@@ -65,7 +64,7 @@ def solvency(
         measures = dict.fromkeys([*AMOUNTS, *rows.select_dtypes(float)])
         rows = rows[list(measures)].melt(var_name="measure", value_name="euros")
     show(rows, format)
-    tell(f"\n{NOT_THE_SCR}")
+    tell("\n".join(["", *result.notes]))
     if out:
         say(f"Page: {out}")
 

@@ -8,7 +8,7 @@ import pandas as pd
 from ...contracts.law import solvency as law
 from ...scenarios import Scenario
 from ..charts import Chart, Colour, Series
-from ..valuation.solvency import NOT_THE_SCR, Solvency
+from ..valuation.solvency import Solvency
 from . import portfolio_sections
 from .measures import in_use, summed
 from .page import (
@@ -87,7 +87,7 @@ def solvency_page(result: Solvency, scenario: Scenario) -> Page:
             Section("About this valuation", [_scope(result), _inputs(scenario)]),
         ],
         result.warnings,
-        NOT_THE_SCR,
+        " ".join(result.notes),
     )
 
 

@@ -27,9 +27,13 @@ from .capital import Years, aggregated, run_off, with_lapse
 from .losses import AMOUNTS, BlockValues, value_block
 from .stresses import LOSSES
 
-NOT_THE_SCR = (
+_NOT_THE_SCR = (
     "This is not the company's SCR. Outside are market, default and operational risk, "
     "reinsurance, the value of options and guarantees, and loss absorption by surplus and taxes."
+)
+_FORWARD_RATES = (
+    "Funds earn the curve's forward rates here, so a run on their own growth has other present "
+    "values."
 )
 _COUNTS = ("contracts_valued", "left_out_health", "left_out_later")
 _SUMMARY = [
@@ -40,7 +44,7 @@ _SUMMARY = [
 
 @dataclass(frozen=True)
 class Solvency:
-    """Amounts are in euros. See NOT_THE_SCR for what they leave out."""
+    """Amounts are in euros. The notes say what they leave out."""
 
     date: date  # of the valuation
     summary: pd.DataFrame  # one row
@@ -50,6 +54,7 @@ class Solvency:
     run_off: pd.DataFrame  # each loss by year
     projection: pd.DataFrame  # of the valued contracts, without a stress or a business year
     warnings: tuple[str, ...]
+    notes: tuple[str, ...]  # what a reader of the figures must be told
 
 
 class Valuation:
@@ -158,7 +163,14 @@ class Valuation:
             losses,
             projection,
             tuple(map(str, self._findings.warnings)),
+            tuple(self._notes()),
         )
+
+    def _notes(self) -> Iterator[str]:
+        yield _NOT_THE_SCR
+        stated, valued = self._scenario.plan.tariffs, self._plan.tariffs
+        if any(stated[place] is not valued[place] for place in np.flatnonzero(self._is_used)):
+            yield _FORWARD_RATES
 
     def _where_they_run_off(self, tariffs: pd.DataFrame) -> pd.DataFrame:
         """A fund's longevity risk lies in its annuity, which the payout tariff's rows show."""

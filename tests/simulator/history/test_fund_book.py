@@ -99,7 +99,10 @@ def test_in_a_valuation_funds_earn_the_curve(tmp_path):
         files=files,
         assumptions={"discount": {"file": "curve.csv"}, "surrender": 0.05},
     )
-    found = simulator.solvency(written.write(tmp_path)).summary.iloc[0]
+    valued = simulator.solvency(written.write(tmp_path), out=tmp_path / "a.html", lang="de")
+    page, found = (tmp_path / "a.html").read_text("utf-8"), valued.summary.iloc[0]
+    assert "forward rates" in valued.notes[-1]
+    assert "Terminzinsen der Zinskurve" in page and "nicht das SCR des Unternehmens" in page
     assert found["best_estimate"] == pytest.approx(2400 * 1.2, abs=0.01)
     assert found["lapse"] == pytest.approx(0, abs=0.01)
 

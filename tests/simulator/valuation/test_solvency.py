@@ -65,6 +65,7 @@ def test_table_and_page_say_that_it_is_not_the_scr(tmp_path):
     said = zillmer("solvency", write(tmp_path, EXAMPLE), "--out", tmp_path / "a.html").out
     page = Page(tmp_path / "a.html")
     assert "5,566.80" in said and "not the company's SCR" in said and "reinsurance" in said
+    assert "forward rates" not in said  # it has no funds
     assert said.index("catastrophe") < said.index("disability") < said.index("underwriting_scr")
     assert "not the company&#39;s SCR" in page.html
     assert (page.headlines["Underwriting SCR"], page.headlines["Risk margin"]) == (
