@@ -1,16 +1,14 @@
 """Load a scenario file: validate each of its tables, read what they name, report all faults."""
 
-import re
-from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any
 
 import pandas as pd
 
-from ..contracts.faults import Fault, Findings, InputError
+from ..contracts.faults import Findings, InputError
 from ..contracts.health.tariff import PersonLimit
 from ..contracts.law.maximum_premiums import Maximum
 from ..contracts.line import Trait
@@ -19,35 +17,17 @@ from ..contracts.steps import Steps
 from ..events.plan import Assumptions, Mode, Plan
 from .model.assumptions import Layer, assumption_layers, stack, with_past_earnings
 from .model.curves import Curve
-from .model.document import MISSING_KEY
 from .model.health_adjustments import Adjustment, AdjustmentModel, build_adjustments
 from .model.health_limits import PersonLimitModel, RfbModel, build_person_limits
 from .model.health_warnings import of_assumed_shares
 from .model.life_rfb import life_books
 from .model.maximum_premiums import MaximumPremiumModel, build_maximum_premiums
-from .model.parsing import Parser
 from .model.run import RunModel, ValuationModel
 from .model.tariffs import Tariffs, fitted_to_run
-from .model.top_level import ScenarioModel
-from .portfolio.business import Business, Find, StoredBook
+from .portfolio.business import Business
 from .portfolio.extracts import extract_settings
-from .portfolio.listing import InlineListing, Listing, listing_of
-from .portfolio.settings import listings_of
-from .portfolio.takeover import first_of
 from .scenario import Scenario
-
-Rows: TypeAlias = str | Path | pd.DataFrame
-# Opens the history at a path or URL, as it stands on one day and was known on another.
-ReadHistory: TypeAlias = Callable[[str, date, date | None], StoredBook]
-
-_URL = re.compile(r"[\w+]{2,}://")
-
-
-class NewsFor(NamedTuple):
-    """A history into which a scenario is to be booked."""
-
-    plan: Plan
-    find: Find
+from .setting import NewsFor, ReadHistory, Rows, Setting
 
 
 def load_scenario(
@@ -82,7 +62,7 @@ def load_without_contracts(path: str | Path, read_history: ReadHistory | None = 
     return _Loader(Path(path), read_history).load(None, {}, nothing, nothing)
 
 
-class _Loader(Parser):
+class _Loader(Setting):
     business: Business
     curve: Curve | None
     earned_interest: Steps | None  # as it is given for all tariffs
@@ -90,13 +70,7 @@ class _Loader(Parser):
     def __init__(
         self, path: Path, read_history: ReadHistory | None, news_for: NewsFor | None = None
     ) -> None:
-        super().__init__(path)
-        self.news_for = news_for
-        self.given = self.document.salvage(ScenarioModel, self.document.content, "", self.findings)
-        self.run = self.document.salvage(RunModel, self.given.run, "run", self.findings)
-        self.start = self._start()
-        self.history = self._history(read_history)
-        self.stored = self.history.plan if self.history else self._left_out()
+        super().__init__(path, read_history, news_for)
         if not self.document.content.get("tariffs") and not self.stored.tariffs:
             self.refuse("tariffs", "The scenario has no tariff", "Add a table [tariffs.NAME]")
         self.tariffs = Tariffs(self.given.tariffs, self.stored.tariffs, self)
@@ -109,7 +83,7 @@ class _Loader(Parser):
         portfolio: Rows | None,
         events: Rows | None,
     ) -> Scenario:
-        run, history = self._overridden(overrides), self.history
+        run, history = self.overridden(overrides), self.history
         plan = self._plan(run, variant)
         self._check_mass_lapses(plan)
         self._check_monthly_changes(plan)
@@ -118,8 +92,8 @@ class _Loader(Parser):
         rfb = self._rfb()
         books = life_books(self.given.life_rfb, self.tariffs, self.earned_interest, self)
         self.business = Business(
-            self._listings("portfolio", "contracts", portfolio),
-            self._listings("events", "events", events),
+            self.listings("portfolio", "contracts", portfolio),
+            self.listings("events", "events", events),
             self.tariffs.lines,
             plan,
             history,
@@ -161,22 +135,6 @@ class _Loader(Parser):
         chunks = portfolio.read(Findings()) if dated or plan.spot_rates else ()
         return min((chunk["start"].min().date() for chunk in chunks), default=None)
 
-    def _left_out(self) -> Plan:
-        """What the file need not state, since the history that it is booked into has it."""
-        if self.news_for is None:
-            return Plan((), timing=self.run.timing, maximum_premiums=())
-        had, own = self.news_for.plan, self.given.tariffs
-        return Plan(
-            tariffs=tuple(it for it in had.tariffs if it.name not in own),
-            revisions=tuple(
-                it for it in had.revisions if it.tariff.name not in own and it.cause != "review"
-            ),
-            timing=self.run.timing if "timing" in self.run.model_fields_set else had.timing,
-            # A whole scenario without `until` runs to the end; mere news leave the end alone.
-            until=None if own else had.until,
-            maximum_premiums=had.maximum_premiums,
-        )
-
     def _raise_faults(self) -> None:
         """With the portfolio's faults too, since nobody will get to read it."""
         if not self.findings.faults:
@@ -188,53 +146,7 @@ class _Loader(Parser):
                 chunks = self.business.offered(self.findings, self.news_for.find, {})
             for _ in chunks:
                 pass
-        raise self._all_faults()
-
-    def _all_faults(self) -> InputError:
-        found = map(self._of_partial_tariff, self.findings.faults)
-        faults = dict.fromkeys(map(self.document.located, found))
-        own = [fault for fault in faults if fault.file == str(self.document.path)]
-        own.sort(key=lambda fault: fault.row or 0)
-        return InputError(dict.fromkeys([*own, *faults]), self.findings.unlisted)
-
-    def _of_partial_tariff(self, fault: Fault) -> Fault:
-        """News may leave a stored tariff out, so one would expect that of its keys too."""
-        stored = self.news_for.plan.tariff_names if self.news_for else ()
-        table = fault.field.rpartition(".")[0]
-        if fault.problem != MISSING_KEY or table not in [f"tariffs.{name}" for name in stored]:
-            return fault
-        remedy = (
-            "A stored tariff that is named must be stated whole, even for a new declaration. "
-            "Copy its table from the scenario, and add the news to it"
-        )
-        return replace(fault, remedy=remedy)
-
-    def _history(self, read_history: ReadHistory | None) -> StoredBook | None:
-        """Without it nothing else can be checked, so its faults end the loading."""
-        if (store := self.run.history) is None:
-            if self.run.known_at and "history" not in self.given.run:
-                problem = "Only a history can be read as it was known on a day"
-                self.refuse("run.known_at", problem, "Give `history` too, or leave this out")
-            return None
-        if read_history is None:
-            remedy = "Use a scenario that states its tariffs and contracts itself"
-            self.refuse("run.history", "This command takes no scenario with `history`", remedy)
-        elif self.start is None:
-            problem = "A scenario that reads a history needs the day from which to project it"
-            self.refuse("run.history", problem, "Give `from` under [run]")
-        else:
-            try:
-                place = store if _URL.match(store) else str(self.files.path(store, "run.history"))
-                history = read_history(place, self.start, self.run.known_at)
-            except InputError as error:
-                self.findings.absorb(error)
-            else:
-                states_timing = "timing" in self.run.model_fields_set
-                if states_timing and self.run.timing != history.plan.timing:
-                    problem = f'The history has the timing "{history.plan.timing}"'
-                    self.refuse("run.timing", problem, "Leave it out")
-                return history
-        raise self._all_faults()
+        raise self.all_faults()
 
     def _adjustments(self) -> tuple[Adjustment, ...]:
         models = self.parse_each(AdjustmentModel, self.given.adjustments, "adjustments")
@@ -263,19 +175,6 @@ class _Loader(Parser):
         models = self.parse_each(MaximumPremiumModel, given, "maximum_premiums") or ()
         return build_maximum_premiums(models, stored.maximum_premiums, stored.timing, self.files)
 
-    def _overridden(self, overrides: dict[str, Any]) -> RunModel:
-        given = {key: value for key, value in overrides.items() if value is not None}
-        own = Findings()
-        stated = self.document.salvage(RunModel, given, "", own).stated()
-        self.findings.absorb(InputError(replace(fault, file="") for fault in own.faults))
-        # The file's paths belong to the file's mode.
-        dropped = {"paths": 1} if stated.get("mode", "stochastic") != "stochastic" else {}
-        run = self.run.model_copy(update=dropped | stated)
-        if run.paths > 1 and run.mode != "stochastic" and not own.faults:
-            problem = "Only a stochastic run has several paths"
-            self.refuse("run.paths", problem, 'Set mode = "stochastic", or leave paths out')
-        return run
-
     def _plan(self, run: RunModel, variant: str | None) -> Plan:
         lines = self.tariffs.lines
         layers = assumption_layers(
@@ -296,21 +195,11 @@ class _Loader(Parser):
             until=run.until or (None if self.history else self.stored.until),
             seed=run.seed,
             timing=self.stored.timing,
-            business_year=self._business_year(),
+            business_year=self.business_year(),
             reference_rate=self._reference_rate(),
             maximum_premiums=self._maximum_premiums(),
             spot_rates=self.curve.spot_rates if self.curve else (),
         )
-
-    def _business_year(self) -> bool:
-        """A projection from a history goes on with that history's kind of year."""
-        wanted = self.run.business_year
-        if wanted and self.stored.timing != "monthly":
-            remedy = 'Set timing = "monthly" under [run]'
-            if self.history:
-                remedy = f"Leave it out, or take the history's stock over. {remedy} there"
-            self.refuse("run.business_year", "A business year needs monthly timing", remedy)
-        return self.stored.business_year if wanted is None else wanted
 
     def _assumptions(self, layers: list[Layer]) -> tuple[Assumptions, ...]:
         """What a history's tariffs have earned and passed on is a fact, not a forecast."""
@@ -341,26 +230,6 @@ class _Loader(Parser):
         # Before the first year given there is no reference rate, which is not one of 0.
         return replace(rates, before=1.0) if rates.values else rates
 
-    def _start(self) -> date | None:
-        run = self.run
-        if run.start is None:
-            return None
-        takeovers = [model.in_force_on for model in run.portfolio]
-        # Beside a day of valuation, 31 December means 1 January here too.
-        start = first_of(run.start) if run.history or any(takeovers) else run.start.replace(day=1)
-        if run.until and run.until < (first := max(start, run.start)):
-            self.refuse("run.until", f"This is before from = {first}", "Correct one of them")
-        if start < run.start:
-            self.files.warn("run.from", f"A run begins on the first of a month: moved to {start}")
-        if (
-            takeovers
-            and not run.history
-            and all(day and start < first_of(day) for day in takeovers)
-        ):
-            problem = "This is before in_force_on, so the contracts taken over count as new"
-            self.files.warn("run.from", problem, "Leave it out to begin with the takeover")
-        return start
-
     def _check_monthly_changes(self, plan: Plan) -> None:
         for tariff in plan.tariffs if plan.timing != "monthly" else ():
             if getattr(tariff, "changes", None) == "monthly":
@@ -373,23 +242,3 @@ class _Loader(Parser):
             if plan.start and lapse.date < plan.start:
                 problem = f"The mass lapse of {lapse.date} is put off until the run has begun"
                 self.files.warn("run.from", problem, "Date it later")
-
-    def _listings(self, run_key: str, entries_key: str, replacement: Rows | None) -> list[Listing]:
-        # The first release would have refused a scenario with one of these.
-        is_current = bool(
-            {"timing", "history"} & self.given.run.keys()
-            or any(model.in_force_on for model in self.run.portfolio)
-            or self.given.person_limits
-            or self.stored.timing == "monthly"
-        )
-        if isinstance(replacement, pd.DataFrame) and replacement.empty:
-            return []
-        if isinstance(replacement, str | Path):
-            self.files.used[str(replacement)] = Path(replacement)
-        if replacement is not None:
-            return [listing_of(replacement, run_key, is_current)]
-        models = getattr(self.run, run_key)
-        listings = listings_of(models, run_key, self.document, self.files, is_current)
-        if entries := getattr(self.given, entries_key):
-            listings.append(InlineListing(self.document, entries_key, entries))
-        return listings

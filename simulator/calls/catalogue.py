@@ -41,7 +41,7 @@ def simulate_to(
 ) -> Simulated:
     """With nothing left to chance."""
     from ..engine.execution import carry_out, cut
-    from ..engine.revisions import revised
+    from ..engine.versions import revised
 
     months = (month_of(day) - 1, month_of(day))
     plan = replace(scenario.plan, mode="scripted", start=day, until=day, stock_months=months)

@@ -18,7 +18,7 @@ from ...scenarios.portfolio.health_claims import CLAIMS_COLUMNS, Observed
 from ...scenarios.portfolio.listing import Listing
 from ...scenarios.reading import Source
 from ..arguments import Day, as_day
-from ..engine.revisions import versions_on
+from ..engine.versions import versions_on
 from ..pricing.trials import load_tariffs
 from ..pricing.trigger_factors import claims_by_age, trigger_factors
 from ..reports.page import write_page

@@ -19,7 +19,7 @@ class Rank(IntEnum):
 
     FIRST = 0
     USUAL = 1
-    CHANCE_OF_RIDERS = 2
+    CHANCE_OF_RIDERS = 2  # chance draws one rank before its cohort, so this keeps room for it
     RIDERS = 3
 
 

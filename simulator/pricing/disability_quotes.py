@@ -6,15 +6,13 @@ import numpy as np
 import pandas as pd
 
 from ...contracts.disability.tariff import DisabilityTariff
-from ...contracts.faults import Fault, InputError
 from ...contracts.law.life import breaches
 from ...contracts.money import round_cents
 from ...contracts.months import YEAR, month_of
 from ...events.books import Keep
-from ...events.inputs import request_frame
 from ...events.plan import Plan
 from ...scenarios import Scenario
-from ..engine.block import run_block
+from .trials import run_as_new
 
 VIEWS = ("book", "values")
 _VALUES = """
@@ -30,10 +28,7 @@ def quote(
     start = applicants["start"].iloc[0].date()
     priced = tariff if view == "book" else replace(tariff, participation=None)
     plan = Plan((priced,), timing="monthly", until=start if view == "book" else None)
-    result = run_block(plan, applicants.assign(dynamic=0.0), request_frame(), Keep.DETAIL)
-    if result.refusals:
-        reasons = dict.fromkeys((it.problem, it.remedy, it.field) for it in result.refusals)
-        raise InputError(Fault(problem, remedy, field=field) for problem, remedy, field in reasons)
+    result = run_as_new(plan, applicants.assign(dynamic=0.0), Keep.DETAIL)
     assert result.ledger is not None and result.journal is not None
     years = result.ledger.assign(entry_age=lambda it: it["age"] - it["year"] + 1)
     rows = years[_VALUES] if view == "values" else _book(years, result.journal, tariff)

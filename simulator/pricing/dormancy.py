@@ -29,7 +29,8 @@ from ...scenarios import Scenario
 from ..arguments import Day, as_day
 from ..engine.cohorts import first_months
 from ..engine.execution import carry_out, cut
-from ..engine.revisions import plan_with_revisions, units_on, versions_on
+from ..engine.revisions import plan_with_revisions
+from ..engine.versions import units_on, versions_on
 from ..history.editions import named
 from ..projection.checking import Rows, report
 from ..projection.stored_book import load_scenario

@@ -15,12 +15,11 @@ from ...contracts.health.units import UnitVersions
 from ...contracts.money import round_half_up
 from ...events.books import Keep
 from ...events.health.year.pool_subsidy import OUTDATED_MAXIMUM
-from ...events.inputs import contract_frame, request_frame
+from ...events.inputs import contract_frame
 from ...events.plan import Plan
 from ...scenarios import Scenario
-from ..engine.block import run_block
-from ..engine.revisions import units_on, versions_on
-from .trials import plan_reaching
+from ..engine.versions import units_on, versions_on
+from .trials import plan_reaching, run_as_new
 
 VIEWS = ("book", "values")
 _VALUES = """
@@ -49,9 +48,7 @@ def quote(
         start = start.replace(month=1)
         frozen = replace(frozen, until=start)
         applicants = contract_frame(applicants.assign(start=pd.Timestamp(start)))
-    result = run_block(frozen, applicants, request_frame(), Keep.LEDGER)
-    if reasons := dict.fromkeys((r.problem, r.remedy, r.field) for r in result.refusals):
-        raise InputError(Fault(problem, remedy, field=field) for problem, remedy, field in reasons)
+    result = run_as_new(frozen, applicants, Keep.LEDGER)
     ledger, tariff = result.ledger, versions[tariff.name]
     assert ledger is not None
     if not values and applicants["premium"].notna().any():

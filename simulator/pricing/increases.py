@@ -14,7 +14,7 @@ from ...events.inputs import stated, with_persons
 from ...events.plan import Plan
 from ...scenarios import Scenario
 from ..engine.execution import carry_out, cut
-from ..engine.revisions import versions_on
+from ..engine.versions import versions_on
 from ..projection.checking import Remarks, report
 from ..projection.rfb import rfb_balance
 from ..projection.totals import Projection

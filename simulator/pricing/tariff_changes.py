@@ -21,7 +21,7 @@ from ...events.books import Refusal, Remark
 from ...events.health.year.pool_subsidy import OUTDATED_MAXIMUM
 from ...events.inputs import stated, with_persons
 from ...events.plan import Plan
-from ..engine.revisions import units_on, versions_on
+from ..engine.versions import units_on, versions_on
 from .trials import TRIAL, Copies, run_listed
 
 _MOST_ROWS = 50_000  # of the copies in one run

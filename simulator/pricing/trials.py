@@ -39,6 +39,14 @@ def load_tariffs(path: Path | str) -> Scenario:
     return load_scenario(path, portfolio=pd.DataFrame(), events=pd.DataFrame())
 
 
+def run_as_new(plan: Plan, applicants: pd.DataFrame, keep: Keep) -> BlockResult:
+    """Without any event. Raises InputError with each reason for which one is refused."""
+    result = run_block(plan, applicants, request_frame(), keep)
+    if faults := [Fault(it.problem, it.remedy, field=it.field) for it in result.refusals]:
+        raise InputError(dict.fromkeys(faults))
+    return result
+
+
 def plan_reaching(scenario: Scenario, day: date) -> Plan:
     """With its revisions, also where the scenario's own run ends before the day."""
     plan = scenario.plan

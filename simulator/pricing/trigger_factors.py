@@ -18,7 +18,7 @@ from ...contracts.law import health as law
 from ...contracts.sexes import FEMALE, MALE, SEXES
 from ...scenarios import Scenario
 from ...scenarios.portfolio.health_claims import Observed
-from ..engine.revisions import revised, units_on, versions_on
+from ..engine.versions import revised, units_on, versions_on
 from . import claims_by_age as by_age
 
 _BASE_CLAIMS = ["base_claim_1", "base_claim_2", "base_claim_3"]

@@ -5,16 +5,15 @@ from datetime import timedelta
 
 import pandas as pd
 
-from ...contracts.faults import Fault, InputError
+from ...contracts.faults import Fault
 from ...contracts.law.life import breaches
 from ...contracts.money import round_cents
 from ...contracts.months import YEAR, first_day, month_of, months_of
 from ...contracts.unit_linked.tariff import UnitLinkedTariff
 from ...events.books import Keep
-from ...events.inputs import request_frame
 from ...events.plan import Plan
 from ...scenarios import Scenario
-from ..engine.block import run_block
+from .trials import run_as_new
 
 VIEWS = ("book", "values")
 _VALUES = """
@@ -34,10 +33,7 @@ def quote(
     end = month_of(applicants["start"].iloc[0]) + YEAR * int(applicants["term"].fillna(0).iloc[0])
     until = first_day(end) - timedelta(days=1)
     plan = Plan((replace(tariff, forecasts=()), *payouts), timing="monthly", until=until)
-    result = run_block(plan, applicants.assign(dynamic=0.0), request_frame(), Keep.DETAIL)
-    if result.refusals:
-        faults = (Fault(it.problem, it.remedy, field=it.field) for it in result.refusals)
-        raise InputError(dict.fromkeys(faults))
+    result = run_as_new(plan, applicants.assign(dynamic=0.0), Keep.DETAIL)
     assert result.ledger is not None and result.journal is not None
     years = result.ledger.assign(entry_age=result.ledger["age"] - result.ledger["year"] + 1)
     ends = result.journal.groupby("contract").tail(1).set_index("contract")

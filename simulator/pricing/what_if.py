@@ -24,7 +24,7 @@ from ...scenarios.portfolio.events import EventList
 from ...scenarios.portfolio.listing import Listing
 from ...scenarios.reading.names import folded
 from ..arguments import Day, as_day
-from ..engine.revisions import versions_on
+from ..engine.versions import versions_on
 from .quotes import without_place
 from .tariff_changes import open_tariffs, tariff_changes, tariffs_held
 from .trials import TRIAL, Case, Copies, case_in, made_void

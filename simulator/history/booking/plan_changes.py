@@ -16,7 +16,7 @@ from ....contracts.lines import has, optional_part
 from ....contracts.steps import Steps
 from ....events.plan import Assumptions, Plan, Tariff, participation_of
 from ....scenarios.model.health_adjustments import Adjustment
-from ...engine.revisions import revised
+from ...engine.versions import revised
 from ..stored import History
 from .affected_contracts import Usage
 from .health_news import news_of_maxima

@@ -14,7 +14,7 @@ from .... import scenarios
 from ....contracts.faults import Fault, Findings, InputError
 from ....events.books import Refusal
 from ....events.inputs import contract_frame, request_frame
-from ....scenarios.loading import NewsFor
+from ....scenarios.setting import NewsFor
 from ....tables.location import Store
 from ....tables.saved_bookings import RENEWED_INFO, SavedBooking, SavedClosing, read_saved
 from ....tables.storing_a_booking import amend_history
