@@ -8,8 +8,8 @@ from ..contracts.months import YEAR, first_days, months_of
 from ..contracts.objections import Objections
 from .books import Books
 from .cohort import Phase
-from .inputs import stated
 from .records import Kind
+from .stated_values import days_moved
 
 _NEVER = 10_001 * YEAR  # after the end of any run
 
@@ -26,9 +26,7 @@ def with_rescissions(
         return requests[rescissions], due, phases
     start, begins = (contracts[name].to_numpy()[rows] for name in ("start", "begins"))
     starts, month = months_of(start), months_of(days)
-    # A start in mid-month is booked on the first, but its first year lasts to the stated day.
-    moved_by = stated(contracts, "stated_start").to_numpy()[rows] - start
-    stop = starts + YEAR + (days - first_days(month) < moved_by)
+    stop = starts + YEAR + (days - first_days(month) < days_moved(contracts, rows))
     in_first_year = (month >= starts) & (month < stop)
     in_time = rescissions & in_first_year & (begins < starts + YEAR)
     is_rescinded = np.isin(rows, rows[in_time])

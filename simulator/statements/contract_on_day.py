@@ -149,6 +149,10 @@ class Situation:
         """The real day of an anniversary that is booked on the first of its month."""
         return anniversary + (self.start - self.contract.start)
 
+    def after_years(self, years: float) -> date:
+        """The real day on which a term of this length ends."""
+        return self.as_agreed(year_after(self.contract.start, int(years)))
+
     def day_of(self, entry: Row) -> date:
         """The real day of a life contract's death or end of term; else when it takes effect."""
         if entry.kind == "death":

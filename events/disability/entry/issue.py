@@ -1,7 +1,6 @@
 """A contract begins: it is priced, and its acquisition cost is charged to the reserve."""
 
 import numpy as np
-import pandas as pd
 
 from ....contracts.arrays import Floats, Ints, Numbers
 from ....contracts.disability.pricing import Past, price
@@ -13,33 +12,22 @@ from ....contracts.objections import Objections
 from ...books import Books
 from ...inputs import codes, stated
 from ...records import Kind, Note
+from ...stated_values import birth_years, given
 from ...totals import Move, Total
 from ..recording.journal import Alteration
 from ..state.columns import NONE, State
 from ..state.policies import Policies
 
 
-def given(contracts: pd.DataFrame, name: str, default: Numbers, rows: Numbers = ...) -> Floats:
-    values = stated(contracts, name).to_numpy()[rows]
-    return np.where(np.isnan(values), default, values)
-
-
 def lay_out(policies: Policies) -> Objections:
     """Fill in all rows as at their start, but for their amounts."""
     contracts, agreed, c = policies.contracts, policies.agreed, policies.rows
     objections, starts = Objections(policies.size), months_of(contracts["start"].to_numpy())
-    births, is_rider = (
-        contracts["birth_date"].to_numpy(),
-        stated(contracts, "rider_of").notna().to_numpy(),
-    )
-    agreed["tariff"], agreed["start"] = (
-        codes(contracts["tariff"], policies.plan.tariff_names),
-        starts,
-    )
+    is_rider = stated(contracts, "rider_of").notna().to_numpy()
+    agreed["tariff"] = codes(contracts["tariff"], policies.plan.tariff_names)
+    agreed["start"], agreed["birth_year"] = starts, birth_years(contracts)
     for name in ("sex", "entry_age", "surcharge_of_sum", "surcharge_of_premium", "dynamic"):
         agreed[name] = contracts[name].to_numpy()
-    agreed["birth_year"] = starts // YEAR - agreed["entry_age"]
-    agreed["birth_year"][~np.isnat(births)] = months_of(births[~np.isnat(births)]) // YEAR
     agreed["term"] = given(contracts, "term", 0)
     agreed["premium_term"] = given(contracts, "premium_term", agreed["term"])
     agreed["benefit_end_age"] = given(contracts, "benefit_end_age", 0)

@@ -12,11 +12,12 @@ from ....contracts.objections import Objections
 from ...books import Books
 from ...inputs import codes, stated
 from ...records import Kind, Status, names_of
+from ...stated_values import given
 from ...totals import Move, Total
 from ..recording.journal import Alteration
 from ..state.columns import State
 from ..state.policies import Policies
-from .issue import begin, given, price_as_issued
+from .issue import begin, price_as_issued
 
 _NOISE = 1e-7  # euros
 

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from ....contracts.arrays import Ints, Mask, Numbers, Records
+from ....contracts.arrays import Ints, Numbers, Records
 from ....contracts.life.terms import Changes, Notice
 from ....contracts.months import YEAR, first_days, months_of
 from ...books import Books
 from ...cohort import Phase
-from ...inputs import stated
 from ...records import Kind
+from ...stated_values import days_moved
 from ...timing import in_any_month, on_anniversaries
 from ..state.policies import Policies
 
@@ -53,19 +53,14 @@ def months_due(
         'or changes = "anniversary" if the policy conditions make it wait',
     )
     term_ends = starts + YEAR * as_changed("term", soonest, changes)
+    in_last_days = months_of(days) == term_ends
+    in_last_days &= days - first_days(term_ends) < days_moved(policies.contracts, rows)
     return np.select(
         [
             phases == Phase.EXITS,
             phases == Phase.CHANGES,
-            _in_last_days(policies, rows, days, term_ends) & onsets,
+            onsets & in_last_days,
         ],
         [soonest + (starts - soonest) % period, changes, term_ends],
         soonest,
     )
-
-
-def _in_last_days(policies: Policies, rows: Ints, days: Numbers, term_ends: Ints) -> Mask:
-    """A start in mid-month is booked on the first, but its cover lasts to the stated day."""
-    contracts = policies.contracts
-    moved_by = (stated(contracts, "stated_start") - contracts["start"]).to_numpy()[rows]
-    return (months_of(days) == term_ends) & (days - first_days(term_ends) < moved_by)

@@ -7,7 +7,7 @@ from ....contracts.disability.reserves import Amounts
 from ....contracts.money import round_cents
 from ....contracts.months import YEAR
 from ...books import Books, Keep
-from ...ledger_parts import joined
+from ...ledger_parts import joined, together
 from ...records import LEDGER, Status, blank
 from ..state.columns import NONE, State
 from ..state.figures import CONVERTING, SURRENDERING
@@ -89,7 +89,7 @@ def write_year(policies: Policies, books: Books) -> None:
         return
     end_parts(policies, policies.contracts_in_force(), books, YEAR)
     if len(policies.parts) > 1:
-        parts = np.concatenate([each.view(np.uint8) for each in policies.parts]).view(LEDGER)
+        parts = together(policies.parts)
         books.ledger.append(
             parts if books.keep >= Keep.PARTS else joined(parts, _FLOWS, _OF_FIRST_DAY)
         )

@@ -7,7 +7,7 @@ from ....contracts.health.curves import book_net, reserve_at
 from ....contracts.money import round_cents
 from ....contracts.months import YEAR
 from ...books import Books, Keep
-from ...ledger_parts import joined
+from ...ledger_parts import joined, together
 from ...records import LEDGER, Status, blank
 from ..state import temporary_amounts
 from ..state.arrears import late_charges
@@ -94,7 +94,7 @@ def write_year(insured: Insured, books: Books) -> None:
     write_part(insured.in_force(), books, YEAR)
     parts, insured.ledger_parts = insured.ledger_parts, []
     if len(parts) > 1 and books.keep != Keep.PARTS:
-        rows = np.concatenate([batch.view(np.uint8) for batch in parts]).view(LEDGER)
+        rows = together(parts)
         rows["pool_subsidy"] = np.nan_to_num(rows["pool_subsidy"])
         parts = [joined(rows, _FLOWS, _OF_FIRST_DAY)]
     for rows in parts:

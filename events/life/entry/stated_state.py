@@ -3,21 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from ....contracts.arrays import Ints, Mask, Numbers
+from ....contracts.arrays import Ints, Mask
 from ....contracts.life.cover import is_single_premium
 from ....contracts.life.terms import Use
 from ....contracts.months import YEAR, months_of
 from ....contracts.objections import Objections
 from ...inputs import codes, stated
 from ...records import Status, names_of
+from ...stated_values import given
 from ..state.policies import Policies
-
-
-def given(contracts: pd.DataFrame, name: str, rows: Numbers, default: Numbers) -> Numbers:
-    if name not in contracts:
-        return default
-    values = contracts[name].to_numpy()[rows]
-    return np.where(np.isnan(values), default, values)
 
 
 def statuses(contracts: pd.DataFrame) -> Ints:
@@ -52,7 +46,7 @@ def as_issued(contracts: pd.DataFrame) -> pd.DataFrame:
     stopped |= is_single_premium(premium_term, term) & contracts["in_force_on"].notna().to_numpy()
     premium, former = (
         contracts["premium"].to_numpy(),
-        given(contracts, "former_premium", ..., np.nan),
+        given(contracts, "former_premium", np.nan),
     )
     return contracts.assign(premium=np.where(stopped & ~(premium > 0), former, premium))
 
@@ -121,9 +115,9 @@ def object_to_states(policies: Policies, contracts: pd.DataFrame, objections: Ob
     if "surplus_accrued" in contracts:
         # Our own stock may state more, after a takeover whose account lacked the year's share.
         is_foreign = stated(contracts, "running_cost").isna().to_numpy()
-        accrued = is_foreign * given(contracts, "surplus_accrued", ..., 0.0)
+        accrued = is_foreign * given(contracts, "surplus_accrued", 0.0)
         add(
-            accrued > given(contracts, "surplus_account", ..., 0.0) + 0.005,
+            accrued > given(contracts, "surplus_account", 0.0) + 0.005,
             "surplus_accrued",
             "This is more than surplus_account, of which it is a part",
             "Give surplus_account with the running year's share included",

@@ -10,6 +10,7 @@ from ....contracts.money import round_cents
 from ....contracts.months import YEAR, months_of
 from ...books import Books
 from ...records import Kind, Status
+from ...stated_values import given
 from ...totals import Move, Total
 from ..recording.journal import NOTHING_BEFORE, entries_if_kept, record
 from ..recording.movement import measure_anew
@@ -20,7 +21,7 @@ from ..state.step import Step, run_at
 from ..year.accruals import join_business_year
 from ..year.annuity_payments import is_listed_on_eve, less_stated_set_off, paying_ahead
 from ..year.broken_year import restart_year, resume
-from .stated_state import given, statuses
+from .stated_state import statuses
 
 _NOISE = 1e-7  # euros
 
@@ -33,7 +34,7 @@ def take_over(policies: Policies, rows: Ints, books: Books) -> None:
         _assume_from_today(policies, rows, books)
     policies.begin(rows, books)
     _restore_amounts(policies, rows, status, books)
-    stated = np.full(len(rows), given(contracts, "reserve", rows, np.nan))
+    stated = given(contracts, "reserve", np.nan, rows)
     own, years_left = _own_reserves(policies, rows, stated, books)
     books.note_takeovers(policies.numbers[rows], policies.of_layout("tariff", rows), stated, own)
     # The difference between the given reserve and ours runs off as a level yearly cost.
@@ -64,7 +65,7 @@ def take_over(policies: Policies, rows: Ints, books: Books) -> None:
 
 
 def _restore_layouts(policies: Policies, rows: Ints, claim: Mask) -> None:
-    selected_at = np.full(len(rows), given(policies.contracts, "selection_age", rows, -1))
+    selected_at = given(policies.contracts, "selection_age", -1, rows)
     if len(changed := rows[special := claim | (selected_at >= 0)]):
         layouts, claim, age = (
             policies.layouts[policies.layout[changed]],
@@ -86,9 +87,9 @@ def _assume_from_today(policies: Policies, rows: Ints, books: Books) -> None:
 
 
 def _resume(policies: Policies, rows: Ints, step: Step, books: Books) -> None:
-    accrued = np.full(len(rows), given(policies.contracts, "surplus_accrued", rows, np.nan))
+    accrued = given(policies.contracts, "surplus_accrued", np.nan, rows)
     if policies.earns_surplus(books.now):
-        shifts = np.full(len(rows), given(policies.contracts, "surplus_shift", rows, 0.0))
+        shifts = given(policies.contracts, "surplus_shift", 0.0, rows)
         policies.notices.note_shifts(rows, shifts)
         accrued += shifts
     else:
@@ -103,7 +104,7 @@ def _resume(policies: Policies, rows: Ints, step: Step, books: Books) -> None:
 
 def _restore_missed(policies: Policies, rows: Ints, months: int, books: Books) -> None:
     """Instalments still to come that have been booked as missed will not be received again."""
-    ahead = np.full(len(rows), given(policies.contracts, "missed_ahead", rows, 0.0))
+    ahead = given(policies.contracts, "missed_ahead", 0.0, rows)
     rows, ahead = rows[ahead > 0], ahead[ahead > 0]
     c = policies.rows(rows)
     c.received -= ahead
@@ -116,9 +117,9 @@ def _restore_amounts(policies: Policies, rows: Ints, status: Ints, books: Books)
     """What the portfolio does not give is as it would be had the contract never been changed."""
     contracts, c, terms = policies.contracts, policies.rows(rows), policies.bases.terms
     tariffs, claim = policies.of_layout("tariff", rows), status == Status.CLAIM
-    converted = (status == Status.IN_PAYMENT) & (given(contracts, "former_sum", rows, 0) > 0)
+    converted = (status == Status.IN_PAYMENT) & (given(contracts, "former_sum", 0, rows) > 0)
     c.paid_up = paid_up = (status == Status.PAID_UP) | converted
-    c.former_sum, c.received = np.nan, given(contracts, "premiums_received", rows, np.nan)
+    c.former_sum, c.received = np.nan, given(contracts, "premiums_received", np.nan, rows)
     _age_floors(policies, rows, policies.months(books) / YEAR)
     stopped = policies.rows(rows[paid_up | claim])
     for name in ("premium", "net_premium", "zillmer_premium", *FLOORS):
@@ -127,14 +128,14 @@ def _restore_amounts(policies: Policies, rows: Ints, status: Ints, books: Books)
     stopped.cost_paying = stopped.cost_free = gamma * stopped.sum_insured
     for column, name in CONTINUED.items():
         if column in contracts:
-            setattr(c, name, given(contracts, column, rows, getattr(c, name)))
+            setattr(c, name, given(contracts, column, getattr(c, name), rows))
 
     policies.look_up(stretches_of(policies.table, rows))
     instalments = c.frequency if books.plan.timing == "monthly" else 1.0
     this_year = c.premium * policies.of_year("premium", rows)
     this_year *= share_due(instalments, policies.months(books))
-    stated = given(contracts, "premiums_assumed", rows, np.nan)
-    stated = given(contracts, "premiums_paid", rows, stated)
+    stated = given(contracts, "premiums_assumed", np.nan, rows)
+    stated = given(contracts, "premiums_paid", stated, rows)
     by_tariff = c.premium * _premium_count(policies, rows, policies.of_year("age", rows))
     c.premiums_so_far = np.where(np.isnan(stated), by_tariff, stated - this_year)
     books.warn(

@@ -10,9 +10,9 @@ from ....contracts.life.terms import Notice
 from ....contracts.months import YEAR, first_days, months_of
 from ...books import Books
 from ...cohort import Phase
-from ...inputs import stated
 from ...records import Kind
 from ...rescissions import with_rescissions
+from ...stated_values import days_moved
 from ...timing import in_any_month, on_anniversaries, warn_of_missed_in_mid_year, warn_of_put_off
 from ..state.policies import Policies
 from .change_dates import ListedChanges
@@ -36,7 +36,7 @@ class _Calendar(NamedTuple):
 
 def _calendar(policies: Policies, rows: Ints, days: Numbers) -> _Calendar:
     start, month = policies.contracts["start"].to_numpy()[rows], months_of(days)
-    moved_by = stated(policies.contracts, "stated_start").to_numpy()[rows] - start
+    moved_by = days_moved(policies.contracts, rows)
     starts, into_month = months_of(start), days - first_days(month)
     has_one = (month > starts) & ((month - starts) % YEAR == 0)
     begins = policies.contracts["begins"].to_numpy()[rows]

@@ -31,7 +31,7 @@ from ....contracts.life.values import future
 from ....contracts.money import round_cents
 from ....contracts.months import YEAR
 from ...books import Books, Keep
-from ...ledger_parts import joined
+from ...ledger_parts import joined, together
 from ...records import LEDGER, Status, blank
 from ..state.columns import Stage
 from ..state.instalments import instalment_count, instalments_received
@@ -91,7 +91,7 @@ def write_year(policies: Policies, books: Books) -> None:
     end_parts(policies, policies.live_contracts(), books, YEAR)
     parts = policies.parts[0]
     if len(policies.parts) > 1:
-        parts = np.concatenate([each.view(np.uint8) for each in policies.parts]).view(LEDGER)
+        parts = together(policies.parts)
         parts = parts if books.keep >= Keep.PARTS else joined(parts, _FLOWS, _OF_FIRST_DAY)
     books.ledger.append(parts)
     policies.parts.clear()

@@ -4,9 +4,9 @@ import numpy as np
 
 from ....contracts.arrays import Ints, Numbers, Records
 from ....contracts.months import first_days, months_of
-from ...inputs import stated
 from ...records import Kind
 from ...rescissions import with_rescissions
+from ...stated_values import days_moved
 from ...timing import in_any_month, on_anniversaries
 from ..state.policies import Policies
 
@@ -17,9 +17,7 @@ def moments_due(
     """A new premium waits for an anniversary, and all else for the next first of a month."""
     rows, kinds, contracts = requests["row"], requests["kind"], policies.contracts
     starts, ends, month = policies.starts[rows], policies.ends[rows], months_of(days)
-    # A start in mid-month is booked on the first, but its years last to the stated day.
-    moved_by = (stated(contracts, "stated_start") - contracts["start"]).to_numpy()[rows]
-    into_month = days - first_days(month)
+    moved_by, into_month = days_moved(contracts, rows), days - first_days(month)
     is_yearly = np.isin(kinds, (Kind.CHANGE, Kind.DYNAMIC))
     due = np.where(
         is_yearly, on_anniversaries(days, starts, phases), in_any_month(days, starts, phases)

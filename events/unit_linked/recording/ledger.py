@@ -7,7 +7,7 @@ from ....contracts.lines import COLUMNS
 from ....contracts.money import round_cents
 from ....contracts.months import YEAR
 from ...books import Keep
-from ...ledger_parts import joined
+from ...ledger_parts import joined, together
 from ...records import LEDGER, blank
 from ..state.columns import FLOWS
 from ..state.policies import Policies
@@ -59,7 +59,6 @@ def write_year(policies: Policies, maturing: Ints) -> None:
     end_parts(policies, np.flatnonzero(policies.flows["months"]), maturing)
     books, parts = policies.books, policies.parts
     if len(parts) > 1 and books.keep < Keep.PARTS:
-        together = np.concatenate([each.view(np.uint8) for each in parts]).view(LEDGER)
-        parts[:] = [joined(together, _FLOWS, _OF_FIRST_DAY)]
+        parts[:] = [joined(together(parts), _FLOWS, _OF_FIRST_DAY)]
     books.ledger += parts
     parts.clear()

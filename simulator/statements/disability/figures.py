@@ -5,10 +5,10 @@ from datetime import date
 
 from ....contracts.disability.tariff import DisabilityTariff
 from ....contracts.months import YEAR, month_of
-from ..contract_on_day import Fate, Row, Situation, cents, end_of, given, months_after, year_after
+from ..contract_on_day import Fate, Row, Situation, cents, end_of, given, months_after
 from ..life.account import Value
 from ..life.benefits import Benefit, Form
-from ..life.premiums import paid_in_history
+from ..life.premiums import premiums_paid
 
 
 @dataclass(frozen=True)
@@ -54,8 +54,7 @@ class DisabilityFigures:
 
 
 def disability_figures(it: Situation) -> DisabilityFigures:
-    part, latest, paid = it.present, it.entries[-1], paid_in_history(it)
-    before = given(it.contract, "premiums_received", None) if it.taken_over_on else 0.0
+    part, latest, (paid, since) = it.present, it.entries[-1], premiums_paid(it)
     instalment = cents(part.instalment) if part and it.status == "paying" else 0.0
     reserve = cents(part.reserve_start) if part else 0.0
     converted, surrendered = (_exit(it, fate) for fate in (Fate.PAID_UP, Fate.SURRENDER))
@@ -63,15 +62,15 @@ def disability_figures(it: Situation) -> DisabilityFigures:
         product=it.product(),
         start=it.start,
         taken_over_on=it.taken_over_on,
-        term_end=_after(it, latest.term),
-        premium_end=_after(it, latest.premium_term) if it.status == "paying" else None,
+        term_end=it.after_years(latest.term),
+        premium_end=it.after_years(latest.premium_term) if it.status == "paying" else None,
         sum_insured=_own_annuity(part),
         frequency=it.frequency,
         instalment=instalment,
         instalment_after_offset=cents(instalment * (1 - premium_share(it))),
         premium_offset=cents(sum(row.premium_offset for row in it.this_year)),
-        premiums_paid=None if before is None else cents(cents(before) + paid),
-        premiums_paid_since_takeover=paid if it.taken_over_on else None,
+        premiums_paid=paid,
+        premiums_paid_since_takeover=since,
         exit_date=it.exit_day,
         value=Value(it.valued_on, reserve, 0.0, reserve),
         benefits={"paid_up": _benefit(converted), "surrender": _benefit(surrendered, "payment")},
@@ -92,20 +91,17 @@ def premium_share(it: Situation) -> float:
     return float(offset.premium_share.at(year)) if offset else 0.0
 
 
-def _after(it: Situation, years: float) -> date:
-    return it.as_agreed(year_after(it.contract.start, int(years)))
-
-
 def _own_annuity(part: Row | None) -> float:
     return cents(part.sum_insured - part.waived_premium) if part else 0.0
 
 
 def _exit(it: Situation, fate: Fate) -> Row | None:
     """A rider meets the trial through its host."""
-    course, known = it.guaranteed[fate], len(it.entries)
+    course, known = it.guaranteed[fate], {(row.kind, row.effective) for row in it.entries}
     if it.has_ended or it.death_is_pending:
         return None
-    following = (row for row in course.entries[known:] if row.note == "follows_host")
+    new = (row for row in course.entries if (row.kind, row.effective) not in known)
+    following = (row for row in new if row.note == "follows_host")
     return course.tried or next((row for row in following if row.kind != "change"), None)
 
 
@@ -131,7 +127,7 @@ def _cover(it: Situation, converted: Row | None) -> Cover:
     return Cover(
         monthly_annuity=cents((part.sum_insured - part.waived_premium) / YEAR) if part else 0.0,
         waiting_months=waiting,
-        benefit_end=_after(it, years),
+        benefit_end=it.after_years(years),
         disabled_since=since,
         paid_up_annuity=cents(converted.sum_insured_after) if converted else paid_up,
         first_payment=first if first and first > it.as_of else None,

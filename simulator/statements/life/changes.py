@@ -6,7 +6,7 @@ from datetime import date
 from ....contracts.life.tariff import Dynamic, LifeTariff
 from ....contracts.unit_linked.holdings import weights_in
 from ....events.plan import Tariff
-from ..contract_on_day import Row, Situation, cents, has_single_premium, year_after
+from ..contract_on_day import Row, Situation, cents, has_single_premium
 from ..document import Block, section, table
 from ..sentences import Wording
 
@@ -92,7 +92,7 @@ def _terms(it: Situation, say: Wording, former: Row, entry: Row) -> Iterator[str
     term = "annuity_start" if it.product(entry) == "annuity" else "maturity"
     for key, name in ((term, "term"), ("premium_end", "premium_term")):
         years = [int(getattr(row, name)) for row in (former, entry)]
-        before, after = (it.as_agreed(year_after(it.contract.start, count)) for count in years)
+        before, after = (it.after_years(count) for count in years)
         if name == "term":
             is_agreed = "whole_life" not in map(it.product, (former, entry))
         else:

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from datetime import date
 
-from ..contract_on_day import Situation, cents, end_of, given, year_after
+from ..contract_on_day import Situation, cents, end_of, given
 from .account import Account, Value, account, value_today
 from .annuity import AnnuityFigures, annuity_figures, last_payment
 from .benefits import Benefit, Surrender, benefits, sum_left_after_surrender, surrender
-from .premiums import paid_in_history
+from .premiums import premiums_paid
 
 
 @dataclass(frozen=True)
@@ -50,31 +50,23 @@ class LifeFigures:
 
 def life_figures(it: Situation) -> LifeFigures:
     part, latest = it.present, it.entries[-1]
-    term_end, premium_end = (
-        it.as_agreed(year_after(it.contract.start, int(years))) if applies else None
-        for years, applies in (
-            (latest.term, it.product() != "whole_life"),
-            (latest.premium_term, it.status == "paying"),
-        )
-    )
-    paid = paid_in_history(it)
-    before = given(it.contract, "premiums_received", None) if it.taken_over_on else 0.0
-    technical = given(it.contract, "premiums_paid", None) if before is None else None
+    paid, since = premiums_paid(it)
+    technical = given(it.contract, "premiums_paid", None) if paid is None else None
     no_top_ups = ("arrears_payment", "takeover", "rescission")
     paid_in = (row.paid_in for row in it.entries if row.kind not in no_top_ups)
     return LifeFigures(
         product=it.product(),
         start=it.start,
         taken_over_on=it.taken_over_on,
-        term_end=term_end,
-        premium_end=premium_end,
+        term_end=it.after_years(latest.term) if it.product() != "whole_life" else None,
+        premium_end=it.after_years(latest.premium_term) if it.status == "paying" else None,
         last_payment=last_payment(it),
         sum_insured=cents(part.sum_insured) if part else 0.0,
         frequency=it.frequency,
         instalment=cents(part.instalment) if part and it.status == "paying" else 0.0,
         premium_offset=cents(sum(row.premium_offset for row in it.this_year)),
-        premiums_paid=None if before is None else cents(cents(before) + paid),
-        premiums_paid_since_takeover=paid if it.taken_over_on else None,
+        premiums_paid=paid,
+        premiums_paid_since_takeover=since,
         paid_in=cents(sum(paid_in)),
         arrears=cents(sum(entry.arrears for entry in it.entries)),
         exit_date=it.exit_day,
