@@ -1,31 +1,26 @@
 """A contract is checked and laid out as at its start, and then begins."""
 
 import numpy as np
-import pandas as pd
 
-from ....contracts.arrays import Floats, Ints, Mask, Numbers
+from ....contracts.arrays import Ints, Mask
 from ....contracts.bases.mortality import AGES
 from ....contracts.life.cover import is_single_premium
 from ....contracts.life.curves import LifeBases
 from ....contracts.life.lives import Expectation, Person, rates_of
-from ....contracts.months import YEAR, months_of
+from ....contracts.months import YEAR
 from ....contracts.objections import Objections
 from ....contracts.sexes import UNSTATED
 from ....contracts.unit_linked.annuity import current_factors
 from ....contracts.unit_linked.charges import acquisition_costs
 from ...inputs import rows_at, stated
 from ...records import Kind
+from ...stated_values import birth_years, given
 from ...totals import Move, Total
 from ..recording.journal import Alteration
 from ..state.choices import UNEVEN_WEIGHTS, choices_for
 from ..state.columns import PRICED, State
 from ..state.policies import Policies
 from ..year.maturity import payout_tariffs
-
-
-def given(contracts: pd.DataFrame, name: str, default: Numbers, rows: Numbers = ...) -> Floats:
-    values = stated(contracts, name).to_numpy()[rows]
-    return np.where(np.isnan(values), default, values)
 
 
 def lay_out(policies: Policies, objections: Objections) -> None:
@@ -95,13 +90,6 @@ def _object_to_terms(policies: Policies, objections: Objections) -> None:
         )
 
 
-def _birth_years(policies: Policies) -> Ints:
-    births = policies.contracts["birth_date"].to_numpy()
-    years = policies.starts // YEAR - policies.contracts["entry_age"].to_numpy()
-    years[~np.isnat(births)] = months_of(births[~np.isnat(births)]) // YEAR
-    return years
-
-
 def _distinct(*keys: Ints) -> tuple[Ints, Ints]:
     """The first row with each combination of the keys, and each row's place among those."""
     packed = np.ravel_multi_index(keys, [int(key.max()) + 1 for key in keys])
@@ -111,7 +99,10 @@ def _distinct(*keys: Ints) -> tuple[Ints, Ints]:
 
 def _find_bases(policies: Policies, objections: Objections) -> None:
     plan, c, sexes = policies.plan, policies.rows[: policies.size], policies.contracts["sex"]
-    born, assumed = _birth_years(policies), {n: plan.assumptions_for(n) for n in policies.tariffs}
+    born, assumed = (
+        birth_years(policies.contracts),
+        {n: plan.assumptions_for(n) for n in policies.tariffs},
+    )
 
     def any_table(quality: str) -> Mask:
         found = np.zeros(len(policies.terms), bool)
@@ -164,7 +155,7 @@ def _find_annuity_factors(policies: Policies, objections: Objections) -> None:
     places = np.zeros(len(plan.tariffs), np.int64)
     places[list(payouts)] = [plan.tariff_names.index(it.name) for it in payouts.values()]
     terms = (c[name][rows] for name in ("tariff", "entry_age", "term"))
-    lives = policies.contracts["sex"].to_numpy()[rows], _birth_years(policies)[rows]
+    lives = policies.contracts["sex"].to_numpy()[rows], birth_years(policies.contracts)[rows]
     firsts, which = _distinct(*terms, *lives, policies.starts[rows] // YEAR)
     sample = rows[firsts]
     expected = [Expectation(it.mortality) for it in plan.assumptions if plan.mode != "scripted"]

@@ -17,12 +17,12 @@ from ....contracts.unit_linked.holdings import (
 from ....contracts.unit_linked.line import ACQUISITION_DUE
 from ...inputs import stated
 from ...records import Kind
+from ...stated_values import given
 from ...totals import Move, Total
 from ..recording.journal import Alteration
 from ..state.choices import EARLIER_PRICES
 from ..state.columns import State
 from ..state.policies import Policies
-from .issue import given
 
 
 def lay_out_units(policies: Policies, objections: Objections) -> None:

@@ -11,14 +11,14 @@ from ..sentences import Wording
 
 def premiums_paid(it: Situation) -> tuple[float | None, float | None]:
     """In all, unless those before a takeover are unknown; and since the takeover, if any."""
-    paid = paid_in_history(it)
+    paid = _paid_in_history(it)
     if not it.taken_over_on:
         return paid, None
     before = given(it.contract, "premiums_received", None)
     return None if before is None else cents(cents(before) + paid), paid
 
 
-def paid_in_history(it: Situation) -> float:
+def _paid_in_history(it: Situation) -> float:
     """The instalments due before the day, less refunds and those missed and not made good."""
     parts = [part for part in it.course.parts if part.date < it.as_of]
     paid = sum(entry.paid_in for entry in it.entries if entry.kind == "arrears_payment")

@@ -10,7 +10,7 @@ from ....contracts.unit_linked.tariff import UnitLinkedTariff
 from ..contract_on_day import Fate, Row, Situation, cents, given, year_after
 from ..life.account import Account, Value, account, account_of, value_today
 from ..life.benefits import Surrender, surrender
-from ..life.premiums import paid_in_history
+from ..life.premiums import premiums_paid
 from .outlook import Outlook, Prospects
 
 _LINES = {
@@ -74,13 +74,6 @@ def tariff_of(it: Situation) -> UnitLinkedTariff:
     return tariff
 
 
-def premiums_paid(it: Situation) -> tuple[float | None, float | None]:
-    """In all, and since the takeover."""
-    paid = paid_in_history(it)
-    before = given(it.contract, "premiums_received", None) if it.taken_over_on else 0.0
-    return None if before is None else cents(before + paid), paid if it.taken_over_on else None
-
-
 def top_ups(it: Situation) -> float:
     return cents(sum(entry.paid_in for entry in it.entries))
 
@@ -105,10 +98,6 @@ def rests_on_assumptions(it: Situation, day: date) -> bool:
 
 def unit_linked_figures(it: Situation) -> UnitLinkedFigures:
     part, latest, value = it.present, it.entries[-1], value_today(it)
-    term_end, premium_end = (
-        it.as_agreed(year_after(it.contract.start, int(years)))
-        for years in (latest.term, latest.premium_term)
-    )
     held, outlook = Prospects([], []) if it.has_ended else it.course.prospects("unit_linked")
     holdings = {
         own.fund: Held(own.units, own.price, cents(own.units * own.price), own.listed_on)
@@ -119,8 +108,8 @@ def unit_linked_figures(it: Situation) -> UnitLinkedFigures:
         product=it.product(),
         start=it.start,
         taken_over_on=it.taken_over_on,
-        term_end=term_end,
-        premium_end=premium_end if it.status == "paying" else None,
+        term_end=it.after_years(latest.term),
+        premium_end=it.after_years(latest.premium_term) if it.status == "paying" else None,
         sum_insured=cents(part.sum_insured) if part else 0.0,
         frequency=it.frequency,
         instalment=cents(part.instalment) if part and it.status == "paying" else 0.0,

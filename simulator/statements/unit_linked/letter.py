@@ -13,12 +13,11 @@ from ..document import Block, Body, note, pending_sentences, section, table
 from ..life import letter as life
 from ..life.account import account_table, account_title
 from ..life.changes import changes_section, dynamic_rate
-from ..life.premiums import premiums_paid_sentences, single_premium, waiver_sentences
+from ..life.premiums import premiums_paid, premiums_paid_sentences, single_premium, waiver_sentences
 from ..sentences import Wording
 from .figures import (
     UnitLinkedFigures,
     last_account,
-    premiums_paid,
     rests_on_assumptions,
     tariff_of,
     top_ups,

@@ -94,6 +94,13 @@ def test_an_increase_by_method_4_costs_what_new_business_does(tmp_path):
     assert offer.charges == pytest.approx(0.025 * 20 * new["premium"].item())
 
 
+def test_a_riders_letter_tells_of_cancellation_on_the_day_of_its_own_change(tmp_path):
+    events = [("A", "2027-01-01", "change", {"increase": 1200})]
+    book = Book(tmp_path, HOST | {"term": 5}, RIDER, events=events, tariffs=KLV).stored()
+    for day in ("2026-12-31", "2027-01-01"):
+        assert all(simulator.statement(book.store, "A", day)["figures"]["benefits"].values()), day
+
+
 def test_a_rider_follows_its_host(tmp_path):
     events = [("H", "2027-05-01", "change", {"sum_insured": 150_000})]
     events += [("H", "2030-01-01", "change", {"premium_term": 25})]
