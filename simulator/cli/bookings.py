@@ -52,11 +52,14 @@ def apply_command(
     )
     new = int(applied.differences["events"].sum())
     if new or format is not Format.TABLE:
-        show(applied.differences, format)
+        _show_differences(applied.differences, format)
     warn(applied.warnings)
-    done = f"Booked {number_of(new, 'event')} on {applied.booked}" if new else "Nothing was booked"
-    if new and dry_run:
+    if not new:
+        done = "Nothing was booked"
+    elif dry_run:
         done = "Nothing was booked, since this is a dry run"
+    else:
+        done = f"Booked {number_of(new, 'event')} on {applied.booked}, as booking {applied.booking}"
     known = number_of(applied.already_stored, "event")
     say(f"{done}. The history already had {known}." if applied.already_stored else f"{done}.")
 
@@ -89,7 +92,7 @@ def update_command(
     elif dry_run:
         say("Nothing was booked, since this is a dry run.")
     else:
-        say(f"Booked on {updated.booked} as booking {updated.booking}.")
+        say(f"Booked on {updated.booked}, as booking {updated.booking}.")
 
 
 @commands.command("revoke")
@@ -161,7 +164,16 @@ def _show_money(differences: pd.DataFrame, format: Format) -> None:
             say("--format csv prints a row for each contract.")
         differences = total if len(differences) > _MOST_LISTED else pd.concat([differences, total])
     if len(differences) or format is not Format.TABLE:
-        show(differences, format)
+        _show_differences(differences, format)
+
+
+def _show_differences(differences: pd.DataFrame, format: Format) -> None:
+    show(differences, format)
+    if format is Format.TABLE:
+        say(
+            "The last column is to be settled for the time up to the day of booking. "
+            "The other amounts are changes over the contract's whole life."
+        )
 
 
 def _by_figure(rows: pd.DataFrame) -> pd.DataFrame:

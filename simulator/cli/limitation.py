@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from .options import Format, OutputFormat, PageLanguage, ScenarioFile, date_option, euro_option
-from .printing import say, show, warn, with_whole_counts
+from .printing import name_page, say, show, warn, with_whole_counts
 from .reports import PageFile
 
 if TYPE_CHECKING:
@@ -87,13 +87,11 @@ def triggers(
         smoothing=smoothing,
     )
     warn(factors.attrs["warnings"])
-    if by_age:
-        show(factors, format)
-        return
-    if format is Format.TABLE:
+    if format is Format.TABLE and not by_age:
         factors = _formatted(factors, "{:.4f}", "claims_factor", "mortality_factor")
         factors["fires"] = factors["fires"].map({True: "yes", False: "no"})
-    show(factors, format, _FACTORS)
+    show(factors, format, () if by_age else _FACTORS)
+    name_page(out)
 
 
 def _headers_by_name(options: list[str]) -> dict[str, str]:
@@ -136,6 +134,7 @@ def limitation(
         show(_formatted(rows, "{:.2%}", "percent") if in_per_cent else rows, format)
     else:
         _show_all(result)
+    name_page(out)
 
 
 def _show_all(result: "Limitation") -> None:
@@ -173,5 +172,6 @@ def dormancy(
     if negative := shares["negative"].sum():
         warn([f"For {negative:,.0f} contracts the net premium of the large dormancy is negative."])
     if format is Format.TABLE:
+        shares = with_whole_counts(shares, ("contracts", "negative"))
         shares = _formatted(shares, "{:.2%}", "mean_share", "highest_share")
     show(shares, format)

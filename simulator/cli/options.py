@@ -1,6 +1,7 @@
 """Arguments and options that several commands share."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
 from enum import StrEnum
 from pathlib import Path
@@ -23,7 +24,9 @@ def read_with(convert: Callable[[str], Any], metavar: str, help: str, *flags: st
         try:
             return convert(text)
         except InputError as error:
-            raise typer.BadParameter(str(error)) from None
+            # The advice on quotes is for TOML and Python; a shell has already taken them off.
+            reason = str(replace(error.faults[0], value=None)).replace(", without quotes", "")
+            raise typer.BadParameter(f'"{text}": {reason}') from None
 
     return typer.Option(*flags, parser=parse, metavar=metavar, help=help)
 

@@ -8,6 +8,7 @@ import logging
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .options import Format
@@ -21,6 +22,11 @@ _MOST_WARNINGS = 20
 
 def say(message: str) -> None:
     print(message, file=sys.stderr)
+
+
+def name_page(page: Path | None) -> None:
+    if page:
+        say(f"Page: {page}")
 
 
 class Notices(logging.Handler):

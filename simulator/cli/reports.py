@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .options import AnyContract, Format, KnownAt, OutputFormat, PageLanguage, Store, year_option
-from .printing import progress, say, show, warn
+from .printing import name_page, progress, say, show, warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,8 +49,7 @@ def compare(
         say(f"The differences from {first}:\n" if by_year else f"{first}, and the differences:\n")
         rows = _differences_by_year(rows) if by_year else _side_by_side(rows)
     show(rows, format)
-    if out:
-        say(f"Page: {out}")
+    name_page(out)
 
 
 def _side_by_side(totals: "pd.DataFrame") -> "pd.DataFrame":

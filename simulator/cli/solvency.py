@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .options import Format, OutputFormat, PageLanguage, ScenarioFile
-from .printing import progress, say, show, warn
+from .printing import name_page, progress, say, show, warn
 from .reports import PageFile
 
 if TYPE_CHECKING:
@@ -65,8 +65,7 @@ def solvency(
         rows = rows[list(measures)].melt(var_name="measure", value_name="euros")
     show(rows, format)
     tell("\n".join(["", *result.notes]))
-    if out:
-        say(f"Page: {out}")
+    name_page(out)
 
 
 def _scope(result: "Solvency") -> str:

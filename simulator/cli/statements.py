@@ -11,7 +11,7 @@ import typer
 
 from .history import FAILED_CHECK
 from .options import AnyContract, AsOf, Contract, Format, KnownAt, OutputFormat, Store, date_option
-from .printing import progress, say, show, warn
+from .printing import name_page, progress, say, show, warn
 from .reports import PageFile
 
 commands = typer.Typer()
@@ -52,6 +52,7 @@ def explain(
     else:
         show(explanation.rows, format)
     warn(explanation.warnings)
+    name_page(out)
     if not explanation.is_sound:
         say(DISAGREE)
         raise typer.Exit(FAILED_CHECK)

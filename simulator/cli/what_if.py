@@ -104,10 +104,16 @@ def _show_tariffs(tariffs: "pd.DataFrame", format: Format) -> None:
         first = tariffs.iloc[0]
         say(
             f"Monthly premiums from {first['effective']:%Y-%m-%d}, against "
-            f"{first['instalment_before']:,.2f} so far. Only the last column has surcharges and "
-            f"the maximum premium; so far {first['instalment_due_before']:,.2f} is due.\n"
+            f"{first['instalment_before']:,.2f} so far. Only the last column has the statutory "
+            "and risk surcharges and the maximum premium; "
+            f"so far {first['instalment_due_before']:,.2f} is due.\n"
         )
     show(tariffs, format, _TARIFFS_SHOWN)
+    if format is Format.TABLE:
+        say(
+            "Surcharge and discount compare the instalment with that of new business: "
+            "at the entry age, and at the attained age."
+        )
 
 
 def _show_methods(methods: "pd.DataFrame", shifts: "pd.DataFrame") -> None:
@@ -115,7 +121,7 @@ def _show_methods(methods: "pd.DataFrame", shifts: "pd.DataFrame") -> None:
     columns = [name for name in methods.columns if not name.endswith("_before")]
     show(methods[possible], Format.TABLE, columns)
     if (methods["method"] == 0).any():
-        print("Method 0 is the event without a method.")
+        print("Method 0 means that there is only one way to make this change.")
     for method, reason in methods.loc[~possible, ["method", "refused"]].to_numpy():
         print(f"Not by method {method}: {reason}.")
     if len(shifts):

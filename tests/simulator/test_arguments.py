@@ -87,6 +87,7 @@ def test_an_age_of_two_digits_is_one_age():
 def test_a_doubtful_budget_is_refused(budget, reason):
     outcome = zillmer("limitation", LIMITED, "--date", "01.01.2028", "--budget", budget)
     assert outcome.code == 2 and reason in outcome.err
+    assert f"'--budget': \"{budget}\": " in outcome.err and "quotes" not in outcome.err
     with pytest.raises(InputError, match=reason):
         limitation(LIMITED, "2028-01-01", budget=budget)
 

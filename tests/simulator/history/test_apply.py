@@ -193,6 +193,14 @@ def test_event_files(file, tmp_path, name, text, options):
     assert sql(file, "SELECT date FROM request WHERE booking = 1") == [("2020-02-01",)]
 
 
+def test_the_command_names_the_booking_and_what_is_to_be_settled(file, tmp_path):
+    events(("R", date(2024, 1, 1), "death")).to_csv(tmp_path / "e.csv", index=False)
+    outcome = zillmer("apply", file, tmp_path / "e.csv", "--booked", "2026-02-01")
+    assert "The last column is to be settled" in outcome.err
+    assert outcome.out.partition("─")[0].split()[-1] == "customer"
+    assert "Booked 1 event on 2026-02-01, as booking 1." in outcome.err
+
+
 def test_a_sheet_of_a_workbook(file, tmp_path):
     with pd.ExcelWriter(tmp_path / "e.xlsx") as workbook:
         events(("A", date(2020, 1, 1), "death")).to_excel(workbook, sheet_name="alt", index=False)
