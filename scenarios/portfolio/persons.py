@@ -10,7 +10,7 @@ from ...contracts.arrays import Floats, Ints, Mask
 from ...contracts.faults import Findings
 from ...contracts.months import YEAR, months_of
 from ...contracts.sexes import UNSTATED
-from ...events.inputs import contract_frame
+from ...events.inputs import CONTINUATION_COLUMNS, contract_frame
 from ..reading import SLICE_ROWS
 from .listing import Listing
 from .person_heaps import Heaps, Slices, joined, take_persons_out, unpacked
@@ -54,10 +54,14 @@ def screen_persons(
         "entry_age": ("year of birth", birth_years.to_numpy(float), 1),
     }
     kept, apart = np.ones(len(contracts), bool), np.zeros(len(contracts), bool)
+    # A change corrects the birth date of one contract, so our own stock may have two of a person.
+    of_our_stock = contracts.filter(CONTINUATION_COLUMNS).notna().any(axis=1).to_numpy()
     for field, (trait, values, leeway) in traits.items():
         first = _first_stating(persons, values)
         differs = (first >= 0) & (abs(values - values[first]) > leeway) & kept & ~apart
-        for listing, rows in _by_listing(contracts, differs, listing_of):
+        corrected = of_our_stock & of_our_stock[first] & (field != "sex")
+        kinds = differs & corrected, differs & ~corrected
+        for listing, rows in chain(*(_by_listing(contracts, it, listing_of) for it in kinds)):
 
             def problem(at: int, trait: str = trait, first: Ints = first) -> str:
                 other = contracts.iloc[first[at]]
@@ -66,7 +70,9 @@ def screen_persons(
 
             screening = Screening(contracts.drop(columns="sex"), listing, findings)
             remedy = f"Correct the {trait}, or give each insured person a `person` of their own"
-            if listing.is_lenient("person"):
+            if corrected[rows].all():
+                screening.warn(rows, field, problem(int(rows.argmax())), remedy)
+            elif listing.is_lenient("person"):
                 apart |= rows
                 text = f"{problem(int(rows.argmax()))}, so its contracts are not joined"
                 screening.warn(rows, field, text, remedy)

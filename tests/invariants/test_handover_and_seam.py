@@ -62,6 +62,17 @@ def test_a_letter_guarantees_no_more_after_a_takeover(tmp_path):
     assert_same_letters(case.other("taken over", case.handed_over), case)
 
 
+def test_a_stock_goes_on_where_one_contract_of_a_person_has_a_corrected_birth_date(tmp_path):
+    case = example(tmp_path, {"birth_date": date(1960, 4, 22), "person": "P"})
+    case.book.contracts.append(case.book.contracts[0] | {"id": "B"})
+    correction = {"kind": "change", "birth_date": date(1958, 6, 21), "keep": "premium"}
+    case.book.events.append({"contract": "A", "date": date(2026, 7, 1)} | correction)
+    taken = case.other("taken over", case.handed_over)
+    assert_same_stocks(taken, case)
+    assert list(taken.stock(case.later)["entry_age"]) == [62, 60]
+    assert "another birth date" in str(taken.result.info.warnings)
+
+
 def test_a_resumption_that_comes_too_late_is_void_but_refused_after_a_takeover(tmp_path):
     head, store = '[run]\ntiming = "monthly"\nuntil = 2026-12-31\n', str(tmp_path / "history.db")
     contract = '[[contracts]]\nid = "A"\ntariff = "PKV"\nstart = 2023-01-01\nentry_age = 30\n'
