@@ -66,13 +66,13 @@ class Usage:
             changing = contracts.drop(columns="tariff").merge(
                 asked, left_on="number", right_on="contract"
             )
-            going_on = contracts[contracts["tariff"].isin(succeeding)]
-            going_on = going_on.assign(
-                tariff=going_on["tariff"].astype("str").map(succeeding),
-                in_force_on=first_days(months_of_succession(going_on)).astype("datetime64[s]"),
-            )
-            own = pd.concat([contracts, changing, *[going_on] * bool(len(going_on))])
-            parts.append(own.filter(columns).drop_duplicates())
+            own = [contracts, changing]
+            # A block of health contracts has no `term`, from which the month is worked out.
+            if len(going_on := contracts[contracts["tariff"].isin(succeeding)]):
+                tariffs = going_on["tariff"].astype("str").map(succeeding)
+                days = first_days(months_of_succession(going_on)).astype("datetime64[s]")
+                own.append(going_on.assign(tariff=tariffs, in_force_on=days))
+            parts.append(pd.concat(own).filter(columns).drop_duplicates())
         rows = pd.concat(parts[1:] or parts)
         return {str(name): contract_frame(own) for name, own in rows.groupby("tariff")}
 
