@@ -216,6 +216,16 @@ def test_premiums_that_are_billed_as_ever_are_not_to_be_settled(book):
     assert money["premiums"]["N"] == pytest.approx(ledger(store, "N")["premium_due"].sum())
 
 
+def test_a_person_limit_is_named_once(book, store):
+    book.contracts = [health("A", person="P")]
+    book.stored(store, "events")
+    book.adjustments = {"2028-01-01": 1.2}
+    book.more = "[[person_limits]]\ndate = 2028-01-01\nabsolute = 50\n"
+    changes = update(store, book.file, booked=DAY).changes.set_index("what")
+    assert changes.loc["person limit", "detail"] == "on 2028-01-01"
+    assert update(store, book.file, booked=DAY).booking is None
+
+
 def test_a_persons_contracts_are_replayed_together(book, store, monkeypatch):
     monkeypatch.setattr(replay_blocks, "_BLOCK_SIZE", 1)
     book.contracts = [health("A", person="P"), life("L"), health("B", person="Q")]
