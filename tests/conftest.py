@@ -1,8 +1,11 @@
+import gc
 import os
+import re
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from xdist.scheduler import LoadFileScheduling
 
 settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -33,6 +36,24 @@ def pytest_sessionfinish(session):
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
     if os.environ.get("ZILLMER_NO_SKIPS") and reporter and reporter.stats.get("skipped"):
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+def pytest_collection_finish():
+    """As the command does: collecting garbage among the libraries' objects only takes time."""
+    gc.freeze()
+    gc.set_threshold(100_000)
+
+
+class _ByFileOrSeed(LoadFileScheduling):
+    """The invariants of one seed share its runs, so they all go to one process."""
+
+    def _split_scope(self, nodeid):
+        seed = re.match(r"tests/invariants/.*\b(seed\d+)\b", nodeid)
+        return seed[1] if seed else super()._split_scope(nodeid)
+
+
+def pytest_xdist_make_scheduler(config, log):
+    return _ByFileOrSeed(config, log) if config.getvalue("dist") == "loadfile" else None
 
 
 def pytest_xdist_auto_num_workers(config):

@@ -5,12 +5,17 @@ import json
 import sys
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
+from functools import cache
 from unittest.mock import patch
+
+from typer.main import get_command
 
 from zillmer.simulator.cli import main
 
 # For tests that need a process of their own.
 ZILLMER = [sys.executable, "-c", "from zillmer.simulator.cli import main; main()"]
+# Typer builds all commands anew for each call, which takes as long as a small command itself.
+_commands = cache(get_command)
 
 
 @dataclass
@@ -30,7 +35,8 @@ def zillmer(*arguments):
     argv = ["zillmer", *map(str, arguments)]
     with patch.object(sys, "argv", argv), redirect_stdout(out), redirect_stderr(err):
         try:
-            main()
+            with patch("typer.main.get_command", _commands):
+                main()
         except SystemExit as stop:
             code = stop.code or 0
     return Outcome(code, out.getvalue(), err.getvalue())

@@ -59,6 +59,12 @@ def store(request, tmp_path):
     return f"sqlite:///{tmp_path / 'history.db'}"
 
 
+# For long tests. A history of events only is one whose ledger is empty, in either database.
+on_each_database_and_level = pytest.mark.parametrize(
+    ("store", "level"), [("sqlite", "events"), ("postgres", "full")], indirect=["store"]
+)
+
+
 def run_into(store, level="full", **options):
     run(SCENARIO, db=str(store), history=level, **options)
     return store

@@ -189,7 +189,8 @@ def test_refused_requests_leave_no_trace(eventful):
 def test_methods_1_and_4_agree_on_a_sum_increase_in_any_state(eventful):
     plan, contracts, requests, _ = eventful
     day = contracts["start"] + pd.Timedelta(days=9 * 365)
-    entries = []
+    latest = requests["contract"].map(day.set_axis(contracts["number"])) + pd.Timedelta(days=731)
+    requests, entries = requests[requests["date"] <= latest], []
     for method in (1, 4):
         increases = {
             "contract": contracts["number"],

@@ -106,6 +106,7 @@ A0,2028-07-01,surrender,0,0,0,0
     (tmp_path / "events.csv").write_text(events)
     requests = read(path)[1]
     assert list(requests["amount"].fillna(-1)) == [500, -1]
-    assert requests[["sum_insured", "premium", "share"]].isna().all(axis=None)
+    assert requests[["sum_insured", "premium"]].isna().all(axis=None)
+    assert list(requests["share"].fillna(-1)) == [-1, 1]  # nothing remains after the surrender
     (tmp_path / "events.csv").write_text(events.replace("500", "0"))
     assert (the_fault(path).row, the_fault(path).field) == (2, "amount")

@@ -41,13 +41,15 @@ def calls(folder):
     scenario, later, out = folder / "demo.toml", folder / "later.toml", folder / "out"
     scenario.write_text(SCENARIO)
     later.write_text(SCENARIO + CONTRACT("B"))
+    # The demo keeps the files that it finds, so it invents only its smaller portfolios.
+    (folder / "life_contracts.csv").touch()
     death, stop = {"contract": "A", "date": "2025-03-04", "kind": "death"}, threading.Event()
     return {
         "run": lambda: it.run(scenario, out).projection,
         "check": lambda: it.check(scenario).shape,
         "schema": it.schema,
         "tables": lambda: it.tables("dav"),
-        "generate": lambda: it.generate(scenario, 5),
+        "generate": lambda: it.generate(scenario, 5, in_force_on=DAY),
         "quote": lambda: it.quote(scenario, "KLV", 30, sex="m", term=9, sum_insured=1000),
         "what_if": lambda: it.what_if(out, "A", DAY, sum_insured=12_000).methods,
         "apply": lambda: it.apply(out, [death], booked=DAY).differences,

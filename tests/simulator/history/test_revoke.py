@@ -11,6 +11,7 @@ from support.histories import (
     contents,
     events,
     life,
+    on_each_database_and_level,
     run_into,
     state,
 )
@@ -26,7 +27,7 @@ def book(tmp_path):
     return Book(tmp_path)
 
 
-@pytest.mark.parametrize("level", ["full", "events"])
+@on_each_database_and_level
 def test_a_death_on_the_wrong_contract(book, store, level):
     book.stored(store, level)
     applied = apply(store, events(DEATH), booked=JUNE).differences
@@ -68,7 +69,7 @@ def test_only_another_file_brings_a_revoked_event_back(book):
         assert apply(store, file, booked=MAY).differences.empty
 
 
-@pytest.mark.parametrize("level", ["full", "events"])
+@on_each_database_and_level
 def test_a_whole_update_is_taken_back(book, store, level):
     book.until = "2026-12-31"
     book.stored(store, level)

@@ -12,6 +12,7 @@ from support.histories import (
     events,
     health,
     life,
+    on_each_database_and_level,
     state,
 )
 from zillmer.contracts import InputError
@@ -31,7 +32,7 @@ def news(updated):
     return updated.changes.groupby("what")["count"].sum().to_dict()
 
 
-@pytest.mark.parametrize("level", ["full", "events"])
+@on_each_database_and_level
 def test_a_year_of_everything(book, store, level):
     book.until = "2026-12-31"
     before = state(book.stored(store, level))

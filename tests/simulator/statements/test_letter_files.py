@@ -11,6 +11,7 @@ from support.letters import ENDOWMENTS, history_of, text_of
 from zillmer.contracts import InputError
 from zillmer.events.lines import events_of
 from zillmer.simulator import all_statements, statement
+from zillmer.simulator.statements.health.payments import PAYMENTS
 from zillmer.simulator.statements.sentences import wording
 
 DAY = date(2025, 1, 1)
@@ -127,6 +128,9 @@ def test_both_languages_have_the_same_sentences_and_placeholders():
 
 def test_every_event_has_its_words():
     sections = {"life": ["events"], "health": ["reasons", "health_opening"]}
+    sections |= {"disability": ["events"], "unit_linked": ["events"]}
     for line, names in sections.items():
         for kind in events_of(line):
+            if line == "health" and kind.name.lower() in PAYMENTS:
+                continue  # the letter sums these up as arrears, and in its certificate
             assert any(f"{it}.{kind.name.lower()}" in wording("de").sentences for it in names), kind
