@@ -39,9 +39,7 @@ def on_own_bases(case, interest):
     book.document["funds"] = {name: {"growth": interest} for name in book.document.get("funds", ())}
     # Each line and each month of anniversaries is carried to its end by itself, which takes time.
     begun = [it for it in book.contracts if case.begins.get(it["id"], case.day) < case.day]
-    line = case.turn(
-        "life", "disability", "health", "unit_linked", "life", "disability", "unit_linked"
-    )
+    line = case.turn("disability", "life", "health", "unit_linked", "life", "life", "health")
     return book.only([it for it in begun if case.line_of(it["id"]) == line] or begun)
 
 

@@ -98,7 +98,10 @@ def updated(case):
 def _backdated(case):
     """The contracts with news that takes effect before its date, as a missed premium does."""
     news = [(it, day) for it, day in case.timed_events if it not in case.known.book.events]
-    return {it["contract"] for it, day in news if day <= case.day}
+    backdated = [it for it, day in news if day <= case.day]
+    rescinded = {it["contract"] for it in backdated if it["kind"] == "rescission"}
+    riders = {it["id"] for it in case.book.contracts if it.get("rider_of") in rescinded}
+    return {it["contract"] for it in backdated} | riders
 
 
 def test_news_changes_no_payment_before_its_day(case):

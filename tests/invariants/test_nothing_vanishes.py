@@ -180,8 +180,8 @@ def assert_life_leaves_nothing(case, book, totals):
     # A contract that gives both sum and premium brings the reserve with it that they need.
     # A rescission takes that back, and a misstated age moves the reserve without a payment.
     counts = {it["id"]: it.get("count", 1) for it in _of_life(book)}
-    brings = case.journal["kind"].isin(["issue", "rescission", "change"])
-    issues = case.journal[brings | (case.journal["note"] == "annuity_start")]
+    brings = case.journal["kind"].isin(["issue", "rescission"])
+    issues = case.journal[brings | case.journal["note"].isin(["misstated_age", "annuity_start"])]
     brought = (issues["collective"] * issues["contract"].map(counts)).sum()
     assert totals["left"].sum() + brought == pytest.approx(0, abs=CENTS_OF_ALL_PAYMENTS)
     # An annuity's account becomes a bonus, whose own interest is in no column.
