@@ -31,7 +31,7 @@ _AMOUNT_KEY = re.compile(
 _EXPECTED = {
     "string_type": "text in quotes",
     "bool_type": "true or false",
-    **dict.fromkeys(("dict_type", "model_type"), "a table of keys and values"),
+    "dict_type": "a table of keys and values",
     **dict.fromkeys(("list_type", "tuple_type"), "a list"),
 }
 

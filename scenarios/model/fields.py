@@ -56,9 +56,13 @@ class Section(BaseModel):
     @classmethod
     def _mark_unknown_keys(cls, given: Any) -> Any:
         """pydantic reports an unknown key with its value, so the suggestion travels as that."""
-        if not isinstance(given, Mapping):
+        if isinstance(given, cls):
             return given
-        known = [field.alias or name for name, field in cls.model_fields.items()]
+        known = {field.alias or name: field for name, field in cls.model_fields.items()}
+        if not isinstance(given, Mapping):
+            keys = [key for key, field in known.items() if field.is_required()] or [*known][:1]
+            example = "{ " + ", ".join(f"{key} = ..." for key in keys) + " }"
+            raise Unfit("This must be a table of keys and values", f"Write it like {example}")
         return {
             key: value if key in known else UnknownKey(suggestion(key, known))
             for key, value in given.items()

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import pandas as pd
 
-from ...contracts.faults import Fault
+from ...contracts.faults import Fault, InputError
 from ...contracts.law.life import breaches
 from ...contracts.money import round_cents
 from ...contracts.months import YEAR, first_day, month_of, months_of
@@ -27,7 +27,11 @@ def quote(
     scenario: Scenario, tariff: UnitLinkedTariff, applicants: pd.DataFrame, view: str
 ) -> pd.DataFrame:
     """Where the scenario has just one fund, the applicants need not name it."""
-    if "funds" not in applicants and len(tariff.funds) == 1:
+    if "funds" not in applicants and len(tariff.funds) > 1:
+        names = ", ".join(fund.name for fund in tariff.funds)
+        problem = "A unit-linked contract needs its funds"
+        raise InputError(Fault(problem, f"Use one of {names}", field="funds"))
+    if "funds" not in applicants and tariff.funds:
         applicants = applicants.assign(funds=tariff.funds[0].name)
     payouts = [it for it in scenario.plan.tariffs if it.name in tariff.named_tariffs]
     end = month_of(applicants["start"].iloc[0]) + YEAR * int(applicants["term"].fillna(0).iloc[0])

@@ -17,14 +17,15 @@ from ..charts.model import Language
 TEMPLATES = Path(__file__).with_name("templates")
 _LOCALES = {"de": "de_DE", "en": "en_GB"}
 LANGUAGES = tuple(_LOCALES)
-_COMING = "_coming"
+_COMING, _PROVISIONAL = "_coming", "_provisional"
 
 
 class Wording:
     """`say("section.key", amount=1.5, day=…)` gives a sentence. Floats are euros."""
 
-    def __init__(self, language: Language, coming: bool = False) -> None:
+    def __init__(self, language: Language, coming: bool = False, provisional: bool = False) -> None:
         self.language: Language = language
+        self._coming, self._provisional = coming, provisional
         self._locale = Locale.parse(_LOCALES[language])
         self._euros = parse_pattern(
             self._locale.currency_formats["standard"].pattern.replace("¤", "€")
@@ -39,9 +40,10 @@ class Wording:
             for section, texts in tomllib.loads(source.read_text(encoding="utf-8")).items()
             for key, text in texts.items()
         }
-        if coming:
-            ahead = [key for key in self.sentences if key.endswith(_COMING)]
-            self.sentences |= {key.removesuffix(_COMING): self.sentences[key] for key in ahead}
+        # A provisional sentence holds in both tenses, so it is laid over the others last.
+        for end in [_COMING] * coming + [_PROVISIONAL] * provisional:
+            own = [key for key in self.sentences if key.endswith(end)]
+            self.sentences |= {key.removesuffix(end): self.sentences[key] for key in own}
 
     def __call__(self, key: str, /, **values: Any) -> str:
         return self.sentences[key].format(**{name: self.cell(it) for name, it in values.items()})
@@ -55,7 +57,11 @@ class Wording:
 
     def tense(self, coming: bool) -> "Wording":
         """The sentences for what is still to come, or those for what has taken effect."""
-        return wording(self.language, coming)
+        return wording(self.language, coming, self._provisional)
+
+    def provisional(self) -> "Wording":
+        """The sentences for figures that rest on assumed prices. They call none guaranteed."""
+        return wording(self.language, self._coming, provisional=True)
 
     def variant(self, key: str, variants: Iterable[Any]) -> str:
         """The first `key_variant` that has a sentence, or else the key."""
@@ -72,11 +78,14 @@ class Wording:
     def number(self, value: float, digits: int) -> str:
         return format_decimal(value, "#,##0." + "0" * digits, self._locale)
 
+    def count(self, value: float) -> str:
+        return format_decimal(value, locale=self._locale)
+
     def percent(self, share: float) -> str:
         pattern = self._locale.percent_formats[None].pattern.replace("0", "0.##")
         return format_percent(share, pattern, self._locale)
 
 
 @cache
-def wording(language: Language, coming: bool = False) -> Wording:
-    return Wording(language, coming)
+def wording(language: Language, coming: bool = False, provisional: bool = False) -> Wording:
+    return Wording(language, coming, provisional)

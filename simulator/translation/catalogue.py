@@ -100,7 +100,7 @@ def _value(text: str) -> str | None:
     if re.fullmatch(_FIGURE, text):
         return re.sub(" ?%", " %", in_language(text, "de"))
     if day := re.fullmatch(_ISO_DAY, text):
-        return f"{day[3]}.{day[2]}.{day[1]}{day[4].replace('T', ' ')}"
+        return f"{day[3]}.{day[2]}.{day[1]}{re.sub('^T', ' ', day[4])}"
     if (day := re.fullmatch(_LONG_DAY, text)) and (month := _months().get(day[2])):
         return format_date(date(int(day[3]), month, int(day[1])), "long", "de")
     if (kind := text.lower().replace(" ", "_")) in _KINDS:

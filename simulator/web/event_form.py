@@ -40,10 +40,7 @@ class Field:
     needed_by: list[str]
     input: str  # date, figure or text
     options: dict[str, str] | None
-
-    @property
-    def is_rare(self) -> bool:
-        return self.name in RARE_FIELDS
+    is_rare: bool
 
 
 def line_of(plan: Plan, contract: pd.DataFrame, day: date = date.min) -> str:
@@ -98,7 +95,10 @@ def fields(visit: Visit, plan: Plan, line: str, day: date) -> Iterator[Field]:
         for label, own in by_label.items():
             needing = [kind for kind in own if _needs(events[kind], name, line)]
             value = values.get(name, "") if values.get("kind") in own or name == "date" else ""
-            yield Field(name, label, value, own, needing, shape, options.get(name))
+            # The premium can be done without only where an instalment may be given in its place.
+            is_needed = name == "premium" and any("instalment" not in takes[kind] for kind in own)
+            is_rare = name in RARE_FIELDS and not is_needed
+            yield Field(name, label, value, own, needing, shape, options.get(name), is_rare)
 
 
 def _in_order(names: Iterable[str], order: Mapping[str, str]) -> list[str]:

@@ -41,7 +41,8 @@ def _of_benefit(path: str, benefit: dict[str, Any], say: Wording) -> Iterator[st
     if (least := benefit.get("guaranteed", benefit["total"])) != benefit["total"]:
         if path == "benefits.maturity":
             yield say("with projected surplus")
-        yield say("{n} of it guaranteed", n=say.figure(least))
+        if not benefit.get("is_assumed"):
+            yield say("{n} of it guaranteed", n=say.figure(least))
 
 
 def _notes(path: str, figures: dict[str, Any], say: Wording) -> Iterator[str]:

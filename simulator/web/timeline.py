@@ -91,10 +91,16 @@ class Course:
         begun = int((years["date"] <= pd.Timestamp(it.valued_on)).sum())
         running = [begun - 1] if begun and it.status != "ended" else []
         kinds = ["forecast" * self._is_forecast(day) for day in years["date"]]
-        title, note = say("Year by year, in EUR"), say("Years in italics are a forecast.")
-        return Table(
-            title, [*header], rows, note * any(kinds), running, labels=2, wide=True, kinds=kinds
-        )
+        title, notes = say("Year by year, in EUR"), []
+        if any(kinds):
+            notes.append(say("Years in italics are a forecast."))
+        paid = it.journal[it.journal["kind"].isin(["top_up", "withdrawal"])]
+        if not paid["effective"].isin(years["date"]).all():
+            notes.append(
+                say("A top-up or withdrawal within a year is part of its saving and costs.")
+            )
+        note = " ".join(notes)
+        return Table(title, [*header], rows, note, running, labels=2, wide=True, kinds=kinds)
 
     def journal(self) -> Table:
         """Every entry. One that was reversed is struck through, and its reversal names it."""

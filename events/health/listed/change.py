@@ -16,6 +16,8 @@ from ..year.repricing import credit_reserves
 from ..year.transactions import changing
 from .tariff_change import conversion_months, object_to_conversion_cost
 
+_LIKELY_GROWTH = 5  # the factor on the units beyond which a slip is likelier than a wish
+
 
 def change(c: Rows, requests: Records, books: Books) -> None:
     bring_up_to_date(c, books)
@@ -33,6 +35,12 @@ def change(c: Rows, requests: Records, books: Books) -> None:
         "units",
         "This is called an increase, but it lowers the units",
         "Give all the units that the contract is to have, not those that are added",
+    )
+    books.warn_of(
+        requests[requests["units"] > _LIKELY_GROWTH * c.units],
+        "units",
+        f"This raises the cover and its claims more than {_LIKELY_GROWTH} times over",
+        "Check it: units are multiples of the tariff's cover, not euros or per cent",
     )
     with changing(c, Kind.CHANGE, books, requests["number"]):
         for name in CHANGEABLE:

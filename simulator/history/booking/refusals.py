@@ -88,7 +88,10 @@ def _foreknown(new: pd.DataFrame, facts: NewFacts) -> Iterator[Remark]:
 def _new_remarks(
     new: pd.DataFrame, before: Replay, after: Replay, facts: NewFacts
 ) -> Iterator[Remark]:
-    """Each counts only the contracts or requests that did not have it before."""
+    """Each counts only the contracts or requests that did not have it before.
+
+    Where a new plan is the cause, it is not known which those are, so all that have it count.
+    """
 
     @cache
     def of_the_news() -> dict[Remark, Remark]:
@@ -102,7 +105,8 @@ def _new_remarks(
         if remark not in known:
             yield remark
         elif (count := remark.count - known[remark].count) > 0:
-            yield replace(of_the_news().get(remark, replace(remark, contract=None)), count=count)
+            own = of_the_news().get(remark)
+            yield replace(own, count=count) if own else remark
 
 
 class Messages:

@@ -100,7 +100,7 @@ _GERMAN_NAMES = {
     "paid_up": "Beitragsfreistellung",
     "surrender": "Rückkauf",
     "maturity": "Ablauf",
-    "expiry": "Ende des Versicherungsschutzes",
+    "expiry": "Ende des Schutzes",
     "capital_option": "Kapitalabfindung",
     "missed_premium": "Nicht gezahlter Beitrag",
     "arrears_payment": "Nachzahlung",

@@ -39,7 +39,10 @@ def body(it: Situation, say: Wording) -> Body:
         certificate_section(figures.certificate, it, say),
         section("rights", say("rights.title"), *_rights(it, figures, say)),
     ]
-    facts = {"premium_12": premium.total} if premium else {"ended": it.valued_on}
+    facts: dict[str, object] = {"premium_12": premium.total} if premium else {"ended": it.valued_on}
+    units = it.agreed("units", it.entries) or 1.0
+    if premium and (figures.cover == "daily_allowance" or units != 1):
+        facts["units"] = say.count(units)
     facts |= {"cover_ends": figures.cover_ends} if figures.cover_ends else {}
     cover = say(f"covers.{figures.cover}")
     title = "title_of_others" if it.insured_is_dead else "notice" if adjustment else "title"

@@ -9,7 +9,7 @@ from ....contracts.unit_linked.holdings import units_in, weights_in
 from ....contracts.unit_linked.tariff import UnitLinkedTariff
 from ..contract_on_day import Fate, Row, Situation, cents, given, year_after
 from ..life.account import Account, Value, account, account_of, value_today
-from ..life.benefits import Surrender, surrender
+from ..life.benefits import Benefit, Surrender, surrender
 from ..life.premiums import premiums_paid
 from .outlook import Outlook, Prospects
 
@@ -28,6 +28,13 @@ class Payment:
     form: str
     total: float
     is_assumed: bool  # the prices of that day are not yet known
+
+
+@dataclass(frozen=True)
+class AssumedBenefit(Benefit):
+    """Of an annuity that was bought at assumed prices, so that no part of it is certain."""
+
+    is_assumed: bool = True
 
 
 @dataclass(frozen=True)

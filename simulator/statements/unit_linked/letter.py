@@ -16,6 +16,7 @@ from ..life.changes import changes_section, dynamic_rate
 from ..life.premiums import premiums_paid, premiums_paid_sentences, single_premium, waiver_sentences
 from ..sentences import Wording
 from .figures import (
+    AssumedBenefit,
     UnitLinkedFigures,
     last_account,
     rests_on_assumptions,
@@ -65,6 +66,8 @@ def _of_the_annuity(it: Situation, say: Wording) -> Body:
     """The letter of an annuity that was taken over when it began, with the fund's past."""
     conversion = next(entry for entry in it.entries if entry.note == "annuity_start")
     began = conversion.effective
+    if is_assumed := rests_on_assumptions(it, began):
+        say = say.provisional()
 
     def since_then(course: Course) -> Course:
         entries = [entry for entry in course.entries if it.product(entry) == "annuity"]
@@ -81,13 +84,18 @@ def _of_the_annuity(it: Situation, say: Wording) -> Body:
         lines = account_table(it, account, account.closing, say, "fund")
         own["premiums"].append(section("fund_account", say("fund.last_account"), lines))
     paid, since = premiums_paid(it)
-    doubts = [say("fund.annuity_assumed", day=began)] * rests_on_assumptions(it, began)
+    doubts = [say("fund.annuity_assumed", day=began)] * is_assumed
+    benefits = {
+        name: AssumedBenefit(**vars(each)) if each and is_assumed else each
+        for name, each in told.figures.benefits.items()
+    }
     return replace(
         told,
         opening=[*told.opening, *doubts],
         sections=[new for each in told.sections for new in own.get(each["key"], [each])],
         figures=replace(
             told.figures,
+            benefits=benefits,
             taken_over_on=it.taken_over_on,
             paid_in=top_ups(it),
             premiums_paid=paid,

@@ -98,6 +98,14 @@ def test_a_mass_lapse_before_the_run_is_warned_of(tmp_path):
         assert len(scenario.findings.warnings) == warnings
 
 
+def test_a_value_in_place_of_a_table_is_shown_the_keys(tmp_path):
+    fault = the_fault(write(tmp_path, ENDOWMENT + "[assumptions]\nmass_lapse = 0.4"))
+    assert (fault.field, fault.remedy) == (
+        "assumptions.mass_lapse",
+        "Write it like { share = ... }",
+    )
+
+
 def test_earned_interest_reaches_back_before_its_first_year(tmp_path):
     path = write(tmp_path, ENDOWMENT + "[assumptions]\nearned_interest = { 2026 = 0.03, 2030 = 0 }")
     earned = load_scenario(path).plan.assumptions[0].earned_interest

@@ -53,6 +53,31 @@ def test_update_books_a_new_maximum_and_refuses_to_alter_one_that_has_held(store
     assert verify(store).empty
 
 
+def test_a_warning_that_an_update_brings_to_more_contracts_names_one(tmp_path):
+    below_the_maximum = contract("D", 30, "2016-01-01", "units = 0.3", "CARE")
+    run(write(tmp_path, book(more=below_the_maximum)), out := tmp_path / "out")
+    booked = update(out, write(tmp_path, maximum("2027-01-01", 20)), booked="2026-12-01")
+    (warning,) = (str(it) for it in booked.warnings if "last known maximum" in str(it))
+    assert 'Contract "C"' in warning and "also for 1 more contract" in warning
+
+
+def test_a_daily_allowance_names_its_units(tmp_path):
+    more = '[tariffs.KT]\nlike = "PKV"\ncover = "daily_allowance"\n'
+    more += contract("K", 40, "2016-01-01", "units = 20", "KT")
+    more += event("K", "2026-06-01", "change", "units = 22.5")
+    run(write(tmp_path, book(more=more)), out := tmp_path / "out")
+
+    def units(name, day):
+        facts = statement(out, name, day, lang="de")["facts"]
+        return [it["value"] for it in facts if it["label"] == "Versicherte Tarifeinheiten"]
+
+    assert (units("K", "2026-03-01"), units("K", "2026-07-01")) == (["20"], ["22,5"])
+    assert units("A", "2026-07-01") == []
+    with served(out) as site:
+        page = site.get("/preview/K?kind=change&date=2026-09-01&units=25").text
+    assert list(comparison(page)["Units of cover"]) == ["22.5", "25"]
+
+
 def test_update_gives_a_tariff_in_use_the_keys_that_leave_its_past_alone(store, tmp_path):
     keys = "emergency_premium = { 2026 = 120 }\ntax_share = 0.8\nopen_to = []\n"
     suspended = event("A", "2026-06-01", "suspension")
@@ -197,6 +222,7 @@ def test_explain_says_that_a_suspended_future_takes_a_return_for_granted(eventfu
     [
         ("A", "resumption", {}, "still unpaid"),
         ("C", "increase", {"units": 0.5}, "lowers the units"),
+        ("O", "change", {"units": 30}, "more than 5 times over"),
         ("O", "no_claims_refund", {"amount": 60000}, "more than a whole year's premium"),
     ],
 )

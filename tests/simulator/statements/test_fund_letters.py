@@ -1,14 +1,16 @@
 """What customers and clerks are shown of a unit-linked contract."""
 
 import json
+import re
 from datetime import date
 
 import pytest
 
-from support.fund_books import CONTRACT, book, by_hand, price_file, stored
+from support.fund_books import ANNUITY, CONTRACT, book, by_hand, price_file, stored
 from support.pages import figure, headlines
 from support.served import served
 from zillmer import simulator
+from zillmer.contracts import InputError
 
 PRICES = [100, 104, 97, 91, 99, 108, 111, 103, 96, 105, 113, 118, 115]
 
@@ -81,6 +83,30 @@ def test_the_letter_of_the_annuity_tells_of_the_fund(store):
     assert f"The fund value of €{value:,.2f} became" in text_of(letter)
 
 
+@pytest.mark.parametrize("listed", [13, 40])
+def test_an_annuity_is_guaranteed_only_if_its_prices_are_listed(tmp_path, listed):
+    funds, files = {"WORLD": {"prices": "world.csv"}}, {"world.csv": price_file([100] * listed)}
+    written = book({"term": 2}, {"payout_tariff": "RENTE"}, funds=funds, files=files)
+    written.tariffs["RENTE"] = ANNUITY | {"participation": {"declared_rate": 0.03}}
+    store = stored(tmp_path, written.running(until=date(2030, 12, 31)))[1]
+    is_listed = listed == 40
+    for lang, word in (("de", "garantiert"), ("en", "guaranteed")):
+        for dated in ("2026-06-30", "2028-06-30"):
+            letter = simulator.statement(store, "F", "2028-06-30", dated=dated, lang=lang)
+            text = text_of(letter).lower().replace('"guaranteed_values"', "")
+            text = text.replace("nicht garantiert", "").replace("not guaranteed", "")
+            assert (word in text) == is_listed
+    with served(store) as site:
+        page = site.get("/contracts/F?as_of=2028-06-30").text
+    assert ("of it guaranteed" in page, "at assumed prices" in page) == (is_listed, not is_listed)
+
+
+def test_a_quote_without_funds_names_those_that_there_are(tmp_path):
+    path = book(funds={"WORLD": {}, "BONDS": {}}).write(tmp_path)
+    with pytest.raises(InputError, match="Use one of BONDS, WORLD"):
+        simulator.quote(path, "FRV", 37, term=30, premium=2400)
+
+
 def test_explain_what_if_and_the_page_agree(store):
     value = by_hand(14, price, paid_in=six_years)[-1]["value"]
     explained = simulator.explain(store, "F", "2026-03-01")
@@ -95,6 +121,8 @@ def test_explain_what_if_and_the_page_agree(store):
         page = site.get("/contracts/F?as_of=2026-03-01&kind=switch&date=2026-03-01&funds=BONDS")
     assert figure(headlines(page.text)["Fund value"]) == round(value, 2)
     assert "at assumed prices" in page.text and "Switch of funds" in page.text
+    (premium,) = re.findall(r"<label[^>]*>New technical premium", page.text)
+    assert "rare" not in premium
 
 
 def test_generated_contracts_and_extracts_run_without_a_warning(tmp_path):

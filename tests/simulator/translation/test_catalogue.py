@@ -10,6 +10,7 @@ import pytest
 from support.page_texts import texts, texts_in
 from zillmer.contracts.lines import LINES
 from zillmer.events.records import Status, names_of
+from zillmer.simulator.translation import Wording
 from zillmer.simulator.translation.catalogue import FOLDER, PLACEHOLDER, entries, entries_in, german
 
 # Pages and messages name these, but the source does not spell them out there.
@@ -120,3 +121,7 @@ def check(files, rate):
     assert stale == ["A rate of {n} is steep"]
     lacking, _ = compared(list(texts_in(source, "events/life/listed/new.py")), ["Lower it"])
     assert list(lacking) == ["This rate is missing", "Add a rate", "A rate of {n} is high"]
+
+
+def test_a_time_keeps_its_zone():
+    assert Wording("de").ready_made("2026-12-20 07:49:11 UTC") == "20.12.2026 07:49:11 UTC"
