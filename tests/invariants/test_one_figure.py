@@ -6,9 +6,9 @@ from functools import cache
 import pandas as pd
 import pytest
 
-from support.case import WITH_THE_PREMIUM
+from support.case import WITH_THE_PREMIUM, example
 from support.figures import of_contracts
-from support.generator import LINES
+from support.generator import LINES, disability
 from support.generator.dice import months_on
 from support.pages import figure, headlines
 from support.served import served
@@ -300,6 +300,29 @@ def test_what_is_promised_is_paid_once_it_is_booked(case):
         assert paid == pytest.approx(promised, abs=1e-6), (contract, event)
 
 
+@pytest.mark.parametrize(
+    ("of_host", "of_rider", "cancelled"),
+    [
+        ("month", "anniversary", "die Hauptversicherung"),
+        ("anniversary", "month", "diese Zusatzversicherung"),
+        ("month", "month", "die Hauptversicherung oder diese Zusatzversicherung"),
+    ],
+)
+def test_a_riders_letter_names_what_can_be_cancelled_by_its_day(
+    tmp_path, of_host, of_rider, cancelled
+):
+    case = example(tmp_path, notice=of_host)
+    book = case.book
+    book.files["disabled.csv"] = disability.table(1, 2)
+    book.tariffs["BU"] = book.tariffs["T"] | {"product": "disability", "notice": of_rider}
+    book.tariffs["BU"]["disability"] = {"file": "disabled.csv"}
+    rider = {"id": "R", "tariff": "BU", "rider_of": "A", "term": 8, "sum_insured": 6000}
+    book.contracts.append(book.contracts[0] | rider)
+    letter = simulator.statement(case.store, "R", case.today)
+    assert letter["figures"]["benefits"]["surrender"]["date"] == case.day
+    assert f"Kündigen Sie {cancelled} zum" in str(letter["sections"])
+
+
 def _told(case, letter, dice):
     """An exit, and its entry's figures as the letter gives them."""
     figures = letter["figures"]
@@ -318,6 +341,11 @@ def _told(case, letter, dice):
     paid = {"effective": benefit["date"], "paid_out": benefit["total"]}
     if kind == "death":
         return {"kind": kind, "date": day}, paid
+    host = figures.get("disability", {}).get("rider_of")
+    if host and benefit["date"] < figures["exit_date"]:
+        # The host has the shorter notice, so the letter tells only of its cancellation.
+        assert "Kündigen Sie die Hauptversicherung zum" in str(letter["sections"])
+        return {"contract": host, "kind": kind, "date": benefit["date"]}, paid
     refund = {"refund": figures["surrender"]["refund"]} if "surrender" in figures else {}
     return {"kind": kind, "date": leaves}, paid | refund
 

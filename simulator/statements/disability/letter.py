@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from ....contracts.months import YEAR
-from ..contract_on_day import Situation, cents
+from ..contract_on_day import Fate, Situation, cents
 from ..document import Block, Body, note, pending_sentences, section, table
 from ..life.changes import changes_section, dynamic_rate
 from ..life.premiums import premiums_paid_sentences
@@ -111,16 +111,24 @@ def _premium(it: Situation, figures: DisabilityFigures, say: Wording) -> Iterato
 
 
 def _exits(it: Situation, figures: DisabilityFigures, say: Wording) -> Iterator[str]:
-    sentences, of_host = [], "_host" * bool(figures.disability.rider_of)
+    sentences, is_rider = [], bool(figures.disability.rider_of)
     for name, benefit in figures.benefits.items():
         if benefit:
             form = benefit.form if benefit.total else "nothing"
-            if name == "surrender" and not benefit.total and not of_host:
+            if name == "surrender" and not benefit.total and not is_rider:
                 form = "converts" if figures.disability.paid_up_annuity else form
             what = say(f"disability.exit_{form}", amount=benefit.total)
-            sentences.append(say(f"disability.{name}{of_host}", day=benefit.date, what=what))
+            which = _which_contract(it, name, benefit.date) if is_rider else ""
+            sentences.append(say(f"disability.{name}{which}", day=benefit.date, what=what))
     if sentences:
         yield " ".join(sentences)
+
+
+def _which_contract(it: Situation, exit_name: str, day: date) -> str:
+    """A rider and its host have a notice each, and the figures are those of the earlier exit."""
+    if day < it.exit_day:
+        return "_host_alone"
+    return "_rider_alone" if it.guaranteed[Fate[exit_name.upper()]].tried else "_host"
 
 
 def _premiums_paid(it: Situation, figures: DisabilityFigures, say: Wording) -> Iterator[str]:

@@ -14,7 +14,7 @@ KINDS = {
 SEQUELS = {"disability": "recovery", "paid_up": "reinstatement", "recovery": "disability"}
 
 
-def _table(level, claim_years):
+def table(level, claim_years):
     years = range(1, claim_years + 1)
     rows = [
         [
@@ -118,7 +118,7 @@ def add_to(seed, book):
     dice, calendar = Dice(f"{seed} disability"), book.calendar
     if calendar.timing != "monthly":
         return
-    book.files |= {"disabled_men.csv": _table(1, 3), "disabled_women.csv": _table(1.3, 2)}
+    book.files |= {"disabled_men.csv": table(1, 3), "disabled_women.csv": table(1.3, 2)}
     book.tariffs[NAME] = tariff(dice, calendar)
     book.tariffs[CLASS] = {"like": NAME, "occupation_factor": 1.5}
     assumed = book.document["assumptions"]
