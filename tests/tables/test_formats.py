@@ -22,10 +22,11 @@ from support.histories import (
 from zillmer.contracts import InputError
 from zillmer.simulator import apply, bookings, journal, ledger, update, verify
 from zillmer.simulator.history import open_history
-from zillmer.tables import formats
+from zillmer.tables import format_3, formats
 from zillmer.tables.database import connect
 from zillmer.tables.location import locate
 from zillmer.tables.models import METADATA
+from zillmer.tables.writers import EDITION
 
 DEATH = events(("R", "2025-05-05", "death"))
 
@@ -75,16 +76,33 @@ def test_it_takes_an_update(tmp_path):
 @pytest.mark.parametrize("sample", ["format_2", "format_3"])
 def test_the_later_samples_open_verify_and_take_events(tmp_path, sample):
     file = unpacked(SAMPLE.with_name(sample), tmp_path)
-    assert verify(file).to_dict("records") == []
-    assert " ".join(bookings(file)["command"]) == "run apply revoke update" + " close" * (
-        sample == "format_3"
-    )
+    found = verify(file)
+    assert found.to_dict("records") == []
+    # Other figures than the stored ones need a new edition of the rules.
+    assert not found.attrs["warnings"] or bookings(file)["edition"].max() < EDITION
+    closings = " close apply close" * (sample == "format_3")
+    assert " ".join(bookings(file)["command"]) == "run apply revoke update" + closings
     assert " ".join(journal(file, "T")["kind"]) == "takeover surrender"
     with open_history(file) as now, open_history(file, "2026-11-30") as then:
         assert [it.contracts(["L"])["city"][0] for it in (now, then)] == ["Köln", "Ulm"]
-    apply(file, events(("L", "2027-02-02", "death")), booked="2027-03-01")
+    apply(file, events(("L", "2027-02-02", "death")), booked="2028-03-01")
     assert (format_of(file), verify(file).empty) == (formats.FORMAT, True)
     assert bookings(file).query("command != 'close'")["due_to_customer"][1:].notna().all()
+
+
+def test_the_sample_of_format_3_holds_all_that_is_new_in_it(tmp_path):
+    file = unpacked(SAMPLE.with_name("format_3"), tmp_path)
+    new = [(table, name) for table, names in format_3.ADDED.items() for name in names]
+    new += [("closing", "total"), ("closing", "late")]
+    used = "SELECT count(*) FROM {0} WHERE {1} NOT IN (0, '')"
+    idle = [it for it in new if sql(file, used.format(*it)) == [(0,)]]
+    assert idle == [("settlement", "unknown")]  # only after a booking of an earlier edition
+    entries = journal(file)
+    kinds = {"rescission", "no_claims_refund", "suspension", "disability", "recovery", "switch"}
+    assert kinds <= set(entries["kind"])
+    assert {"maximum_premium", "annuity_start"} <= set(entries["note"])
+    repriced = entries.query("tariff == 'FULL' and kind == 'adjustment'")
+    assert set(repriced["contract"]) == {"owing"}  # the man, whose unit alone was adjusted
 
 
 def test_no_seal_depends_on_the_hash_of_pandas(tmp_path, monkeypatch):
