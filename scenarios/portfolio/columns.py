@@ -1,10 +1,10 @@
 """The columns of portfolio and event files, with their German headers and values."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 
 from ...contracts.bases.mortality import AGES
-from ...contracts.lines import COLUMNS
+from ...contracts.lines import COLUMNS, LINES
 from ...events.inputs import STOCK_VALUES
 from ..limits import FIRST_YEAR, MOST_AMOUNT
 from ..model.life import MOST_DYNAMIC
@@ -71,6 +71,15 @@ _STATUSES = {
     "suspended": ("Notlagentarif", "im Notlagentarif"),
     "disabled": ("berufsunfähig",),
 }
+# The second release did not know these kinds and statuses, nor these columns of its own lines.
+_NEWEST_CHOICES = (
+    *("rescission", "no_claims_refund", "suspension", "disability", "recovery", "switch"),
+    *("cancellation", "increase", "suspended", "disabled"),
+)
+_NEWEST_COLUMNS = (
+    *("premiums_received", "surplus_accrued", "cost_credit", "late_charge", "cap_share"),
+    "beneficiary",
+)
 _KEEPS = {"sum_insured": ("Versicherungssumme", "Summe"), "premium": ("Beitrag", "Prämie")}
 _TYPES = {"large": ("groß", "große"), "small": ("klein", "kleine"), "partial": ("teilweise",)}
 
@@ -81,6 +90,11 @@ def _years(name: str, *aliases: str, least: int = 0) -> Column:
 
 def _amount(name: str, *aliases: str) -> Column:
     return Column(name, "number", aliases, minimum=0, maximum=MOST_AMOUNT)
+
+
+def _grown(name: str, aliases: Sequence[str], choices: Mapping[str, Sequence[str]]) -> Column:
+    newest = [it for it in choices if it in _NEWEST_CHOICES]
+    return Column(name, "choice", aliases, choices=choices, later_choices=newest)
 
 
 def _tariff(names: Sequence[str]) -> Column:
@@ -148,7 +162,7 @@ _RESERVE_HEADERS = ("Deckungskapital", "Deckungsrückstellung", "Alterungsrücks
 # The first release passed over these headers; `recognition` keeps its files running.
 _LATER_CONTRACT_COLUMNS = (
     Column("in_force_on", "date"),
-    Column("status", "choice", ("Vertragsstatus", "Vertragszustand", "Zustand"), choices=_STATUSES),
+    _grown("status", ("Vertragsstatus", "Vertragszustand", "Zustand"), _STATUSES),
     _end("end", "Ablauf", "Ablaufdatum", "Versicherungsende", "Vertragsende", "Ende"),
     _end(
         "premium_end",
@@ -184,13 +198,21 @@ _LATER_EVENT_COLUMNS = (
 STOCK_COLUMNS = tuple(Column(name, "number", passed_over=True) for name in STOCK_VALUES)
 
 
-def _later(columns: Sequence[Column]) -> list[Column]:
-    return [replace(column, later=True) for column in columns]
+def _later(columns: Sequence[Column], lenient: Collection[str]) -> list[Column]:
+    return [replace(column, later=True, lenient=column.name in lenient) for column in columns]
+
+
+def _of_no_line(lines: Collection[str | None]) -> set[str]:
+    taken = {name for it in lines if it for name in LINES[it].columns.given}
+    return COLUMNS.given.keys() - taken
 
 
 def contract_columns(
-    tariff_names: Sequence[str], own_tariffs: Sequence[str] | None = None
+    tariff_names: Sequence[str],
+    own_tariffs: Sequence[str] | None = None,
+    lines: Collection[str | None] = LINES,
 ) -> list[Column]:
+    """`lines` are those of the tariffs. Without its line, Karenzzeit may mean anything."""
     start_headers = ("Beginn", "Versicherungsbeginn", "Vertragsbeginn")
     usual = own_tariffs or tariff_names
     sole_tariff = usual[0] if len(usual) == 1 else None
@@ -208,7 +230,7 @@ def contract_columns(
         Column("count", "number", ("Anzahl", "Stückzahl"), minimum=0, maximum=1e9),
         *_RATES,
         _amount("old_age_fund", "Zuschlagsguthaben"),
-        *_later(_LATER_CONTRACT_COLUMNS),
+        *_later(_LATER_CONTRACT_COLUMNS, {*_NEWEST_COLUMNS, *_of_no_line(lines)}),
     ]
 
 
@@ -217,7 +239,7 @@ def event_columns(tariff_names: Sequence[str]) -> list[Column]:
     return [
         Column("contract", "text", (*_ID_HEADERS, "id"), required=True),
         Column("date", "date", ("Datum", "Termin", "Wirksamkeit", "Wirkungsdatum"), required=True),
-        Column("kind", "choice", kind_headers, required=True, choices=_KINDS),
+        replace(_grown("kind", kind_headers, _KINDS), required=True),
         Column("method", "whole", ("Methode", "Verfahren"), minimum=1, maximum=4),
         *_TERMS,
         _PREMIUM,
@@ -229,5 +251,5 @@ def event_columns(tariff_names: Sequence[str]) -> list[Column]:
         Column("type", "choice", ("Typ",), choices=_TYPES),
         _years("years", "Jahre", least=1),
         Column("conversion_months", "number", ("Umstellungskosten",), minimum=0, maximum=36),
-        *_later(_LATER_EVENT_COLUMNS),
+        *_later(_LATER_EVENT_COLUMNS, [it.name for it in NEW_VALUES]),
     ]

@@ -61,7 +61,8 @@ class Portfolio:
     ) -> None:
         self.listings, self._first_number = listings, first_number
         self._facts, self._judges_states = TariffFacts(lines, plan), judges_states
-        self._columns = [*contract_columns(self._facts.names, own_tariffs), *STOCK_COLUMNS]
+        own = contract_columns(self._facts.names, own_tariffs, lines.values())
+        self._columns = [*own, *STOCK_COLUMNS]
         self._first_numbers: dict[int, int] = {}
         self._host_persons: pd.Series | None = None
 

@@ -95,6 +95,7 @@ class EventList:
             as_written = rows.replace({"frequency": {0.0: "single"}})
             screening = Screening(as_written, listing, self._findings)
             rows = _without_repeated_terms(rows, events.values(), screening)
+            rows = _with_whole_surrenders(rows, screening)
             _refuse_zeros(rows, screening)
             rows = rows.assign(share=_shares(rows, screening))
             _refuse_withdrawn_shares(rows, events.values(), screening)
@@ -141,12 +142,27 @@ def _without_repeated_terms(
     requests: pd.DataFrame, events: Collection[Event], screening: Screening
 ) -> pd.DataFrame:
     """Another system's file may repeat the contract's terms, such as Zahlweise, in every event."""
-    for name in filter(screening.listing.has_other_header, (it.name for it in NEW_VALUES)):
-        idle = requests[name].notna() & ~_is_taken(requests, name, events)
+    listing, names = screening.listing, [it.name for it in NEW_VALUES]
+    has_others = requests[[it for it in _DETAILS if it not in names]].notna().any(axis=1)
+    for name in () if listing.is_typed else names:
+        if not (given := requests[name].notna()).any():
+            continue
+        idle = given & ~_is_taken(requests, name, events)
         problem = "This kind of event does not take this, so it is ignored"
         screening.warn(idle.to_numpy(), name, problem, "Leave it empty")
-        requests = requests.assign(**{name: requests[name].mask(idle)})
+        doubtful = given & ~idle & has_others & listing.is_lenient(name)
+        problem = "Beside other new terms this may be a repeat or a filler, so it is ignored"
+        screening.warn(doubtful.to_numpy(), name, problem, f"To use it, head the column {name}")
+        requests = requests.assign(**{name: requests[name].mask(idle | doubtful)})
     return requests
+
+
+def _with_whole_surrenders(requests: pd.DataFrame, screening: Screening) -> pd.DataFrame:
+    """Earlier releases had no partial surrender, and so took a share of 0 for a filler."""
+    filler = (requests["kind"] == "surrender") & (requests["share"] == 0)
+    problem = "A share of 0 is taken as empty, so the whole contract is surrendered"
+    screening.warn(filler.to_numpy(), "share", problem, "Leave it empty")
+    return requests.assign(share=requests["share"].mask(filler))
 
 
 def _refuse_zeros(requests: pd.DataFrame, screening: Screening) -> None:

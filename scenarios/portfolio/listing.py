@@ -43,6 +43,7 @@ class Listing:
     reserve_date: date | Literal["last_anniversary"] | None = None
     is_current: bool = False
     needs_only_id: bool = False  # even a column that the settings name may then be absent
+    is_typed: bool = False  # a person wrote each field, so none is another system's surplus
     # Known once it has been read.
     _headers: dict[str, str] = field(default_factory=dict, init=False, compare=False)
     _lenient: set[str] = field(default_factory=set, init=False, compare=False)
@@ -130,10 +131,6 @@ class Listing:
     def is_lenient(self, name: str) -> bool:
         return name in self._lenient
 
-    def has_other_header(self, name: str) -> bool:
-        """Whether the file calls the column by another name than ours."""
-        return self._headers.get(name, name) != name
-
     def column_for(self, name: str) -> str:
         """Our name of the column from which this one's values came."""
         return next((it for it in (name, *_SOURCES.get(name, ())) if it in self._headers), name)
@@ -192,7 +189,7 @@ class InlineListing(Listing):
     """`[[contracts]]` or `[[events]]`. The nth entry is row -n."""
 
     def __init__(self, document: Document, key: str, entries: Sequence[Mapping[str, Any]]) -> None:
-        super().__init__(str(document.path), pd.DataFrame(entries, dtype=object))
+        super().__init__(str(document.path), pd.DataFrame(entries, dtype=object), is_typed=True)
         self._document, self._key, self._entries = document, key, entries
 
     def read(

@@ -2,7 +2,8 @@
 
 The first release passed over headers such as Status or Risikozuschlag, and a file that ran then
 must give the same figures today. So a column that came later takes effect only where it is clear
-that the user means it: by our own name, by `columns`, or in a takeover or monthly run.
+that the user means it: by our own name, by `columns`, or in a takeover or monthly run. The second
+release had such runs, so the columns that it lacked stay lenient there until they are named.
 """
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -53,6 +54,8 @@ class Recognition:
     def _as_read(self, column: Column) -> Column:
         if not column.later or column.passed_over or column.name == "in_force_on":
             return column
+        if column.name in (*self.named, *self.found.get(column.name, ())):
+            column = replace(column, lenient=False)
         if column.name in STATE_COLUMNS:
             return column if self.is_takeover else replace(column, passed_over=True)
         if self._is_meant(column.name):

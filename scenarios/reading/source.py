@@ -21,7 +21,8 @@ class Column:
 
     A `lenient` column was once unknown and ignored, so whatever is wrong with it is only a warning.
     It is strict where the settings name it. A `later` one is strict, but an unknown header is never
-    refused as a slip for it. One that is `passed_over` is known, and not read.
+    refused as a slip for it. One that is `passed_over` is known, and not read. The words of
+    `later_choices` were once free for a file's own codes, and still are.
 
     The rates of a yield curve (`is_curve`) may be headed by their currency, and may stand below
     labelled rows of parameters.
@@ -38,6 +39,7 @@ class Column:
     bare_year: bool = False  # whether 2005 is a date, namely 1 January
     lenient: bool = False
     later: bool = False
+    later_choices: Sequence[str] = ()
     passed_over: bool = False
     is_curve: bool = False
     checked_only: bool = False  # for text that has its faults reported, but is not needed

@@ -124,8 +124,9 @@ def _refuse_unknown_codes(
     """Our own words may stand among the codes, unless the file gives one of them another sense."""
     choices, name = Choices(place.column), place.column.name
     codes = pa.array(list(place.codes), pa.string())
+    free = (None, *map(choices.number, place.column.later_choices))
     clash = any(
-        choices.number(code) not in (None, choices.number(meaning or ""))
+        choices.number(code) not in (*free, choices.number(meaning or ""))
         for code, meaning in zip(place.codes, place.translations(codes), strict=True)
     )
     known = ", ".join(code for code in list(place.codes)[:20] if code)

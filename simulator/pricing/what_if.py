@@ -99,7 +99,7 @@ def _request(case: Case, day: Date, kind: str, change: dict[str, Any]) -> pd.Dat
     """The arguments pass the same checks as a row of an event file."""
     event = {"contract": case.contract["id"].iloc[0], "date": day, "kind": kind}
     event |= {name: value for name, value in change.items() if value is not None}
-    findings, listing = Findings(), Listing("", pd.DataFrame([event], dtype=object))
+    findings, listing = Findings(), Listing("", pd.DataFrame([event], dtype=object), is_typed=True)
     events = EventList([listing], case.plan.tariff_names, findings)
     asked = events.take_for(case.contract, _lines(case))
     Findings(without_place(findings.faults)).raise_faults()

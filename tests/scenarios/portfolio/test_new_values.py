@@ -70,11 +70,10 @@ def test_german_headers_need_confirming(tmp_path, delivered):
 def test_a_kind_passes_over_the_terms_that_a_file_repeats(tmp_path):
     applied = booked(tmp_path, "A0;13.07.2027;Tod;monatlich;0;0;0;0;0;0;\n")
     assert [it.field for it in applied.warnings if "ignored" in it.problem] == ["Zahlweise"]
+    typed = '[[events]]\ncontract = "A0"\ndate = 2027-06-01\nkind = "death"\ndynamic = 0.03\n'
+    (tmp_path / "typed.toml").write_text(typed, encoding="utf-8")
     with pytest.raises(InputError, match="death does not take this"):
-        apply(
-            tmp_path / "book",
-            [{"contract": "A0", "date": "2027-06-01", "kind": "death", "dynamic": 0.03}],
-        )
+        apply(tmp_path / "book", tmp_path / "typed.toml")
 
 
 @pytest.mark.parametrize(
