@@ -101,8 +101,8 @@ def test_the_sample_of_format_3_holds_all_that_is_new_in_it(tmp_path):
     kinds = {"rescission", "no_claims_refund", "suspension", "disability", "recovery", "switch"}
     assert kinds <= set(entries["kind"])
     assert {"maximum_premium", "annuity_start"} <= set(entries["note"])
-    repriced = entries.query("tariff == 'FULL' and kind == 'adjustment'")
-    assert set(repriced["contract"]) == {"owing"}  # the man, whose unit alone was adjusted
+    repriced = entries[(entries["tariff"] == "FULL") & (entries["effective"] == "2027-01-01")]
+    assert set(repriced["contract"]) == {"rebated"}  # the woman, whose unit alone was adjusted
 
 
 def test_no_seal_depends_on_the_hash_of_pandas(tmp_path, monkeypatch):

@@ -41,7 +41,8 @@ def earlier_stock(scenario, events):
     book = scenario.with_name("earlier")
     run(scenario, book, portfolio=HERE / "earlier.csv", events=events)
     extract = stock(book, TAKEOVER).assign(city="Ulm")
-    # Only a stock under anniversary timing has this one.
+    # A stock has these two only in rare cases.
+    extract.loc[extract["contract"] == "annuitant", "annuity_set_off"] = 50.0
     extract.loc[extract["contract"] == "changed", ["arrears", "missed_ahead"]] = 100.0
     return extract
 
