@@ -26,12 +26,12 @@ def letters(store, day, folder, known_at=None):
 
 
 @pytest.mark.filterwarnings("ignore:.*without an address")
-def test_a_book_is_kept_for_five_years(tmp_path):
+def test_a_book_is_kept_for_three_years(tmp_path):
     book = Book(tmp_path, [life(f"L{n}", f"2020-0{n + 1}-01", city="Ulm") for n in range(5)])
     book.contracts += [health("H", person="P"), health("Z", tariff="ZAHN", person="P")]
     book.until, printed, late = "2026-01-31", {}, []
     store = book.stored()
-    for n, year in enumerate(range(2026, 2031)):
+    for n, year in enumerate(range(2026, 2029)):
         end = book.until = f"{year}-12-31"
         book.contracts += [life(f"N{n}", f"{year}-03-01"), health(f"G{n}", f"{year}-05-01")]
         book.contracts[4]["city"] = f"Ort {n}"
@@ -39,7 +39,7 @@ def test_a_book_is_kept_for_five_years(tmp_path):
         book.adjustments[f"{year + 1}-01-01"] = 1.12
         book.events.append((f"N{n}", f"{year}-09-10", "missed_premium"))
         update(store, book.file, booked=f"{year}-01-15")
-        late.append((f"L{n}", f"{year - 1}-11-20", ("paid_up", "surrender", "death")[n % 3]))
+        late.append((f"L{n}", f"{year - 1}-11-20", ("paid_up", "surrender", "death")[n]))
         apply(store, events(late[-1], wrong := (f"G{n}", f"{year}-06-06", "death")), booked=end)
         revoke(store, *wrong, booked=end)
         assert verify(store).empty

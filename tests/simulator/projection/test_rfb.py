@@ -21,6 +21,7 @@ def test_it_is_a_share_of_the_health_surplus_less_the_excess_interest():
             "lapse_surplus": [40, 0, 0, 0],
             "participation_credited": [270, 500, 270, 0],
             "limitation_cost": [0, 0, 200, 0],
+            "participation_paid": [0, 400, 0, 0],
         }
     )
     rfb = RfbModel.model_validate({"minimum_share": 0.8, "allocation": {"2028": 100}})
