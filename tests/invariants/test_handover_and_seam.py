@@ -169,6 +169,13 @@ def test_a_takeover_pays_only_what_arrears_have_left_of_its_days_annuity(tmp_pat
             assert years["survival_benefits"][2027] == pytest.approx(paid), when
 
 
+def test_arrears_that_an_annuity_has_met_count_as_premiums_received(tmp_path):
+    row = {"start": date(2020, 1, 1), "term": 7, "sum_insured": 1200, "arrears": 75.5}
+    row |= {"in_force_on": date(2026, 12, 1), "premiums_received": 5000}
+    case = example(tmp_path, row, product="annuity")
+    assert case.stock(date(2027, 1, 1))["premiums_received"].tolist() == [5075.5]
+
+
 def test_a_claims_first_annuity_meets_arrears_also_after_a_takeover(tmp_path):
     row = {"start": date(2020, 1, 1), "term": 6, "sum_insured": 1200, "arrears": 75.5}
     row |= {"in_force_on": date(2026, 2, 1), "status": "in_payment"}

@@ -152,7 +152,8 @@ def _pay_guaranteed(run: Run, c: Row) -> None:
     add(run.totals, Total.ROLL_SURVIVAL_BENEFITS, -c.weight * benefit)
     maturing = only_if(year.matures, c.weight)
     count(run, Move.MATURITIES, c, -maturing, c.sum_insured)
-    c.arrears, c.weight = c.arrears - set_off, c.weight - maturing
+    c.arrears, c.received = c.arrears - set_off, c.received + set_off
+    c.weight -= maturing
 
 
 @kernel
