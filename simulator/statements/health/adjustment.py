@@ -1,5 +1,6 @@
 """The figures of a premium adjustment, a move into the next age group, and a new fixed amount."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from itertools import takewhile
@@ -74,7 +75,7 @@ def adjustment(it: Situation) -> Adjustment | None:
         return None
     today = it.entries_on(new.date)
     entries = [entry for entry in today if entry.kind == "premium_adjustment"]
-    last, steps = entries[-1], [step for entry in today if (step := _step(it, entry)).amount]
+    last, old = entries[-1], premium_before(it, new)
     resumed = given(last, "premium_resumed", None) if last.status == "dormant" else None
     after, granted = monthly(last.premium_after), sum(given(entry, "rebate") for entry in entries)
     rebate = monthly(sum(entry.premium_unlimited - entry.premium_after for entry in entries))
@@ -83,9 +84,9 @@ def adjustment(it: Situation) -> Adjustment | None:
     return Adjustment(
         date=new.date,
         tariff=last.tariff,
-        steps=steps,
+        steps=[step for step in _steps(it, today, old) if step.amount],
         cause=cause_of(it, last.tariff, new.date),
-        last_year=premium_before(it, new),
+        last_year=old,
         new=new,
         premium_before=monthly(entries[0].premium_before),
         premium_unlimited=cents(after + rebate),
@@ -119,9 +120,16 @@ def _fund_meets(part: Row | None, day: date | None) -> bool:
     return part.age + day.year - part.date.year >= FUND_PAYS_INCREASES_FROM
 
 
-def _step(it: Situation, entry: Row) -> Step:
-    amount = cents(monthly(entry.premium_after) - monthly(entry.premium_before))
-    return Step(reason(it, entry), entry.tariff, amount * (entry.kind not in ("issue", "takeover")))
+def _steps(it: Situation, entries: Iterable[Row], old: Premium) -> Iterator[Step]:
+    billed = old.tariff_premium
+    for entry in entries:
+        if entry.kind in ("issue", "takeover"):
+            continue
+        # Cover that rested has been given the new year's premium, which was never billed.
+        before = billed if entry.kind == "resumption" else monthly(entry.premium_before)
+        amount = cents(monthly(entry.premium_after) - before)
+        billed += amount
+        yield Step(reason(it, entry), entry.tariff, amount)
 
 
 def age_group(it: Situation) -> AgeGroup | None:

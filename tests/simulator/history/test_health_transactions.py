@@ -191,6 +191,15 @@ def test_a_letter_announces_a_new_maximum_or_emergency_premium(eventful, name, a
     assert f"changed {amounts}" in text_of(statement(eventful, name, "2027-02-01", lang="en"))
 
 
+def test_a_notice_after_a_suspension_counts_from_the_premium_that_was_billed(tmp_path):
+    rest = event("A", "2025-07-01", "suspension") + event("A", "2025-12-20", "resumption")
+    run(write(tmp_path, book(STATUTORY, rest)), out := tmp_path / "out")
+    notice = statement(out, "A", "2026-02-01")["figures"]["adjustment"]
+    moved = sum(step["amount"] for step in notice["steps"])
+    assert notice["last_year"]["tariff_premium"] == 90  # three quarters of 120
+    assert 90 + moved == pytest.approx(notice["new"]["tariff_premium"])
+
+
 def test_the_notlagentarif_is_basic_cover_in_full_whenever_it_is_paid(eventful):
     bill = statement(eventful, "A", "2025-05-01")["figures"]["premium"]["total"]
     first, second = (
