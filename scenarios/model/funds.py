@@ -42,9 +42,7 @@ class PricesModel(FileReference):
 
 
 class FundModel(Section):
-    prices: (
-        Annotated[PricesModel, BeforeValidator(short_for("file"), Text | PricesModel)] | None
-    ) = None
+    prices: Annotated[PricesModel, BeforeValidator(short_for("file"))] | None = None
     """A file of days and the prices of a unit. The first of a month has the last one listed by
     then. Default: a unit costs 100 on each contract's start."""
     growth: Annotated[Steps, steps(rate(-0.9, 1), FIRST_YEAR, LAST_YEAR)] | None = None
