@@ -36,21 +36,23 @@ def take_stock(step: Step) -> None:
         count(step, c, year, Move.END.value, living_share(c))
         if is_claim(c):
             shown, recovered = max(0.0, reserve), c.recovered * c.active_end
-            totals[c.group, Total.DISABLED_END] += c.weight * c.heads * c.disabled
-            totals[c.group, Total.CLAIM_RESERVE] += c.weight * max(0.0, reserve - recovered)
+            totals[c.group, Total.DISABLED_END.value] += c.weight * c.heads * c.disabled
+            totals[c.group, Total.CLAIM_RESERVE.value] += c.weight * max(0.0, reserve - recovered)
         elif not (c.paid_up and reserve >= 0):
             day, it = exit_terms(step, c, year, step.month, reserve)
             shown = balance_sheet_reserve(step.terms[year.tariff], day, it)
             unearned = c.payable * unexpired_share(step, c, year, step.month)
-            totals[c.group, Total.ZILLMER_RECEIVABLE] += c.weight * zillmer_receivable(it, shown)
-            totals[c.group, Total.UNEARNED_PREMIUM] += c.weight * unearned
-        totals[c.group, Total.ROLL_END] += c.weight * reserve
-        totals[c.group, Total.RESERVE] += c.weight * shown
+            totals[c.group, Total.ZILLMER_RECEIVABLE.value] += c.weight * zillmer_receivable(
+                it, shown
+            )
+            totals[c.group, Total.UNEARNED_PREMIUM.value] += c.weight * unearned
+        totals[c.group, Total.ROLL_END.value] += c.weight * reserve
+        totals[c.group, Total.RESERVE.value] += c.weight * shown
         if c.paid_up or year.single or not year.pays:
-            totals[c.group, Total.PREMIUM_FREE_END] += c.weight * c.heads * living_share(c)
+            totals[c.group, Total.PREMIUM_FREE_END.value] += c.weight * c.heads * living_share(c)
         if step.assuming and step.month > 0:
             accrued = _accrued_by_claim(step, c, year) if is_claim(c) else _accrued(step, c, year)
-            totals[c.group, Total.ACCRUED_DEATHS] += c.weight * accrued
+            totals[c.group, Total.ACCRUED_DEATHS.value] += c.weight * accrued
 
 
 @rule

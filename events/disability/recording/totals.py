@@ -19,14 +19,14 @@ def count(step: Step, c: Record, year: Record, move: int, share: float) -> None:
 @rule
 def value(step: Step, c: Record, which: Value, worth: float) -> None:
     if c.slot != NONE:
-        step.values[c.slot, which] += worth
+        step.values[c.slot, which.value] += worth
 
 
 @rule
 def bear_risk(step: Step, c: Record, roll: Total, amount: float) -> None:
     """The reserve grows by this at the expense of the other insured."""
-    step.totals[c.group, roll] += amount
-    step.totals[c.group, Total.RISK_SURPLUS] -= amount
+    step.totals[c.group, roll.value] += amount
+    step.totals[c.group, Total.RISK_SURPLUS.value] -= amount
 
 
 @rule
@@ -34,7 +34,7 @@ def spend(step: Step, c: Record, year: Record, calculated: float, years: float) 
     """Γ, and the cost per policy of so many weighted years. Both are due on the anniversary."""
     rates, totals = step.rates[year.tariff], step.totals
     actual = calculated * rates.cost_factor + years * rates.cost_per_policy
-    totals[c.group, Total.ROLL_COSTS] -= calculated
-    totals[c.group, Total.COSTS] += actual
-    totals[c.group, Total.COST_SURPLUS] += calculated - actual
+    totals[c.group, Total.ROLL_COSTS.value] -= calculated
+    totals[c.group, Total.COSTS.value] += actual
+    totals[c.group, Total.COST_SURPLUS.value] += calculated - actual
     value(step, c, Value.COSTS, actual * step.discounts[max(0, c.assumed_from - step.began)])

@@ -67,8 +67,10 @@ def _earn(step: Step, c: Record, year: Record, flows: Flows, premium: float, yea
     """What the reserve's other flows leave unexplained is its risk premium."""
     totals, weight = step.totals, c.weight
     earned = step.rates[year.tariff].earned_interest[int(step.began % YEAR + step.month > YEAR)]
-    totals[c.group, Total.ROLL_INTEREST] += weight * flows.interest
-    totals[c.group, Total.INTEREST_SURPLUS] += weight * flows.invested * (earned - year.interest)
+    totals[c.group, Total.ROLL_INTEREST.value] += weight * flows.interest
+    totals[c.group, Total.INTEREST_SURPLUS.value] += (
+        weight * flows.invested * (earned - year.interest)
+    )
     spend(step, c, year, weight * flows.cost, weight * c.heads * years)
     gained = premium + flows.interest - flows.cost - flows.annuity
     bear_risk(step, c, Total.ROLL_RISK, weight * (flows.growth - gained))
@@ -87,13 +89,13 @@ def _book_active(step: Step, c: Record, year: Record, since: int, turn: int, ons
         cost, offset = collection_cost(c, year), earned * (c.billed - c.payable)
         premium = flows.earned * c.premium * (1 - year.beta)
         c.received += billed * c.payable
-        totals[c.group, Total.PREMIUMS] += weight * billed * c.payable
-        totals[c.group, Total.PARTICIPATION_CREDITED] += offset
-        totals[c.group, Total.FROM_PARTICIPATION] += offset
-        totals[c.group, Total.COSTS] += earned * cost * factor
-        totals[c.group, Total.COST_SURPLUS] += earned * cost * (1 - factor)
-        totals[c.group, Total.ROLL_PREMIUMS] += earned * c.premium
-        totals[c.group, Total.ROLL_COSTS] -= earned * c.premium * year.beta
+        totals[c.group, Total.PREMIUMS.value] += weight * billed * c.payable
+        totals[c.group, Total.PARTICIPATION_CREDITED.value] += offset
+        totals[c.group, Total.FROM_PARTICIPATION.value] += offset
+        totals[c.group, Total.COSTS.value] += earned * cost * factor
+        totals[c.group, Total.COST_SURPLUS.value] += earned * cost * (1 - factor)
+        totals[c.group, Total.ROLL_PREMIUMS.value] += earned * c.premium
+        totals[c.group, Total.ROLL_COSTS.value] -= earned * c.premium * year.beta
         value(step, c, Value.PREMIUMS, worth * c.payable)
         value(step, c, Value.COSTS, worth * cost * factor)
     _earn(step, c, year, flows, premium, time)
@@ -126,8 +128,8 @@ def _pay_annuity(step: Step, c: Record, year: Record, flows: Flows, since: int, 
 
 @rule
 def _pay(step: Step, c: Record, amount: float, worth_of_one: float) -> None:
-    step.totals[c.group, Total.DISABILITY_BENEFITS] += c.weight * amount
-    step.totals[c.group, Total.ROLL_SURVIVAL_BENEFITS] -= c.weight * amount
+    step.totals[c.group, Total.DISABILITY_BENEFITS.value] += c.weight * amount
+    step.totals[c.group, Total.ROLL_SURVIVAL_BENEFITS.value] -= c.weight * amount
     value(step, c, Value.BENEFITS, c.weight * c.sum_insured * worth_of_one)
     c.annuity_worth += worth_of_one
 
@@ -151,7 +153,7 @@ def _end_claims(step: Step, c: Record, year: Record, turn: int) -> None:
     _pay(step, c, owed * c.sum_insured, owed * step.discounts[turn])
     count(step, c, year, Move.DEATHS.value, -death)
     bear_risk(step, c, Total.ROLL_DEATHS, -c.weight * death * claim)
-    step.totals[c.group, Total.ROLL_INTEREST] += c.weight * ending * rest.interest
+    step.totals[c.group, Total.ROLL_INTEREST.value] += c.weight * ending * rest.interest
     jump = recovery * (c.active_end - claim) + owed * c.sum_insured - ending * rest.interest
     bear_risk(step, c, Total.ROLL_RISK, c.weight * jump)
     c.disabled, c.recovered = c.disabled - ending, c.recovered + recovery
@@ -163,7 +165,7 @@ def _begin_claims(step: Step, c: Record, year: Record, turn: int, onset: float) 
     if c.billed != 0 and not year.single:
         unexpired = weight * (step.due[c.frequency, turn] - turn / YEAR)
         unspent = unexpired * collection_cost(c, year) * step.rates[year.tariff].cost_factor
-        totals[c.group, Total.PREMIUMS] -= unexpired * c.payable
+        totals[c.group, Total.PREMIUMS.value] -= unexpired * c.payable
         totals[c.group, premium_column(Move.CHANGES.value)] -= weight * c.billed
         value(step, c, Value.PREMIUMS, -unexpired * c.payable * step.discounts[turn])
         value(step, c, Value.COSTS, -unspent * step.discounts[turn])
@@ -173,7 +175,7 @@ def _begin_claims(step: Step, c: Record, year: Record, turn: int, onset: float) 
     given_up = left * year.interest * invested_by_active(c, year)
     interest = interest_of_onset(given_up, claim + waived_premium(year, it, turn), discount)
     spend(step, c, year, weight * cost, weight * left)
-    totals[c.group, Total.ROLL_INTEREST] += weight * interest
+    totals[c.group, Total.ROLL_INTEREST.value] += weight * interest
     jump = claim - active_reserve(year, it, course_in(c), turn) + cost - interest
     bear_risk(step, c, Total.ROLL_RISK, weight * jump)
 

@@ -168,9 +168,11 @@ def _leave_as_expected(step: Step, c: Record, year: Record) -> None:
         move = Move.LAPSES if way == LAPSE and deal.cash == 0 else Move.SURRENDERS
         move = Move.CONVERSIONS if deal.paid_up_sum > 0 else move
         count(step, c, year, move.value, -shares[way])
-        totals[c.group, Total.SURRENDER_BENEFITS] += weight * deal.cash
-        totals[c.group, Total.ROLL_EXITS] += weight * (deal.reserve - it.reserve)
-        totals[c.group, Total.LAPSE_SURPLUS] += weight * (it.reserve - deal.reserve - deal.cash)
+        totals[c.group, Total.SURRENDER_BENEFITS.value] += weight * deal.cash
+        totals[c.group, Total.ROLL_EXITS.value] += weight * (deal.reserve - it.reserve)
+        totals[c.group, Total.LAPSE_SURPLUS.value] += weight * (
+            it.reserve - deal.reserve - deal.cash
+        )
         value(step, c, Value.BENEFITS, weight * deal.cash * step.discounts[0])
         if deal.paid_up_sum > 0:
             converted, bought = converted + weight, bought + weight * deal.paid_up_sum
