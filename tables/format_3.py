@@ -1,6 +1,7 @@
 """The columns that format 3 adds to earlier tables. The models and the migration both read them.
 
-All may be empty, and read so in an earlier history. A table has them last, in this order.
+All may be empty, and read so in an earlier history. A table has them last, in this order. The
+format is closed: a further column needs a new one.
 """
 
 import sqlalchemy as sa

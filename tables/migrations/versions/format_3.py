@@ -3,7 +3,8 @@
 import sqlalchemy as sa
 from alembic import op
 
-from zillmer.tables.format_3 import ADDED
+# Alembic loads this file outside the package, whose name a type checker cannot find in a checkout.
+from zillmer.tables.format_3 import ADDED  # pyright: ignore[reportMissingImports]
 
 revision = "3"
 down_revision = "2"
