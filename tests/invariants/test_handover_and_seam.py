@@ -121,7 +121,8 @@ def assert_same_letters(taken, case):
         row = case.row_of(contract)
         if case.line_of(contract) == "unit_linked" and "annuity" in letter["figures"]:
             own += ("exit_date",)  # by the fund's notice, though the annuity cannot be cancelled
-            if taken.line_of(contract) == "life":  # its stock has given the annuity as a fact
+            notes = taken.journal["note"][taken.journal["contract"] == contract]
+            if "annuity_start" not in set(notes):  # its stock has given the annuity as a fact
                 own += tuple(f"benefits.{it}.is_assumed" for it in letter["figures"]["benefits"])
         if (
             str(row.get("in_force_on") or "") > letter["anniversary"]
