@@ -32,7 +32,7 @@ def _top_up(policies: Policies, requests: Records, books: Books) -> None:
     policies.buy(rows, amount - costs)
     policies.rows["paid"][rows] += amount
     change.book(Total.CHANGE_PAYMENTS, Value.PREMIUMS, amount)
-    change.spend(costs)
+    change.incur(costs)
     change.done(Move.CHANGES, Total.ROLL_CHANGES)
     change.record(Kind.TOP_UP, request=requests["number"], paid_in=amount, charges=costs)
 

@@ -11,7 +11,7 @@ from ....contracts.unit_linked.annuity import monthly_annuity
 from ...chance import Cause, draw
 from ...records import Kind, Note
 from ...successors import successors_of
-from ...totals import Move, Total
+from ...totals import Move, Total, premium_column
 from ..recording.journal import Alteration
 from ..state.columns import State
 from ..state.policies import Policies
@@ -108,8 +108,8 @@ def _convert(policies: Policies, rows: Ints) -> None:
     c, names, first = change.before, policies.plan.tariff_names, np.zeros(len(rows))
     policies.states[rows] = State.ENDED
     ended = -c["counted_premium"]  # the premium term is over, which is no change
-    change.add_to_premiums(Move.MATURITIES, ended)
-    change.add_to_premiums(Move.CHANGES, -ended)
+    change.add(premium_column(Move.MATURITIES), ended)
+    change.add(premium_column(Move.CHANGES), -ended)
     change.done(Move.CHANGES, Total.ROLL_CHANGES)
     places = np.zeros(len(rows), np.int64)
     for place, tariff in payout_tariffs(policies).items():
@@ -119,8 +119,8 @@ def _convert(policies: Policies, rows: Ints) -> None:
     # The value is no result of either tariff. The payout tariff is charged the whole new reserve
     # when it admits the contract, so its result is left with the difference.
     change.add(Total.TAKEN_OVER, -c["value"])
-    change.add(Total.TAKEN_OVER, c["value"], places)
-    change.add(Total.OTHER_FROM_CHANGES, c["value"], places)
+    for total in (Total.TAKEN_OVER, Total.OTHER_FROM_CHANGES):
+        change.add(total, c["value"], c["group"] + places - c["tariff"])
     policies.books.successors.append(
         successors_of(
             policies.contracts,
