@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Mask, Numbers, Records, fields
 from ..bases.mortality import AGES
+from ..combinations import distinct
 from ..life.cover import is_single_premium
 from ..life.lives import Expectation, Person, rates_of
 from ..life.terms import terms_of
@@ -25,11 +26,9 @@ def benefit_end_age(covers: Records) -> Ints:
     return np.where(stated > 0, stated, covers["entry_age"] + covers["term"])
 
 
-def _distinct(*keys: Numbers) -> tuple[Ints, Ints]:
-    """The first row of each combination of these small numbers, and each row's combination."""
-    packed = np.ravel_multi_index(keys, [int(np.max(key)) + 1 for key in keys])
-    _, firsts, which = np.unique(packed, return_index=True, return_inverse=True)
-    return firsts, which
+def discounts_at(interest: Floats) -> Floats:
+    """[rate, months]"""
+    return (1 + interest[:, None]) ** -(np.arange(YEAR + 1) / YEAR)
 
 
 class Bases:
@@ -55,7 +54,7 @@ class Bases:
             np.zeros(0, POLICY_YEAR),
             np.zeros((0, 1 + self.durations, len(Amounts._fields))),
             np.zeros((0, self._claim_years.max(), 2)),
-            (1 + self.terms["interest"][:, None]) ** -(np.arange(YEAR + 1) / YEAR),
+            discounts_at(self.terms["interest"]),
         )
 
     def lay_out(self, covers: Records, objections: Objections) -> Ints:
@@ -69,20 +68,22 @@ class Bases:
         ends = entry_age + covers["term"], entry_age + covers["premium_term"]
         keys: list[Numbers] = [basis, covers["tariff"], *ends, benefit_end_age(covers)]
         keys += [covers["waiting"], single]
-        firsts, which = _distinct(*keys)
+        firsts, which = distinct(*keys)
         youngest = np.full(len(firsts), AGES)
         np.minimum.at(youngest, which, entry_age)
         offsets = self._add_years(youngest, *(key[firsts] for key in keys))
         places[rows] = offsets[which] + entry_age
         return places
 
-    def units(self, places: Ints, months: Numbers, durations: Numbers = -1) -> Amounts:
+    def units(
+        self, places: Ints, months: Numbers, durations: Numbers = -1, tables: Tables | None = None
+    ) -> Amounts:
         """Columns of the reserves for amounts of 1. Without a duration they are the active's."""
         found = np.zeros((len(Amounts._fields), len(places)))
         at, month, duration = (
             np.full(len(places), it, np.int64) for it in (places, months, durations)
         )
-        fill_units(self.tables, at, month, duration, found)
+        fill_units(tables or self.tables, at, month, duration, found)
         return Amounts._make(found)
 
     def _bases_of(self, covers: Records, objections: Objections) -> Ints:
@@ -109,7 +110,7 @@ class Bases:
             * of_tariffs(lambda it: any(t.is_generational for t in tables(it))),
             covers["entry_age"] * of_tariffs(lambda it: any(t.is_select for t in tables(it))),
         )
-        firsts, which = _distinct(covers["tariff"], *lives)
+        firsts, which = distinct(covers["tariff"], *lives)
         keys = np.array([covers["tariff"], *lives])[:, firsts].T.tolist()
         places = np.array([self._basis(tariff, Person(*life)) for tariff, *life in keys])
         self.tables = self.tables._replace(rates=np.concatenate(self._rates_of_claims))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, Numbers
+from ..arrays import Floats, Ints, Mask, Numbers, Records
 from ..law.life import FLOOR_YEARS
 from ..life.pricing import quotient
 from ..life.terms import Floor
@@ -37,6 +37,12 @@ def premiums_to_come(bases: Bases, places: Ints, month: int) -> Floats:
 def per_annuity(units: Amounts, paid_up: Numbers) -> Floats:
     """The reserve for an annuity of 1, with its running costs."""
     return units.annuity + np.where(paid_up, units.paid_up, units.insured)
+
+
+def reserve_for(units: Amounts, c: Records) -> Floats:
+    """For the amounts of the rows `c`."""
+    reserve = c["sum_insured"] * per_annuity(units, c["paid_up"])
+    return reserve + c["premium"] * units.premium + c["spread"] * units.spread
 
 
 def price(

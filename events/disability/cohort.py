@@ -16,6 +16,7 @@ from .listed import host
 from .listed.due_dates import months_due
 from .recording import ledger, stock
 from .recording.balance_sheet import take_stock
+from .recording.interest_reserve import add_interest_reserves
 from .recording.journal import Alteration
 from .state import pools
 from .state.columns import NONE
@@ -34,7 +35,6 @@ class DisabilityCohort(Policies):
         books.refuse_contracts(self.numbers, objections)
         self.accepted, self._waiting = objections.accepted, self.size
         self._accrued = np.zeros(len(books.totals))  # by group, as at the last closing
-        self._warn_of_interest_reserve(books)
 
     def has_future(self) -> bool:
         return self._waiting > 0 or len(self.live) > 0
@@ -147,6 +147,7 @@ class DisabilityCohort(Policies):
         totals = np.zeros_like(books.totals)
         if len(self.live):
             take_stock(self.step(books, rows)._replace(totals=totals))
+            add_interest_reserves(self, self.live if rows is None else rows, totals, books)
         return totals
 
     def _expiring(self, books: Books) -> Alteration | None:
@@ -156,14 +157,3 @@ class DisabilityCohort(Policies):
         years, places = self.bases.tables.years, self.places(rows) + 1
         ends = years["is_over"][places] | ~(years["covered"][places] | self.in_claim(rows))
         return Alteration(self, rows[ends], books) if ends.any() else None
-
-    def _warn_of_interest_reserve(self, books: Books) -> None:
-        if (reference := books.plan.reference_rate) is not None:
-            interest = self.bases.terms["interest"][self.agreed["tariff"]]
-            books.warn(
-                "The tariff's interest is above the reference rate, but no Zinszusatzreserve is "
-                "calculated for disability cover",
-                "Add it outside Zillmer (DeckRV § 5 (4))",
-                self.numbers[interest > min(reference.values or [reference.before])],
-                "tariff",
-            )

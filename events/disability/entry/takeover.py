@@ -5,7 +5,7 @@ import pandas as pd
 
 from ....contracts.arrays import Floats, Ints, Numbers
 from ....contracts.disability.bases import benefit_end_age
-from ....contracts.disability.pricing import per_annuity
+from ....contracts.disability.pricing import reserve_for
 from ....contracts.law.life import FLOOR_YEARS
 from ....contracts.months import YEAR, first_days, months_of
 from ....contracts.objections import Objections
@@ -116,11 +116,10 @@ def _restore(policies: Policies, rows: Ints, books: Books) -> None:
 
 def _own(policies: Policies, rows: Ints, books: Books) -> tuple[Floats, Numbers]:
     """On each contract's `reserve_date`: our reserve, and what a yearly cost of 1 would add."""
-    c, months = policies.rows, np.full(len(rows), books.now)
+    months = np.full(len(rows), books.now)
     dated = stated(policies.contracts, "reserve_date").to_numpy()[rows]
     months[~np.isnat(dated)] = months_of(dated[~np.isnat(dated)])
     years_on, month = np.divmod(months - policies.began, YEAR)
     places = policies.places(rows) + years_on
     units = policies.bases.units(places, month, policies.durations(rows, months))
-    own = c["sum_insured"][rows] * per_annuity(units, c["paid_up"][rows])
-    return own + c["premium"][rows] * units.premium + c["spread"][rows] * units.spread, units.spread
+    return reserve_for(units, policies.rows[rows]), units.spread

@@ -10,6 +10,7 @@ from ...books import Books
 from ...records import Status, names_of
 from ..state.figures import SURRENDERING
 from ..state.policies import Policies
+from .interest_reserve import interest_reserves
 
 
 def listing(policies: Policies, books: Books) -> pd.DataFrame:
@@ -47,5 +48,6 @@ def listing(policies: Policies, books: Books) -> pd.DataFrame:
         **{"reserve": own["reserve"], "balance_sheet_reserve": own["shown"]},
         **{"zillmer_receivable": own["receivable"], "unearned_premium": own["unearned"]},
         "surrender_value": own["cash"][:, SURRENDERING],
+        "interest_reserve": interest_reserves(policies, rows, books),
     }
     return pd.DataFrame(columns, copy=False)

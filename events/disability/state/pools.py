@@ -12,6 +12,7 @@ one active row has in it, so that the recovered and the present values find thei
 import numpy as np
 
 from ....contracts.arrays import Ints, Mask
+from ....contracts.combinations import distinct
 from ....contracts.months import YEAR
 from ...books import Books
 from ...totals import Value
@@ -71,9 +72,7 @@ def attach(policies: Policies, rows: Ints) -> None:
     rows = np.append(rows, partners)
 
     start = np.maximum(c["at_risk_from"][rows] - policies.began, 0)
-    keys = (policies.places(rows), c["group"][rows], start, c["paid_up"][rows])
-    packed = np.ravel_multi_index(keys, [int(key.max()) + 1 for key in keys])
-    _, firsts, which = np.unique(packed, return_index=True, return_inverse=True)
+    firsts, which = distinct(policies.places(rows), c["group"][rows], start, c["paid_up"][rows])
     count = policies.shares.shape[1]
     pools, c = _copies(policies, np.repeat(rows[firsts], count)), policies.rows
     c["pools"][rows], c["shares"][rows] = (

@@ -4,6 +4,7 @@ import numpy as np
 
 from ....contracts.arrays import Ints, Mask
 from ....contracts.bases.mortality import AGES
+from ....contracts.combinations import distinct
 from ....contracts.life.cover import is_single_premium
 from ....contracts.life.curves import LifeBases
 from ....contracts.life.lives import Expectation, Person, rates_of
@@ -90,13 +91,6 @@ def _object_to_terms(policies: Policies, objections: Objections) -> None:
         )
 
 
-def _distinct(*keys: Ints) -> tuple[Ints, Ints]:
-    """The first row with each combination of the keys, and each row's place among those."""
-    packed = np.ravel_multi_index(keys, [int(key.max()) + 1 for key in keys])
-    _, firsts, which = np.unique(packed, return_index=True, return_inverse=True)
-    return firsts, which
-
-
 def _find_bases(policies: Policies, objections: Objections) -> None:
     plan, c, sexes = policies.plan, policies.rows[: policies.size], policies.contracts["sex"]
     born, assumed = (
@@ -119,7 +113,7 @@ def _find_bases(policies: Policies, objections: Objections) -> None:
         born * any_table("is_generational"),
         c["entry_age"] * any_table("is_select"),
     )
-    firsts, which = _distinct(policies.tariff_of, *lives)
+    firsts, which = distinct(policies.tariff_of, *lives)
     policies.q = np.empty((len(firsts), AGES, 2))
     for basis, row in enumerate(firsts.tolist()):
         place = int(policies.tariff_of[row])
@@ -156,7 +150,7 @@ def _find_annuity_factors(policies: Policies, objections: Objections) -> None:
     places[list(payouts)] = [plan.tariff_names.index(it.name) for it in payouts.values()]
     terms = (c[name][rows] for name in ("tariff", "entry_age", "term"))
     lives = policies.contracts["sex"].to_numpy()[rows], birth_years(policies.contracts)[rows]
-    firsts, which = _distinct(*terms, *lives, policies.starts[rows] // YEAR)
+    firsts, which = distinct(*terms, *lives, policies.starts[rows] // YEAR)
     sample = rows[firsts]
     expected = [Expectation(it.mortality) for it in plan.assumptions if plan.mode != "scripted"]
     factors, found = current_factors(
