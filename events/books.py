@@ -2,6 +2,8 @@
 
 import dataclasses
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from enum import IntEnum
@@ -22,6 +24,7 @@ from .totals import WIDTH, Value, move_column
 class Keep(IntEnum):
     """How much of what happens is written down. Each level includes those before it."""
 
+    VALUES = -1  # the present values alone, for which no year is closed
     TOTALS = 0
     JOURNAL = 1
     LEDGER = 2
@@ -85,7 +88,7 @@ class Books:
 
     def __init__(self, plan: Plan, keep: Keep, slots: int, paths: int = 1) -> None:
         self.plan = plan
-        self.keep = keep
+        self.keep, self._paths = keep, paths
         self._discounting = _discounting(plan.spot_rates, plan.start)
         self.years: defaultdict[int, Floats] = defaultdict(
             lambda: np.zeros((paths * len(plan.tariffs), WIDTH))
@@ -137,8 +140,10 @@ class Books:
         self.add(column, groups, count)
         self.add(column + 1, groups, count * sums)
 
-    def absorb(self, other: "Books", slots: Mask) -> None:
-        """Add the sums of another run of the contracts in these slots."""
+    @contextmanager
+    def adding(self, slots: Mask) -> Iterator["Books"]:
+        """Books for another run of the contracts in these slots. Only its sums are kept."""
+        yield (other := Books(self.plan, min(self.keep, Keep.TOTALS), slots.sum(), self._paths))
         for year, totals in other.years.items():
             self.years[year] += totals
         for name, tallies in other.tallies.items():

@@ -158,6 +158,8 @@ class Plan:
     # The totals of a scripted run count from this day, while all else still goes by `start`.
     counted_from: date | None = None
     maximum_premiums: tuple[Maximum, ...] = OF_EARLIER_FORMATS  # by date
+    # The totals must also tell the participation that takeovers bring from that which is given.
+    has_life_rfb: bool = False
 
     @property
     def first_counted(self) -> date | None:

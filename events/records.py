@@ -207,3 +207,9 @@ _BLANK[LEDGER]["months"] = YEAR
 def blank(dtype: np.dtype, count: int) -> Records:
     """Rows with nothing filled in: journal summands are 0, other amounts NaN."""
     return np.frombuffer(bytearray(_BLANK[dtype].tobytes()) * count, dtype)
+
+
+def together(batches: list[Records], dtype: np.dtype = LEDGER) -> Records:
+    """NumPy would copy records field by field, which is far slower than copying their bytes."""
+    raw = [np.ascontiguousarray(batch).view(np.uint8) for batch in batches]
+    return np.concatenate([np.empty(0, np.uint8), *raw]).view(dtype)

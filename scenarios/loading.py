@@ -196,6 +196,7 @@ class _Loader(Setting):
             seed=run.seed,
             timing=self.stored.timing,
             business_year=self.business_year(),
+            has_life_rfb=bool(self.given.life_rfb),
             reference_rate=self._reference_rate(),
             maximum_premiums=self._maximum_premiums(),
             spot_rates=self.curve.spot_rates if self.curve else (),

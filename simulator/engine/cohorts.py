@@ -1,19 +1,52 @@
 """Which contracts share a cohort, and in which order they stand in it."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from ...contracts.arrays import Ints
 from ...contracts.line import Trait
-from ...contracts.lines import LINES
-from ...contracts.months import YEAR, months_of
+from ...contracts.lines import LINES, has
+from ...contracts.months import YEAR, month_of, months_of
+from ...events.books import Books
+from ...events.cohort import Cohort
 from ...events.inputs import codes, rows_at
+from ...events.lines import cohort_type
 from ...events.plan import Plan
 
 # A cohort's key counts the lines, and within each the months in which a policy year may begin.
 KEYS = len(LINES) * YEAR
+
+
+@dataclass(frozen=True, eq=False)
+class Roster:
+    """A cohort, with the line and the contracts from which it was made."""
+
+    line: str
+    contracts: pd.DataFrame
+    cohort: Cohort
+
+    @classmethod
+    def of(cls, line: str, contracts: pd.DataFrame, books: Books) -> "Roster":
+        return cls(line, contracts, cohort_type(line)(contracts, books))
+
+    @property
+    def first_month(self) -> int:
+        return int(self.contracts["begins"].iloc[0])
+
+    @property
+    def first_anniversary(self) -> int:
+        """On or before the first contract's beginning."""
+        first, start = self.first_month, month_of(self.contracts["start"].iloc[0])
+        return first - (first - (0 if has(self.line, Trait.CALENDAR_YEAR) else start)) % YEAR
+
+
+def release(*finished: object) -> None:
+    """Cohorts and clocks refer to themselves, so their arrays would wait for garbage collection."""
+    for each in finished:
+        vars(each).clear()
 
 
 def first_months(contracts: pd.DataFrame) -> Ints:

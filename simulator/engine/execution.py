@@ -161,7 +161,7 @@ def carry_out_with(
             enlist(rows // _ROWS_FOR_A_PROCESS)
             under_way.append((block, submit(work, block)))
             # Unrecorded blocks are small enough to queue while the next rows are being read.
-            while len(under_way) > (ahead if block.keep else 4 * ahead):
+            while len(under_way) > (ahead if block.keep > Keep.TOTALS else 4 * ahead):
                 oldest, future = under_way.popleft()
                 yield oldest, future.result()
         while under_way:

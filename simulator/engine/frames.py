@@ -51,7 +51,7 @@ def given_shares(books: Books) -> pd.DataFrame | None:
 
 
 def drawn(books: Books) -> pd.DataFrame:
-    rows = _joined(books.drawn, records.REQUEST)
+    rows = records.together(books.drawn, records.REQUEST)
     # A death on an anniversary would belong to the next year, so it is dated the day before.
     like_deaths = np.isin(rows["kind"], (Kind.DEATH, Kind.DISABILITY, Kind.RECOVERY))
     days = first_days(rows["due"]) - like_deaths.astype("timedelta64[D]")
@@ -64,12 +64,6 @@ def drawn(books: Books) -> pd.DataFrame:
 def added_up(tallies: list[pd.DataFrame]) -> pd.DataFrame:
     joined = pd.concat(tallies)
     return joined.groupby(level=list(range(joined.index.nlevels))).sum()
-
-
-def _joined(batches: list[Records], dtype: np.dtype) -> Records:
-    # As bytes, because NumPy would copy structured rows field by field.
-    raw = [np.ascontiguousarray(batch).view(np.uint8) for batch in batches]
-    return np.concatenate([np.empty(0, np.uint8), *raw]).view(dtype)
 
 
 def _as_columns(batches: list[Records], dtype: np.dtype, names: list[str]) -> dict[str, np.ndarray]:

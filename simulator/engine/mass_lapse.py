@@ -15,12 +15,14 @@ from ...contracts.lines import LINES
 from ...contracts.months import YEAR
 from ...events.books import Books
 from ...events.chance import Cause, draw, fate_keys
-from ...events.cohort import Cohort, Phase
+from ...events.cohort import Phase
 from ...events.inputs import codes, stated
 from ...events.lines import events_of
 from ...events.plan import Plan
-from ...events.records import REQUEST, Kind, blank
+from ...events.records import Kind
+from .by_chance import carry_out_drawn
 from .clock import Clock, Process
+from .cohorts import Roster
 from .riders import Link, host_places, with_riders
 
 PHASE = Phase.STOCK
@@ -43,17 +45,12 @@ def is_assumed(plan: Plan) -> bool:
 
 
 def leave_at_once(
-    clock: Clock,
-    cohort: Cohort,
-    members: pd.DataFrame,
-    line: str,
-    leaving: Leaving,
-    links: Sequence[Link],
-    books: Books,
+    clock: Clock, roster: Roster, leaving: Leaving, links: Sequence[Link], books: Books
 ) -> Process:
     """Those whom the event refuses stay as they are. Riders go with their hosts."""
-    kind = Kind.PAID_UP if leaving is Leaving.ALL_CONVERT else _cancellation(line)
-    if (event := events_of(line).get(kind)) is None:
+    kind = Kind.PAID_UP if leaving is Leaving.ALL_CONVERT else _cancellation(roster.line)
+    event, members = events_of(roster.line).get(kind), roster.contracts
+    if event is None or clock.first_projected > clock.last_month:
         return
     yield clock.at(clock.first_projected, PHASE)
     shares, asking = shares_leaving(books.plan, members), members["begins"].to_numpy() <= books.now
@@ -62,15 +59,8 @@ def leave_at_once(
         keys = fate_keys(books.plan.seed, members)
         asking &= draw(keys, books.now // YEAR, Cause.MASS_LAPSE.value) < shares
     rows = np.flatnonzero(asking)
-    if not len(rows := rows[cohort.in_force(rows)]):
-        return
-    requests, earlier = blank(REQUEST, len(rows)), len(books.refusals)
-    requests["row"], requests["contract"] = rows, members["number"].to_numpy()[rows]
-    requests["kind"], requests["due"], requests["drawn"] = kind, books.now, True
-    with_riders(event, links).carry_out(cohort, requests, books)
-    done = ~np.isin(requests["contract"], [it.contract for it in books.refusals[earlier:]])
-    del books.refusals[earlier:]
-    books.note_drawn(kind, requests["contract"][done], shares[rows[done]])
+    if len(rows := rows[roster.cohort.in_force(rows)]):
+        carry_out_drawn(with_riders(event, links), roster, rows, books, shares[rows])
 
 
 def were_drawn_at_once(requests: Records, line: str) -> Mask:

@@ -9,16 +9,16 @@ import pandas as pd
 from ...contracts.arrays import Floats, Ints, Records
 from ...contracts.money import round_cents
 from ...contracts.months import YEAR, months_of
-from ...events.books import Books, Keep
-from ...events.cohort import Cohort, Phase
+from ...events.books import Books
+from ...events.cohort import Phase
 from ...events.inputs import codes, rows_at
 from ...events.plan import Plan, Tariff, named_by
 from ...events.records import Kind, Note
 from ...events.totals import Move, Total, move_column
 from .clock import Clock, Process
-from .cohorts import ordered_by
-from .processes import take_over
+from .cohorts import Roster, ordered_by
 from .scheduling import timed
+from .takeovers import take_over
 
 _EXTRA_RESERVES = [Total.ADDITIONAL_RESERVE_TAKEN_OVER, Total.INTEREST_RESERVE_TAKEN_OVER]
 
@@ -43,15 +43,13 @@ class Successors(NamedTuple):
     contracts: pd.DataFrame
     requests: pd.DataFrame  # those that came too late for the first line
 
-    def carry(self, simulate: Callable[..., None], books: Books) -> None:
+    def carry(self, run: Callable[..., None], books: Books) -> None:
         """Pools add to the totals and to their contracts' values, and leave no other trace."""
-        if groups := list(self._cohorts(books, pooled=False)):
-            simulate(groups, books, self.requests)
-        if groups := list(self._cohorts(books, pooled=True)):
-            paths = len(books.totals) // len(books.plan.tariffs)
-            theirs = Books(books.plan, Keep.TOTALS, len(books.values), paths)
-            simulate(groups, theirs, self.requests)
-            books.absorb(theirs, np.ones(len(books.values), bool))
+        if cohorts := list(self._cohorts(books, pooled=False)):
+            run(cohorts, self.requests, books)
+        if cohorts := list(self._cohorts(books, pooled=True)):
+            with books.adding(np.ones(len(books.values), bool)) as theirs:
+                run(cohorts, self.requests, theirs)
 
     def _cohorts(self, books: Books, pooled: bool) -> Iterator[tuple[str, pd.DataFrame]]:
         rows = self.contracts[self.contracts["is_pool"] == pooled]
@@ -64,12 +62,7 @@ class Successors(NamedTuple):
             yield str(lines[tariffs[own[0]]]), rows_at(rows, own)
 
 
-def left_by(
-    groups: Sequence[tuple[str, pd.DataFrame]],
-    cohorts: Sequence[Cohort],
-    requests: pd.DataFrame,
-    books: Books,
-) -> Successors | None:
+def left_by(rosters: Sequence[Roster], requests: pd.DataFrame, books: Books) -> Successors | None:
     """Their requests are no longer refused for coming after the end."""
     if not books.successors:
         return None
@@ -77,9 +70,9 @@ def left_by(
     books.successors.clear()
     requests = requests[requests["contract"].isin(contracts["number"])].reset_index(drop=True)
     begins = contracts.drop_duplicates("number").set_index("number")["begins"]
-    for cohort, (line, members) in zip(cohorts, groups, strict=True):
-        if requests["contract"].isin(members["number"]).any():
-            own, records, phase = timed(requests.reset_index(), cohort, members, line, books)
+    for roster in rosters:
+        if requests["contract"].isin(roster.contracts["number"]).any():
+            own, records, phase = timed(requests.reset_index(), roster, books)
             first = begins[records["contract"]].to_numpy() + (phase < Phase.TAKEOVER)
             later.update(own["index"][(records["due"] >= first) & (phase >= 0)])
     requests = requests.take(sorted(later))
@@ -88,13 +81,14 @@ def left_by(
     return Successors(contracts, requests)
 
 
-def admit(clock: Clock, cohort: Cohort, members: pd.DataFrame, books: Books) -> Process:
+def admit(clock: Clock, roster: Roster, books: Books) -> Process:
     """The cohort takes them over, and that is then booked as the change of tariff that it is."""
+    members = roster.contracts
     begins = members["begins"].to_numpy()
     for rows in np.split(np.arange(len(begins)), np.flatnonzero(np.diff(begins)) + 1):
         yield clock.at(int(begins[rows[0]]), Phase.TAKEOVER)
         before, entries, notes = books.totals.copy(), len(books.journal), len(books.takeovers)
-        take_over(cohort, rows, books)
+        take_over(roster.cohort, rows, books)
         del books.takeovers[notes:]
         _count_as_change(books.totals, books.totals - before)
         for own in books.journal[entries:]:

@@ -44,7 +44,7 @@ class Projection:
 
     def add(self, result: BlockResult, paths: range) -> None:
         self._is_set_off[result.tariffs] = result.is_set_off
-        self.straddling.update(self._names[place] for place in result.tariffs[result.straddles])
+        self.straddling |= result.straddling
         self._left[result.tariffs] += result.left
         for year, totals in enumerate(result.totals.sum(axis=1), result.first_year):
             self._by_tariff[year][result.tariffs] += totals

@@ -45,7 +45,7 @@ class _Losses:
 
     def __init__(self, block: Block, best: Floats) -> None:
         self._contracts, self._requests, self._best = block.contracts, block.requests, best
-        self._plan, _ = in_use(block.plan, block.contracts, block.requests)
+        self._plan = in_use(block.plan, block.contracts, block.requests)
         self._tariffs = codes(block.contracts["tariff"], self._plan.tariff_names)
         # An event may take a contract into another tariff or status.
         self._has_events = block.contracts["number"].isin(block.requests["contract"]).to_numpy()

@@ -6,7 +6,7 @@ import pytest
 from support.command import zillmer
 from support.histories import Book, life, sql
 from zillmer.simulator import bookings, ledger, update, verify
-from zillmer.simulator.engine import block
+from zillmer.simulator.engine import carrying
 from zillmer.tables import writers
 
 DAY = "2026-06-15"
@@ -14,11 +14,11 @@ DAY = "2026-06-15"
 
 def older_history(book, level, monkeypatch, **as_seen):
     """Booked by an edition whose rules saw these values in place of the contracts' own."""
-    cohorts_of = block.cohorts_of
+    cohorts_of = carrying.cohorts_of
     with monkeypatch.context() as patch:
         patch.setattr(writers, "EDITION", writers.EDITION - 1)
         patch.setattr(
-            block,
+            carrying,
             "cohorts_of",
             lambda plan, rows, *it: cohorts_of(plan, rows.assign(**as_seen), *it),
         )
