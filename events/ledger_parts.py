@@ -6,12 +6,7 @@ import numpy as np
 
 from ..contracts.arrays import Records
 from ..contracts.money import round_cents
-from .records import LEDGER, Status
-
-
-def together(batches: list[Records]) -> Records:
-    """NumPy would copy records field by field, which is far slower than copying their bytes."""
-    return np.concatenate([batch.view(np.uint8) for batch in batches]).view(LEDGER)
+from .records import Status
 
 
 def joined(parts: Records, flows: Iterable[str], of_first_day: Iterable[str]) -> Records:

@@ -13,14 +13,14 @@ from ..contracts.arrays import Ints
 from ..contracts.lines import COLUMNS
 from .inputs import CONTRACT_COLUMNS, rows_at
 
-# What the entry that joins the two lines says of the first, and what is paid on its day
-OF_THE_ENTRY = ("reserve_before", "sum_insured_before", "first_instalment")
-# `is_pool` marks a share of a contract that has another past, and so no history.
-OWN_COLUMNS = (*OF_THE_ENTRY, "is_pool")
-
 
 def successors_of(contracts: pd.DataFrame, rows: Ints, **state: Any) -> pd.DataFrame:
-    """These rows of a cohort as annuities in payment. `state` includes the OWN_COLUMNS."""
+    """These rows of a cohort as annuities in payment.
+
+    Beside portfolio columns, `state` gives the entry that joins the two lines its `reserve_before`,
+    its `sum_insured_before` and the `first_instalment` that is paid on its day. `is_pool` marks a
+    share of a contract that has another past, and so no history.
+    """
     outdated = [
         *(set(COLUMNS.of_portfolio) - set(CONTRACT_COLUMNS)),
         "reserve",

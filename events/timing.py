@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..contracts.arrays import Ints, Numbers, Records
+from ..contracts.life.terms import Notice
 from ..contracts.months import YEAR, first_days, months_of
 from .books import Books
 from .cohort import Phase
@@ -33,8 +34,25 @@ def in_any_month(days: Numbers, starts: Ints, phases: Ints) -> Ints:
     return np.where(phases == Phase.WITH_ISSUE, starts, months)
 
 
+def after_notice(soonest: Ints, starts: Ints, notice: Ints, instalment_months: Ints) -> Ints:
+    """The first month from `soonest` on in which a cancellation can take effect."""
+    cases = [notice == Notice.INSTALMENT, notice == Notice.ANNIVERSARY]
+    return soonest + (starts - soonest) % np.select(cases, [instalment_months, YEAR], 1)
+
+
+def warn_of_waiting(changes: Records, books: Books) -> None:
+    """Under monthly timing, where their tariff does not say when changes take effect."""
+    books.warn_of(
+        changes,
+        "date",
+        "This change waits until the next anniversary",
+        'Set changes = "monthly" in the tariff for the next first of a month, '
+        'or changes = "anniversary" if the policy conditions make it wait',
+    )
+
+
 def warn_of_put_off(requests: Records, books: Books) -> None:
-    """These would take effect sooner under monthly timing. Both lines share the one warning."""
+    """These would take effect sooner under monthly timing. All lines share the one warning."""
     books.warn_of(
         requests,
         "date",

@@ -1,7 +1,6 @@
 """A contract comes from another system, or from our own stock: active, or with a running claim."""
 
 import numpy as np
-import pandas as pd
 
 from ....contracts.arrays import Floats, Ints, Numbers
 from ....contracts.disability.bases import benefit_end_age
@@ -10,27 +9,21 @@ from ....contracts.law.life import FLOOR_YEARS
 from ....contracts.months import YEAR, first_days, months_of
 from ....contracts.objections import Objections
 from ...books import Books
-from ...inputs import codes, stated
-from ...records import Kind, Status, names_of
-from ...stated_values import given
+from ...inputs import stated
+from ...records import Kind, Status
+from ...stated_values import given, months_of_reserves, spread_cost, statuses
 from ...totals import Move, Total
 from ..recording.journal import Alteration
 from ..state.columns import State
 from ..state.policies import Policies
 from .issue import begin, price_as_issued
 
-_NOISE = 1e-7  # euros
-
-
-def _statuses(contracts: pd.DataFrame) -> Ints:
-    return codes(stated(contracts, "status"), names_of(Status))
-
 
 def object_to_states(policies: Policies, objections: Objections) -> None:
     contracts, agreed = policies.contracts, policies.agreed
     if "in_force_on" not in contracts:
         return
-    status, since = _statuses(contracts), stated(contracts, "disabled_since").to_numpy()
+    status, since = statuses(contracts), stated(contracts, "disabled_since").to_numpy()
     disabled, begins = status == Status.DISABLED, contracts["begins"].to_numpy()
     objections.add(
         disabled & np.isnat(since),
@@ -72,7 +65,7 @@ def object_to_states(policies: Policies, objections: Objections) -> None:
 
 def take_over(policies: Policies, rows: Ints, books: Books) -> None:
     contracts, c, agreed = policies.contracts, policies.rows, policies.agreed
-    change, status = Alteration(policies, rows, books), _statuses(contracts)[rows]
+    change, status = Alteration(policies, rows, books), statuses(contracts)[rows]
     disabled, former = status == Status.DISABLED, given(contracts, "former_premium", np.nan, rows)
     paid_up = (status == Status.PAID_UP) | (disabled & (former == 0))
     # Where no premium is due and none is on record, the tariff's stands in.
@@ -89,11 +82,9 @@ def take_over(policies: Policies, rows: Ints, books: Books) -> None:
         ends = agreed["start"][claims] + YEAR * agreed["term"][claims]
         c["onset"][claims] = np.minimum(months_of(agreed["disabled_since"][claims]) + 1, ends)
 
-    # The difference between the given reserve and ours runs off as a level yearly cost.
     reserve, (own, years) = given(contracts, "reserve", np.nan, rows), _own(policies, rows, books)
     books.note_takeovers(policies.numbers[rows], agreed["tariff"][rows], reserve, own)
-    differs = (np.abs(reserve - own) > _NOISE) & (years > 0)
-    c["spread"][rows] += np.divide(reserve - own, years, out=np.zeros(len(rows)), where=differs)
+    c["spread"][rows] += spread_cost(reserve, own, years)
     change.done(Move.NEW, Total.ROLL_CHANGES, None)
     change.record(Kind.TAKEOVER)
 
@@ -116,9 +107,7 @@ def _restore(policies: Policies, rows: Ints, books: Books) -> None:
 
 def _own(policies: Policies, rows: Ints, books: Books) -> tuple[Floats, Numbers]:
     """On each contract's `reserve_date`: our reserve, and what a yearly cost of 1 would add."""
-    months = np.full(len(rows), books.now)
-    dated = stated(policies.contracts, "reserve_date").to_numpy()[rows]
-    months[~np.isnat(dated)] = months_of(dated[~np.isnat(dated)])
+    months = months_of_reserves(policies.contracts, rows, books.now)
     years_on, month = np.divmod(months - policies.began, YEAR)
     places = policies.places(rows) + years_on
     units = policies.bases.units(places, month, policies.durations(rows, months))

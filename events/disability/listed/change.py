@@ -9,6 +9,14 @@ from ....contracts.money import round_cents
 from ....contracts.months import YEAR
 from ....contracts.objections import Objections
 from ...books import Books
+from ...changes import (
+    FORMER_SUM_UNKNOWN,
+    NOT_PAID_UP,
+    fixes_premium,
+    names_any,
+    object_to_amounts,
+    object_to_passed_terms,
+)
 from ...cohort import Event, Phase
 from ...dynamics import answers_in
 from ...records import KEEPS, Kind
@@ -37,22 +45,16 @@ def _change(policies: Policies, requests: Records, books: Books) -> None:
     books.refuse_objected(requests, objections)
     if not (done := objections.accepted).any():
         return
-    requests, contracts, agreed, places = (
-        requests[done],
-        contracts[done],
-        agreed[done],
-        places[done],
-    )
+    requests, agreed, places = requests[done], agreed[done], places[done]
+    contracts = requests["row"]
 
     interrupt(policies, contracts, books)
     paid_up = policies.rows["paid_up"][contracts]
     rows, at = with_movers(
         policies, contracts, lambda rows, at: policies.rows["paid_up"][rows] == paid_up[at]
     )
-    change, found = (
-        Alteration(policies, rows, books),
-        _priced(policies, rows, requests[at], places[at], books),
-    )
+    change = Alteration(policies, rows, books)
+    found = _priced(policies, rows, requests[at], places[at], books)
     agreed["part_began"] = policies.agreed["part_began"][contracts]
     if resuming:
         agreed["waived_premium"] = policies.host_premiums(contracts, books)
@@ -67,16 +69,8 @@ def _change(policies: Policies, requests: Records, books: Books) -> None:
     settle_movers(policies, rows)
 
 
-def _names(requests: Records, *fields: str) -> Mask:
-    return np.logical_or.reduce([~np.isnan(requests[name]) for name in fields])
-
-
 def _is_technical(requests: Records) -> Mask:
-    return _names(requests, *_AMOUNTS, "term", "premium_term") | (requests["tariff"] >= 0)
-
-
-def _fixes_premium(requests: Records) -> Mask:
-    return _names(requests, "premium") | (requests["keep"] == KEEPS.index("premium"))
+    return names_any(requests, *_AMOUNTS, "term", "premium_term") | (requests["tariff"] >= 0)
 
 
 def _object_to_wishes(
@@ -89,40 +83,23 @@ def _object_to_wishes(
         "Give method = 4, or leave it empty",
     )
     objections.add(
-        ~(_is_technical(requests) | _names(requests, *_PAYMENT_TERMS) | resuming),
+        ~(_is_technical(requests) | names_any(requests, *_PAYMENT_TERMS) | resuming),
         "kind",
         "The change names nothing to be changed",
         "Give sum_insured, increase, premium, term, premium_term or tariff",
     )
-    objections.add(
-        _names(requests, "increase") & _names(requests, "sum_insured"),
-        "increase",
-        "The new sum is given both outright and by its increase",
-        "Give only one of sum_insured and increase",
-    )
-    fixes_sum = _names(requests, "sum_insured", "increase")
-    objections.add(
-        (fixes_sum | (requests["keep"] == KEEPS.index("sum_insured"))) & _fixes_premium(requests),
-        "premium",
-        "Sum and premium cannot both be fixed, since one follows from the other",
-        "Give or keep only one of them",
-    )
+    object_to_amounts(requests, objections)
     if resuming:
         rows = requests["row"]
-        problem, remedy = "The contract is not paid-up", "Use a change to raise its sum"
-        objections.add(~policies.rows["paid_up"][rows], "kind", problem, remedy)
+        objections.add(~policies.rows["paid_up"][rows], *NOT_PAID_UP)
         objections.add(
             policies.rows["is_rider"][rows] & policies.agreed["host_paid_up"][rows],
             "contract",
             "The rider's host is paid-up",
             "Reinstate the host; the rider follows",
         )
-        objections.add(
-            np.isnan(policies.agreed["former_sum"][rows]) & ~_names(requests, *_AMOUNTS),
-            "sum_insured",
-            "The contract was taken over as paid-up, so its sum before the conversion is unknown",
-            "Give sum_insured or premium",
-        )
+        is_unknown = np.isnan(policies.agreed["former_sum"][rows])
+        objections.add(is_unknown & ~names_any(requests, *_AMOUNTS), *FORMER_SUM_UNKNOWN)
 
 
 def _new_terms(policies: Policies, requests: Records, objections: Objections) -> Records:
@@ -139,17 +116,8 @@ def _new_terms(policies: Policies, requests: Records, objections: Objections) ->
     )
     for name in ("premium_term", *_PAYMENT_TERMS):
         new[name] = np.where(np.isnan(requests[name]), new[name], requests[name])
-    objections.add(
-        new["term"] <= passed,
-        "term",
-        lambda i: f"This term has already passed: the contract has run for {passed[i]} years",
-        "Terms count from the original start; give a longer one",
-    )
-    objections.add(
-        requests["premium_term"] < passed,
-        "premium_term",
-        lambda i: f"This premium term has already passed: the contract has run {passed[i]} years",
-        "Terms count from the original start; give a longer one",
+    object_to_passed_terms(
+        new["term"] <= passed, requests["premium_term"] < passed, passed, objections
     )
     objections.add(
         policies.rows["is_rider"][requests["row"]]
@@ -171,12 +139,12 @@ def _priced(policies: Policies, rows: Ints, requests: Records, places: Ints, boo
     if resuming:
         waived = policies.host_premiums(contracts, books)
         kept = policies.agreed["former_sum"][contracts] + waived
-    sums = np.where(_names(requests, "sum_insured"), requests["sum_insured"] + waived, kept)
+    sums = np.where(names_any(requests, "sum_insured"), requests["sum_insured"] + waived, kept)
     sums = sums + np.nan_to_num(requests["increase"])
     premiums: Floats = np.where(
-        _names(requests, "premium"), requests["premium"], c["premium"][rows]
+        names_any(requests, "premium"), requests["premium"], c["premium"][rows]
     )
-    is_fixed, is_plain = _fixes_premium(requests), ~(_is_technical(requests) | resuming)
+    is_fixed, is_plain = fixes_premium(requests), ~(_is_technical(requests) | resuming)
     sums = np.where(is_fixed & ~is_plain, np.nan, sums)
     premiums = np.where(is_fixed | is_plain, premiums, np.nan)
     reserves = policies.figures(rows, books)["reserve"]
@@ -193,7 +161,7 @@ def _object_to_prices(
 ) -> None:
     rows, sums, c = requests["row"], found.sum_insured, policies.rows
     paying = pays_on(policies, places, c["paid_up"][rows] & (not resuming))
-    keeps = (requests["keep"] == KEEPS.index("premium")) & ~_names(requests, "premium")
+    keeps = (requests["keep"] == KEEPS.index("premium")) & ~names_any(requests, "premium")
     objections.add(
         ~paying & (resuming | (_is_technical(requests) & ~keeps)),
         "premium",

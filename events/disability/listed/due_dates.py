@@ -10,7 +10,7 @@ from ...books import Books
 from ...cohort import Phase
 from ...records import Kind
 from ...stated_values import days_moved
-from ...timing import in_any_month, on_anniversaries
+from ...timing import after_notice, in_any_month, on_anniversaries, warn_of_waiting
 from ..state.policies import Policies
 
 
@@ -38,29 +38,16 @@ def months_due(
         return np.where(at_once, soonest, yearly)
 
     tariffs = as_changed("tariff", soonest, changes_due(agreed["tariff"]))
-    changes, notice = changes_due(tariffs), terms["notice"][tariffs]
-    period = np.select(
-        [requests["drawn"], notice == Notice.INSTALMENT, notice == Notice.ANNIVERSARY],
-        [1, YEAR // as_changed("frequency", soonest, changes), YEAR],
-        1,
-    )
-    is_change = (phases == Phase.CHANGES) & (kinds != Kind.DYNAMIC)
-    books.warn_of(
-        requests[is_change & (terms["changes"][tariffs] == Changes.UNSTATED) & (yearly > soonest)],
-        "date",
-        "This change waits until the next anniversary",
-        'Set changes = "monthly" in the tariff for the next first of a month, '
-        'or changes = "anniversary" if the policy conditions make it wait',
-    )
+    changes = changes_due(tariffs)
+    notice = np.where(requests["drawn"], Notice.MONTH, terms["notice"][tariffs])
+    exits = after_notice(soonest, starts, notice, YEAR // as_changed("frequency", soonest, changes))
+    waits = (phases == Phase.CHANGES) & (kinds != Kind.DYNAMIC) & (yearly > soonest)
+    warn_of_waiting(requests[waits & (terms["changes"][tariffs] == Changes.UNSTATED)], books)
     term_ends = starts + YEAR * as_changed("term", soonest, changes)
     in_last_days = months_of(days) == term_ends
     in_last_days &= days - first_days(term_ends) < days_moved(policies.contracts, rows)
     return np.select(
-        [
-            phases == Phase.EXITS,
-            phases == Phase.CHANGES,
-            onsets & in_last_days,
-        ],
-        [soonest + (starts - soonest) % period, changes, term_ends],
+        [phases == Phase.EXITS, phases == Phase.CHANGES, onsets & in_last_days],
+        [exits, changes, term_ends],
         soonest,
     )

@@ -7,8 +7,8 @@ from ....contracts.disability.reserves import Amounts
 from ....contracts.money import round_cents
 from ....contracts.months import YEAR
 from ...books import Books, Keep
-from ...ledger_parts import joined, together
-from ...records import LEDGER, Status, blank
+from ...ledger_parts import joined
+from ...records import LEDGER, Status, blank, together
 from ..state.columns import NONE, State
 from ..state.figures import CONVERTING, SURRENDERING
 from ..state.policies import Policies

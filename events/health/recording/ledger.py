@@ -7,8 +7,8 @@ from ....contracts.health.curves import book_net, reserve_at
 from ....contracts.money import round_cents
 from ....contracts.months import YEAR
 from ...books import Books, Keep
-from ...ledger_parts import joined, together
-from ...records import LEDGER, Status, blank
+from ...ledger_parts import joined
+from ...records import LEDGER, Status, blank, together
 from ..state import temporary_amounts
 from ..state.arrears import late_charges
 from ..state.billing import full_premium

@@ -8,16 +8,10 @@ from ....contracts.life.cover import is_single_premium
 from ....contracts.life.terms import Use
 from ....contracts.months import YEAR, months_of
 from ....contracts.objections import Objections
-from ...inputs import codes, stated
-from ...records import Status, names_of
-from ...stated_values import given
+from ...inputs import stated
+from ...records import Status
+from ...stated_values import given, statuses
 from ..state.policies import Policies
-
-
-def statuses(contracts: pd.DataFrame) -> Ints:
-    if "status" not in contracts:
-        return np.full(len(contracts), Status.PAYING)
-    return codes(contracts["status"], names_of(Status))
 
 
 def _months_old(contracts: pd.DataFrame) -> Ints:

@@ -7,10 +7,10 @@ from ....contracts.compiler.compiled import kernel
 from ....contracts.life.day_values import blend, day_of, due_by, share_due, standing_on
 from ....contracts.life.recursion import course_of
 from ....contracts.money import round_cents
-from ....contracts.months import YEAR, months_of
+from ....contracts.months import YEAR
 from ...books import Books
 from ...records import Kind, Status
-from ...stated_values import given
+from ...stated_values import given, months_of_reserves, spread_cost, statuses
 from ...totals import Move, Total
 from ..recording.journal import NOTHING_BEFORE, entries_if_kept, record
 from ..recording.movement import measure_anew
@@ -21,9 +21,6 @@ from ..state.step import Step, run_at
 from ..year.accruals import join_business_year
 from ..year.annuity_payments import is_listed_on_eve, less_stated_set_off, paying_ahead
 from ..year.broken_year import restart_year, resume
-from .stated_state import statuses
-
-_NOISE = 1e-7  # euros
 
 
 def take_over(policies: Policies, rows: Ints, books: Books) -> None:
@@ -37,9 +34,7 @@ def take_over(policies: Policies, rows: Ints, books: Books) -> None:
     stated = given(contracts, "reserve", np.nan, rows)
     own, years_left = _own_reserves(policies, rows, stated, books)
     books.note_takeovers(policies.numbers[rows], policies.of_layout("tariff", rows), stated, own)
-    # The difference between the given reserve and ours runs off as a level yearly cost.
-    differs = (np.abs(stated - own) > _NOISE) & (years_left > 0)
-    spread = np.divide(stated - own, years_left, out=np.zeros(len(rows)), where=differs)
+    spread = spread_cost(stated, own, years_left)
     for name in ("cost_paying", "cost_free", "cost_extra"):
         setattr(c, name, getattr(c, name) + spread)
 
@@ -170,10 +165,7 @@ def _own_reserves(
     policies: Policies, rows: Ints, stated: Floats, books: Books
 ) -> tuple[Floats, Floats]:
     """On each contract's `reserve_date`, and what a level yearly cost of 1 would add to them."""
-    before = np.zeros(len(rows), np.int64)
-    if "reserve_date" in policies.contracts:
-        dated = policies.contracts["reserve_date"].to_numpy()[rows]
-        before[~np.isnat(dated)] = books.now - months_of(dated[~np.isnat(dated)])
+    before = books.now - months_of_reserves(policies.contracts, rows, books.now)
     years_on, months = np.divmod(policies.months(books) - before, YEAR)
     # For a day in another policy year, the contract is made to look as old as it was then.
     moved, years_on = rows[years_on != 0], years_on[years_on != 0]

@@ -5,12 +5,13 @@ import numpy as np
 from ....contracts.arrays import Records
 from ....contracts.life.methods import Wish
 from ....contracts.objections import Objections
+from ...changes import names_any
 from ...cohort import Event, Phase
 from ...records import Kind
 from ..state.policies import Policies
 from ..year.day_amounts import Holdings
 from .new_terms import ANY_CHANGE, is_technical, wish_for, with_new_terms
-from .payment_terms import PAYMENT_TERMS, names_any
+from .payment_terms import PAYMENT_TERMS
 from .technical_change import carried_out_by
 
 
@@ -20,7 +21,7 @@ def _wish(policies: Policies, held: Holdings, requests: Records, objections: Obj
     wish = wish_for(old, new, requests, objections)
     only_payment = ~is_technical(requests)
     objections.add(
-        only_payment & ~names_any(requests, PAYMENT_TERMS),
+        only_payment & ~names_any(requests, *PAYMENT_TERMS),
         "kind",
         "The change names nothing to be changed",
         "Give sum_insured, increase, premium, term, premium_term, birth_date, tariff, frequency, "

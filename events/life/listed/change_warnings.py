@@ -15,10 +15,10 @@ from ....contracts.life.pricing import single_premium_part
 from ....contracts.money import round_cents
 from ....contracts.objections import Objections
 from ...books import Books
+from ...changes import names_any
 from ...records import Kind
 from ..year.day_amounts import Holdings
 from .new_terms import with_new_terms
-from .payment_terms import names_any
 
 
 def warn_of_change(
@@ -87,7 +87,7 @@ def _warn_of_leaps(
     old = wish.old
     leaps = done & old.pays_premiums & new.pays_premiums & (new.premium > 2 * old.premium)
     leaps &= (requests["keep"] < 0) & ~names_any(
-        requests, ("sum_insured", "increase", "premium", "amount")
+        requests, "sum_insured", "increase", "premium", "amount"
     )
     if not leaps.any():
         return

@@ -6,18 +6,24 @@ import numpy as np
 
 from ....contracts.arrays import Ints, Mask, Numbers, Records
 from ....contracts.life.billing import Payer
-from ....contracts.life.terms import Notice
 from ....contracts.months import YEAR, first_days, months_of
 from ...books import Books
+from ...changes import names_any
 from ...cohort import Phase
 from ...records import Kind
 from ...rescissions import with_rescissions
 from ...stated_values import days_moved
-from ...timing import in_any_month, on_anniversaries, warn_of_missed_in_mid_year, warn_of_put_off
+from ...timing import (
+    after_notice,
+    in_any_month,
+    on_anniversaries,
+    warn_of_missed_in_mid_year,
+    warn_of_put_off,
+    warn_of_waiting,
+)
 from ..state.policies import Policies
 from .change_dates import ListedChanges
 from .new_terms import is_technical
-from .payment_terms import names_any
 
 _EXITS = (Kind.LAPSE, Kind.PAID_UP, Kind.SURRENDER)
 _DAY = np.timedelta64(1, "D")
@@ -55,7 +61,9 @@ def moments_due(
     moved_ends = zip(requests["row"][moves].tolist(), changes.due[moves].tolist(), strict=True)
     policies.notices.moved_ends.update(moved_ends)
     due = _months_due(policies, requests, days, phases, calendar, changes, books)
-    _warn_of_waiting(requests, changes, books)
+    # Another dynamic loses nothing by waiting, since increases are made on anniversaries.
+    is_urgent = is_technical(requests) | names_any(requests, *Payer._fields)
+    warn_of_waiting(requests[changes.waits_unasked & is_urgent], books)
     phases = np.where(moves, Phase.DEATH_NOTICES, phases)
     policies.notices.rescissions, due, phases = with_rescissions(
         policies.contracts, requests, days, due, phases
@@ -84,9 +92,6 @@ def _months_due(
     yearly = np.where(changes.listed, changes.due, on_anniversaries(days, starts, phases))
     yearly = np.where(options & ~requests["drawn"], np.maximum(yearly, term_end), yearly)
     notice = policies.bases.terms["notice"][tariffs]
-    notice_period = np.select(
-        [notice == Notice.INSTALMENT, notice == Notice.ANNIVERSARY], [period, YEAR], 1
-    )
     soonest, month = in_any_month(days, starts, phases), months_of(days)
     monthly = np.select(
         [
@@ -96,7 +101,7 @@ def _months_due(
             phases == Phase.LATE_PREMIUMS,
         ],
         [
-            soonest + (starts - soonest) % notice_period,
+            after_notice(soonest, starts, notice, period),
             soonest,
             np.maximum(month - (month - starts) % period, billed_anew),
             month,
@@ -145,15 +150,3 @@ def _of_the_year_before(
         "Take the contract over on an earlier day",
     )
     return (deaths | options) & ~taken_over
-
-
-def _warn_of_waiting(requests: Records, changes: ListedChanges, books: Books) -> None:
-    # Another dynamic loses nothing by waiting, since increases are made on anniversaries.
-    is_urgent = is_technical(requests) | names_any(requests, Payer._fields)
-    books.warn_of(
-        requests[changes.waits_unasked & is_urgent],
-        "date",
-        "This change waits until the next anniversary",
-        'Set changes = "monthly" in the tariff for the next first of a month, '
-        'or changes = "anniversary" if the policy conditions make it wait',
-    )

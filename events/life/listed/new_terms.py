@@ -9,8 +9,14 @@ from ....contracts.life.layout import application_of, lay_out
 from ....contracts.life.methods import Wish
 from ....contracts.months import YEAR, months_of
 from ....contracts.objections import Objections
+from ...changes import (
+    fixes_premium,
+    fixes_sum,
+    names_any,
+    object_to_amounts,
+    object_to_passed_terms,
+)
 from ...records import KEEPS, Kind
-from .payment_terms import names_any
 
 # The fields that the kinds of change take
 NEW_TERMS = ("method", "sum_insured", "premium", "term", "premium_term", "tariff", "shift")
@@ -31,66 +37,44 @@ def wish_for(
 
     All else keeps the sum: today's, or `kept_sum` where it is given.
     """
-    sum_insured = _asked_sum(old, requests, objections)
-    premium, keep = requests["premium"], requests["keep"]
+    object_to_amounts(requests, objections)
+    increase, premium = requests["increase"], requests["premium"]
+    sum_insured = np.where(np.isnan(increase), requests["sum_insured"], old.sum_insured + increase)
     gives_sum, gives_premium = ~np.isnan(sum_insured), ~np.isnan(premium)
-    fixes_sum = gives_sum | (keep == KEEPS.index("sum_insured"))
-    fixes_premium = gives_premium | (keep == KEEPS.index("premium"))
-    objections.add(
-        fixes_sum & fixes_premium,
-        "premium",
-        "Sum and premium cannot both be fixed, since one follows from the other",
-        "Give or keep only one of them",
-    )
     objections.add(
         gives_premium & ~new.pays_premiums,
         "premium",
         "No further premiums are due",
         "Lengthen the premium term, reinstate the contract or use a top_up",
     )
-    if payment is not None:
-        fixes_premium = ~fixes_sum
+    sum_follows = fixes_premium(requests) if payment is None else ~fixes_sum(requests)
     if kept_sum is None:
-        kept_sum, fixes_premium = old.sum_insured, fixes_premium | (old.closing & ~fixes_sum)
+        kept_sum, sum_follows = old.sum_insured, sum_follows | (old.closing & ~fixes_sum(requests))
     return Wish(
         old,
         new,
-        sum_insured=np.where(fixes_premium, np.nan, np.where(gives_sum, sum_insured, kept_sum)),
-        premium=np.where(fixes_premium, np.where(gives_premium, premium, old.premium), np.nan),
+        sum_insured=np.where(sum_follows, np.nan, np.where(gives_sum, sum_insured, kept_sum)),
+        premium=np.where(sum_follows, np.where(gives_premium, premium, old.premium), np.nan),
         payment=np.zeros(len(requests)) if payment is None else payment,
         shift=requests["shift"],
     )
 
 
-def _asked_sum(old: Cover, requests: Records, objections: Objections) -> Floats:
-    increase = requests["increase"]
-    objections.add(
-        ~np.isnan(increase + requests["sum_insured"]),
-        "increase",
-        "The new sum is given both outright and by its increase",
-        "Give only one of sum_insured and increase",
-    )
-    objections.add(
-        increase <= 0, "increase", "This must be above 0", "To lower the sum, give sum_insured"
-    )
-    return np.where(np.isnan(increase), requests["sum_insured"], old.sum_insured + increase)
-
-
 def is_technical(requests: Records) -> Mask:
     """Whether each asks for more than other terms of payment."""
     return (
-        (requests["kind"] != Kind.CHANGE) | names_any(requests, _FIGURES) | _names_terms(requests)
+        (requests["kind"] != Kind.CHANGE) | names_any(requests, *_FIGURES) | _names_terms(requests)
     )
 
 
 def corrects_only_the_age(requests: Records) -> Mask:
     """These are carried out as VVG § 157 has it."""
-    others = names_any(requests, _FIGURES) | (requests["tariff"] >= 0) | (requests["method"] >= 0)
+    others = names_any(requests, *_FIGURES) | (requests["tariff"] >= 0) | (requests["method"] >= 0)
     return (requests["birth_year"] >= 0) & (requests["keep"] == KEEPS.index("premium")) & ~others
 
 
 def _names_terms(requests: Records) -> Mask:
-    given = names_any(requests, ("term", "premium_term"))
+    given = names_any(requests, "term", "premium_term")
     return given | (requests["tariff"] >= 0) | (requests["birth_year"] >= 0)
 
 
@@ -158,17 +142,11 @@ def _object_to_the_past(
         "The annuity is in payment, so its instalments must stay due as they are",
         "Name a tariff with the same annuity.frequency and annuity.due",
     )
-    objections.add(
+    object_to_passed_terms(
         np.where(in_payment, new.end_age, new.term_age) <= new.age - new.closing,
-        "term",
-        lambda i: f"This term has already passed: the contract has run for {elapsed[i]} years",
-        "Terms count from the original start; give a longer one",
-    )
-    objections.add(
         requests["premium_term"] < elapsed + old.months / YEAR,
-        "premium_term",
-        lambda i: f"This premium term has already passed: the contract has run {elapsed[i]} years",
-        "Terms count from the original start; give a longer one",
+        elapsed,
+        objections,
     )
     objections.add(
         (elapsed == 0) & new.pays_once & ~old.pays_once,

@@ -2,20 +2,17 @@
 
 import numpy as np
 
-from ....contracts.arrays import Mask, Records
+from ....contracts.arrays import Records
 from ....contracts.life.billing import Payer
+from ...changes import names_any
 from ..state.policies import Policies
 
 PAYMENT_TERMS = (*Payer._fields, "dynamic")
 
 
-def names_any(requests: Records, fields: tuple[str, ...]) -> Mask:
-    return ~np.logical_and.reduce([np.isnan(requests[name]) for name in fields])
-
-
 def set_payment_terms(policies: Policies, requests: Records) -> None:
     """The instalment follows when the rows' amounts are next stored."""
-    if not names_any(requests, PAYMENT_TERMS).any():
+    if not names_any(requests, *PAYMENT_TERMS).any():
         return
     # Until now the payer's columns have been those of the portfolio, which others read too.
     policies.payer = Payer._make(np.require(it, requirements=["W", "O"]) for it in policies.payer)

@@ -5,6 +5,7 @@ import numpy as np
 from ....contracts.arrays import Records
 from ....contracts.life.methods import Wish
 from ....contracts.objections import Objections
+from ...changes import FORMER_SUM_UNKNOWN, NOT_PAID_UP
 from ...cohort import Event, Phase
 from ...records import Kind
 from ..state.policies import Policies
@@ -16,9 +17,7 @@ from .technical_change import carried_out_by
 def _wish(policies: Policies, held: Holdings, requests: Records, objections: Objections) -> Wish:
     old, c = held.cover, policies.rows(requests["row"])
     new = with_new_terms(policies.bases, old, requests, objections)
-    objections.add(
-        ~new.paid_up, "kind", "The contract is not paid-up", "Use a change to raise its sum"
-    )
+    objections.add(~new.paid_up, *NOT_PAID_UP)
     objections.add(
         ~new.has_premiums_left,
         "kind",
@@ -27,12 +26,7 @@ def _wish(policies: Policies, held: Holdings, requests: Records, objections: Obj
     )
     new = new._replace(paid_up=np.zeros_like(new.paid_up))
     wish = wish_for(old, new, requests, objections, kept_sum=c.former_sum)
-    objections.add(
-        np.isnan(wish.sum_insured) & np.isnan(wish.premium),
-        "sum_insured",
-        "The contract was taken over as paid-up, so its sum before the conversion is unknown",
-        "Give sum_insured or premium",
-    )
+    objections.add(np.isnan(wish.sum_insured) & np.isnan(wish.premium), *FORMER_SUM_UNKNOWN)
     return wish._replace(credit=c.cost_credit)
 
 

@@ -31,8 +31,8 @@ from ....contracts.life.values import future
 from ....contracts.money import round_cents
 from ....contracts.months import YEAR
 from ...books import Books, Keep
-from ...ledger_parts import joined, together
-from ...records import LEDGER, Status, blank
+from ...ledger_parts import joined
+from ...records import LEDGER, Status, blank, together
 from ..state.columns import Stage
 from ..state.instalments import instalment_count, instalments_received
 from ..state.notices import Dying

@@ -7,8 +7,8 @@ from ....contracts.lines import COLUMNS
 from ....contracts.money import round_cents
 from ....contracts.months import YEAR
 from ...books import Keep
-from ...ledger_parts import joined, together
-from ...records import LEDGER, blank
+from ...ledger_parts import joined
+from ...records import LEDGER, blank, together
 from ..state.columns import FLOWS
 from ..state.policies import Policies
 from .totals import benefits
