@@ -22,7 +22,7 @@ from .state.policies import Policies
 from .state.step import Step
 from .year import accruals, capital_option, deaths, drawing, premium
 from .year.annuity_payments import pay_instalments
-from .year.assumed_deaths import end_broken_first_year
+from .year.assumed_deaths import end_broken_first_year, kept_deaths, settle_kept_deaths
 from .year.dynamic import Dynamics
 from .year.expected_exits import leave_as_expected
 from .year.survival import pay_survivors
@@ -81,6 +81,7 @@ class LifeCohort(Policies):
 
         end_broken_first_year(self, books)
         dead = deaths.die_at_year_end(self, at_table_end, books)
+        settle_kept_deaths(self, books)
         close_year(self.step(books), mode == "expected")
         if self.notices.at_year_end:
             moved = move_ends(self, books)
@@ -180,6 +181,8 @@ class LifeCohort(Policies):
         for annuities, bonuses in self.notices.owed_on(books.now).by_group:
             step.totals[:, Total.RESERVE] += annuities
             step.totals[:, Total.PARTICIPATION_RESERVE] += bonuses
+        for kept in kept_deaths(self) if books.plan.business_year else ():
+            np.add.at(step.totals[:, Total.ACCRUED_DEATHS], kept["group"], kept["cost"])
         if self._revaluation:
             step = step._replace(runs=self.current.stretches, years_by_row=None)
             self._add_extra_reserves(step, books, _UNLISTED)

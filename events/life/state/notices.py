@@ -8,6 +8,12 @@ import numpy as np
 from ....contracts.arrays import Floats, Ints, Records
 from ...records import REQUEST, blank
 
+# The assumed deaths of a policy year's months so far: what they cost beyond the reserve, their
+# death benefit, and what a broken first year takes off the risk surplus
+ACCRUED = np.dtype(
+    [("row", "i8"), ("group", "i8"), ("cost", "f8"), ("benefit", "f8"), ("left_out", "f8")]
+)
+
 
 class Dying(IntEnum):
     NO = 0
@@ -49,6 +55,7 @@ class Notices:
         # By row: the allotted account less the one from which this year's surplus accrues
         self.surplus_shifts: dict[int, float] = {}
         self.months_of_death: dict[int, int] = {}  # by request, under anniversary timing
+        self.accrued_deaths: list[Records] = []  # ACCRUED, before and after this year's changes
         self._owed = AnnuitiesOwed(0)
 
     def waiting_for_year_end(self) -> Ints:

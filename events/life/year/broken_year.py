@@ -32,6 +32,7 @@ from ..state.instalments import unexpired_share
 from ..state.policies import Policies
 from ..state.step import Run, Step, Today, run_at
 from .annuity_payments import instalments_until_today, pay_annuity
+from .assumed_deaths import keeping_accrued_deaths
 from .premium import bill_until_today, collection_cost
 
 
@@ -48,12 +49,13 @@ def broken_year(policies: Policies, rows: Ints, books: Books) -> Iterator[Floats
     end_parts(policies, rows, books)
     c, passed = policies.rows(rows), policies.months(books) / YEAR
     allotted = c.surplus_account + policies.notices.shifts_of(rows) - passed * c.premium_offset
-    _interrupt(policies.step(books, rows), unexpired)
-    held = c.surplus_account
-    yield unexpired
-    # What was allotted on the anniversary falls only in step with what the event pays out.
-    allotted *= np.divide(c.surplus_account, held, out=np.ones(len(rows)), where=held != 0)
-    resume(policies.step(books, rows), False, np.full(len(rows), np.nan), kept)
+    with keeping_accrued_deaths(policies, rows, books):
+        _interrupt(policies.step(books, rows), unexpired)
+        held = c.surplus_account
+        yield unexpired
+        # What was allotted on the anniversary falls only in step with what the event pays out.
+        allotted *= np.divide(c.surplus_account, held, out=np.ones(len(rows)), where=held != 0)
+        resume(policies.step(books, rows), False, np.full(len(rows), np.nan), kept)
     policies.notices.note_shifts(rows, allotted + passed * c.premium_offset - c.surplus_account)
     unexpired[:] = round_cents(unexpired - kept)
 
