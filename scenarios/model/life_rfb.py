@@ -63,15 +63,27 @@ def life_books(
         if rules := parser.parse(LifeRfbModel, table, f"life_rfb.{name}"):
             own = _tariffs_of(rules, f"life_rfb.{name}.tariffs", tariffs, books, parser)
             books.append(LifeBook(name, own, rules, earned or Steps()))
+    listed = {name for book in books for name in book.tariffs}
+    for name in _sharing(tariffs) if books and len(books) == len(given) else ():
+        if name not in listed:
+            problem = f'The tariff "{name}" has participation, but is in no book'
+            parser.files.warn("life_rfb", problem, "Add it to the `tariffs` of one")
     return tuple(books)
+
+
+def _life(tariffs: Tariffs) -> list[str]:
+    return [name for name, line in tariffs.lines.items() if has(line, Trait.LIFE_MODULE)]
+
+
+def _sharing(tariffs: Tariffs) -> list[str]:
+    life = set(_life(tariffs))
+    return [name for name, it in tariffs.built.items() if name in life and participation_of(it)]
 
 
 def _tariffs_of(
     rules: LifeRfbModel, key: str, tariffs: Tariffs, others: list[LifeBook], parser: Parser
 ) -> tuple[str, ...]:
-    life = [name for name, line in tariffs.lines.items() if has(line, Trait.LIFE_MODULE)]
-    sharing = [name for name, it in tariffs.built.items() if name in life and participation_of(it)]
-    own = tuple(dict.fromkeys(rules.tariffs or sharing))
+    life, own = _life(tariffs), tuple(dict.fromkeys(rules.tariffs or _sharing(tariffs)))
     if not own and len(tariffs.built) == len(tariffs.lines):
         parser.refuse(key, "No life tariff has participation", "List the book's tariffs")
     for name in own:

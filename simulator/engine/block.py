@@ -8,7 +8,6 @@ import pandas as pd
 
 from ...contracts.arrays import Floats, Ints, Mask
 from ...contracts.line import Trait
-from ...contracts.months import YEAR, months_of
 from ...events.books import Books, Keep, Refusal, Remark
 from ...events.inputs import codes
 from ...events.plan import Plan, named_by
@@ -32,7 +31,6 @@ class BlockResult:
     left: Floats  # [tariff, column], summed over the paths; see `Books.left`
     tariffs: Ints  # the places in the plan of those that the totals have
     is_set_off: Mask  # for each of them, see `Trait.SET_OFF`
-    straddling: set[str]  # for a life RfB: the tariffs with a start in another month than January
     first_year: int
     values: Floats  # [contract in the given order, Value], summed over the paths
     refusals: list[Refusal]
@@ -70,7 +68,6 @@ def run_block(
         left=books.left.reshape(len(paths), len(plan.tariffs), WIDTH).sum(axis=0),
         tariffs=np.flatnonzero(np.isin(names, plan.tariff_names)),
         is_set_off=plan.having(Trait.SET_OFF),
-        straddling=_straddling(contracts) if plan.has_life_rfb else set(),
         first_year=years.start,
         values=books.values.reshape(len(contracts), len(Value)),
         refusals=list(dict.fromkeys(books.refusals)),
@@ -144,7 +141,3 @@ def in_use(plan: Plan, contracts: pd.DataFrame, requests: pd.DataFrame) -> Plan:
     assumptions = tuple(plan.assumptions[place] for place in places) if plan.assumptions else ()
     revisions = plan.revisions if adjusted[places].any() else ()
     return replace(plan, tariffs=tariffs, assumptions=assumptions, revisions=revisions)
-
-
-def _straddling(contracts: pd.DataFrame) -> set[str]:
-    return set(contracts["tariff"][months_of(contracts["start"].to_numpy()) % YEAR > 0].unique())

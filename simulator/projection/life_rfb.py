@@ -1,6 +1,7 @@
 """The life RfB: each book's surplus by source, what it must allocate, and the account's course."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from ...contracts.lines import LINES
 from ...contracts.months import YEAR
 from ...contracts.steps import Steps
 from ...events.plan import Plan
+from ...scenarios import Scenario
 from ...scenarios.model.life_rfb import LifeBook
 from .rfb import first_shortfall
 
@@ -45,19 +47,37 @@ def life_rfb_accounts(
     return (table.set_index(["year", "book"]).round(6) + 0.0).reset_index()
 
 
-def warn_of_policy_years(
-    books: Sequence[LifeBook], straddling: set[str], plan: Plan, findings: Findings
-) -> None:
-    """Only a business year shares the surplus of a policy year among its calendar years."""
-    is_broken = (plan.start and plan.start.month > 1) or (plan.until and plan.until.month < YEAR)
-    straddles = any(straddling.intersection(book.tariffs) for book in books)
-    if (is_broken or straddles) and not plan.business_year:
-        problem = (
-            "The surplus counts by whole policy years, but the RfB's use by calendar months, so "
-            "single years can be far off, above all the first"
-        )
-        remedy = 'Set timing = "monthly" and business_year = true under [run]'
-        findings.warn(Fault(problem, remedy, field="life_rfb"))
+def by_business_years(scenario: Scenario) -> Scenario | None:
+    """What must be projected besides, for its RfB. It has the same contracts and fates.
+
+    Only a business year shares the surplus of a policy year among its calendar years.
+    """
+    plan = scenario.plan
+    if not scenario.life_books or plan.business_year or plan.timing != "monthly":
+        return None
+    plan = replace(plan, business_year=True, spot_rates=())
+    return replace(scenario, plan=plan, findings=Findings())
+
+
+def off_the_calendar(
+    scenario: Scenario, contracts: pd.DataFrame, requests: pd.DataFrame
+) -> Fault | None:
+    """Anniversary timing has no business year, so its policy years must be calendar years."""
+    plan, tariffs = scenario.plan, [name for it in scenario.life_books for name in it.tariffs]
+    if not tariffs or plan.timing == "monthly":
+        return None
+    joining = requests["contract"][requests["tariff"].isin(tariffs)]
+    own = contracts[contracts["tariff"].isin(tariffs) | contracts["number"].isin(joining)]
+    if (plan.start and plan.start.month > 1) or (plan.until and plan.until.month < YEAR):
+        problem = "Under anniversary timing the RfB needs a run of whole calendar years"
+    elif (own["start"].dt.month > 1).any():
+        problem = "Under anniversary timing the RfB needs contracts that all begin in January"
+    else:
+        return None
+    remedy = 'Set timing = "monthly" under [run]'
+    if scenario.history:
+        remedy = 'Take the history\'s stock over, and set timing = "monthly" under [run] there'
+    return Fault(problem, remedy, str(scenario.path), field="life_rfb")
 
 
 def _sources(rows: pd.DataFrame, plan: Plan) -> pd.DataFrame:

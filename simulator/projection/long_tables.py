@@ -1,5 +1,6 @@
 """Tables that are too long to be held whole while a run writes them."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeAlias
@@ -12,6 +13,11 @@ from ..spreadsheet_text import csv_bytes
 Stage: TypeAlias = Callable[[str], Path]
 # Rows as they are, or the header and the stretches of lines that they make in a file.
 Piece: TypeAlias = pd.DataFrame | list[bytes]
+
+
+def nowhere(name: str) -> Path:
+    """The stage for tables that nobody will read."""
+    return Path(os.devnull)
 
 
 def piece_of(rows: pd.DataFrame, as_csv: bool) -> Piece:

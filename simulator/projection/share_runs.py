@@ -15,6 +15,7 @@ from ..engine.execution import Block, Submit, cut
 from ..engine.revisions import RevisedPlan
 from .by_contract import ChunkAmounts, ChunkRows
 from .checking import hides_faults
+from .life_rfb import off_the_calendar
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,8 @@ class ShareRun:
 
     def carry_out(self, share: Share) -> ShareResult:
         contracts, requests, receipt = share.read()
-        plan = RevisedPlan(self._scenario).reaching(contracts)
-        if hides_faults(plan, contracts, requests):
+        plan, rows_read = RevisedPlan(self._scenario).reaching(contracts), (contracts, requests)
+        if off_the_calendar(self._scenario, *rows_read) or hides_faults(plan, *rows_read):
             raise IndivisibleError(HAS_FAULTS)
         amounts, blocks = ChunkAmounts(self._scenario, contracts), []
         for block in cut(plan, contracts, requests, block_rows=self._block_size):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import cache
+from functools import cache, cached_property
 from importlib.metadata import version
 from itertools import starmap
 from typing import TYPE_CHECKING
@@ -24,8 +24,8 @@ from ..engine.execution import Block, carry_out, cut, pool
 from ..engine.revisions import RevisedPlan
 from .by_contract import ByContract
 from .checking import Remarks, hides_faults, report, try_out
-from .life_rfb import life_rfb_accounts, warn_of_policy_years
-from .long_tables import Stage
+from .life_rfb import by_business_years, life_rfb_accounts, off_the_calendar
+from .long_tables import Stage, nowhere
 from .results import Run, RunInfo
 from .rfb import rfb_account
 from .share_runs import ShareRun
@@ -56,6 +56,7 @@ class Simulation:
         self._scenario, self._revised, self._keep = scenario, revised, keep
         # A run that begins again writes to the same files.
         self._findings, self._stage = scenario.findings, stage and cache(stage)
+        self._by_business_years: Simulation | None = None
         self._begin()
 
     def _begin(self) -> None:
@@ -92,14 +93,15 @@ class Simulation:
                 if progress:
                     progress(done, max(done, total))
         self._remarks.hand_over(self._findings)
+        if not self._findings.faults and (again := by_business_years(self._scenario)):
+            self._by_business_years = Simulation(again, RevisedPlan(again), Keep.TOTALS, nowhere)
+            self._by_business_years.run(machines, None, progress)
 
     def results(self, level: str) -> Run:
         """`level` names the history that was kept."""
         scenario, plan, findings = self._scenario, self._plan, self._findings
         values, takeovers = self._by_contract.values, self._by_contract.takeovers
-        projection, tables = self._projection.frame(), self._projection.tables()
-        if isinstance(scenario.history, Book):
-            projection = scenario.history.from_closed_years(projection, plan, findings)
+        projection, tables = self._frame, self._projection.tables()
         if plan.spot_rates:
             tables["present_values"] = values.by_tariff(
                 self._projection.left(), plan.until, findings
@@ -110,9 +112,9 @@ class Simulation:
             "rfb": rfb_account(scenario.rfb, projection, findings, limited),
         }
         if scenario.life_books:
-            sources = self._projection.with_unlisted(projection)
+            yearly = self._by_business_years or self
+            sources = yearly._projection.with_unlisted(yearly._frame)
             further["life_rfb"] = life_rfb_accounts(scenario.life_books, sources, plan, findings)
-            warn_of_policy_years(scenario.life_books, self._projection.straddling, plan, findings)
         tables |= {name: table for name, table in further.items() if table is not None}
         info = RunInfo(
             scenario=scenario.path.name,
@@ -136,6 +138,13 @@ class Simulation:
         takeover = takeovers.by_contract.kept()
         return Run(info, projection, tables, values.by_contract.kept(), takeover=takeover)
 
+    @cached_property
+    def _frame(self) -> pd.DataFrame:
+        frame, history = self._projection.frame(), self._scenario.history
+        if isinstance(history, Book):
+            return history.from_closed_years(frame, self._plan, self._findings)
+        return frame
+
     def _by_blocks(self, machines: Machines, recorder: "RunWriter | None", total: int) -> _Steps:
         """The portfolio is read here, and the workers get its blocks."""
         blocks, done = self._blocks(machines.block_size), 0
@@ -152,6 +161,9 @@ class Simulation:
         scenario, findings = self._scenario, self._findings
         for contracts, requests in scenario.chunks(findings, personal=self._keep > Keep.TOTALS):
             plan = self._revised.reaching(contracts)
+            fault = off_the_calendar(scenario, contracts, requests)
+            if fault and fault not in findings.faults:
+                findings.add(fault)
             if findings.faults or hides_faults(plan, contracts, requests):
                 try_out(scenario, plan, contracts, requests, findings)
             elif len(contracts):

@@ -33,7 +33,6 @@ class Projection:
         self._names, self._paths, self._business_year = tariff_names, paths, business_year
         self._left = np.zeros((len(tariff_names), WIDTH))
         self._is_set_off = np.zeros(len(tariff_names), bool)
-        self.straddling: set[str] = set()  # the tariffs whose policy years span a new year
         self._by_tariff: dict[int, Floats] = defaultdict(
             lambda: np.zeros((len(tariff_names), WIDTH))
         )
@@ -44,7 +43,6 @@ class Projection:
 
     def add(self, result: BlockResult, paths: range) -> None:
         self._is_set_off[result.tariffs] = result.is_set_off
-        self.straddling |= result.straddling
         self._left[result.tariffs] += result.left
         for year, totals in enumerate(result.totals.sum(axis=1), result.first_year):
             self._by_tariff[year][result.tariffs] += totals

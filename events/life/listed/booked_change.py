@@ -12,6 +12,7 @@ from ....contracts.money import round_cents
 from ....contracts.months import YEAR
 from ...books import Books
 from ...records import Kind, Note, Status
+from ...totals import Total
 from ..recording.journal import new_entries, recorded
 from ..recording.movement import counted_as_change
 from ..recording.totals import incur, receive
@@ -47,6 +48,7 @@ def book_change(
         today as refund,
         recorded(policies, rows, entries, books),
         counted_as_change(policies, rows, books),
+        _with_its_surplus(policies, rows, books),
     ):
         policies.leave_pools_behind(rows)
         set_payment_terms(policies, requests)
@@ -68,6 +70,17 @@ def _in_year(policies: Policies, rows: Ints, books: Books) -> Iterator[Floats]:
         pay_todays_instalment(policies.step(books, annuitants), 1.0)
         yield refund
         pay_todays_instalment(policies.step(books, annuitants), -1.0)
+
+
+@contextmanager
+def _with_its_surplus(policies: Policies, rows: Ints, books: Books) -> Iterator[None]:
+    """Participation that moves into another tariff is neither given nor taken back by an RfB."""
+    c, groups = policies.rows(rows), policies.groups(rows)
+    held = c.weight * (c.surplus_account + c.bonus_value)
+    yield
+    if (moved := groups != policies.groups(rows)).any():
+        books.add(Total.PARTICIPATION_TAKEN_OVER, groups[moved], -held[moved])
+        books.add(Total.PARTICIPATION_TAKEN_OVER, policies.groups(rows[moved]), held[moved])
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from support.figures import assert_same
 from support.pages import Page, figure
 from support.scenario_files import HEALTH, the_fault, write
 from support.valuation import ASSUMED, COSTS, book
+from zillmer.contracts import InputError
 from zillmer.contracts.law.minimum_allocation import minimum_allocation
 from zillmer.simulator import compare, export, run
 
@@ -93,12 +94,9 @@ def test_a_broken_year_earns_for_its_months_and_the_opening_account_is_no_use(tm
     further = 0.03 / 4 * (5_000 + year["opening_participation_reserve"])
     assert first["investment_income"] == approx(year["investment_income"] + further)
     assert first["use"] == approx(year["participation_credited"], abs=0.01)
-    assert account(tmp_path, text.replace("business_year = true", "")).at[2026, "use"] == approx(
-        first["use"], abs=0.01
-    )
 
 
-@pytest.mark.parametrize("kind_of_year", [MONTHLY, BUSINESS_YEAR])
+@pytest.mark.parametrize("kind_of_year", ["", BUSINESS_YEAR])
 @pytest.mark.parametrize("use", ["accumulate", "offset"])
 def test_all_that_is_credited_is_used_but_not_an_account_that_is_taken_over(
     tmp_path, kind_of_year, use
@@ -120,19 +118,40 @@ def test_it_goes_on_from_a_history(tmp_path, kind_of_year):
     assert_same(account(tmp_path, going_on + EARNED + RFB), wanted, "life RfB")
 
 
+def test_it_goes_by_business_years_though_the_projection_does_not(tmp_path):
+    keys = {"began": "2016-02-01", "start": "2026-10-01", "tariff": SINCE_ISSUE}
+    wanted = account(tmp_path, book("KLV", run=BUSINESS_YEAR, **keys) + EARNED + RFB)
+    text = book("KLV", run=MONTHLY, **keys) + EARNED
+    found, without = run(write(tmp_path, text + RFB)), run(write(tmp_path, text))
+    assert_same(found.tables["life_rfb"].set_index("year"), wanted, "life RfB")
+    assert found.projection.equals(without.projection)
+    assert found.info.warnings == without.info.warnings
+
+
 @pytest.mark.parametrize(
-    ("keys", "warns"),
+    ("keys", "words"),
     [
-        ({}, False),
-        ({"began": "2016-02-01"}, True),
-        ({"start": "2026-10-01"}, True),
-        ({"run": "until = 2027-06-30"}, True),
-        ({"began": "2016-02-01", "start": "2026-10-01", "run": BUSINESS_YEAR}, False),
+        ({"began": "2016-02-01"}, "all begin in January"),
+        ({"start": "2026-10-01"}, "whole calendar years"),
+        ({"run": "until = 2027-06-30"}, "whole calendar years"),
     ],
 )
-def test_policy_years_that_are_no_calendar_years_need_the_business_year(tmp_path, keys, warns):
-    result = run(write(tmp_path, book("KLV", tariff=DECLARED, **keys) + EARNED + RFB))
-    assert any("business_year = true" in it for it in result.info.warnings) == warns
+def test_anniversary_timing_is_refused_off_the_calendar(tmp_path, keys, words):
+    with pytest.raises(InputError, match=f'life_rfb: .*{words}. Set timing = "monthly"'):
+        run(write(tmp_path, book("KLV", tariff=DECLARED, **keys) + EARNED + RFB))
+
+
+def test_a_tariff_change_takes_its_account_along_without_either_rfb(tmp_path):
+    text = book("KLV", run=BUSINESS_YEAR, tariff=f'{SINCE_ISSUE}\nchanges = "monthly"') + EARNED
+    text += '[tariffs.NEW]\nlike = "KLV"\n[life_rfb.old]\ntariffs = ["KLV"]\n'
+    text += '[[events]]\ncontract = "klv"\ndate = 2026-05-01\nkind = "tariff_change"\n'
+    text += 'tariff = "NEW"\n'
+    warnings = run(write(tmp_path, text)).info.warnings
+    assert any('"NEW" has participation, but is in no book' in it for it in warnings)
+    result = run(write(tmp_path, f'{text}{RFB}tariffs = ["NEW"]'))
+    used = result.tables["life_rfb"].query("year == 2026")["use"].tolist()
+    credited = result.projection.query("year == 2026")["participation_credited"].tolist()
+    assert used == approx(credited, abs=0.01) and min(used) > 250
 
 
 def test_each_book_has_its_own_tariffs(tmp_path):

@@ -72,7 +72,7 @@ def sections(dice, calendar, book):
     discount = {"discount": dice.one(0.02, {"file": "curve.csv"})}
     rfb = {"opening_balance": 50_000, "allocation": dice.steps(calendar.years, 0, 9000, 0)}
     assumptions = _layer(dice, calendar, book, 1) | discount
-    return {
+    found = {
         "assumptions": assumptions,
         "rfb": rfb | dice.some(minimum_share=0.8),
         **dice.some(0.5, valuation={"reference_rate": dice.steps(calendar.years, 0.002, 0.02)}),
@@ -83,3 +83,6 @@ def sections(dice, calendar, book):
             else {}
         ),
     }
+    if not book.document["run"].get("business_year"):  # it would be refused, or double each run
+        found.pop("life_rfb", None)
+    return found
