@@ -7,19 +7,33 @@ from pydantic import BeforeValidator, PlainValidator, model_validator
 from ...contracts.disability.tariff import DisabilityTariff, Offset
 from ...contracts.life.tariff import Deduction, Dynamic, FloorStyle
 from .disability_tables import DisabilityEntry, build_disability
-from .fields import Amount, Factor, Interest, Section, Share, Unfit, YearlyShare, rate, whole
+from .fields import (
+    AgeRule,
+    Amount,
+    Factor,
+    Interest,
+    Section,
+    Share,
+    Unfit,
+    YearlyShare,
+    whole,
+)
 from .files import Files
-from .life import DeductionModel, DynamicModel, LifeTariffModel
-from .mortality import MortalityEntry, build_mortality
-
-_RunningCost = Annotated[float, rate(0, 0.1)]
-_OF_LIFE: Any = LifeTariffModel.model_fields["frequency_loading"].metadata[0]
+from .life_parts import (
+    AcquisitionCost,
+    DeductionModel,
+    DynamicModel,
+    RunningCost,
+    built,
+    frequency_loadings,
+)
+from .mortality import MortalityEntry
 
 
 def _loadings(given: Any) -> Any:
     if given == "exact":
         raise Unfit("Disability cover has no exact loading", "Give the loadings by instalments")
-    return _OF_LIFE.func(given)
+    return frequency_loadings(given)
 
 
 def _as_whole(given: Any) -> Any:
@@ -57,20 +71,20 @@ class DisabilityTariffModel(Section):
     `mid_year`."""
     annuity: DisabilityAnnuityModel | None = None
     """How the annuity is paid. Default: monthly."""
-    age_rule: Literal["calendar_year", "nearest", "last_birthday"] | None = None
+    age_rule: AgeRule | None = None
     """How a birth date gives the entry age. Default: `calendar_year`."""
 
-    alpha: Annotated[float, rate(0, 0.25)] | None = None
+    alpha: AcquisitionCost | None = None
     """The acquisition cost, charged once on the sum of all premiums. Default: 0."""
     beta: Share | None = None
     """The collection cost, a share of each premium. Default: 0."""
-    gamma: _RunningCost | None = None
+    gamma: RunningCost | None = None
     """The administration cost, a yearly share of the annuity. Default: 0."""
-    alpha_gamma: _RunningCost | None = None
+    alpha_gamma: RunningCost | None = None
     """Added to `gamma` during the premium term. Default: 0."""
-    gamma_premium_free: _RunningCost | None = None
+    gamma_premium_free: RunningCost | None = None
     """Replaces `gamma` during a claim and after the premium term. Default: `gamma`."""
-    gamma_paid_up: _RunningCost | None = None
+    gamma_paid_up: RunningCost | None = None
     """Applies to the active after a conversion. Default: `gamma_premium_free`."""
     unit_cost: Amount | None = None
     """Euros a year on top of the premium. Default: 0."""
@@ -113,9 +127,8 @@ TABLE_KEYS = ("mortality",)
 
 
 def build_tariff(name: str, model: DisabilityTariffModel, files: Files) -> DisabilityTariff:
-    values = {k: it for k, it in model.stated().items() if k not in ("line", "annuity")}
-    values |= {key: part(**values[key].stated()) for key, part in _PARTS.items() if key in values}
-    values["mortality"] = build_mortality(model.mortality, f"tariffs.{name}.mortality", files)
+    values = built(model, _PARTS, f"tariffs.{name}", files)
+    values = {key: it for key, it in values.items() if key not in ("line", "annuity")}
     values["disability"] = build_disability(model.disability, f"tariffs.{name}.disability", files)
     return DisabilityTariff(name, **values)
 

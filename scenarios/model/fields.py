@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date, datetime
 from difflib import get_close_matches
-from typing import Annotated, Any, NamedTuple, TypeAlias
+from typing import Annotated, Any, Literal, NamedTuple, TypeAlias
 
 from pydantic import (
     BaseModel,
@@ -188,6 +188,7 @@ SHARE = rate(0, 1)
 AMOUNT = number(0, MOST_AMOUNT, parse_amount)
 
 Text: TypeAlias = StrictStr
+AgeRule: TypeAlias = Literal["calendar_year", "nearest", "last_birthday"]
 Flag: TypeAlias = StrictBool
 Day: TypeAlias = Annotated[date, PlainValidator(as_day, written_as("date", type="string"))]
 Age: TypeAlias = Annotated[int, whole(0, AGES - 1)]

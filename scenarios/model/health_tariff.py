@@ -28,6 +28,7 @@ from .fields import (
     AMOUNT,
     SHARE,
     Age,
+    AgeRule,
     Flag,
     Interest,
     Section,
@@ -197,7 +198,7 @@ class HealthTariffModel(Adjustable):
     long-term care, or voluntary care. A customer has the right to change only within one kind."""
     end_age: Age | None = None
     """Cover expires on 1 January of the year in which the insured reaches this age."""
-    age_rule: Literal["calendar_year", "nearest", "last_birthday"] = "calendar_year"
+    age_rule: AgeRule = "calendar_year"
     """How a birth date gives the entry age: the start's year less the birth year, the age at the
     nearest birthday, or the completed years. The age then rises every 1 January."""
     mean_reserve: Flag = False

@@ -13,14 +13,12 @@ from ...contracts.months import YEAR, month_of
 from ...contracts.unit_linked.tariff import Forecast, UnitLinkedTariff
 from ...events.books import discount_factors
 from ...events.plan import Assumptions, Plan, Tariff, product_of
-from .fields import Age, Amount, Flag, Section, Text, Unfit, rate, suggestion
+from .fields import Age, AgeRule, Amount, Flag, Section, Text, Unfit, rate, suggestion
 from .files import Files
 from .funds import given_funds
-from .life import MOST_DYNAMIC, DeductionModel
-from .mortality import MortalityEntry, build_mortality
+from .life_parts import AcquisitionCost, DeductionModel, Increase, RunningCost, built
+from .mortality import MortalityEntry
 from .parsing import Parser
-
-_Increase = Annotated[float, rate(0, MOST_DYNAMIC)]
 
 
 def _only_on_surrender(deduction: DeductionModel) -> DeductionModel:
@@ -31,7 +29,7 @@ def _only_on_surrender(deduction: DeductionModel) -> DeductionModel:
 
 
 class PremiumDynamicModel(Section):
-    rate: _Increase | None = None
+    rate: Increase | None = None
     """The yearly increase of the premium. Default: 0."""
     until_age: Age | None = None
     """The last age at which there is an increase. Default: 65."""
@@ -44,14 +42,14 @@ class UnitLinkedTariffModel(Section):
     """The premiums buy units of `[funds]` (fondsgebundene Versicherung). It takes no interest."""
     mortality: MortalityEntry
     """The table by which the death benefit beyond the value is charged."""
-    age_rule: Literal["calendar_year", "nearest", "last_birthday"] | None = None
+    age_rule: AgeRule | None = None
     """How a birth date gives the entry age. Default: `calendar_year`."""
-    alpha: Annotated[float, rate(0, 0.25)] | None = None
+    alpha: AcquisitionCost | None = None
     """The acquisition cost, a share of the sum of all premiums. The instalments of the first five
     years bear it. Default: 0."""
     beta: Annotated[float, rate(0, 0.5)] | None = None
     """The collection cost, a share of each instalment. Default: 0."""
-    gamma: Annotated[float, rate(0, 0.1)] | None = None
+    gamma: RunningCost | None = None
     """The administration cost, a yearly share of the fund value. Default: 0."""
     unit_cost: Amount | None = None
     """Euros a year that are taken from the fund. Default: 0."""
@@ -73,9 +71,8 @@ TABLE_KEYS = ("mortality",)
 
 
 def build_tariff(name: str, model: UnitLinkedTariffModel, files: Files) -> UnitLinkedTariff:
-    values = {key: it for key, it in model.stated().items() if key != "line"}
-    values |= {key: part(**values[key].stated()) for key, part in _PARTS.items() if key in values}
-    values["mortality"] = build_mortality(model.mortality, f"tariffs.{name}.mortality", files)
+    values = built(model, _PARTS, f"tariffs.{name}", files)
+    del values["line"]
     return UnitLinkedTariff(name, **values)
 
 

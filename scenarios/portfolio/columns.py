@@ -7,7 +7,7 @@ from ...contracts.bases.mortality import AGES
 from ...contracts.lines import COLUMNS, LINES
 from ...events.inputs import STOCK_VALUES
 from ..limits import FIRST_YEAR, MOST_AMOUNT
-from ..model.life import MOST_DYNAMIC
+from ..model.life_parts import MOST_DYNAMIC
 from ..reading import Column
 
 _ID_HEADERS = (

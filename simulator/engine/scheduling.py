@@ -108,6 +108,6 @@ def _fill_birth_years(records: Records, contracts: pd.DataFrame, books: Books) -
     starts, named = own["start"].to_numpy("datetime64[D]"), records["tariff"][given]
     tariffs = np.where(named < 0, codes(own["tariff"], books.plan.tariff_names), named)
     for index in np.unique(tariffs).tolist():
-        rule, at = getattr(books.plan.tariffs[index], "age_rule", "calendar_year"), tariffs == index
+        rule, at = books.plan.tariffs[index].age_rule, tariffs == index
         ages = entry_ages(rule, starts[at], records["birth_date"][given[at]])
         records["birth_year"][given[at]] = months_of(starts[at]) // YEAR - ages
