@@ -44,7 +44,8 @@ from .fields import (
     whole,
 )
 from .files import Files
-from .health_bases import BasesModel, Positive, build_bases, period_table
+from .health_bases import BasesModel, build_bases, period_table
+from .health_bases_file import Positive
 from .health_dormancy import DormancyModel, OptionModel
 from .health_limits import Limit, Years, build_limit, rising
 from .mortality import MortalityEntry
