@@ -28,7 +28,6 @@ REACH = {
     "simulator/reports/compared_runs.py": WARNINGS,
     "simulator/reports/page.py": WARNINGS,
     "simulator/reports/stores.py": WARNINGS,
-    "simulator/solvency/": WARNINGS,
     "simulator/web/server.py": WARNINGS,
     # But the web page's form goes through these, and shows their errors.
     "scenarios/portfolio/events.py": ALL,
@@ -57,6 +56,7 @@ REACH = {
     "simulator/history/booking/close.py": NOTHING,
     "simulator/history/booking/contract_changes.py": NOTHING,
     "simulator/history/booking/plan_changes.py": NOTHING,
+    "simulator/history/booking/revision_changes.py": NOTHING,
     "simulator/history/booking/tariff_differences.py": NOTHING,
     "simulator/history/booking/unit_linked_news.py": NOTHING,
     "simulator/history/booking/update.py": NOTHING,

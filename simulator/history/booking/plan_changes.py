@@ -1,40 +1,28 @@
 """A history's plan with what a scenario adds to it, and where that would alter the past."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
 
-from ....contracts.faults import Fault, Findings, InputError
-from ....contracts.health.tariff import PersonLimit, Revision
-from ....contracts.health.units import share_a_unit
+from ....contracts.faults import Findings
+from ....contracts.health.tariff import Revision
 from ....contracts.line import Trait
 from ....contracts.lines import has, optional_part
 from ....contracts.steps import Steps
 from ....events.plan import Assumptions, Plan, Tariff, participation_of
-from ....scenarios.model.health_adjustments import Adjustment
 from ...engine.versions import revised
 from ..stored import History
 from .affected_contracts import Usage
 from .health_news import news_of_maxima
-from .stored_revisions import ByKey, by_key, counterpart, kept_reviews, key_of, named, withdrawn
-from .tariff_differences import Difference, TariffNews, completed, differences
+from .proposal import Proposal
+from .revision_changes import RevisionChanges
+from .stored_revisions import key_of
+from .tariff_differences import Difference, TariffNews, completed, differences, with_fields
 
 _YEARS = np.arange(1800, 2400)
-_REVIEWED_YEARS = 120
-
-
-@dataclass(frozen=True)
-class Proposal:
-    """The tariffs and rates offered to a history. The plan's own revisions hold as they are."""
-
-    file: str
-    plan: Plan
-    adjustments: tuple[Adjustment, ...] = ()
-    person_limits: Mapping[date, PersonLimit] = field(default_factory=dict)
 
 
 class PlanChanges:
@@ -90,7 +78,16 @@ class PlanChanges:
         self.news += maxima.booked
         self._alter(*maxima.altering)
         plan = replace(plan, **maxima.fields)
-        return replace(plan, revisions=self._revisions(plan))
+        revisions = RevisionChanges(
+            stored,
+            self._proposal,
+            self._altered,
+            self._judged,
+            self._has_repriced,
+            self.news,
+            self._alter,
+        )
+        return replace(plan, revisions=revisions.merged(plan, self._day))
 
     def _until(self) -> date | None:
         was, now = self.stored.until, self._proposal.plan.until
@@ -101,9 +98,9 @@ class PlanChanges:
 
     def _tariff(self, was: Tariff, now: Tariff) -> Tariff:
         key, judged = f"tariffs.{was.name}", self._news_of_line(was, now)
-        terms = _with(now, {name: getattr(was, name) for name in judged})
-        now, self._judged[was.name] = _with(now, judged), judged
-        if found := _listed(was, terms, key):
+        terms = with_fields(now, {name: getattr(was, name) for name in judged})
+        now, self._judged[was.name] = with_fields(now, judged), judged
+        if found := list(differences(was, terms, key)):
             self._altered.append(was.name)
             if self._usage.has_contracts(was.name):
                 self._alter(*found)
@@ -204,75 +201,6 @@ class PlanChanges:
     def _credited(self, tariff: Tariff) -> np.ndarray:
         return self._usage.years_credited(tariff, self._horizon)
 
-    def _revisions(self, plan: Plan) -> tuple[Revision, ...]:
-        """A tariff without news keeps its revisions, also the reviews that its run assumed."""
-        stored, proposal = self.stored, self._proposal
-        offered = by_key([*proposal.adjustments, *proposal.plan.revisions])
-        lacking = [
-            it for it in stored.revisions if it.cause != "review" and not counterpart(it, offered)
-        ]
-        settled = [*lacking, *proposal.plan.revisions]
-        settled += list(kept_reviews(stored, settled, proposal.adjustments))
-        limits = {it.date: it.person_limit for it in stored.revisions if it.person_limit}
-        revisions = revised(
-            replace(plan, revisions=tuple(settled)),
-            proposal.adjustments,
-            plan.until.year + 1 if plan.until else self._day.year + _REVIEWED_YEARS,
-            limits | dict(proposal.person_limits),
-        ).revisions
-        with_news = self._judge_revisions(plan, revisions, by_key(lacking))
-        self._judge_withdrawals(revisions)
-        listed = (it for it in revisions if it.cause != "review")
-        limited = {it.date for it in listed if it.person_limit not in (None, limits.get(it.date))}
-        self.news += [("person limit", f"on {day}") for day in sorted(limited)]
-        if plan.until != stored.until:
-            return revisions
-        kept = [it for it in stored.revisions if it.tariff.name not in with_news]
-        new = [it for it in revisions if it.tariff.name in with_news]
-        return tuple(sorted([*kept, *new], key=lambda it: it.date))
-
-    def _judge_revisions(
-        self, plan: Plan, revisions: tuple[Revision, ...], lacking: ByKey
-    ) -> set[str]:
-        """The names of the tariffs that have news."""
-        had = by_key(it for it in self.stored.revisions if it.cause != "review")
-        tariffs = {it.name: it for it in self.stored.tariffs}
-        with_news = {it.name for it in plan.tariffs if it != tariffs.get(it.name)}
-        moved: list[Revision] = []  # those that lead to another version than before
-        for now in (it for it in revisions if it.cause != "review"):
-            name, was = now.tariff.name, counterpart(now, had)
-            key = f"adjustment of {named(now, now.units)}"
-            follows = any(it.tariff.name == name and share_a_unit(it, now) for it in moved)
-            if counterpart(now, lacking) and (follows or name in self._altered):
-                problem = (
-                    f"The history's {key} builds on what this scenario changes, but is not in it"
-                )
-                raise InputError(Fault(problem, "Add it to [[adjustments]]", self._proposal.file))
-            found, of_tariff = [], []
-            if was is not None:
-                # A revision's copies of the fields that are judged with its tariff do not count.
-                judged = self._judged.get(name, {})
-                of_tariff = _listed(_with(was.tariff, judged), _with(now.tariff, judged), key)
-                # Its own terms; or where these are equal, those of the tariff that it leads to.
-                own = replace(now, tariff=was.tariff, version=was.version, changed=was.changed)
-                found = _listed(was, own, key) or of_tariff
-            if found and self._has_repriced(now):
-                self._alter(*found)
-            elif found or was is None:
-                self.news.append(("adjustment", named(now, now.units) + ", revised" * bool(found)))
-            if was != now:
-                with_news.add(name)
-            if was is None or of_tariff:
-                moved.append(now)
-        return with_news
-
-    def _judge_withdrawals(self, revisions: tuple[Revision, ...]) -> None:
-        for was, units in withdrawn(self.stored, revisions):
-            if not self._has_repriced(was):
-                self.news.append(("adjustment", f"{named(was, units)}, withdrawn"))
-            elif not counterpart(was, by_key(revisions)):  # else their units are found to differ
-                self._alter(Difference(f"adjustment of {named(was, units)}", "booked", "withdrawn"))
-
     def _has_repriced(self, revision: Revision) -> bool:
         return revision.date <= self._horizon and self._usage.has_contracts(revision.tariff.name)
 
@@ -295,14 +223,6 @@ def _completed(stored: Plan, proposal: Proposal) -> Plan:
             for it in stored.revisions
         ),
     )
-
-
-def _with(tariff: Any, changed: dict[str, Any]) -> Tariff:
-    return replace(tariff, **changed) if changed else tariff
-
-
-def _listed(was: Any, now: Any, key: str) -> list[Difference]:
-    return list(differences(was, now, key))
 
 
 def _united(stored: Steps, given: Steps) -> Steps:

@@ -77,3 +77,7 @@ def _shown(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.12g}"
     return "nothing" if value is None else str(value)
+
+
+def with_fields(tariff: Any, changed: dict[str, Any]) -> Any:
+    return replace(tariff, **changed) if changed else tariff

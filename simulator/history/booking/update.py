@@ -29,7 +29,8 @@ from .book import book
 from .close import Closed, book_closing
 from .contract_changes import ContractChanges, FaultOf
 from .new_facts import NewFacts, booking_day, revocations_of
-from .plan_changes import PlanChanges, Proposal
+from .plan_changes import PlanChanges
+from .proposal import Proposal
 from .rebooking import no_differences
 
 Chunks = Iterator[tuple[pd.DataFrame, pd.DataFrame]]
