@@ -10,11 +10,10 @@ from numpy.random import Generator
 from ...contracts.arrays import Ints
 from ...contracts.faults import Fault, InputError
 from ...contracts.life.tariff import LifeTariff
-from ...contracts.months import YEAR, first_days
-from ...contracts.sexes import FEMALE, MALE
+from ...contracts.months import first_days
 from ...events.inputs import contract_frame
 from ...events.plan import Plan
-from .market import Order, entry_ages, risk_surcharges, sales_months
+from .market import Order, entry_ages, lives_of, risk_surcharges, sales_months, saving_terms
 
 _DRAWS_BEFORE_GIVING_UP = 20_000
 
@@ -79,15 +78,10 @@ def _life_contracts(
     tariff: LifeTariff, months: Ints, today: int, random: Generator
 ) -> pd.DataFrame:
     market, count = _MARKETS.get(tariff.product, _SAVING), len(months)
-    tables = {MALE: tariff.mortality.male, FEMALE: tariff.mortality.female}
-    tables = {sex: table for sex, table in tables.items() if table.rates}
-    first_age = max(table.first_age for table in tables.values())
-    last_age = min(table.first_age + len(table.rates) - 1 for table in tables.values())
-
-    ages = entry_ages(range(first_age, last_age + 1), market.youngest, market.oldest, count, random)
-    years_to_go = (today - months) // YEAR + random.integers(1, 10, count)
-    terms = np.maximum(random.choice(market.end_ages, count) - ages, np.maximum(years_to_go, 12))
-    terms = np.clip(terms, 1, np.maximum(1, last_age - ages))
+    sexes, possible = lives_of(tariff.mortality)
+    ages = entry_ages(possible, market.youngest, market.oldest, count, random)
+    last_age = possible.stop - 1
+    terms = saving_terms(ages, today - months, market.end_ages, last_age, random)
     if tariff.product == "annuity" and last_age > 80:
         immediate = random.random(count) < 0.1
         ages = np.where(immediate, random.integers(60, 71, count), ages)
@@ -102,7 +96,7 @@ def _life_contracts(
         {
             "start": first_days(months).astype("datetime64[s]"),
             "entry_age": ages,
-            "sex": random.choice(list(tables), count),
+            "sex": random.choice(sexes, count),
             "term": np.nan if tariff.product == "whole_life" else terms.astype(float),
             "premium_term": premium_terms.astype(float),
             "sum_insured": np.ceil(sums + tariff.minimum_sum),

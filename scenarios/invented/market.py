@@ -1,13 +1,16 @@
 """What the lines share when they invent contracts: the order, and who buys what and when."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from ...contracts.arrays import Floats, Ints
+from ...contracts.bases.mortality import Mortality
 from ...contracts.law.life import MAXIMA, Tariff, exceeds
 from ...contracts.months import YEAR
+from ...contracts.sexes import FEMALE, MALE
 from ..limits import FIRST_YEAR
 from ..scenario import Scenario
 
@@ -42,3 +45,20 @@ def entry_ages(possible: range, youngest: int, oldest: int, count: int, random: 
 
 def risk_surcharges(count: int, share: float, random: Generator) -> Floats:
     return (random.random(count) < share) * random.integers(2, 13, count) / 20
+
+
+def lives_of(mortality: Mortality) -> tuple[list[int], range]:
+    """The sexes that it has rates for, and the ages that all of those have."""
+    tables = {MALE: mortality.male, FEMALE: mortality.female}
+    tables = {sex: table for sex, table in tables.items() if table.rates}
+    first = max(table.first_age for table in tables.values())
+    return list(tables), range(first, min(it.first_age + len(it.rates) for it in tables.values()))
+
+
+def saving_terms(
+    ages: Ints, months_old: Ints, end_ages: Sequence[int], last_age: int, random: Generator
+) -> Ints:
+    """To a usual age, but at least twelve years, and some beyond today. The table limits them."""
+    years_to_go = months_old // YEAR + random.integers(1, 10, len(ages))
+    terms = np.maximum(random.choice(end_ages, len(ages)) - ages, np.maximum(years_to_go, 12))
+    return np.clip(terms, 1, np.maximum(1, last_age - ages))

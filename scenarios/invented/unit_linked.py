@@ -10,10 +10,9 @@ from ...contracts.arrays import Ints
 from ...contracts.faults import Fault, InputError
 from ...contracts.law.life import exceeds
 from ...contracts.months import YEAR, first_days
-from ...contracts.sexes import FEMALE, MALE
 from ...contracts.unit_linked.holdings import first_month
 from ...contracts.unit_linked.tariff import UnitLinkedTariff
-from .market import Order, entry_ages
+from .market import Order, entry_ages, lives_of, saving_terms
 
 _SALES_YEARS = 12
 _YOUNGEST, _OLDEST, _END_AGES = 20, 52, (62, 65, 67, 67)
@@ -29,14 +28,9 @@ def draw(order: Order, random: Generator) -> pd.DataFrame:
     assert isinstance(tariff, UnitLinkedTariff)
     months, names = _sales(tariff, order)
     starts = random.choice(months, count)
-    tables = {MALE: tariff.mortality.male, FEMALE: tariff.mortality.female}
-    tables = {sex: table for sex, table in tables.items() if table.rates}
-    first_age = max(table.first_age for table in tables.values())
-    last_age = min(table.first_age + len(table.rates) - 1 for table in tables.values())
-    ages = entry_ages(range(first_age, last_age), _YOUNGEST, _OLDEST, count, random)
-    years_to_go = (order.today - starts) // YEAR + random.integers(1, 10, count)
-    terms = np.maximum(random.choice(_END_AGES, count) - ages, np.maximum(years_to_go, 12))
-    terms = np.clip(terms, 1, np.maximum(1, last_age - ages))
+    sexes, possible = lives_of(tariff.mortality)
+    ages = entry_ages(possible[:-1], _YOUNGEST, _OLDEST, count, random)
+    terms = saving_terms(ages, order.today - starts, _END_AGES, possible.stop - 1, random)
     single = (random.random(count) < 0.06) & (terms > 1)
     monthly = _MEDIAN_INSTALMENT * np.exp(np.clip(random.normal(0, 0.6, count), -1, 2))
     premiums = YEAR * 5 * np.round(monthly / 5) * np.where(single, _YEARS_IN_A_SINGLE_PREMIUM, 1)
@@ -46,7 +40,7 @@ def draw(order: Order, random: Generator) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "start": first_days(starts).astype("datetime64[s]"),
-            **{"entry_age": ages, "sex": random.choice(list(tables), count)},
+            **{"entry_age": ages, "sex": random.choice(sexes, count)},
             **{"term": 1.0 * terms, "premium_term": np.where(single, 1.0, terms)},
             "premium": premiums,
             "frequency": np.where(single | (random.random(count) < 0.15), 1, YEAR),

@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from .options import Format, KnownAt, OutputFormat, ScenarioFile, Store, date_option, year_option
+from .options import (
+    Encoding,
+    Format,
+    KnownAt,
+    OutputFormat,
+    ScenarioFile,
+    Store,
+    date_option,
+    year_option,
+)
 from .printing import say, show, warn
 
 if TYPE_CHECKING:
@@ -34,7 +43,7 @@ def apply_command(
     date_order: Annotated[
         Literal["dmy", "mdy"] | None, typer.Option(help="How to read 01/02/2026.")
     ] = None,
-    encoding: Annotated[str | None, typer.Option(help="Such as utf-8 or cp1252.")] = None,
+    encoding: Encoding = None,
     format: OutputFormat = Format.TABLE,
 ) -> None:
     """Add events to a history, backdated ones too, and show what they change in money."""

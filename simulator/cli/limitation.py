@@ -8,9 +8,17 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from .options import Format, OutputFormat, PageLanguage, ScenarioFile, date_option, euro_option
+from .options import (
+    Encoding,
+    Format,
+    OutputFormat,
+    PageFile,
+    PageLanguage,
+    ScenarioFile,
+    date_option,
+    euro_option,
+)
 from .printing import name_page, say, show, warn, with_whole_counts
-from .reports import PageFile
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,7 +59,7 @@ def triggers(
     date: Annotated[date | None, date_option("Take the tariffs as they stand on this day.")] = None,
     sheet: Annotated[str | None, typer.Option(help="The sheet of the observed claims.")] = None,
     decimal: Annotated[Literal[",", "."] | None, typer.Option(help="Their decimal sign.")] = None,
-    encoding: Annotated[str | None, typer.Option(help="Such as utf-8 or cp1252.")] = None,
+    encoding: Encoding = None,
     columns: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=HEADER", help="Their headers, such as year=BJ,age=ALTER."),

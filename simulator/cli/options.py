@@ -51,3 +51,9 @@ AsOf = Annotated[date, date_option("The day on which to look at the contract.")]
 KnownAt = Annotated[date | None, date_option("Leave out what was booked after this day.")]
 PageLanguage = Annotated[Literal["en", "de"], typer.Option(help="The language of the page.")]
 OutputFormat = Annotated[Format, typer.Option("--format", help="How to print the table.")]
+PageFile = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a page too.")]
+Encoding = Annotated[str | None, typer.Option(help="Such as utf-8 or cp1252.")]
+Workers = Annotated[int | None, typer.Option(min=1, help="Default: all cores.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
+]

@@ -1,12 +1,20 @@
 """The commands that compare and export what runs have left."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from .options import AnyContract, Format, KnownAt, OutputFormat, PageLanguage, Store, year_option
+from .options import (
+    AnyContract,
+    Format,
+    KnownAt,
+    OutputFormat,
+    PageFile,
+    PageLanguage,
+    Store,
+    year_option,
+)
 from .printing import name_page, progress, say, show, warn
 
 if TYPE_CHECKING:
@@ -14,17 +22,9 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 
-PageFile = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a page too.")]
-
+FileFormat = Literal["xlsx", "parquet", "csv", "csv-de"]
 _BY_YEAR = ["premiums", "net_cash_flow", "surplus", "reserve", "in_force_end"]
 _BY_YEAR += ["life_rfb_closing_balance"]
-
-
-class FileFormat(StrEnum):
-    XLSX = "xlsx"
-    PARQUET = "parquet"
-    CSV = "csv"
-    CSV_DE = "csv-de"
 
 
 @commands.command()
@@ -97,7 +97,7 @@ def export(
         result = export(
             store,
             out,
-            format=format.value if format else None,
+            format=format,
             tables=table or (),
             contract=contract,
             known_at=known_at,

@@ -1,27 +1,17 @@
 """The commands that check and run a scenario."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
-from .options import Format, OutputFormat, PageLanguage, ScenarioFile
+from .options import Format, OutputFormat, PageLanguage, ScenarioFile, Scheduler, Workers
 from .printing import progress, say, show, warn
 
 commands = typer.Typer()
 
-
-class Mode(StrEnum):
-    SCRIPTED = "scripted"
-    EXPECTED = "expected"
-    STOCHASTIC = "stochastic"
-
-
-class Level(StrEnum):
-    FULL = "full"
-    EVENTS = "events"
-    NONE = "none"
+Mode = Literal["scripted", "expected", "stochastic"]
+Level = Literal["full", "events", "none"]
 
 
 @commands.command()
@@ -56,10 +46,8 @@ def run(
     replace: Annotated[bool, typer.Option("--replace", help="Overwrite a history.")] = False,
     variant: Annotated[str | None, typer.Option(help="Run this variant alone.")] = None,
     variants: Annotated[bool, typer.Option(help="Run the scenario's variants too.")] = True,
-    workers: Annotated[int | None, typer.Option(min=1, help="Default: all cores.")] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
-    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     block_size: Annotated[int | None, typer.Option(min=1, help="Contracts in a block.")] = None,
     lang: PageLanguage = "en",
 ) -> None:
@@ -71,10 +59,10 @@ def run(
         result = run(
             scenario,
             out,
-            mode=mode.value if mode else None,
+            mode=mode,
             seed=seed,
             paths=paths,
-            history=history.value if history else None,
+            history=history,
             db=db,
             replace=replace,
             variant=variant,

@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .options import Format, OutputFormat, PageLanguage, ScenarioFile
+from .options import Format, OutputFormat, PageFile, PageLanguage, ScenarioFile, Scheduler, Workers
 from .printing import name_page, progress, say, show, warn
-from .reports import PageFile
 
 if TYPE_CHECKING:
     from ..valuation.solvency import Solvency
@@ -32,10 +31,8 @@ def solvency(
     out: PageFile = None,
     lang: PageLanguage = "en",
     format: OutputFormat = Format.TABLE,
-    workers: Annotated[int | None, typer.Option(min=1, help="Default: all cores.")] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
-    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Solvency II: the best estimate, the life underwriting risk and the risk margin.
 

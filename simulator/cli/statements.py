@@ -10,9 +10,19 @@ from typing import Annotated, Literal
 import typer
 
 from .history import FAILED_CHECK
-from .options import AnyContract, AsOf, Contract, Format, KnownAt, OutputFormat, Store, date_option
+from .options import (
+    AnyContract,
+    AsOf,
+    Contract,
+    Format,
+    KnownAt,
+    OutputFormat,
+    PageFile,
+    Store,
+    Workers,
+    date_option,
+)
 from .printing import name_page, progress, say, show, warn
-from .reports import PageFile
 
 commands = typer.Typer()
 
@@ -88,7 +98,7 @@ def statement(
     template: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Your own .typ (PDF) or .html template.")
     ] = None,
-    workers: Annotated[int | None, typer.Option(min=1, help="Default: all cores.")] = None,
+    workers: Workers = None,
 ) -> None:
     """A letter to the customer: the yearly statement, or the notice of a premium adjustment."""
     if everyone + (contract is not None) + (person is not None) != 1:

@@ -12,7 +12,7 @@ from ...contracts.months import YEAR, month_of
 from ...events.books import Keep
 from ...events.plan import Plan
 from ...scenarios import Scenario
-from .trials import run_as_new
+from .trials import quoted_years, run_as_new
 
 VIEWS = ("book", "values")
 _VALUES = """
@@ -29,8 +29,8 @@ def quote(
     priced = tariff if view == "book" else replace(tariff, participation=None)
     plan = Plan((priced,), timing="monthly", until=start if view == "book" else None)
     result = run_as_new(plan, applicants.assign(dynamic=0.0), Keep.DETAIL)
-    assert result.ledger is not None and result.journal is not None
-    years = result.ledger.assign(entry_age=lambda it: it["age"] - it["year"] + 1)
+    assert result.journal is not None
+    years = quoted_years(result)
     rows = years[_VALUES] if view == "values" else _book(years, result.journal, tariff)
     unlawful = breaches(tariff, np.array([month_of(start)]))
     rows.attrs["warnings"] = [breach.as_warning(tariff) for breach in unlawful]

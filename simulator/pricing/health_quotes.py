@@ -19,7 +19,7 @@ from ...events.inputs import contract_frame
 from ...events.plan import Plan
 from ...scenarios import Scenario
 from ..engine.versions import units_on, versions_on
-from .trials import plan_reaching, run_as_new
+from .trials import plan_reaching, quoted_years, run_as_new
 
 VIEWS = ("book", "values")
 _VALUES = """
@@ -49,8 +49,7 @@ def quote(
         frozen = replace(frozen, until=start)
         applicants = contract_frame(applicants.assign(start=pd.Timestamp(start)))
     result = run_as_new(frozen, applicants, Keep.LEDGER)
-    ledger, tariff = result.ledger, versions[tariff.name]
-    assert ledger is not None
+    ledger, tariff = quoted_years(result), versions[tariff.name]
     if not values and applicants["premium"].notna().any():
         problem = "A health tariff's book sets the premium"
         raise InputError(Fault(problem, "Leave it out, or ask for its values", field="premium"))
@@ -64,7 +63,7 @@ def quote(
 
 
 def _years(tariff: HealthTariff, ledger: pd.DataFrame) -> pd.DataFrame:
-    years = ledger.assign(entry_age=ledger["age"] - ledger["year"] + 1)[["entry_age", *_VALUES]]
+    years = ledger[["entry_age", *_VALUES]]
     if tariff.cover == "full" and not tariff.basis_tariff:
         problem = "Without it, the transfer values lack the cap of KVAV § 14 (1)"
         remedy = "Name the tariff that stands for the Basistarif"

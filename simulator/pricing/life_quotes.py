@@ -19,10 +19,9 @@ from ...contracts.money import round_cents
 from ...contracts.months import month_of
 from ...contracts.steps import Steps
 from ...events.books import Keep
-from ...events.inputs import request_frame
 from ...events.plan import Plan
 from ...scenarios import Scenario
-from ..engine.block import run_block
+from .trials import quoted_years, run_as_new
 
 VIEWS = ("book", "values", "model_calculation")
 
@@ -89,11 +88,7 @@ def _book(bases: LifeBases, offered: Offer) -> pd.DataFrame:
 
 
 def _ledger(tariff: LifeTariff, applicants: pd.DataFrame, keep: Keep = Keep.LEDGER) -> pd.DataFrame:
-    ledger = run_block(
-        Plan((tariff,)), applicants.assign(dynamic=0.0), request_frame(), keep
-    ).ledger
-    assert ledger is not None
-    return ledger.assign(entry_age=np.asarray(ledger["age"] - ledger["year"] + 1))
+    return quoted_years(run_as_new(Plan((tariff,)), applicants.assign(dynamic=0.0), keep))
 
 
 def _model_calculation(tariff: LifeTariff, applicants: pd.DataFrame, start: int) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from ...contracts.arrays import Floats, Records
 from ...contracts.health.changes import compare_with_book
 from ...contracts.health.premiums import monthly_premium
 from ...contracts.health.statutory_tariffs import bars, statutory_kinds
-from ...contracts.health.tariff import HealthTariff, effective_from
+from ...contracts.health.tariff import effective_from
 from ...contracts.health.units import UnitVersions
 from ...contracts.law import health as law
 from ...contracts.money import round_cents
@@ -21,7 +21,7 @@ from ...events.books import Refusal, Remark
 from ...events.health.year.pool_subsidy import OUTDATED_MAXIMUM
 from ...events.inputs import stated, with_persons
 from ...events.plan import Plan
-from ..engine.versions import units_on, versions_on
+from ..engine.versions import health_tariffs, units_on, versions_on
 from .trials import TRIAL, Copies, run_listed
 
 _MOST_ROWS = 50_000  # of the copies in one run
@@ -90,7 +90,7 @@ def open_tariffs(
     rates by sex, and where none of the `bars` holds.
     """
     effective = effective_from(day, plan.timing)
-    tariffs = {it.name: it for it in plan.tariffs if isinstance(it, HealthTariff)}
+    tariffs = {it.name: it for it in health_tariffs(plan).values()}
     versions, kinds = versions_on(plan, effective), statutory_kinds(plan.tariffs)
     held, numbers, names = tariffs_held(plan, contracts, requests, day), list[int](), list[str]()
     for name, own in tariffs.items():

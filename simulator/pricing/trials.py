@@ -47,6 +47,13 @@ def run_as_new(plan: Plan, applicants: pd.DataFrame, keep: Keep) -> BlockResult:
     return result
 
 
+def quoted_years(result: BlockResult) -> pd.DataFrame:
+    """The ledger of new contracts, with each one's `entry_age`."""
+    ledger = result.ledger
+    assert ledger is not None
+    return ledger.assign(entry_age=ledger["age"] - ledger["year"] + 1)
+
+
 def plan_reaching(scenario: Scenario, day: date) -> Plan:
     """With its revisions, also where the scenario's own run ends before the day."""
     plan = scenario.plan

@@ -13,7 +13,7 @@ from ...contracts.unit_linked.tariff import UnitLinkedTariff
 from ...events.books import Keep
 from ...events.plan import Plan
 from ...scenarios import Scenario
-from .trials import run_as_new
+from .trials import quoted_years, run_as_new
 
 VIEWS = ("book", "values")
 _VALUES = """
@@ -38,8 +38,8 @@ def quote(
     until = first_day(end) - timedelta(days=1)
     plan = Plan((replace(tariff, forecasts=()), *payouts), timing="monthly", until=until)
     result = run_as_new(plan, applicants.assign(dynamic=0.0), Keep.DETAIL)
-    assert result.ledger is not None and result.journal is not None
-    years = result.ledger.assign(entry_age=result.ledger["age"] - result.ledger["year"] + 1)
+    assert result.journal is not None
+    years = quoted_years(result)
     ends = result.journal.groupby("contract").tail(1).set_index("contract")
     rows = years[_VALUES] if view == "values" else _book(years, ends, bool(payouts))
     rows.attrs["warnings"] = [

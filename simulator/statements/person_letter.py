@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple, TypeAlias
 
+from ...contracts.line import Trait
+from ...contracts.lines import has
 from .address import printable, text_in
 from .contract_on_day import Situation, cents
 from .document import Block, Body, note, section, table
-from .health.figures import HealthFigures
 from .health.premiums import in_words, premium_before, premiums
 from .sentences import Wording
 
@@ -45,15 +46,20 @@ def person_body(pairs: Sequence[Pair], say: Wording) -> Body:
     return replace(body, sections=[*body.sections, *parts, *shared_sections(pairs, say)])
 
 
+def _pays_monthly(it: Situation) -> bool:
+    """Its figures then have a `premium`, and perhaps an `adjustment`."""
+    return has(it.tariff.line, Trait.MONTHLY_PREMIUM)
+
+
 def health_premium(pairs: Sequence[Pair]) -> float:
-    paid = (body.figures.premium for _, body in pairs if isinstance(body.figures, HealthFigures))
+    paid = (body.figures.premium for it, body in pairs if _pays_monthly(it))
     return cents(sum(premium.total for premium in paid if premium))
 
 
 def overview(pairs: Sequence[Pair], naming: Naming, say: Wording) -> Body:
     """The beginning of a letter on several contracts."""
     situations = [it for it, _ in pairs]
-    health = [(it, body) for it, body in pairs if isinstance(body.figures, HealthFigures)]
+    health = [(it, body) for it, body in pairs if _pays_monthly(it)]
     adjusted = {body.figures.adjustment.date for _, body in health if body.figures.adjustment}
     coming = {body.news_on for it, body in health if body.news_on and body.news_on >= it.dated}
     day = max(adjusted | coming, default=None)
@@ -71,18 +77,16 @@ def overview(pairs: Sequence[Pair], naming: Naming, say: Wording) -> Body:
         ending = [it.tariff.name for it, _, old, _ in moved if old and _on(it, day).has_ended]
         told = say.tense(coming=day >= first.dated)
         opening = " ".join([opening, *(told("person.ends", tariff=it, day=day) for it in ending)])
-    pays_monthly = len(health) == len(pairs) and any(it.present for it in situations)
-    total = today if pays_monthly else None
+    all_monthly = len(health) == len(pairs) and any(it.present for it in situations)
+    total = today if all_monthly else None
     tables: list[Block | str] = []
     if day:
         tables += [*_changes(moved, figures, naming, say), *_other_reasons(moved, day, say)]
-    if others := [
-        pair for pair in pairs if not (day and isinstance(pair[1].figures, HealthFigures))
-    ]:
+    if others := [pair for pair in pairs if not (day and _pays_monthly(pair[0]))]:
         tables += [say("person.others")] * bool(day)
         tables += _contracts(others, total, naming, say)
     sections = [section("overview", say("person.overview"), *tables)]
-    facts = [(say("facts.premium_12"), say.cell(today))] if pays_monthly else []
+    facts = [(say("facts.premium_12"), say.cell(today))] if all_monthly else []
     return Body(title, "", facts, [opening], sections, figures)
 
 
