@@ -47,7 +47,7 @@ class RevisionChanges:
         self._judge_withdrawals(revisions)
         listed = (it for it in revisions if it.cause != "review")
         limited = {it.date for it in listed if it.person_limit not in (None, limits.get(it.date))}
-        self.news += [("person limit", f"on {day}") for day in sorted(limited)]
+        self.news.extend(("person limit", f"on {day}") for day in sorted(limited))
         if plan.until != stored.until:
             return revisions
         kept = [it for it in stored.revisions if it.tariff.name not in with_news]
