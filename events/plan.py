@@ -94,7 +94,9 @@ class Assumptions:
     disability_factor: float = 1.0
     early_disability_factor: float = 1.0  # on top of that, in the projection's first twelve months
     recovery_factor: float = 1.0
-    fund_shock: float = 0.0  # it reaches a run through the tariff's forecast of the prices
+    # These two reach a run through the tariff's forecast of the prices.
+    fund_shock: float = 0.0
+    risk_free_funds: bool = False
 
     def scaled(self, **times: float) -> "Assumptions":
         """Multiply each NAME_factor. That of `cost` takes the cost per policy along."""
@@ -108,6 +110,7 @@ class Assumptions:
     def counts_from_start(self) -> bool:
         """Whether any of them depends on the day on which the projection begins."""
         shocks = self.mass_lapse or self.lapse_at_once or self.extra_mortality or self.fund_shock
+        shocks = shocks or self.early_disability_factor != 1
         return bool(shocks or self.cost_inflation or self.claims_inflation or self.review)
 
 

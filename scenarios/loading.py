@@ -87,6 +87,7 @@ class _Loader(Setting):
         plan = self._plan(run, variant)
         self._check_mass_lapses(plan)
         self._check_monthly_changes(plan)
+        self._check_risk_free_funds(plan)
         of_assumed_shares(plan, self.files)
         adjustments, person_limits = self._adjustments(), self._person_limits()
         rfb = self._rfb()
@@ -237,6 +238,11 @@ class _Loader(Setting):
                 remedy = 'Set timing = "monthly" under [run], or leave this key out'
                 problem = "Changes in any month need monthly timing"
                 self.refuse(f"tariffs.{tariff.name}.changes", problem, remedy)
+
+    def _check_risk_free_funds(self, plan: Plan) -> None:
+        if any(it.risk_free_funds for it in plan.assumptions) and not plan.spot_rates:
+            problem = "Without a yield curve there are no forward rates for the funds"
+            self.refuse("assumptions.risk_free_funds", problem, "Give `discount` too")
 
     def _check_mass_lapses(self, plan: Plan) -> None:
         for lapse in filter(None, (assumed.mass_lapse for assumed in plan.assumptions)):

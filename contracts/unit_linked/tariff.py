@@ -53,7 +53,7 @@ class Forecast:
     since: int
     shock: float = 0.0
     seed: int | None = None  # None: the prices grow evenly
-    # Of a valuation: the factors by which all prices grow in each month, whatever is listed
+    # If given: the factors by which all prices grow in each month, whatever is listed
     risk_free: tuple[float, ...] = ()
 
 
@@ -107,9 +107,12 @@ class UnitLinkedTariff:
         return {fund.name: fund for fund in self.funds}
 
     def day_listed(self, fund: str, month: int) -> date | None:
-        """Like `Fund.day_listed`, but no price is a listed one after an assumed shock."""
-        is_shocked = any(it.shock and it.since <= month for it in self.forecasts)
-        return None if is_shocked else self.funds_by_name[fund].day_listed(month)
+        """Like `Fund.day_listed`, but no price is a listed one once a forecast has moved them."""
+        is_moved = any(
+            (it.shock and it.since <= month) or (it.risk_free and it.since < month)
+            for it in self.forecasts
+        )
+        return None if is_moved else self.funds_by_name[fund].day_listed(month)
 
     def with_funds(self, given: tuple[Fund, ...]) -> "UnitLinkedTariff":
         """The funds and the prices that are not given again stay."""

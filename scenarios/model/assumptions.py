@@ -57,6 +57,8 @@ class ScaleModel(Section):
     """Multiplies `claims_factor`."""
     disability: Factor | None = None
     """Multiplies `disability_factor`."""
+    early_disability: Factor | None = None
+    """Multiplies the incidence of disability once more, for the twelve months after `run.from`."""
     recovery: Factor | None = None
     """Multiplies `recovery_factor`."""
 
@@ -118,6 +120,9 @@ class AssumptionsModel(TariffAssumptionsModel):
     discount: DiscountEntry | None = None
     """What present values are discounted with: a flat rate, or a file of spot rates such as EIOPA's
     workbook."""
+    risk_free_funds: Flag | None = None
+    """From `run.from` on, all funds earn the forward rates of `discount` in place of their `growth`
+    and later prices, as they do in `solvency`. Default: false."""
     tariffs: dict[str, TariffAssumptionsModel] = Field(default_factory=dict)
     """Overrides for single tariffs, by their names."""
 

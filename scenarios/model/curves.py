@@ -63,7 +63,9 @@ class Curve:
         if not (self.day and start) or self.day + timedelta(1) == start:
             return None
         problem = f"The curve is that of {self.day}, but present values are taken on {start}"
-        return files.fault(self.key, problem, f"Use the curve of {start - timedelta(1)}")
+        own, fitting = start - timedelta(1), self.day + timedelta(1)
+        remedy = f"Use the curve of {own}, or set from = {fitting} under [run]"
+        return files.fault(self.key, problem, remedy)
 
 
 def build_curve(given: float | CurveModel, key: str, files: Files) -> Curve:

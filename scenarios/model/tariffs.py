@@ -4,8 +4,7 @@
 - perhaps `TABLE_KEYS`, its keys that name a mortality table;
 - perhaps `link(tariffs, parser)`. It gets all sound tariffs by name, a history's too, and returns
   those that it has completed from other tariffs or from other tables of the scenario;
-- perhaps `for_run(tariff, plan, assumptions)`, which adds what a replay must know of the run;
-- perhaps `for_valuation(tariff, plan)`, which sets aside what a best estimate must not assume.
+- perhaps `for_run(tariff, plan, assumptions)`, which adds what a replay must know of the run.
 """
 
 from collections.abc import Mapping, Sequence
@@ -34,14 +33,6 @@ def fitted_to_run(plan: Plan) -> Plan:
         return for_run(tariff, plan, plan.assumptions_for(place)) if for_run else tariff
 
     return replace(plan, tariffs=tuple(fitted(*it) for it in enumerate(plan.tariffs)))
-
-
-def fitted_to_valuation(plan: Plan) -> Plan:
-    def fitted(tariff: Tariff) -> Tariff:
-        for_valuation = getattr(_keys_of(tariff.line), "for_valuation", None)
-        return for_valuation(tariff, plan) if for_valuation else tariff
-
-    return replace(plan, tariffs=tuple(map(fitted, plan.tariffs)))
 
 
 class Tariffs:

@@ -100,23 +100,16 @@ def link(tariffs: Mapping[str, Tariff], parser: Parser) -> dict[str, Tariff]:
 def for_run(tariff: UnitLinkedTariff, plan: Plan, assumed: Assumptions) -> UnitLinkedTariff:
     """With this run's forecast of the prices. A history's own ends where this one begins."""
     is_drawn = plan.mode == "stochastic" and any(fund.volatility for fund in tariff.funds)
-    shock = assumed.fund_shock * (plan.mode != "scripted")
-    if not (is_drawn or shock or tariff.forecasts):
+    assumed = Assumptions() if plan.mode == "scripted" else assumed
+    risk_free = _monthly_forward_factors(plan) if assumed.risk_free_funds else ()
+    if not (is_drawn or assumed.fund_shock or risk_free or tariff.forecasts):
         return tariff
-    own = Forecast(
-        month_of(plan.start) if plan.start else 0, shock, plan.seed if is_drawn else None
-    )
-    return replace(
-        tariff, forecasts=(*(it for it in tariff.forecasts if it.since < own.since), own)
-    )
+    since, seed = month_of(plan.start) if plan.start else 0, plan.seed if is_drawn else None
+    earlier = (it for it in tariff.forecasts if it.since < since)
+    own = Forecast(since, assumed.fund_shock, seed, risk_free)
+    return replace(tariff, forecasts=(*earlier, own))
 
 
-def for_valuation(tariff: UnitLinkedTariff, plan: Plan) -> UnitLinkedTariff:
-    """A best estimate agrees with the market: funds earn the forward rates."""
-    if plan.start is None:
-        return tariff
+def _monthly_forward_factors(plan: Plan) -> tuple[float, ...]:
     discounts = discount_factors(plan.spot_rates, np.arange(AGES * YEAR + 1) / YEAR)
-    since, factors = month_of(plan.start), tuple(np.exp(-np.diff(np.log(discounts))).tolist())
-    earlier = [it for it in tariff.forecasts if it.since < since]
-    own = next((it for it in tariff.forecasts if it.since == since), Forecast(since))
-    return replace(tariff, forecasts=(*earlier, replace(own, risk_free=factors)))
+    return tuple((discounts[:-1] / discounts[1:]).tolist())

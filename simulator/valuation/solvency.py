@@ -14,7 +14,7 @@ from ...contracts.line import Trait
 from ...contracts.months import month_of
 from ...events.inputs import codes, rows_at
 from ...scenarios import Scenario
-from ...scenarios.model.tariffs import fitted_to_valuation
+from ...scenarios.model.tariffs import fitted_to_run
 from ..engine.block import BlockResult
 from ..engine.cohorts import first_months
 from ..engine.execution import Block, carry_out_with, cut
@@ -31,10 +31,7 @@ _NOT_THE_SCR = (
     "This is not the company's SCR. Outside are market, default and operational risk, "
     "reinsurance, the value of options and guarantees, and loss absorption by surplus and taxes."
 )
-_FORWARD_RATES = (
-    "Funds earn the curve's forward rates here, so a run on their own growth has other present "
-    "values."
-)
+_FORWARD_RATES = "Funds earn the curve's forward rates, as in a run with risk_free_funds = true."
 _COUNTS = ("contracts_valued", "left_out_health", "left_out_later")
 _SUMMARY = [
     *(name for name in AMOUNTS if name != "disability"),
@@ -66,7 +63,9 @@ class Valuation:
         if scenario.curve is None:
             remedy = 'Give `discount` under [assumptions]: EIOPA\'s workbook, a file, or "3 %"'
             raise self._refusal("assumptions.discount", "A valuation needs a yield curve", remedy)
-        self._plan = fitted_to_valuation(plan)
+        # A best estimate agrees with the market.
+        assumptions = tuple(replace(it, risk_free_funds=True) for it in plan.assumptions)
+        self._plan = fitted_to_run(replace(plan, assumptions=assumptions))
         self._basic_rates = scenario.curve.basic_rates or plan.spot_rates
         self._projection = Projection(plan.tariff_names, 1)
         self._by_tariff = np.zeros((len(plan.tariffs), len(AMOUNTS)))

@@ -20,6 +20,9 @@ EXEMPT = {
         ExitRatesModel.rate PricesModel.date PricesModel.price
     """,
     "the invariants choose it": "RunModel.mode RunModel.paths RunModel.history RunModel.known_at",
+    "the valuation's invariant states it": """
+        AssumptionsModel.risk_free_funds ScaleModel.early_disability
+    """,
     "a stock writes it, and the handover reads it": " ".join(
         f"portfolio.{name}" for name in (*CONTINUATION_COLUMNS, "stated_start")
     ),

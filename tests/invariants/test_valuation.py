@@ -11,14 +11,13 @@ _VARIANTS = {
     "expense": {"scale": {"cost": 1.1}, "cost_inflation": 0.01},
     "lapse_up": {"scale": {"lapse": 1.5}},
     "catastrophe": {"extra_mortality": 0.0015},
+    "disability": {"scale": {"disability": 1.25, "early_disability": 1.08, "recovery": 0.8}},
 }
 
 
 def test_each_loss_is_the_rise_of_the_present_value_in_a_variant(case):
     book = case.book.running(until=None).without("cost_inflation", "extra_mortality", "variants")
-    if funds := book.document.get("funds"):  # a valuation lets them grow at the risk-free rates
-        book.document["funds"] = {name: {"growth": 0.02} for name in funds}
-        book.document["assumptions"] = book.document["assumptions"] | {"discount": 0.02}
+    book.document["assumptions"] = book.document["assumptions"] | {"risk_free_funds": True}
     book, stress = possible(book, case.folder / "to the end"), case.turn(*_VARIANTS)
     book.document["variants"] = {stress: _VARIANTS[stress]}
     path = book.write(case.folder / "valued")

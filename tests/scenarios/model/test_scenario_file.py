@@ -39,7 +39,8 @@ def plan_of(folder, text, **options):
 )
 def test_every_field_has_a_key(model, target):
     keyless = {"name", "earlier_shares"}  # the table's name, and what a history brings along
-    keyless |= {"lapse_at_once", "early_disability_factor"}  # from `mass_lapse`, and a stress
+    keyless |= {"lapse_at_once", "early_disability_factor"}  # from `mass_lapse` and `scale`
+    keyless |= {"risk_free_funds"}  # a key for all tariffs only
     assert set(model.model_fields) - {"scale"} == {f.name for f in fields(target)} - keyless
 
 

@@ -6,6 +6,7 @@ from datetime import date
 
 import pytest
 
+from support.command import zillmer
 from support.fund_books import ANNUITY, CONTRACT, START, book, by_hand, price_file, stored
 from support.scenario_files import ENDOWMENT, faults_of, write
 from support.served import served
@@ -105,6 +106,14 @@ def test_in_a_valuation_funds_earn_the_curve(tmp_path):
     assert "Terminzinsen der Zinskurve" in page and "nicht das SCR des Unternehmens" in page
     assert found["best_estimate"] == pytest.approx(2400 * 1.2, abs=0.01)
     assert found["lapse"] == pytest.approx(0, abs=0.01)
+
+    written.document["assumptions"]["risk_free_funds"] = True
+    values = simulator.run(written.write(tmp_path), tmp_path / "out").tables["present_values"]
+    assert -values["net_cash_flow"].sum() == pytest.approx(found["best_estimate"], abs=1e-5)
+    assert zillmer("verify", tmp_path / "out").code == 0
+    del written.document["assumptions"]["discount"]
+    (fault,) = simulator.check(written.write(tmp_path)).query("severity == 'fault'")["field"]
+    assert fault == "assumptions.risk_free_funds"
 
 
 def test_a_funds_longevity_risk_runs_off_with_its_annuity(tmp_path):
