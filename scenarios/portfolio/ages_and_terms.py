@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ...contracts.age_rules import entry_ages
 from ...contracts.arrays import Floats, Mask, Numbers
 from ...contracts.bases.mortality import AGES
 from ...contracts.line import Trait
 from ...contracts.months import YEAR, first_days, months_of
 from ..limits import LAST_YEAR
-from .age_rules import entry_ages
 from .contract_rows import ContractRows, months_or_nan
 
 _DAY = np.timedelta64(1, "D")

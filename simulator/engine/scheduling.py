@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ...contracts.arrays import Ints, Records
-from ...contracts.months import YEAR, months_of
+from ...contracts.months import months_of
 from ...events.books import Books
 from ...events.cohort import Event, Phase
 from ...events.inputs import codes
 from ...events.lines import events_of
 from ...events.records import KEEPS, REQUEST, TYPES, Kind, blank, names_of
-from ...scenarios.portfolio.age_rules import entry_ages
 from . import mass_lapse
 from .cohorts import Roster
 from .request_checks import refuse_impossible
@@ -49,7 +48,6 @@ def timed(
     places = pd.DataFrame({"contract": contracts["number"].to_numpy(), "at": range(len(contracts))})
     requests = requests.merge(places, on="contract")
     records, events = _as_records(requests, books), events_of(line)
-    _fill_birth_years(records, contracts, books)
     phases = np.array([events[kind].phase if kind in events else -1 for kind in Kind])
     days = requests["date"].to_numpy("datetime64[D]")
     records["due"], phase = roster.cohort.schedule(records, days, phases[records["kind"]], books)
@@ -97,17 +95,3 @@ def _as_records(requests: pd.DataFrame, books: Books) -> Records:
     for name, known in texts.items():
         records[name] = codes(requests[name], known)
     return records
-
-
-def _fill_birth_years(records: Records, contracts: pd.DataFrame, books: Books) -> None:
-    """The start's year less the entry age that a corrected birth date gives in its tariff."""
-    given = np.flatnonzero(~np.isnat(records["birth_date"]))
-    if not len(given):
-        return
-    own = contracts.take(records["row"][given])
-    starts, named = own["start"].to_numpy("datetime64[D]"), records["tariff"][given]
-    tariffs = np.where(named < 0, codes(own["tariff"], books.plan.tariff_names), named)
-    for index in np.unique(tariffs).tolist():
-        rule, at = books.plan.tariffs[index].age_rule, tariffs == index
-        ages = entry_ages(rule, starts[at], records["birth_date"][given[at]])
-        records["birth_year"][given[at]] = months_of(starts[at]) // YEAR - ages

@@ -75,7 +75,7 @@ def corrects_only_the_age(requests: Records) -> Mask:
 
 def _names_terms(requests: Records) -> Mask:
     given = names_any(requests, "term", "premium_term")
-    return given | (requests["tariff"] >= 0) | (requests["birth_year"] >= 0)
+    return given | (requests["tariff"] >= 0) | ~np.isnat(requests["birth_date"])
 
 
 def with_new_terms(

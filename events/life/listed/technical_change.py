@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ....contracts.age_rules import entry_ages
 from ....contracts.arrays import Mask, Records
 from ....contracts.life.billing import object_to_free_cover
 from ....contracts.life.cover import units_of
@@ -13,9 +14,10 @@ from ....contracts.life.curves import LifeBases
 from ....contracts.life.methods import METHODS, Candidates, Changed, Wish
 from ....contracts.life.misstated_age import at_true_age
 from ....contracts.life.terms import Use
-from ....contracts.months import YEAR
+from ....contracts.months import YEAR, months_of
 from ....contracts.objections import Objections
 from ...books import Books, Keep
+from ...inputs import stated
 from ...records import CANDIDATE, Note
 from ..state.policies import Policies
 from ..year.day_amounts import Holdings, holdings
@@ -46,6 +48,7 @@ def carried_out_by(
 def _change(
     wish_of: Wishing, default: int, policies: Policies, books: Books, requests: Records
 ) -> None:
+    _fill_birth_years(policies, requests)
     methods = np.where(requests["method"] < 0, default, requests["method"])
     known = np.isin(methods, list(METHODS))
     books.refuse(requests[~known], "method", "No such method", "Use 1, 2, 3 or 4")
@@ -56,6 +59,23 @@ def _change(
         chosen = requests[(methods == method) & ~needs_none]
         for first in range(0, len(chosen), _BATCH):
             _change_by(method, wish_of, policies, chosen[first : first + _BATCH], books)
+
+
+def _fill_birth_years(policies: Policies, requests: Records) -> None:
+    """The start's year less the entry age that a corrected birth date gives.
+
+    As in a portfolio, that goes by the stated start, and by the tariff that the change leaves.
+    """
+    if not len(given := np.flatnonzero(~np.isnat(requests["birth_date"]))):
+        return
+    rows, named = requests["row"][given], requests["tariff"][given]
+    own = policies.contracts.take(rows)
+    starts = stated(own, "stated_start").fillna(own["start"]).to_numpy("datetime64[D]")
+    tariffs = np.where(named < 0, policies.of_layout("tariff", rows), named)
+    for index in np.unique(tariffs).tolist():
+        rule, at = policies.plan.tariffs[index].age_rule, tariffs == index
+        ages = entry_ages(rule, starts[at], requests["birth_date"][given[at]])
+        requests["birth_year"][given[at]] = months_of(starts[at]) // YEAR - ages
 
 
 def _change_without_method(

@@ -213,6 +213,19 @@ def test_a_corrected_contract_is_the_one_that_the_premium_would_have_bought():
     pd.testing.assert_frame_equal(corrected, bought)
 
 
+def test_a_corrected_age_goes_by_the_stated_start_and_the_tariff_that_the_contract_has():
+    """Born on 10 January 1970, the insured had completed 40 years on 15 January 2010."""
+    by_birthday = replace(TARIFF, name="NEU", age_rule="last_birthday")
+
+    def age_in_2021(born, **keys):
+        moved = ("2015-01-01", "tariff_change", {"tariff": "NEU"})
+        corrected = (APRIL, "change", {"birth_date": pd.Timestamp(born), "keep": "premium"})
+        return lived(moved, corrected, others=[by_birthday], **keys).ledger["age"].iloc[11]
+
+    assert age_in_2021("1970-01-10") == 39 + 11
+    assert age_in_2021("1970-01-10", stated_start=pd.Timestamp("2010-01-15")) == 40 + 11
+
+
 def test_any_other_change_of_the_age_names_the_sum_of_the_law():
     event = ("2020-01-01", "change", OLDER)
     assert entry(event)["premium_after"] == 4306.60

@@ -6,7 +6,7 @@ import pytest
 from dateutil.relativedelta import relativedelta
 
 from support.scenario_files import ENDOWMENT, HEALTH, read, the_fault, write
-from zillmer.scenarios.portfolio.age_rules import entry_ages
+from zillmer.contracts.age_rules import entry_ages
 from zillmer.simulator import check
 
 MONTHLY = '[run]\ntiming = "monthly"\n'

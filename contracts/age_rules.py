@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...contracts.arrays import Ints, Numbers
-from ...contracts.months import YEAR, first_days, months_of
+from .arrays import Ints, Numbers
+from .months import YEAR, first_days, months_of
 
 
 def entry_ages(rule: str, starts: Numbers, births: Numbers) -> Ints:
