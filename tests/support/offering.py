@@ -22,7 +22,7 @@ RELEASED = Path(__file__).parents[1] / "released.json"
 EXAMPLES = Path(examples.__file__).parent
 PACKAGES = ("contracts", "contracts.bases", "contracts.health", "simulator")
 # Keys are on record under the name that their class had when they were released.
-FORMER_NAMES = {"Adjustable": "_Adjustable"}
+FORMER_NAMES = {"Adjustable": "_Adjustable", "BasesColumns": "_Columns"}
 
 
 class FrameColumns(list):
