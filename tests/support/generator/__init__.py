@@ -17,11 +17,13 @@ from zillmer.simulator import check
 
 LINES = {"life": life, "health": health, "disability": disability, "unit_linked": unit_linked}
 _LIFE_TARIFFS, _LIFE_CONTRACTS, _PERSONS = 3, 8, 3
+# From this seed on a book has so many times the contracts. They share its runs, and so come cheap.
+_FIRST_CROWDED, _CROWD = 1000, 6
 
 
 def draw(seed):
     """Timing, kind of year and products go round with the seed, so that a few have them all."""
-    dice = Dice(seed)
+    dice, crowd = Dice(seed), _CROWD if seed >= _FIRST_CROWDED else 1
     calendar = Calendar.draw(dice, ("monthly", "anniversary", "monthly")[seed % 3])
     run = {"timing": calendar.timing, "from": calendar.start, "until": calendar.until}
     run |= {"seed": seed} | dice.some(insurer="Muster AG", insurer_address=["Weg 1", "89073 Ulm"])
@@ -34,15 +36,15 @@ def draw(seed):
     book = Book(calendar, {"run": run, "tariffs": tariffs}, [], [], tables.files(dice))
     book.document |= health.adjustments(dice, calendar, book)
     book.document |= assumptions.sections(dice, calendar, book)
-    for number, name in zip(range(_LIFE_CONTRACTS), cycle(book.tariffs_of("life"))):
+    for number, name in zip(range(_LIFE_CONTRACTS * crowd), cycle(book.tariffs_of("life"))):
         book.contracts.append(life.contract(dice, calendar, f"L{number}", name, book.tariff(name)))
-    for number in range(_PERSONS):
+    for number in range(_PERSONS * crowd):
         book.contracts += health.person(dice, calendar, f"P{number}", book)
     for row in (it for it in book.contracts if it.get("status") != "ended"):
         book.events += LINES[book.tariff(row["tariff"])["line"]].events(dice, calendar, row, book)
     health_transactions.add_to(dice, calendar, book)
-    disability.add_to(seed, book)
-    unit_linked.add_to(seed, book)
+    disability.add_to(seed, book, crowd)
+    unit_linked.add_to(seed, book, crowd)
     return book.but(inline=dice.chance(0.15))
 
 

@@ -113,7 +113,7 @@ def details(dice, kind, row, book):
     }.get(kind, {})
 
 
-def add_to(seed, book):
+def add_to(seed, book, crowd):
     """With dice of its own, so that the rest of a seed's book does not depend on it."""
     dice, calendar = Dice(f"{seed} disability"), book.calendar
     if calendar.timing != "monthly":
@@ -130,8 +130,8 @@ def add_to(seed, book):
         for it in book.contracts_of("life")
         if it.get("status", "paying") == "paying" and it.get("premium_term", it.get("term", 0)) > 2
     ]
-    rows = [contract(dice, calendar, f"D{number}") for number in range(3)]
-    rows += [rider(dice, f"R{n}", it) for n, it in enumerate(dice.shuffled(hosts)[:2])]
+    rows = [contract(dice, calendar, f"D{number}") for number in range(3 * crowd)]
+    rows += [rider(dice, f"R{n}", it) for n, it in enumerate(dice.shuffled(hosts)[: 2 * crowd])]
     book.contracts += rows
     book.events += [event for row in rows for event in events(dice, calendar, row, book)]
     dice = Dice(f"{seed} disability rescissions")

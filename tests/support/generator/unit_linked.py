@@ -87,7 +87,7 @@ def details(dice, kind, row, book):
     }.get(kind, {})
 
 
-def add_to(seed, book):
+def add_to(seed, book, crowd):
     """With dice of its own, so that the rest of a seed's book does not depend on it."""
     dice, calendar = Dice(f"{seed} unit-linked"), book.calendar
     if calendar.timing != "monthly":
@@ -104,10 +104,11 @@ def add_to(seed, book):
     book.tariffs[NAME], book.tariffs[CONVERTING] = tariff(dice), tariff(dice)
     book.tariffs[CONVERTING]["payout_tariff"] = PAYOUT
     book.document["assumptions"] |= dice.some(0.4, fund_shock=-0.3)
-    names = (NAME, NAME, CONVERTING, CONVERTING)
+    names = (NAME, NAME, CONVERTING, CONVERTING) * crowd
     rows = [contract(dice, calendar, f"F{number}", name) for number, name in enumerate(names)]
     book.events += [event for row in rows for event in events(dice, calendar, row, book)]
     book.contracts += rows
-    if rows[0].get("status", "paying") == "paying" and rows[0]["premium_term"] > 2:
-        book.contracts.append(rider := disability.rider(dice, "RF", rows[0]))
-        book.events += disability.events(dice, calendar, rider, book)
+    for host in rows[: 2 * crowd - 1]:
+        if host.get("status", "paying") == "paying" and host["premium_term"] > 2:
+            book.contracts.append(rider := disability.rider(dice, f"R{host['id']}", host))
+            book.events += disability.events(dice, calendar, rider, book)
