@@ -21,6 +21,7 @@ class Trait(Flag):
     MONTHLY_TIMING = auto()  # it runs under monthly timing only
     OPTIONAL_SUM = auto()  # its sum insured may be 0 or empty, so its cohort judges it
     MONTHLY_CHANCE = auto()  # a stochastic run has its cohort `draw` at the end of every month
+    RUNS_EMPTY = auto()  # its contracts may end by themselves in any month, for lack of value
     RIDERS = auto()  # its contracts may ride on other life contracts; see `events.riders`
 
 

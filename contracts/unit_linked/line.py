@@ -34,7 +34,11 @@ UNIT_LINKED = Line(
     name="unit_linked",
     business="life",
     tariff="UnitLinkedTariff",
-    traits=Trait.AGREED_TERMS | Trait.LIFE_MODULE | Trait.MONTHLY_TIMING | Trait.OPTIONAL_SUM,
+    traits=Trait.AGREED_TERMS
+    | Trait.LIFE_MODULE
+    | Trait.MONTHLY_TIMING
+    | Trait.OPTIONAL_SUM
+    | Trait.RUNS_EMPTY,
     statuses=("paying", "premium_free", "paid_up"),
     assumptions=names("paid_up surrender dynamic_acceptance capital_option fund_shock"),
     changes=names("change top_up withdrawal switch"),

@@ -67,8 +67,8 @@ class DisabilityCohort(Policies):
 
     def draw(self, books: Books) -> None:
         host.follow_deaths(self, books)  # a unit-linked host's are drawn month by month
-        if self.is_assuming:
-            drawing.draw_fates(self, books)
+        if self.is_assuming and Kind.RECOVERY in drawing.draw_fates(self, books):
+            host.follow(self, books)
 
     def close_year(self, books: Books) -> None:
         host.follow_deaths(self, books)
@@ -127,6 +127,7 @@ class DisabilityCohort(Policies):
     def ride_on(self, tie: Tie) -> None:
         self.ties.append(tie)
         self.rows["exits_by"][tie.rows] = tie.host_tariffs
+        self.untied = np.setdiff1d(self.untied, tie.rows, assume_unique=True)
 
     def follow_hosts(self, books: Books) -> None:
         host.follow(self, books)

@@ -96,6 +96,8 @@ def _start(
         clock.start(processes.draw(clock, cohort, anniversary, books), chance)
     if hosted:
         clock.start(riders.accompany(clock, hosted, anniversary, books), Rank.FIRST)
+    if hosted and has(roster.line, Trait.RUNS_EMPTY):
+        clock.start(riders.watch(clock, hosted, anniversary, books), Rank.RIDERS)
 
 
 def _leave_out_booked_day(

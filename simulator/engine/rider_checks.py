@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...contracts.arrays import Mask
+from ...contracts.arrays import Ints, Mask
 from ...contracts.life.cover import is_single_premium
 from ...contracts.line import Trait
 from ...contracts.lines import LINES
@@ -19,8 +19,9 @@ def with_sound_riders(contracts: pd.DataFrame, books: Books) -> pd.DataFrame:
     """A rider without a term gets its host's premium term. One that is refused gets term 0."""
     if "rider_of" not in contracts or contracts.empty:
         return contracts
-    rows = np.flatnonzero(contracts["rider_of"].notna())
-    places = host_places(contracts)[rows]
+    places = host_places(contracts)
+    rows = np.flatnonzero(contracts["rider_of"].notna() & ~_outlive_hosts(contracts, places, books))
+    places = places[rows]
     riders, hosts = contracts.take(rows), contracts.take(places)
     terms = contracts["term"].to_numpy(copy=True)
     years = hosts["premium_term"].fillna(hosts["term"]).to_numpy()
@@ -54,6 +55,19 @@ def with_sound_riders(contracts: pd.DataFrame, books: Books) -> pd.DataFrame:
         "rider_of",
     )
     return contracts.assign(term=terms)
+
+
+def _outlive_hosts(contracts: pd.DataFrame, places: Ints, books: Books) -> Mask:
+    """The running claims whose hosts have run empty, as a stock lists them."""
+    found = (stated(contracts, "status") == "disabled") & contracts["rider_of"].notna()
+    found = (found & stated(contracts, "waived_premium").notna()).to_numpy() & (places < 0)
+    books.warn(
+        "The rider's host is not listed and counts as ended, so the rider ends with its claim",
+        "List the host too, if it is still in force",
+        contracts["number"].to_numpy()[found],
+        "rider_of",
+    )
+    return found
 
 
 def _object_to_hosts(

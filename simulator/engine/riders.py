@@ -105,6 +105,17 @@ def accompany(clock: Clock, links: Sequence[Link], anniversary: int, books: Book
     _hold(links)
 
 
+def watch(clock: Clock, links: Sequence[Link], anniversary: int, books: Books) -> Process:
+    """Between anniversaries, let riders end in the month in which their hosts run empty."""
+    month = anniversary
+    while month <= clock.last_month and any(it.riders.has_future() for it in links):
+        yield clock.at(month := month + 1, Phase.YEAR_END)
+        for link in links if (month - anniversary) % YEAR else ():
+            alone = link.tie.rows[~link.tie.host.in_force(link.tie.host_rows)]
+            if (link.riders.in_force(alone) & ~link.riders.in_claim(alone)).any():
+                link.riders.follow_hosts(books)
+
+
 def _hold(links: Sequence[Link]) -> None:
     """Mark the hosts whose riders pay their premiums; see `Host.held`."""
     held = links[0].tie.host.held

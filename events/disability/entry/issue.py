@@ -89,6 +89,8 @@ def price_as_issued(policies: Policies, rows: Ints, premiums: Floats, books: Boo
         policies.agreed,
         policies.contracts["sum_insured"].to_numpy()[rows],
     )
+    alone = np.intersect1d(policies.untied, rows)
+    agreed["waived_premium"][alone] = given(policies.contracts, "waived_premium", 0.0, alone)
     for tie in policies.ties:
         own = np.isin(tie.rows, rows)
         hosts = tie.host.as_hosts(tie.host_rows[own], books)

@@ -14,6 +14,7 @@ from ...cohort import Event, Phase
 from ...records import Kind
 from ..state.policies import Policies
 from ..year import alterations
+from . import host
 
 
 def _begin_claims(policies: Policies, requests: Records, books: Books) -> None:
@@ -51,10 +52,11 @@ def _recover(policies: Policies, requests: Records, books: Books) -> None:
     if len(requests := requests[disabled]):
         rows = requests["row"]
         alterations.recover(policies, rows, _owed(requests), books, request=requests["number"])
+        host.follow(policies, books)  # into what has become of it during the claim
 
 
 def _die(policies: Policies, requests: Records, books: Books) -> None:
-    of_host = policies.rows["is_rider"][requests["row"]] & ~requests["drawn"]
+    of_host = policies.has_host(requests["row"]) & ~requests["drawn"]
     remedy = "List the death for the host; the rider follows"
     books.refuse(requests[of_host], "contract", "A rider's insured dies with its host", remedy)
     if len(requests := requests[~of_host]):

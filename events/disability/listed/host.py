@@ -29,7 +29,12 @@ def follow_deaths(policies: Policies, books: Books) -> None:
 def follow(policies: Policies, books: Books) -> None:
     follow_deaths(policies, books)
     # On an anniversary the rest waits until both have closed their year.
-    for tie in policies.ties if policies.month(books) < YEAR else ():
+    if policies.month(books) >= YEAR:
+        return
+    alone = policies.untied
+    if len(alone := alone[policies.in_force(alone) & ~policies.in_claim(alone)]):
+        leave(policies, alone, Kind.SURRENDER, books, **_FOLLOWS)
+    for tie in policies.ties:
         if (free := policies.in_force(tie.rows) & ~policies.in_claim(tie.rows)).any():
             _follow(
                 policies, tie._replace(rows=tie.rows[free], host_rows=tie.host_rows[free]), books

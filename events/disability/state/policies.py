@@ -52,6 +52,7 @@ class Policies:
         self.shares: Floats = np.zeros((0, self.bases.durations + 1, 4))
         self.parts: list[Records] = []  # of this year's ledger
         self.ties: list[Tie] = []
+        self.untied: Ints = np.flatnonzero(stated(contracts, "rider_of").notna())  # without a tie
         self.answers: dict[int, float] = {}  # by contract: the share taken of today's increase
         self.onset_days: dict[int, np.datetime64] = {}  # by request
         self.rescissions = blank(REQUEST, 0)  # those that are dated in time
@@ -206,6 +207,14 @@ class Policies:
         for tie in self.ties:
             premiums[tie.rows] = tie.host.as_hosts(tie.host_rows, books).premium_due
         return premiums[contracts]
+
+    def has_host(self, contracts: Ints) -> Mask:
+        """One that is in force. A claim goes on when its host has run empty."""
+        found = np.zeros(self.size, bool)
+        for tie in self.ties:
+            own = np.isin(tie.rows, contracts)
+            found[tie.rows[own]] = tie.host.in_force(tie.host_rows[own])
+        return found[contracts]
 
     def is_recorded(self, books: Books) -> bool:
         return books.keep >= Keep.JOURNAL

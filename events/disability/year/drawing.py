@@ -18,15 +18,16 @@ from .year_end import LAPSE, PAID_UP, SURRENDER, exit_shares
 _NOTHING = -1
 
 
-def draw_fates(policies: Policies, books: Books) -> None:
-    """Of the month that ends now, or on a year's first day its exits."""
+def draw_fates(policies: Policies, books: Books) -> list[Kind]:
+    """Of the month that ends now, or on a year's first day its exits. Returns the kinds drawn."""
     live, month = policies.live, policies.month(books)
     if 0 < month < YEAR // 2 or not len(live):
-        return
+        return []
     kinds, owed = np.empty(len(live), np.int64), np.full(len(live), np.nan)
     _draw(policies.step(books), policies.fate_keys, kinds, owed)
     drawn = np.flatnonzero(kinds != _NOTHING)
-    for kind in map(Kind, np.unique(kinds[drawn])):
+    found = [Kind(it) for it in np.unique(kinds[drawn])]
+    for kind in found:
         chosen = drawn[kinds[drawn] == kind]
         rows, shares = live[chosen], owed[chosen]
         if kind == Kind.DISABILITY:
@@ -37,6 +38,7 @@ def draw_fates(policies: Policies, books: Books) -> None:
             rows, shares = rows[may_leave(policies, rows, kind, books)], np.nan
             leave(policies, rows, kind, books)
         books.note_drawn(kind, policies.numbers[rows], shares)
+    return found
 
 
 @kernel

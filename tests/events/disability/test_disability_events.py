@@ -136,6 +136,36 @@ def test_a_rider_waives_the_premiums_of_a_unit_linked_host(tmp_path):
     assert simulator.verify(book.store).empty
 
 
+def emptying(folder, *events):
+    """The unit cost of 100 a month takes the 450 that the host holds with its fifth month."""
+    tariff = {"line": "life", "product": "unit_linked", "mortality": LIFE["mortality"]}
+    host = HOST | SHORT | {"tariff": "FRV", "sum_insured": None, "funds": "WORLD"}
+    host |= {"premium": 450, "frequency": 1}
+    tables = {"tariffs": {"FRV": tariff | {"unit_cost": 1200}}, "funds": {"WORLD": {"growth": 0}}}
+    return Book(folder, host, RIDER, events=events, **tables).stored()
+
+
+def test_a_rider_ends_in_the_month_in_which_its_host_runs_empty(tmp_path):
+    book = emptying(tmp_path)
+    assert (book.kinds("H")[-1], book.kinds("A")[-1]) == (
+        ("2025-06", "lapse"),
+        ("2025-06", "surrender"),
+    )
+
+
+@pytest.mark.parametrize(("kind", "end"), [("recovery", "surrender"), ("death", "death")])
+def test_a_claim_outlives_an_empty_host_also_in_a_stock(tmp_path, kind, end):
+    last = ("A", "2026-03-31", kind)
+    book = emptying(tmp_path, ("A", "2025-02-10", "disability"), last)
+    stock = simulator.stock(book.store, "2025-09-01").dropna(axis=1).to_dict("records")
+    (row,) = ({"id": it.pop("contract")} | it for it in stock)
+    taken = Book(tmp_path / "taken over", row, events=[last]).stored()
+    assert "counts as ended" in str(taken.result.info.warnings)
+    for it in (book, taken):
+        assert it.kinds("A")[-1] == ("2026-04", end)
+        assert it.ledger["survival_benefit"]["A", 2] == pytest.approx((12_000 + 450) / 4)
+
+
 @pytest.mark.parametrize("mode", ["scripted", "expected"])
 def test_rescinded_new_business_counts_in_no_total(tmp_path, mode):
     rows = HOST | SHORT, RIDER, {"id": "B"} | SHORT
