@@ -49,6 +49,7 @@ def test_an_older_workbook_is_read_with_a_word_on_its_day(tmp_path, eiopa):
     (warning,) = loaded.findings.warnings
     assert (len(loaded.plan.spot_rates), loaded.plan.spot_rates[9]) == (150, 0.02497)
     assert "2024-12-31" in warning.problem and warning.field == "assumptions.discount"
+    assert warning.remedy == "Use the curve of 2025-12-31, or set from = 2025-01-01 under [run]"
 
 
 @pytest.mark.parametrize(
