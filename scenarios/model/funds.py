@@ -124,10 +124,8 @@ def _read_prices(model: PricesModel, key: str, files: Files) -> dict[date, float
             problem, remedy = "A price must be above 0", "Correct it, or remove the row"
             own.add(Fault(problem, remedy, file, row, headers["price"], f"{price:g}"))
         elif known != price:
-            problem, remedy = (
-                f"Row {first} has another price for this day",
-                "Keep one of the two rows",
-            )
+            problem = f"Row {first} has another price for this day"
+            remedy = "Keep one of the two rows"
             own.add(Fault(problem, remedy, file, row, headers["date"], str(day.date())))
     own.raise_faults()
     for warning in own.warnings:

@@ -114,10 +114,8 @@ def check_references(tariffs: dict[str, HealthTariff], files: Files, findings: F
 def _check_statutory_tariffs(
     tariffs: dict[str, HealthTariff], files: Files, findings: Findings
 ) -> None:
-    kinds, basis_tariffs = (
-        statutory_kinds(tariffs.values()),
-        {it.basis_tariff for it in tariffs.values()},
-    )
+    kinds = statutory_kinds(tariffs.values())
+    basis_tariffs = {it.basis_tariff for it in tariffs.values()}
     for name, tariff in tariffs.items():
         key, standard = f"tariffs.{name}", tariff.standard_tariff
         named = [("open_to", it) for it in tariff.open_to or ()]

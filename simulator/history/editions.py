@@ -23,10 +23,8 @@ def of_older_edition(history: History, contracts: pd.DataFrame) -> Ints:
         return np.empty(0, np.int64)
     editions = history.reader.bookings["edition"]
     older = editions.index[editions < EDITION]
-    added, rebooked = (
-        history.portfolio.numbered(contracts["number"]),
-        history.rebookings(contracts["number"]),
-    )
+    added = history.portfolio.numbered(contracts["number"])
+    rebooked = history.rebookings(contracts["number"])
     renewed = rebooked["contract"][~rebooked["booking"].isin(older)]
     return np.setdiff1d(added["number"][added["booking"].isin(older)], renewed)
 

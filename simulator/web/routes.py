@@ -48,10 +48,8 @@ def application(store: Store, desk: Desk | None = None) -> Starlette:
             if is_from_elsewhere(request):
                 fault = Fault("Another site has sent this", "Nothing was booked")
                 return Visit(request, store, desk).problem([fault], 403)
-            visit, answer = (
-                Visit(request, store, desk, body),
-                partial(previews.carry_out, route=name),
-            )
+            visit = Visit(request, store, desk, body)
+            answer = partial(previews.carry_out, route=name)
             return await run_in_threadpool(_answered, visit, answer)
 
         return Route(f"/{name}/{{id:path}}", endpoint, methods=["POST"])

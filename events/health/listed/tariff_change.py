@@ -77,11 +77,9 @@ def object_to_conversion_cost(
 
 
 def _warn_of_bars(c: Rows, requests: Records, books: Books) -> None:
-    tariffs, kinds, pairs = (
-        c.insured.versions.first,
-        c.insured.maxima.kinds,
-        (c.tariff, requests["tariff"]),
-    )
+    tariffs = c.insured.versions.first
+    kinds = c.insured.maxima.kinds
+    pairs = (c.tariff, requests["tariff"])
     for old, new in np.unique(np.column_stack(pairs), axis=0).tolist():
         own = (pairs[0] == old) & (pairs[1] == new)
         for bar in bars(tariffs[old], tariffs[new], kinds, c.starts, c.age, books.now):

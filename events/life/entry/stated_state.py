@@ -38,10 +38,8 @@ def as_issued(contracts: pd.DataFrame) -> pd.DataFrame:
     premium_term = np.where(np.isnan(premium_term), np.maximum(term, 1), premium_term)
     stopped = (_years_old(contracts) >= premium_term) | np.logical_not(on_record(contracts))
     stopped |= is_single_premium(premium_term, term) & contracts["in_force_on"].notna().to_numpy()
-    premium, former = (
-        contracts["premium"].to_numpy(),
-        given(contracts, "former_premium", np.nan),
-    )
+    premium = contracts["premium"].to_numpy()
+    former = given(contracts, "former_premium", np.nan)
     return contracts.assign(premium=np.where(stopped & ~(premium > 0), former, premium))
 
 

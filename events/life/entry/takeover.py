@@ -62,11 +62,9 @@ def take_over(policies: Policies, rows: Ints, books: Books) -> None:
 def _restore_layouts(policies: Policies, rows: Ints, claim: Mask) -> None:
     selected_at = given(policies.contracts, "selection_age", -1, rows)
     if len(changed := rows[special := claim | (selected_at >= 0)]):
-        layouts, claim, age = (
-            policies.layouts[policies.layout[changed]],
-            claim[special],
-            selected_at[special],
-        )
+        layouts = policies.layouts[policies.layout[changed]]
+        claim = claim[special]
+        age = selected_at[special]
         layouts[claim] = policies.as_claims(layouts[claim])
         basis = layouts["basis"][age >= 0]
         layouts["basis"][age >= 0] = policies.bases.at_entry_age(basis, age[age >= 0].astype(int))
@@ -173,10 +171,8 @@ def _own_reserves(
     paid, age, layouts = c.premiums_so_far, policies.of_year("age", moved), policies.layouts[places]
     since = _premium_count(policies, moved, age) - _premium_count(policies, moved, age + years_on)
     layouts["start_year"] -= years_on
-    policies.layout[moved], c.premiums_so_far = (
-        policies.add_layouts(layouts),
-        paid - c.premium * since,
-    )
+    policies.layout[moved] = policies.add_layouts(layouts)
+    c.premiums_so_far = paid - c.premium * since
     own, years_left = np.empty((2, len(rows)))
     offset = policies.rows(rows).premium_offset
     _fill_reserves(policies.step(books, rows), months, own, years_left)
@@ -205,11 +201,8 @@ def _pay_todays_annuities(policies: Policies, rows: Ints, books: Books) -> None:
     """The reserve is that after today's instalment in advance, but the payment counts with us."""
     if not len(rows := rows[policies.of_year("in_advance", rows) > 0]):
         return
-    c, groups, due = (
-        policies.rows(rows),
-        policies.groups(rows),
-        policies.of_year("in_advance", rows),
-    )
+    c, groups = policies.rows(rows), policies.groups(rows)
+    due = policies.of_year("in_advance", rows)
     total = np.where(policies.of_year("alive", rows), Total.SURVIVAL_BENEFITS, Total.DEATH_BENEFITS)
     bonus = c.bonus_sum * due
     paid = round_cents(less_stated_set_off(policies, rows, c.sum_insured * due, books) + bonus)

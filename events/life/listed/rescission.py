@@ -45,11 +45,8 @@ def _undo_issue(policies: Policies, requests: Records, books: Books) -> None:
 
 def _undo_takeover(policies: Policies, requests: Records, books: Books) -> None:
     """What was paid before the takeover is refunded, and the reserve goes to the other insured."""
-    rows, c, groups = (
-        requests["row"],
-        policies.rows(requests["row"]),
-        policies.groups(requests["row"]),
-    )
+    rows = requests["row"]
+    c, groups = policies.rows(rows), policies.groups(rows)
     entries = new_entries(len(rows), Kind.RESCISSION, request=requests["number"])
     with broken_year(policies, rows, books) as unexpired, recorded(policies, rows, entries, books):
         refund = _paid_before(policies, requests, c.received + unexpired, books)

@@ -96,12 +96,8 @@ def _change_without_method(
     books.refuse_objected(requests, objections)
     if not (done := objections.accepted).any():
         return
-    requests, old, new, nothing = (
-        requests[done],
-        old.take(done),
-        new.take(done),
-        np.zeros(done.sum()),
-    )
+    requests, old, new = requests[done], old.take(done), new.take(done)
+    nothing = np.zeros(done.sum())
     note = np.where(corrected[done], Note.MISSTATED_AGE, Note.NONE)
     fields = {"note": note, "collective": new.reserve - old.reserve}
     book_change(policies, requests, old, Changed(new, nothing, nothing), books, **fields)

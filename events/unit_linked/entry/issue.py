@@ -25,11 +25,9 @@ from ..year.maturity import payout_tariffs
 
 
 def lay_out(policies: Policies, objections: Objections) -> None:
-    contracts, c, rows = (
-        policies.contracts,
-        policies.rows[: policies.size],
-        np.arange(policies.size),
-    )
+    contracts = policies.contracts
+    c = policies.rows[: policies.size]
+    rows = np.arange(policies.size)
     for name in ("entry_age", "begins", "slot"):
         c[name] = contracts[name].to_numpy()
     c["tariff"], c["start"], c["month"] = policies.tariff_of, policies.starts, c["begins"]
@@ -60,11 +58,9 @@ def lay_out(policies: Policies, objections: Objections) -> None:
 
 
 def _object_to_terms(policies: Policies, objections: Objections) -> None:
-    contracts, c, rows = (
-        policies.contracts,
-        policies.rows[: policies.size],
-        np.arange(policies.size),
-    )
+    contracts = policies.contracts
+    c = policies.rows[: policies.size]
+    rows = np.arange(policies.size)
     problem, remedy = "A unit-linked contract needs a term", "Give 1 year or more"
     objections.add(c["term"] < 1, "term", problem, remedy)
     problem, remedy = "The premium term is longer than the term", "Shorten it, or leave it empty"
@@ -93,10 +89,8 @@ def _object_to_terms(policies: Policies, objections: Objections) -> None:
 
 def _find_bases(policies: Policies, objections: Objections) -> None:
     plan, c, sexes = policies.plan, policies.rows[: policies.size], policies.contracts["sex"]
-    born, assumed = (
-        birth_years(policies.contracts),
-        {n: plan.assumptions_for(n) for n in policies.tariffs},
-    )
+    born = birth_years(policies.contracts)
+    assumed = {n: plan.assumptions_for(n) for n in policies.tariffs}
 
     def any_table(quality: str) -> Mask:
         found = np.zeros(len(policies.terms), bool)

@@ -154,10 +154,8 @@ def _premiums(it: Situation, figures: LifeFigures, say: Wording) -> Iterator[str
     moved = [entry.effective for entry in it.entries if entry.refund or entry.arrears]
     last_due = min(it.last_instalment_day, it.valued_on if it.has_ended else date.max)
     paid = figures.premiums_paid, figures.premiums_paid_since_takeover
-    technical, told = (
-        figures.technical_premiums_before_takeover,
-        it.tense(say, max([last_due, *moved])),
-    )
+    technical = figures.technical_premiums_before_takeover
+    told = it.tense(say, max([last_due, *moved]))
     yield from premiums_paid_sentences(it, *paid, technical, told)
     if figures.paid_in:
         yield say("premiums.paid_in", amount=figures.paid_in)
