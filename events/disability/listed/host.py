@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....contracts.arrays import Floats, Ints, Mask
+from ....contracts.arrays import Floats, Ints
 from ....contracts.months import YEAR
 from ....contracts.objections import Objections
 from ...books import Books
@@ -11,7 +11,7 @@ from ...riders import Hosts, Tie
 from ..recording.journal import Alteration
 from ..state import pools
 from ..state.policies import Policies
-from ..year.alterations import die, interrupt, leave, may_leave, settle_movers, with_movers
+from ..year.alterations import die, interrupt, leave, may_leave, settle_movers
 from ..year.repricing import move_to, pays_on, priced, reprice, years_passed
 from .rescission import undo
 
@@ -79,7 +79,7 @@ def _take_new_premium(
     policies: Policies, contracts: Ints, hosts: Hosts, resuming: bool, books: Books
 ) -> None:
     agreed, paid_up = policies.agreed[contracts], policies.rows["paid_up"][contracts]
-    places, is_cut = _cut_to_host(policies, contracts, hosts)
+    places = _cut_to_host(policies, contracts, hosts)
     waived = hosts.premium_due * (resuming | ~paid_up)
     paying = pays_on(policies, places, paid_up & (not resuming))
     books.warn(
@@ -89,16 +89,14 @@ def _take_new_premium(
         "premium_term",
     )
 
-    def alike(rows: Ints, at: Ints) -> Mask:
-        return policies.rows["paid_up"][rows] == paid_up[at]
-
     interrupt(policies, contracts, books)
-    if moves := resuming or is_cut.any():
-        rows, at = with_movers(policies, contracts, alike)
-    else:
-        rows, at = pools.active_rows(policies, contracts)
-        rows, at = rows[own := alike(rows, at)], at[own]
-        rows, at = np.append(contracts, rows), np.append(np.arange(len(contracts)), at)
+    rows, at = pools.active_rows(policies, contracts)
+    rows, at = rows[alike := policies.rows["paid_up"][rows] == paid_up[at]], at[alike]
+    # A row shares its policy years with its pools, so others take a new row. That includes those
+    # who have recovered on earlier terms.
+    moving = resuming | (policies.places(rows) != places[at])
+    rows[moving] = movers = pools.split_off(policies, rows[moving])
+    rows, at = np.append(contracts, rows), np.append(np.arange(len(contracts)), at)
     change = Alteration(policies, rows, books)
     kept: Floats = policies.rows["sum_insured"][rows] - agreed["waived_premium"][at]
     sums = (agreed["former_sum"][at] if resuming else kept) + waived[at]
@@ -116,8 +114,7 @@ def _take_new_premium(
     policies.rows["paid_up"][rows] &= not resuming
     kind = Kind.REINSTATEMENT if resuming else Kind.CHANGE
     reprice(policies, change, found, kind, books, **_FOLLOWS)
-    if moves:
-        settle_movers(policies, rows)
+    settle_movers(policies, movers)
 
 
 def _cut(agreed: np.ndarray, hosts: Hosts) -> tuple[Ints, Ints, Ints]:
@@ -127,8 +124,8 @@ def _cut(agreed: np.ndarray, hosts: Hosts) -> tuple[Ints, Ints, Ints]:
     return np.minimum(agreed["term"], room), np.minimum(agreed["premium_term"], room), end_age
 
 
-def _cut_to_host(policies: Policies, contracts: Ints, hosts: Hosts) -> tuple[Ints, Mask]:
-    """The riders' policy years once they end by the host's premium term, and which are new."""
+def _cut_to_host(policies: Policies, contracts: Ints, hosts: Hosts) -> Ints:
+    """The riders' policy years once they end by the host's premium term."""
     agreed, places = policies.agreed[contracts], policies.places(contracts)
     is_cut = _cut(agreed, hosts)[0] < agreed["term"]
     agreed["term"], agreed["premium_term"], agreed["benefit_end_age"] = _cut(agreed, hosts)
@@ -137,4 +134,4 @@ def _cut_to_host(policies: Policies, contracts: Ints, hosts: Hosts) -> tuple[Int
         found = policies.bases.lay_out(agreed[is_cut], objections)
         found += years_passed(policies, agreed[is_cut])
         places[is_cut] = np.where(objections.accepted, found, places[is_cut])
-    return places, is_cut
+    return places

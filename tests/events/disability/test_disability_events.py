@@ -238,6 +238,14 @@ def test_a_rider_shares_what_is_drawn_and_its_claim_holds_the_host(tmp_path):
     assert seen >= {"disability", "recovery", "death", "surrender", "paid_up", "change"}
 
 
+def test_those_who_recover_on_a_riders_earlier_term_are_valued_on_it(tmp_path):
+    shorter = [("H", "2027-01-01", "change", {"term": 8})]
+    book = Book(tmp_path, HOST | {"dynamic": 0.03}, RIDER, events=shorter, tariffs=KLV)
+    years = book.run(mode="expected").projection
+    moved = years.filter(regex="^roll_(?!end)").sum(axis=1)
+    assert list(moved) == pytest.approx(list(years["roll_end"]), abs=1e-6)
+
+
 def test_a_rider_is_stressed_for_disability_and_its_host_is_not(tmp_path):
     tables = {"tariffs": KLV, "assumptions": {"discount": 0.02}, "run": {"from": "2025-03-01"}}
     book = Book(tmp_path, HOST | SHORT, RIDER, **tables)
