@@ -53,9 +53,17 @@ def keeping_accrued_deaths(policies: Policies, rows: Ints, books: Books) -> Iter
     rows = rows[rows < policies.size]  # no change reaches a pool
     before = _accrued(policies, rows, 1.0, books)
     yield
-    if (goes_on := policies.in_force(rows)).any():
-        before, after = before[goes_on], _accrued(policies, rows[goes_on], -1.0, books)
-        policies.notices.accrued_deaths += [before, after]
+    if not (goes_on := policies.in_force(rows)).any():
+        return
+    kept = [before[goes_on], _accrued(policies, rows[goes_on], -1.0, books)]
+    # On the first day nobody has died yet. All of its events' traces must be booked on that day,
+    # since they are taken out again where a history has counted them.
+    is_first_day, seam = books.now == policies.assumed_from, books.plan.seam
+    if is_first_day and not books.plan.business_year:
+        for it in kept:
+            books.add(Total.RISK_SURPLUS, it["group"], it["left_out"] - it["cost"])
+    elif not (is_first_day and seam and seam.has_counted_day):
+        policies.notices.accrued_deaths += kept
 
 
 def _accrued(policies: Policies, rows: Ints, sign: float, books: Books) -> Records:

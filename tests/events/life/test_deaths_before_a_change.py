@@ -31,6 +31,20 @@ def test_each_month_has_its_own_sum(tmp_path, start, old_months):
     assert year["risk_surplus"] == approx(0, abs=1e-6)
 
 
+@pytest.mark.parametrize("from_history", [False, True])
+def test_a_change_on_the_first_day_leaves_no_risk_surplus(tmp_path, from_history):
+    doubled = event("term", "2026-11-01", "change", "sum_insured = 400000")
+    text = book("TERM", tariff='changes = "monthly"', run=MONTHLY, start="2026-11-01") + doubled
+    if from_history:
+        store = str(tmp_path / "history.db")
+        past = text.replace("from = 2026-11-01", "until = 2026-10-31")
+        run(write(tmp_path, past), mode="scripted", db=store)
+        text = f"[run]\nhistory = '{store}'\nfrom = 2026-11-01\n"
+    years = run(write(tmp_path, text + OWN_BASES), mode="expected").projection
+    assert years["death_benefits"][0] == approx(Q_50 * 2 * 400_000 / 12)
+    assert years["risk_surplus"][0] == approx(0, abs=1e-6)
+
+
 def test_the_dead_pay_no_top_up(tmp_path):
     top_up = event("klv", "2026-11-01", "top_up", "amount = 50000")
     year = projected(tmp_path, "KLV", top_up, run=MONTHLY).loc[2026]
