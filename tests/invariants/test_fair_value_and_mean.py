@@ -22,6 +22,7 @@ _EVENTS_BESIDE_THE_RESERVE += ("no_claims_refund",)
 
 
 _MOST_MONTHLY_Q = 0.1 / 12  # no unit-linked contract is drawn beyond 75
+_MOST_CLAIMS_ENDING = 0.3  # in a year, by recovery and death, in the generator's tables
 _RISKS = ("death", "disability", "recovery")
 
 
@@ -147,10 +148,15 @@ def _error_of_interpolation(case, row, year, interest):
 
 
 def _error_of_spans(case, row, year, value, interest):
-    """The tariff discounts a claim's instalments linearly. A broken year's claims begin later than
-    the interpolated reserve has them, by up to half a year."""
+    """The tariff discounts a claim's instalments linearly, and those that the share e loses from
+    the year's end. In the projection they lie in its second half, which is worth i·e/8 more.
+
+    A broken year's claims begin later than the interpolated reserve has them, by up to half a year.
+    """
+    paid = 1 - _MOST_CLAIMS_ENDING / 2
+    discounting = interest * (interest + _MOST_CLAIMS_ENDING / paid) / 8
     later = abs(year["risk_premium"]) * 12 / year["months"] * bool(_months_passed(case, row))
-    return interest**2 / 8 * value["benefits"] + later * (row["status"] != "disabled")
+    return discounting * value["benefits"] + later * (row["status"] != "disabled")
 
 
 def _paid_within_the_year(case, row, value, charges):
