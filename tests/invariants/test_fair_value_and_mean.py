@@ -182,9 +182,13 @@ def linear(case):
     rates = dict.fromkeys(("lapse", "paid_up", "surrender"), 0.04) | book.document["assumptions"]
     book.document["assumptions"] = rates | {"lapse_factor": 2, "mortality_factor": 4}
     exits = ("death", "surrender", "cancellation", "transfer")
+    # Without its recovery a contract stays disabled, and cannot be cancelled.
+    later = [it for it, day in case.timed_events if day > case.calendar.start]
+    recovering = {it["contract"] for it in later if it["kind"] == "recovery"}
     book.events = [
         it
         for it, day in case.timed_events
+        if it not in later or it["contract"] not in recovering or it["kind"] == "death"
         if day <= case.calendar.start
         or (it["kind"] in exits and not {"share", "remaining_share"} & set(it))
     ]
