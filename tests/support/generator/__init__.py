@@ -45,6 +45,8 @@ def draw(seed):
     health_transactions.add_to(dice, calendar, book)
     disability.add_to(seed, book, crowd)
     unit_linked.add_to(seed, book, crowd)
+    if crowd > 1:
+        disability.vary_riders(seed, book)
     return book.but(inline=dice.chance(0.15))
 
 

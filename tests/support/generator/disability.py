@@ -88,6 +88,22 @@ def rider(dice, label, host):
     return row | dice.some(0.7, sum_insured=dice.one(0, 6000, 12_000))
 
 
+def vary_riders(seed, book):
+    """Some begin later than their hosts, end sooner, or are taken over in a claim."""
+    dice = Dice(f"{seed} riders")
+    for row in (it for it in book.contracts if "rider_of" in it):
+        start, begins = row["start"], row.get("in_force_on", row["start"])
+        elapsed = months_between(start, begins) // 12
+        if months_between(start, begins) > 1 and dice.chance(0.4):
+            row |= _state(dice, start, begins, True)
+        elif dice.chance(0.4):
+            later = elapsed + dice.randint(1, 2)
+            row["start"], elapsed = start.replace(year=start.year + later), 0
+            row |= {"entry_age": row["entry_age"] + later} if "entry_age" in row else {}
+            row.pop("in_force_on", None)
+        row |= dice.some(0.25, term=elapsed + dice.randint(2, 4), premium_term=elapsed + 2)
+
+
 def events(dice, calendar, row, book):
     kinds = KINDS | {"recovery": 8 if row.get("status") == "disabled" else 0.2}
     told = people.story(dice, calendar, row, kinds, SEQUELS)
