@@ -45,6 +45,7 @@ def quote(
     benefit_end_age: Annotated[int | None, typer.Option(help="Of a disability annuity.")] = None,
     funds: Funds = None,
     annuity_factor: Annotated[float | None, euro_option("Unit-linked: the guaranteed one.")] = None,
+    units: Annotated[str | None, typer.Option(help="In health: the units of cover.")] = None,
     format: OutputFormat = Format.TABLE,
 ) -> None:
     """Price new business: one contract, or a tariff book."""
@@ -69,6 +70,7 @@ def quote(
         benefit_end_age=benefit_end_age,
         funds=funds,
         annuity_factor=annuity_factor,
+        units=units,
     )
     warn(rows.attrs["warnings"])
     if model_calculation and format is Format.TABLE:

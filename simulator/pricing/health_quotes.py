@@ -15,7 +15,7 @@ from ...contracts.health.units import UnitVersions
 from ...contracts.money import round_half_up
 from ...events.books import Keep
 from ...events.health.year.pool_subsidy import OUTDATED_MAXIMUM
-from ...events.inputs import contract_frame
+from ...events.inputs import contract_frame, stated
 from ...events.plan import Plan
 from ...scenarios import Scenario
 from ..engine.versions import units_on, versions_on
@@ -25,6 +25,10 @@ VIEWS = ("book", "values")
 _VALUES = """
     year age premium premium_due claims reserve_start savings_premium cost_premium interest
     inheritance reserve_end old_age_fund transfer_value pool_subsidy
+""".split()  # noqa: SIM905
+_PER_UNIT = """
+    net_premium zillmer_premium premium unzillmered_premium claims benefits O U zillmer_amount
+    zillmer_repayment
 """.split()  # noqa: SIM905
 
 
@@ -53,8 +57,11 @@ def quote(
     if not values and applicants["premium"].notna().any():
         problem = "A health tariff's book sets the premium"
         raise InputError(Fault(problem, "Leave it out, or ask for its values", field="premium"))
-    sex = int(applicants["sex"].iloc[0])
-    quoted = _years(tariff, ledger) if values else _book_by_unit(by_unit[tariff.name], sex, ledger)
+    if values:
+        quoted = _years(tariff, ledger)
+    else:
+        sex, units = int(applicants["sex"].iloc[0]), stated(applicants, "units").fillna(1.0).iloc[0]
+        quoted = _book_by_unit(by_unit[tariff.name], sex, ledger.assign(units=units))
     outdated = [
         Fault(it.problem, it.remedy) for it in result.warnings if it.problem == OUTDATED_MAXIMUM
     ]
@@ -87,6 +94,7 @@ def _book(
     tariff: HealthTariff, sex: int, first_years: pd.DataFrame, has_base_claim: bool
 ) -> pd.DataFrame:
     ages, bases = first_years["age"].to_numpy(), tariff.bases(sex)
+    cover = first_years["units"].to_numpy()  # the tariff's own amounts are for one unit of it
     year = curves_of(tariff)[sex, ages].view(np.recarray)
     printed = book_values(bases, tariff.interest, tariff.rounding)
     book = {
@@ -94,7 +102,7 @@ def _book(
         "net_premium": year.book_net_premium,
         "zillmer_premium": book_net(year),
         "premium": year.book_premium,
-        "instalment": premiums.monthly_premium(year.book_premium),
+        "instalment": premiums.monthly_premium(cover * year.book_premium),
         "sum_insured": np.nan,
         "premium_due": first_years["premium_due"].to_numpy(),
         "unzillmered_premium": premiums.gross_premium(
@@ -112,8 +120,9 @@ def _book(
     book["zillmer_amount"] = premiums.zillmer_amount(months, year.book_premium)
     book["zillmer_repayment"] = premiums.zillmer_premium(book["zillmer_amount"], book["annuity"])
     if tariff.options:
-        book["option_premium"] = first_years["premium"].to_numpy() - year.book_premium
+        book["option_premium"] = first_years["premium"].to_numpy() - cover * year.book_premium
     book["zillmer_factor"] = premiums.zillmer_factor(year.loading, months, book["annuity"])
     for name in ("net_premium", "zillmer_premium", "premium"):
         book[f"normalised_{name}"] = book[name] / (bases.base_claim if has_base_claim else np.nan)
+    book |= {name: cover * book[name] for name in _PER_UNIT}
     return pd.DataFrame(book, first_years.index)

@@ -44,6 +44,7 @@ def quote(
     benefit_end_age: int | None = None,
     funds: str | None = None,
     annuity_factor: float | None = None,
+    units: float | str | None = None,
 ) -> pd.DataFrame:
     """One row for each entry age, or with `values` one for each policy year.
 
@@ -76,7 +77,7 @@ def quote(
     # Portfolio columns that not every line has
     of_some = {"second_entry_age": second_entry_age, "second_sex": second_sex}
     of_some |= {"waiting_months": waiting_months, "benefit_end_age": benefit_end_age}
-    of_some |= {"funds": funds, "annuity_factor": annuity_factor}
+    of_some |= {"funds": funds, "annuity_factor": annuity_factor, "units": units}
     rows |= {name: value for name, value in of_some.items() if value is not None}
     chosen = plan.tariffs[plan.tariff_names.index(tariff)]
     if values and model_calculation:
