@@ -18,7 +18,7 @@ from .options import (
     date_option,
     year_option,
 )
-from .printing import say, show, warn
+from .printing import say, show, warn, with_whole_counts
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -189,6 +189,8 @@ def _by_figure(rows: pd.DataFrame) -> pd.DataFrame:
     """A line for each figure that is in use. Many tariffs show only as their sum."""
     import pandas as pd
 
+    from ..reports.measures import COUNTING
+
     figures = rows.drop(columns="year").set_index("tariff").T
     figures = figures[(figures.round(2) != 0).any(axis=1)]
     columns = [figures.index.to_series(name="figure")]
@@ -198,7 +200,11 @@ def _by_figure(rows: pd.DataFrame) -> pd.DataFrame:
         columns += [values for _, values in figures.items()]
     if len(rows) > 1:
         columns.append(figures.sum(axis=1).rename(f"all {len(rows):,} tariffs"))
-    return pd.concat(columns, axis=1)
+    table = pd.concat(columns, axis=1)
+    counts = [name for name in table.index if COUNTING.fullmatch(name)]
+    shown = table.astype(object)
+    shown.loc[counts] = with_whole_counts(table.loc[counts], [*table.columns[1:]]).astype(object)
+    return shown
 
 
 def number_of(count: int, thing: str) -> str:

@@ -108,7 +108,8 @@ def _show_table(pieces: Iterable[pd.DataFrame], columns: Sequence[str]) -> None:
     frame = _with_text_dates(frame.dropna(axis=1, how="all"))
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for name, values in frame.items():
-        numeric = pd.api.types.is_numeric_dtype(values)
+        # A column of figures may mix counts and amounts.
+        numeric = pd.api.types.is_numeric_dtype(values) or isinstance(values.iloc[0], int | float)
         table.add_column(Text(str(name).replace("_", "\n")), justify="right" if numeric else "left")
     for row in frame.itertuples(index=False):
         table.add_row(*(Text("" if pd.isna(value) else _cell(value)) for value in row))

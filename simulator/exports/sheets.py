@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute
 from xlsxwriter.utility import xl_col_to_name
 
-from ..reports.measures import COUNTS
+from ..reports.measures import COUNTING
 
 # Excel shows these with the reader's own separators, and format 14 as the reader's short date.
 STYLES: dict[str, dict[str, Any]] = {
@@ -23,7 +23,6 @@ STYLES: dict[str, dict[str, Any]] = {
 }
 _STYLE_NUMBERS = {name: number for number, name in enumerate(["plain", *STYLES])}
 _PLAIN = ("count", "surcharge_of_sum", "surcharge_of_premium", "dynamic", "share")
-_FRACTIONS = re.compile(rf"{'|'.join(COUNTS)}|in_force_start|tariff_changes|.*_count_.*")
 _WIDEST = 100
 
 _DAY_ZERO = pd.Timestamp("1899-12-30")
@@ -72,7 +71,7 @@ class Sheet:
 
 def _style(name: str, values: pd.Series) -> str:
     if values.dtype.kind == "f":
-        return "plain" if name in _PLAIN else "fraction" if _FRACTIONS.fullmatch(name) else "money"
+        return "plain" if name in _PLAIN else "fraction" if COUNTING.fullmatch(name) else "money"
     return {"M": "date", "i": "whole", "b": "plain"}.get(values.dtype.kind, "text")
 
 

@@ -1,5 +1,6 @@
 """The projection's columns as the pages sum them up and name them."""
 
+import re
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -38,6 +39,10 @@ EXITS = {
     "lapses": "Lapses",
 }
 COUNTS = ("in_force_end", "new", *EXITS, "paid_ups")
+# All of a projection's columns that count contracts.
+COUNTING = re.compile(
+    rf"{'|'.join(COUNTS)}|tariff_changes|(in_force|premium_free|disabled)_(start|end)|.*_count_.*"
+)
 # What adds up over the years.
 FLOWS = {
     "premiums": "Premiums",

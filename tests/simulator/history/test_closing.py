@@ -166,6 +166,7 @@ def test_a_dry_run_and_a_failure_store_nothing(store, tmp_path, monkeypatch):
     before = contents(history_of_k(tmp_path, store))
     shown = zillmer("close", store, "--year", 2025, "--booked", "2026-01-31", "--dry-run")
     assert "37,559.80" in shown.out and "dry run" in shown.err
+    assert ["in_force_end", "1"] in [line.split() for line in shown.out.splitlines()]
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
         patch.setattr(writers.BookingWriter, "seal", lambda *_, **__: 1 / 0)
         closed(store, 2025)
