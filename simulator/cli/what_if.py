@@ -25,7 +25,8 @@ def what_if(
     kind: Annotated[
         str,
         typer.Option(
-            help="change, tariff_change, reinstatement, top_up, withdrawal or switch; German too."
+            help="change, tariff_change, reinstatement, top_up, withdrawal or switch; "
+            "in health also dormancy or resumption. German too."
         ),
     ] = "change",
     sum_insured: SumInsured = None,
@@ -59,6 +60,10 @@ def what_if(
         float | None, typer.Option(help="In health; default: the new tariff's.")
     ] = None,
     funds: Funds = None,
+    type: Annotated[
+        str | None, typer.Option(help="Of a dormancy: large, small or partial.")
+    ] = None,
+    years: Annotated[int | None, typer.Option(help="Of a dormancy; default: no end.")] = None,
     format: OutputFormat = Format.TABLE,
 ) -> None:
     """Price a life contract's change by all four methods, or a health contract's in each tariff."""
@@ -89,6 +94,8 @@ def what_if(
         funds=funds,
         shift=shift,
         conversion_months=conversion_months,
+        type=type,
+        years=years,
     )
     warn(priced.warnings)
     if len(priced.tariffs):
@@ -109,7 +116,7 @@ def _show_tariffs(tariffs: "pd.DataFrame", format: Format) -> None:
             f"so far {first['instalment_due_before']:,.2f} is due.\n"
         )
     show(tariffs, format, _TARIFFS_SHOWN)
-    if format is Format.TABLE:
+    if format is Format.TABLE and tariffs["discount"].notna().any():
         say(
             "Surcharge and discount compare the instalment with that of new business: "
             "at the entry age, and at the attained age."

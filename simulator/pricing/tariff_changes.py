@@ -24,6 +24,7 @@ from ...events.plan import Plan
 from ..engine.versions import health_tariffs, units_on, versions_on
 from .trials import TRIAL, Copies, run_listed
 
+RESTS = ("dormancy", "resumption")  # quoted like a change, but with no choice of tariffs
 _MOST_ROWS = 50_000  # of the copies in one run
 COLUMNS = """
     contract tariff effective instalment increase surcharge discount instalment_before
@@ -48,7 +49,8 @@ def tariff_changes(
 ) -> TariffChanges:
     """Quote each row of `asked`: a `contract` number, a `tariff`, perhaps the kind's other fields.
 
-    For the kind `change` the tariff is the one that the contract holds.
+    For the kind `change` the tariff is the one that the contract holds. A `resumption` has none,
+    and a `dormancy` only that which it saves for.
     The instalment is the one billed from the day of effect, after that day's adjustments.
     """
     effective = effective_from(day, plan.timing)
@@ -63,20 +65,26 @@ def tariff_changes(
         copies = Copies(contracts, requests, trials)
         result = copies.run(plan, effective)
         assert result.journal is not None
-        names = [trial["tariff"].iloc[0] for trial in trials]
+        names = [trial["tariff"].iloc[0] if kind not in RESTS else "" for trial in trials]
         refused = (it for it in result.refusals if it.request in (TRIAL, None))
         refusals += [(names[copies.copy_of(it.contract)], it) for it in refused]
         remarks = (it for it in result.warnings if it.request == TRIAL)
         warnings += [(names[copies.copy_of(it.contract)], it) for it in remarks]
         warnings += [("", it) for it in result.warnings if it.problem == OUTDATED_MAXIMUM]
         journal = _up_to(result.journal, effective)
-        entries = _changes(journal).assign(kind=kind)
+        is_tried = journal["request"] == TRIAL
+        if kind == "resumption":  # a dormancy may end on that day by itself
+            is_tried = (journal["kind"] == kind) & (journal["effective"] == pd.Timestamp(effective))
+            is_tried &= copies.original(journal["contract"]).isin(asked["contract"])
+        entries = _changes(journal, is_tried).assign(kind=kind)
         units = _changed_units(journal, pd.concat([requests, trials[0].assign(number=TRIAL)]))
         numbers = entries["contract"]
         parts.append(entries.assign(contract=copies.original(numbers), units=numbers.map(units)))
     if not sum(map(len, parts)):
         return TariffChanges(pd.DataFrame(columns=COLUMNS), refusals, warnings)
     quotes = _against_book(pd.concat(parts, ignore_index=True), contracts, versions, effective.year)
+    if kind == "dormancy":  # the book's premiums are for cover
+        quotes = quotes.assign(surcharge=np.nan, discount=np.nan)
     quotes = quotes[COLUMNS].sort_values(["contract", "instalment", "tariff"], ignore_index=True)
     return TariffChanges(quotes, refusals, warnings)
 
@@ -163,7 +171,7 @@ def tariffs_held(
 def _batches(asked: pd.DataFrame) -> Iterator[list[pd.DataFrame]]:
     """One trial for each tariff, and so many of them together as one run should take."""
     batch: list[pd.DataFrame] = []
-    for _, trial in asked.groupby("tariff", observed=True):
+    for _, trial in asked.groupby("tariff", observed=True, dropna=False):
         batch.append(trial)
         if sum(map(len, batch)) >= _MOST_ROWS:
             yield batch
@@ -172,9 +180,9 @@ def _batches(asked: pd.DataFrame) -> Iterator[list[pd.DataFrame]]:
         yield batch
 
 
-def _changes(journal: pd.DataFrame) -> pd.DataFrame:
+def _changes(journal: pd.DataFrame, is_tried: pd.Series) -> pd.DataFrame:
     """The entries of the trials, with the premiums that hold when their day is over."""
-    entries = journal[journal["request"] == TRIAL]
+    entries = journal[is_tried]
     last = journal.drop_duplicates("contract", keep="last").set_index("contract")
     last = last.loc[entries["contract"]]
     entries = entries.assign(

@@ -18,7 +18,9 @@ from ...contracts.lines import LINES, has
 from ...contracts.money import round_cents
 from ...events.books import Refusal
 from ...events.health.state.billing import CHANGEABLE
+from ...events.health.state.insurability import RESUME_FIRST
 from ...events.inputs import stated
+from ...events.lines import events_of
 from ...scenarios.portfolio.columns import event_columns
 from ...scenarios.portfolio.events import EventList
 from ...scenarios.portfolio.listing import Listing
@@ -26,7 +28,7 @@ from ...scenarios.reading.names import folded
 from ..arguments import Day, as_day
 from ..engine.versions import versions_on
 from .quotes import without_place
-from .tariff_changes import open_tariffs, tariff_changes, tariffs_held
+from .tariff_changes import RESTS, open_tariffs, tariff_changes, tariffs_held
 from .trials import TRIAL, Case, Copies, case_in, made_void
 
 NO_METHOD = 0  # in the row of a change that is booked without a method
@@ -53,8 +55,8 @@ def what_if(
     """`source` is a scenario file or a stored history; `change` holds an event's keys.
 
     Without a `tariff`, a health contract is quoted in all tariffs that are open to it, or with new
-    units, surcharges or `cap_share` in its own. In place of the technical `premium`, a life
-    contract may be given the `instalment` that is to be billed.
+    units, surcharges or `cap_share` in its own, as for a `dormancy` or a `resumption`. In place of
+    the technical `premium`, a life contract may be given the `instalment` that is to be billed.
     """
     day = as_day(date, "date")
     return priced(case_in(source, str(contract), day), day, kind, change)
@@ -87,11 +89,13 @@ def priced_kinds(line: str) -> tuple[str, ...]:
 def _known_kind(given: str, line: str) -> str:
     """It may be written as in an event file, in German too."""
     synonyms = next(it.choices for it in event_columns(()) if it.name == "kind") or {}
-    for kind in LINES[line].changes:
+    events = {it.kind.name.lower() for it in events_of(line).values()}
+    kinds = [*priced_kinds(line), *(it for it in RESTS if it in events)]
+    for kind in kinds:
         if folded(str(given)) in map(folded, (kind, *synonyms[kind])):
             return kind
     problem = f"This is no {'technical' if has(line, Trait.AGREED_TERMS) else 'tariff'} change"
-    remedy = f"For a {line} contract use one of {', '.join(LINES[line].changes)}"
+    remedy = f"For a {line} contract use one of {', '.join(kinds)}"
     raise InputError(Fault(problem, remedy, field="kind", value=str(given)))
 
 
@@ -113,6 +117,8 @@ def _refused(refusals: list[Refusal], case: Case, day: Date) -> InputError:
     def remedy(it: Refusal) -> str:
         if it.field == "date" and taken_over > pd.Timestamp(day):
             return f"Give a date from {taken_over.date()} on"
+        if it.remedy == RESUME_FIRST:
+            return "Price its return with the kind resumption. Changes can only follow that"
         return "Give an earlier date" if it.ended else it.remedy
 
     return InputError(
@@ -170,6 +176,7 @@ def _by_every_method(case: Case, trials: list[pd.DataFrame], day: Date) -> WhatI
     methods = by_copy[_FIGURES].reindex(range(len(trials))).astype({"shift": "Int64"})
     reasons = {copies.copy_of(refusal.contract): refusal.problem for refusal in refusals}
     methods["refused"], methods["refund"] = pd.Series(reasons, dtype="str"), by_copy["refund"]
+    methods["premium_due_after_dynamic"] = _after_dynamic(result.journal, entries, copies)
     methods.insert(0, "method", [*METHODS, NO_METHOD])
     # A trial that went another way than its own only repeats that one's row.
     used = by_copy["method"].fillna(NO_METHOD).reindex(methods.index)
@@ -189,10 +196,20 @@ def _by_every_method(case: Case, trials: list[pd.DataFrame], day: Date) -> WhatI
     return WhatIf(methods, shifts, (*case.warnings, *remarks, *void))
 
 
+def _after_dynamic(journal: pd.DataFrame, tried: pd.DataFrame, copies: Copies) -> pd.Series:
+    """By copy: the bill after an increase that follows the trial's entry on its day."""
+    day = ["contract", "effective"]
+    last = journal.drop_duplicates(day, keep="last").merge(tried[day])
+    raised = last[last["kind"] == "dynamic"]
+    return raised["premium_due_after"].set_axis(copies.copy_of(raised["contract"].to_numpy()))
+
+
 def _in_tariffs(case: Case, day: Date, kind: str, change: dict[str, Any]) -> WhatIf:
     plan, own, contracts, requests, _ = case
     named = change.get("tariff")
-    if kind == "change" and not named and any(change.get(it) is not None for it in CHANGEABLE):
+    if kind in RESTS:
+        asked = _request(case, day, kind, change)
+    elif kind == "change" and not named and any(change.get(it) is not None for it in CHANGEABLE):
         held = tariffs_held(plan, contracts, requests, day)[own["number"].item()]
         asked = _request(case, day, kind, change).assign(tariff=held)
     else:
@@ -205,14 +222,20 @@ def _in_tariffs(case: Case, day: Date, kind: str, change: dict[str, Any]) -> Wha
     quotes, refusals, remarks = tariff_changes(plan, contracts, requests, asked, day, kind)
     if quotes.empty and refusals:
         raise _refused([refusal for _, refusal in refusals], case, day)
+    if quotes.empty and kind in RESTS:
+        problem = "The contract is not dormant or suspended"
+        raise InputError(Fault(problem, "Give an earlier date", field="date"))
     if quotes.empty:
         problem = "No other tariff of the same kind of cover is open to this contract"
         raise InputError(Fault(problem, "Add one, or name a tariff", field="tariff"))
-    passed_over = [Fault(f"{name} is left out: {it.problem}") for name, it in refusals]
+    passed_over = [Fault(f"{name} is left out: {it.problem}") for name, it in refusals if name]
     doubts = [
         Fault(f"{name}: {it.problem}" if name else it.problem, it.remedy) for name, it in remarks
     ]
-    trials = {name: asked[asked["tariff"] == name] for name in quotes["tariff"]}
+    trials = {
+        name: asked if kind in RESTS else asked[asked["tariff"] == name]
+        for name in quotes["tariff"]
+    }
     doubts += [Fault(f"{', '.join(own)}: {it}") for own, it in made_void(case, trials)]
     warnings = tuple(
         dict.fromkeys([*case.warnings, *passed_over, *doubts, *_of_shorter_cover(case, quotes)])

@@ -9,6 +9,8 @@ from ....contracts.sexes import SEXES, UNSTATED
 from .emergency_premium import emergency_premiums
 from .rows import Rows
 
+RESUME_FIRST = "Put a resumption before it"
+
 
 def object_to_uninsurable(
     c: Rows, tariffs: Ints, ages: Ints, objections: Objections, field: str
@@ -71,4 +73,4 @@ def object_to_resting(c: Rows, chosen: Numbers, objections: Objections, field: s
         (c.dormant, "The contract is dormant"),
         (c.suspended, "The contract is suspended"),
     ):
-        objections.add(chosen & resting, field, problem, "Put a resumption before it")
+        objections.add(chosen & resting, field, problem, RESUME_FIRST)

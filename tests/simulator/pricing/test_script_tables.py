@@ -8,7 +8,7 @@ from pytest import approx
 from support.command import zillmer
 from support.five_ages import PRINTED, adjustment, contract, event, scenario, tariff
 from zillmer.contracts import InputError
-from zillmer.simulator import dormancy, quote, triggers
+from zillmer.simulator import dormancy, quote, triggers, what_if
 
 LARGE = 'type = "large"'
 NORMALISED = ["normalised_net_premium", "normalised_zillmer_premium", "normalised_premium"]
@@ -105,3 +105,32 @@ def test_what_by_age_refuses(tmp_path, arguments, field):
     with pytest.raises(InputError) as caught:
         triggers(scenario(tmp_path, tariff()), **{"observed": observed((3, 1, 9))} | arguments)
     assert [(it.field, bool(it.remedy)) for it in caught.value.faults] == [(field, True)]
+
+
+def test_a_book_for_some_units_is_in_proportion(tmp_path):
+    arguments = "--tariff", "PKV", "--entry-age", 1, "--units", "2.5", "--format", "json"
+    (row,) = zillmer("quote", scenario(tmp_path, tariff()), *arguments).rows
+    # The script's P, Z and B for one unit are 18.482, 19.720 and 28.166.
+    amounts = [row[it] for it in ("net_premium", "zillmer_premium", "premium", *NORMALISED)]
+    assert amounts == approx([46.205, 49.3, 70.415, 1.8482, 1.9720, 2.8166], abs=25 * PRINTED)
+    assert (row["instalment"], row["premium_due"]) == approx((5.87, 12 * 5.87))
+
+
+@pytest.mark.parametrize(
+    ("listed", "day", "asked", "yearly"),
+    [
+        ("", 2027, ["--kind", "Anwartschaft", "--type", "large"], 8.4498),
+        ('type = "small"', 2029, ["--kind", "resumption"], 39.0040),
+        ('type = "small"\nyears = 2', 2029, ["--kind", "resumption"], 39.0040),  # ends by itself
+        (LARGE, 2029, ["--kind", "resumption"], 26.8684),
+    ],
+)
+def test_what_if_prices_a_dormancy_and_the_return(tmp_path, listed, day, asked, yearly):
+    shares = tariff(keys="dormancy = { large_share = 0.3, small_share = 0.1 }")
+    rests = event("A", "2027-01-01", "dormancy", listed) if listed else ""
+    path = scenario(tmp_path, shares, contract("A"), rests)
+    arguments = "--contract", "A", "--date", f"{day}-01-01", "--format", "json"
+    (row,) = zillmer("what-if", path, *arguments, *asked).rows
+    assert row["instalment_due"] == round(yearly / 12, 2)
+    with pytest.raises(InputError, match="Price its return" if listed else "not dormant"):
+        what_if(path, "A", "2028-01-01", **{"units": 2} if listed else {"kind": "resumption"})
