@@ -18,6 +18,7 @@ from ...tables.whole_files import check_replaceable, written_whole
 from ..arguments import Day, as_amount, as_day, as_year
 from ..history import open_history
 from ..history.stock.against_extract import compared_columns, differences
+from ..history.stock.debts_left import debts_left
 from ..history.stock.in_force import Stock, stock_of
 from ..projection.checking import Rows
 from ..projection.closing import last_day
@@ -93,6 +94,7 @@ def taken_stock(
         with stock_of(history, day, findings, at_closing=year is not None) as listed:
             if out is not None:
                 _write(listed, Path(out))
+                findings.warnings += debts_left(history, day)
             found, compared = None, []
             if extract is not None:
                 found = differences(history, listed, extract, day, allowed, findings)

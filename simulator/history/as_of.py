@@ -13,6 +13,9 @@ from ...contracts.months import YEAR, first_day, month_of
 from ...events.plan import Plan, product_of
 from .stored import History
 
+# Letters and stocks look beyond their day, and the calendar ends with 9999.
+LAST_DAY = date(9997, 12, 31)
+
 
 def last_anniversary(start: date, day: date) -> date:
     """On or before the day."""
@@ -87,6 +90,13 @@ def refuse_after_run(history: History, day: date) -> None:
     if until is not None and day > until:
         remedy = "Give a day up to then, or `update` the history with a later `until`"
         raise _refusal(history, day, f"The history ends on {until}", remedy)
+
+
+def refuse_far_day(history: History, day: date) -> None:
+    if day > LAST_DAY:
+        raise _refusal(
+            history, day, "This is too close to the calendar's end", "Give an earlier date"
+        )
 
 
 def refuse_before_issue(history: History, journal: pd.DataFrame, whose: str, day: date) -> None:

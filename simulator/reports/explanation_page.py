@@ -1,11 +1,12 @@
 """The page of `zillmer explain`."""
 
 from collections.abc import Iterator
+from functools import reduce
 
 import pandas as pd
 
 from ...contracts.line import Trait
-from ...contracts.lines import LINES, has
+from ...contracts.lines import has
 from ...contracts.money import round_cents
 from ..charts import Chart, Colour, Mark, Series
 from ..charts.scales import number
@@ -23,7 +24,6 @@ JOURNAL_AMOUNTS = {
     "reserve_before": "Reserve before",
     "reserve_after": "Reserve after",
 }
-_RISKS = {"risk_premiums": "Risk", "claims": "Claims"}
 LEDGER_AMOUNTS = {
     "premium": "Premium",
     "savings_premium": "Savings",
@@ -42,6 +42,7 @@ _CANDIDATES = {
     "amount": "Reserve",
     "difference": "To pay in",
 }
+_YEARS_AT_REST = 10
 
 
 def explanation_page(it: Explanation, tables: bool = True) -> Page:
@@ -71,7 +72,7 @@ def explanation_page(it: Explanation, tables: bool = True) -> Page:
                 [table for table in (*views, *further) if table],
                 "After that day's events and before its premium.",
             ),
-            Section("History", [_journal(it.journal), _ledger(it.ledger)] if tables else []),
+            Section("History", [_journal(it), _ledger(it)] if tables else []),
         ],
         [*map(str, it.warnings)] if it.is_sound else [DISAGREE],
     )
@@ -95,7 +96,7 @@ def _headlines(it: Explanation) -> Iterator[Headline]:
         yield Headline("Premium due", _cents(year["premium_due"]), "EUR", span)
         insured = it.journal["sum_insured_after"][it.journal["effective"] <= day].iloc[-1]
         if insured > 0:
-            yield Headline("Sum insured", _cents(insured), "EUR")
+            yield Headline(it.label("Sum insured"), _cents(insured), "EUR")
         yield Headline("Policy year", str(year["year"]), note=f"at age {year['age']}")
 
 
@@ -127,8 +128,12 @@ def _marks(entries: list[dict], month: int, shift: float = 0.0) -> list[Mark]:
 
 
 def _charts(it: Explanation) -> Iterator[Figure]:
-    ledger, month = it.ledger, _anniversary_month(it)
-    events = it.journal[["effective", "kind", "method"]].iloc[1:].to_dict("records")
+    ledger, month = _charted_years(it), _anniversary_month(it)
+    entries, note = it.journal[["effective", "kind", "method"]].iloc[1:], ""
+    if len(ledger) < len(it.ledger):
+        entries = entries[entries["effective"] < it.ledger["date"].iloc[len(ledger)]]
+        note = "No return to the cover is booked, so the charts leave out the later years."
+    events = entries.to_dict("records")
     years = [int(_on_axis(day, month) // 1) for day in ledger["date"]]
     last = ledger.iloc[-1]
     at_end = last["survival_benefit"] if last["status"] != "disabled" else 0.0
@@ -142,21 +147,30 @@ def _charts(it: Explanation) -> Iterator[Figure]:
     title = "Reserve on each anniversary"
     if (ledger["months"] < 12).any():
         title = "Reserve on the first day, each anniversary and the last day"
-    yield Figure(
-        Chart([*years, years[-1] + 1], series, title=title, marks=_marks(events, month), decimals=2)
-    )
+    marks = _marks(events, month)
+    yield Figure(Chart([*years, years[-1] + 1], series, title=title, marks=marks, decimals=2), note)
     parts = {
         "Savings": "savings_premium",
-        _RISKS[LINES[it.line].risk]: "risk_premium",
+        it.label("Risk"): "risk_premium",
         "Costs": "cost_premium",
     }
-    in_claim = _years_of_disability(it)
+    in_claim = _years_of_disability(it).iloc[: len(ledger)]
     series = [Series(name, ledger[own].mask(in_claim, 0.0), "bar") for name, own in parts.items()]
     series.append(Series("Premium", ledger["premium"], "line", Colour.INK))
     title, marks = "How each year's premium is split", _marks(events, month, -0.49)
     if in_claim.any():
         title = "How the premium is split in years without a disability"
     yield Figure(Chart(years, series, title=title, marks=marks, decimals=2))
+
+
+def _charted_years(it: Explanation) -> pd.DataFrame:
+    """A reserve that rests for good only inherits, and in the end would dwarf all other years."""
+    ledger, resting = it.ledger, it.ledger["status"].isin(["dormant", "suspended"])
+    if not resting.iloc[-1]:
+        return ledger
+    for_good = resting[::-1].cummin()[::-1]
+    since = max(ledger["date"][for_good].iloc[0].year, it.valued_on.year)
+    return ledger[ledger["date"].dt.year < since + _YEARS_AT_REST]
 
 
 def _years_of_disability(it: Explanation) -> pd.Series:
@@ -190,13 +204,23 @@ def _candidates(candidates: list[dict]) -> Table | None:
     return Table(title, header, rows, note, chosen, wide=True) if rows else None
 
 
-def _amounts(rows: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
-    amounts = round_cents(rows[list(names)]).rename(columns=names)
-    return amounts.loc[:, amounts.fillna(0).any()]
+def headers(it: Explanation, rows: pd.DataFrame, usual: dict[str, str]) -> dict[str, str]:
+    """Those of the columns that are in use, in the words of each tariff that uses them."""
+    found: dict[str, str] = {}
+    for name in filter(rows.columns.__contains__, usual):
+        if len(tariffs := rows["tariff"][rows[name].abs() >= 0.005].unique()):
+            labels = dict.fromkeys(it.label(usual[name], own) for own in tariffs)
+            found[name] = reduce(lambda earlier, later: f"{earlier} / {later}", labels)
+    return found
 
 
-def _journal(journal: pd.DataFrame) -> Table:
-    amounts = _amounts(journal, JOURNAL_AMOUNTS)
+def _amounts(it: Explanation, rows: pd.DataFrame, usual: dict[str, str]) -> pd.DataFrame:
+    names = headers(it, rows, usual)
+    return round_cents(rows[list(names)]).rename(columns=names)
+
+
+def _journal(it: Explanation) -> Table:
+    journal, amounts = it.journal, _amounts(it, it.journal, JOURNAL_AMOUNTS)
     rows = [
         [f"{entry['effective']:%Y-%m-%d}", _event_name(entry), *cells(figures)]
         for entry, figures in zip(journal.to_dict("records"), amounts.to_numpy(), strict=True)
@@ -205,8 +229,8 @@ def _journal(journal: pd.DataFrame) -> Table:
     return Table("Events, in EUR", header, rows, labels=2, wide=True)
 
 
-def _ledger(ledger: pd.DataFrame) -> Table:
-    amounts = _amounts(ledger, LEDGER_AMOUNTS)
+def _ledger(it: Explanation) -> Table:
+    ledger, amounts = it.ledger, _amounts(it, it.ledger, LEDGER_AMOUNTS)
     rows = [
         [f"{day:%Y-%m-%d}", str(age), *cells(figures)]
         for day, age, figures in zip(ledger["date"], ledger["age"], amounts.to_numpy(), strict=True)

@@ -15,7 +15,7 @@ from ...tables.whole_files import UnwritableError, made_folder, written_whole
 from ..arguments import Day, as_day
 from ..charts.model import Language
 from ..history import History, open_history
-from ..history.as_of import refuse_after_run
+from ..history.as_of import refuse_after_run, refuse_far_day
 from .families import family_blocks
 from .file_names import FileNames
 from .letters import Letter, Sender
@@ -124,6 +124,7 @@ def _mailing(
     history: History, as_of: date, dated: date | None, say: Wording, insurer: str | None
 ) -> Mailing:
     refuse_after_run(history, as_of)
+    refuse_far_day(history, as_of)
     info = history.info
     sender = Sender(info.insurer if insurer is None else insurer, info.insurer_address)
     return Mailing(history, as_of, dated or as_of, say, sender)

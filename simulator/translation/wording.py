@@ -1,5 +1,6 @@
 """The words, figures and days of a page in the reader's language."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -20,14 +21,17 @@ from .catalogue import entries, german
 class Wording:
     """`say("Premiums in {year}", year=2026)`, or `say.page(page)` for one that is built in English.
 
-    A finished text without German stays English, and is noted in `lacking`.
+    A finished text without German stays English, and is noted in `lacking`. `own` has English
+    labels to say in place of the usual ones.
     """
 
-    def __init__(self, language: str) -> None:
+    def __init__(self, language: str, own: Mapping[str, str] | None = None) -> None:
         self.language: Language = as_language(language)
+        self._own = own or {}
         self.lacking: list[str] = []
 
     def __call__(self, english: str, /, **values: Any) -> str:
+        english = self._own.get(english, english)
         text = entries().get(english, english) if self.language == "de" else english
         return text.format(**values)
 

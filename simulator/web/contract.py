@@ -14,8 +14,8 @@ from ...contracts.months import YEAR, month_of
 from ...contracts.sexes import SEXES, UNSTATED
 from ..charts import Mark
 from ..history import History, open_history, standing
+from ..history.as_of import LAST_DAY
 from ..history.explaining.explanation import Explanation, explanation
-from ..history.explaining.words import Words
 from ..history.ledger_and_journal import with_ids
 from ..history.overlays import Forecast
 from ..history.stock.in_force import values_in
@@ -51,8 +51,8 @@ def contract_page(visit: Visit) -> Response:
         history = Remembering(stored if shows_forecast else forecast.agreed)
         day = chosen_day(visit, history, contracts)
         it = explanation(history, visit.contract, day, say.language)
-        last_day = min(day, it.valued_on) if it.status == "ended" else day
-        letter = letter_in(history, visit.contract, last_day, say.language)
+        letter = letter_in(history, visit.contract, min(day, LAST_DAY), say.language)
+        form = event_form.in_own_words(visit, history, contracts, day)
         values = values_in(history, contracts, month_of(it.valued_on))
         related = history.with_persons(contracts)
         course = timeline.Course(
@@ -63,17 +63,19 @@ def contract_page(visit: Visit) -> Response:
             listed=with_ids(history.requests(related["number"]).query("not drawn"), related),
             forecast_from=forecast_begins if shows_forecast else None,
         )
-        quoted = offers.offers(visit, forecast.agreed) if kind and not known_at else offers.Offers()
+        quoted = offers.offers(form, forecast.agreed) if kind and not known_at else offers.Offers()
     if kind and known_at:  # prices rest on all that is booked
         with visit.agreed_history() as latest:
-            quoted = offers.offers(visit, latest)
+            quoted = offers.offers(form, latest)
     offering = event_form.line_of_form(visit, history.plan, contracts, day)
     page, stated = explanation_page(it, tables=False), contracts.iloc[0]
     charts, reserve, *_ = page.sections
     balances = [
-        replace(say.headline(page.headlines[0]), label=Words(say.language, it.line)("reserve")),
+        replace(say.headline(page.headlines[0]), label=_name_of_reserve(it)),
         *_values(values[values["contract"] == it.contract], say),
     ]
+    headlines = [*_at_the_end(it, say), *key_figures(letter, say)]
+    labels = {each.label for each in headlines}  # a fund's value is also its reserve
     return visit.page(
         "contract.html",
         it=it,
@@ -86,10 +88,10 @@ def contract_page(visit: Visit) -> Response:
         others=related[related["id"] != it.contract],
         forecast_begins=forecast_begins,
         shows_forecast=shows_forecast,
-        headlines=[*key_figures(letter, say), *_at_the_end(it, say)],
-        balances=balances,
+        headlines=headlines,
+        balances=[each for each in balances if each.label not in labels],
         warnings=[say.ready_made(warning) for warning in page.warnings],
-        fields=list(event_form.fields(visit, history.plan, offering, day)),
+        fields=list(event_form.fields(form, history.plan, offering, day)),
         quoted=quoted,
         charts=say.section(_with_day(charts, it, say)),
         timeline=course.timeline(),
@@ -106,6 +108,10 @@ def chosen_day(visit: Visit, history: History, contracts: pd.DataFrame) -> date:
     days = standing(history.journal(contracts["number"]))["effective"]
     first = days.min().date() if len(days) else date.min
     return min(max(visit.today, first), history.plan.until or date.max)
+
+
+def _name_of_reserve(it: Explanation) -> str:
+    return it.view("retrospective")["text"].iloc[-1]
 
 
 def _shortcuts(today: date) -> dict[str, date]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
@@ -18,8 +19,9 @@ from ...scenarios.portfolio.columns import event_columns
 from ...scenarios.reading import parse_amount, parse_number
 from ..arguments import as_day
 from ..engine.successors import months_of_succession, succeeding_tariffs
+from ..history import History, standing
 from ..history.booking.revoke import stored_kind
-from ..history.explaining.words import Words
+from ..history.explaining.words import Words, own_labels
 from ..pricing.what_if import priced_kinds
 from ..translation import Wording
 from .labels import AMOUNTS_THAT_ARE_SHARES, CHOICES, FIELDS, FIELDS_OF_KINDS, KINDS, RARE_FIELDS
@@ -53,9 +55,27 @@ def line_of(plan: Plan, contract: pd.DataFrame, day: date = date.min) -> str:
 
 def line_of_form(visit: Visit, plan: Plan, contract: pd.DataFrame, day: date) -> str:
     """The line whose events are offered: that of the typed date, or else that of this day."""
+    return line_of(plan, contract, _typed_day(visit, day))
+
+
+def _typed_day(visit: Visit, otherwise: date) -> date:
     with suppress(InputError, KeyError):
-        day = as_day(visit.asked["date"])
-    return line_of(plan, contract, day)
+        return as_day(visit.asked["date"])
+    return otherwise
+
+
+def own_wording(say: Wording, history: History, contract: pd.DataFrame, day: date) -> Wording:
+    """With the labels of the tariff that the contract has on that day."""
+    plan, journal = history.plan, standing(history.journal(contract["number"]))
+    held = [*contract["tariff"], *journal["tariff"][journal["effective"] <= pd.Timestamp(day)]]
+    return Wording(say.language, own_labels(plan.tariffs[plan.tariff_names.index(held[-1])]))
+
+
+def in_own_words(visit: Visit, history: History, contract: pd.DataFrame, day: date) -> Visit:
+    """For the form and its offers, which go by the typed date, or else by this day."""
+    own = copy(visit)
+    own.say = own_wording(visit.say, history, contract, _typed_day(visit, day))
+    return own
 
 
 def has_offers(kind: str, line: str) -> bool:

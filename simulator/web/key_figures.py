@@ -1,7 +1,7 @@
 """The figures that a customer asks for first. They are taken from the letter, so both agree."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 from ..reports.page import Headline
 from ..statements.letters import Letter
@@ -10,30 +10,39 @@ from ..translation import Wording
 from .labels import KEY_FIGURES, PERIODS
 
 _TOLD_ELSEWHERE = ("contract", "insured", "second_insured", "start")
-_UNLESS_NIL = ("arrears", "late_charge", "disability.monthly_annuity", "disability.waived_premium")
+_DEBTS = ("arrears", "late_charge")  # these outlast the contract
+_UNLESS_NIL = (*_DEBTS, "disability.monthly_annuity", "disability.waived_premium")
 
 
 def key_figures(letter: Letter, say: Wording) -> Iterator[Headline]:
-    figures = letter["figures"]
-    for path, label in KEY_FIGURES.items() if letter["status"] != "ended" else ():
-        value: Any = figures
+    figures, status = letter["figures"], letter["status"]
+    for path in KEY_FIGURES if status != "ended" else _DEBTS:
+        label, value = KEY_FIGURES[path], cast(Any, figures)
         for step in path.split("."):
             value = value and value.get(step)
         if value is None or (path in _UNLESS_NIL and not value):
             continue
         notes = list(_notes(path, figures, say))
-        if isinstance(value, dict):
+        if path == "instalment":
+            value = _instalment_to_pay(figures)
+        elif isinstance(value, dict):
             label = "Yearly annuity" if value.get("form") == "annuity" else label
-            notes[:0] = _of_benefit(path, value, say)
+            notes[:0] = _of_benefit(path, value, status, say)
             value = value["total"]
         yield Headline(say(label), say.figure(value), "EUR", ", ".join(notes))
 
 
-def _of_benefit(path: str, benefit: dict[str, Any], say: Wording) -> Iterator[str]:
+def _instalment_to_pay(figures: dict[str, Any]) -> float:
+    net = figures.get("instalment_after_offset")
+    return figures["instalment"] if net is None else net
+
+
+def _of_benefit(path: str, benefit: dict[str, Any], status: str, say: Wording) -> Iterator[str]:
     if benefit.get("form") == "later":
         yield say("paid later")
     elif benefit.get("form") == "annuity":
-        yield say("from {day}", day=say.day(benefit["date"]))
+        since = "in the year from {day}" if status == "in_payment" else "from {day}"
+        yield say(since, day=say.day(benefit["date"]))
     elif "date" in benefit and path != "benefits.death":
         yield say("on {day}", day=say.day(benefit["date"]))
     if benefit.get("is_assumed"):
@@ -50,7 +59,7 @@ def _notes(path: str, figures: dict[str, Any], say: Wording) -> Iterator[str]:
         yield say(PERIODS[figures.get("frequency", 12)])
         gross, net = figures.get("instalment"), figures.get("instalment_after_offset")
         if net is not None and net != gross:
-            yield say("{n} to pay after surplus is set off", n=say.figure(net))
+            yield say("{n} before surplus is set off", n=say.figure(gross))
         elif gross and figures.get("premium_offset"):
             yield say("before surplus is set off")
     elif path == "disability.monthly_annuity" and figures["disability"]["first_payment"]:

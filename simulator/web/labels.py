@@ -1,6 +1,7 @@
 """What the pages call the fields of events and the figures of letters.
 
-A new field or figure needs a line here, and its German in translation/de/web.toml.
+A new field or figure needs a line here, and its German in translation/de/web.toml. A line or a
+product replaces a label by its `LABELS`; see history/explaining/words.py.
 """
 
 # The kinds that lead the form's list, or whose bare name would puzzle a clerk. Any other kind of a
@@ -61,7 +62,7 @@ RARE_FIELDS = {
 # Where a kind gives a field another meaning.
 FIELDS_OF_KINDS = {
     ("dynamic", "amount"): "Share accepted; 0 % declines",
-    ("missed_premium", "amount"): "Amount, EUR; empty for all",
+    ("missed_premium", "amount"): "Amount, EUR; empty for the premium due",
     ("arrears_payment", "amount"): "Amount, EUR; empty for all",
     ("dormancy", "tariff"): "Tariff to save for",
 }

@@ -3,22 +3,23 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import groupby
 from typing import Any
 
 import pandas as pd
 
 from ...contracts.faults import Fault, InputError
 from ..history import History
+from ..history.booking.revoke import stored_kind
 from ..pricing.trials import Case, stored_case
 from ..pricing.what_if import NO_METHOD, WhatIf, instalments_a_year, priced
 from ..spreadsheet_text import GERMAN, PLAIN, csv_record
 from ..translation import Wording
-from .event_form import typed_event, typed_texts, with_labels
+from .event_form import kind_label, line_of, typed_event, typed_texts, with_labels
 from .labels import PERIODS
 from .page_request import Visit
 
 _METHODS = {
-    NO_METHOD: "The technical premium stays",
     1: "New part",
     2: "Payment into the reserve",
     3: "Shifted start",
@@ -71,8 +72,10 @@ def offers(visit: Visit, history: History) -> Offers:
         found = [_in_tariff(visit, row) for row in rows.to_dict("records")]
     else:
         rows, day = quotes.methods, event["date"]
+        kind = stored_kind(event["kind"], line_of(case.plan, case.contract, day))
         counts = [instalments_a_year(case, day, it) for it in (None, event.get("frequency"))]
-        found = [_by_method(visit, row, *counts) for row in rows.to_dict("records")]
+        found = [_by_method(visit, row, kind, *counts) for row in rows.to_dict("records")]
+        found = _one_card_for_each_refusal(found, visit.say)
     warnings = [visit.say.sentences(warning) for warning in quotes.warnings]
     return Offers(found, rows["effective"].min(), warnings=warnings)
 
@@ -98,17 +101,17 @@ def _in_tariff(visit: Visit, row: Any) -> Offer:
     return Offer(kind, row["tariff"], lines, *links)
 
 
-def _by_method(visit: Visit, row: Any, count_before: int, count: int) -> Offer:
+def _by_method(visit: Visit, row: Any, event_kind: str, count_before: int, count: int) -> Offer:
     say, chosen = visit.say, {"method": row["method"] or None}
     kind = say("Method {n}", n=row["method"]) if row["method"] else say("Without a method")
-    title = say(_METHODS[row["method"]])
-    if not row["method"] and row["premium_after"] != row["premium_before"]:
-        title = say("The premium changes")
+    title = say(_METHODS[row["method"]]) if row["method"] else kind_label(event_kind, say)
     if pd.notna(row["refused"]):
         return Offer(kind, title, refusal=say.sentences(Fault(row["refused"])))
     billed = row["premium_due_before"] / count_before, row["premium_due_after"] / count
     label = f"{say('Instalment')} {say(PERIODS[count])}"
     lines = [_line(label, *billed, say), *_lines(row, _BY_METHOD, say)]
+    if pd.notna(raised := row["premium_due_after_dynamic"]):
+        lines.insert(1, (say("With that day's dynamic increase"), "", say.figure(raised / count)))
     if refund := row["refund"]:
         label = say("Premium refunded") if refund > 0 else say("Further premium billed")
         lines.append((label, "", say.figure(abs(refund))))
@@ -121,6 +124,16 @@ def _by_method(visit: Visit, row: Any, count_before: int, count: int) -> Offer:
     return Offer(kind, title, lines, *_links(visit, **chosen))
 
 
+def _one_card_for_each_refusal(found: list[Offer], say: Wording) -> list[Offer]:
+    """Three cards with the same reason would push the only offer out of sight."""
+    cards: list[Offer] = []
+    for refusal, group in groupby(found, lambda it: it.refusal):
+        if len(same := list(group)) > 1 and refusal:
+            same = [Offer(say("Other methods"), "", refusal=refusal)]
+        cards += same
+    return cards
+
+
 def _line(label: str, before: float, after: float, say: Wording) -> tuple[str, str, str]:
     was, now = say.figure(before), say.figure(after)
     return label, was * (was != now), now
@@ -128,7 +141,9 @@ def _line(label: str, before: float, after: float, say: Wording) -> tuple[str, s
 
 def _lines(row: Any, labels: dict[str, str], say: Wording) -> Iterator[tuple[str, str, str]]:
     for name, label in labels.items():
-        yield _line(say(label), row[f"{name}_before"], row.get(f"{name}_after", row.get(name)), say)
+        before, after = row[f"{name}_before"], row.get(f"{name}_after", row.get(name))
+        if name != "sum_insured" or before or after:
+            yield _line(say(label), before, after, say)
     for name, label in _PAYMENTS.items():
         if row.get(name):
             yield say(label), "", say.figure(row[name])

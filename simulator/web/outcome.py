@@ -15,9 +15,13 @@ from ..reports.page import NOTHING, Headline
 from ..statements.letters import Letter
 from ..statements.side_by_side import letters_side_by_side
 from ..translation import Wording
-from .event_form import described, kind_label
+from .event_form import described, kind_label, own_wording
 from .key_figures import agreed_terms, key_figures, rests_on_assumed_prices
 
+_OF_RIDERS = {
+    "premium_due": "Gross yearly premium of the rider {name}",
+    "sum_insured": "Yearly benefit of the rider {name}",
+}
 # A receipt has the letters of the preview just before it.
 _recent_letters: deque[tuple[object, list[Letter | None]]] = deque(maxlen=4)
 
@@ -69,7 +73,10 @@ def outcome(before: History, after: History, contract: str, request: Any, say: W
     if any(map(rests_on_assumed_prices, letters)) and not request["amount"] > 0:
         note += ", " + say("at assumed prices")
     paid = _payments(own, request["kind"], say)
-    paid |= _payouts_of_riders(before if is_revoked else after, contract, own, say)
+    riders = _entries_of_riders(before if is_revoked else after, contract, own)
+    paid |= {
+        say("Payout of the rider {name}", name=it["contract"]): it["paid_out"] for it in riders
+    }
     payments = [Headline(label, say.figure(it), "EUR", note) for label, it in paid.items() if it]
     old, new = (dict(_figures(it, say)) for it in letters)
     if request["kind"] == "death" and (died := request["date"].date()) < day:
@@ -79,6 +86,8 @@ def outcome(before: History, after: History, contract: str, request: Any, say: W
         alive = dict(_figures(is_alive if is_revoked else was_alive, say, when))
         old, new = (old, alive) if is_revoked else (alive, new)
     rows = [(label, old.get(label, Cell()), new.get(label, Cell())) for label in old | new]
+    rows += _rows_of_riders(riders, is_revoked, say)
+    say = own_wording(say, before, before.contracts([contract]), request["date"].date())
     fields = list(described(request, say))
     return Outcome(event_title(request, booking, say), fields, day, [effect, *payments], rows)
 
@@ -92,19 +101,29 @@ def _payments(entries: pd.DataFrame, kind: str, say: Wording) -> dict[str, float
     }
 
 
-def _payouts_of_riders(
-    history: History, contract: str, own: pd.DataFrame, say: Wording
-) -> dict[str, float]:
-    """What the riders pay as they follow the host's entries `own`."""
+def _entries_of_riders(history: History, contract: str, own: pd.DataFrame) -> list[Any]:
+    """For each rider, what it comes to as it follows the host's entries `own`."""
     related = history.with_persons(history.contracts([contract]))
     if "rider_of" not in related or (riders := related[related["rider_of"] == contract]).empty:
-        return {}
+        return []
     entries = standing(history.journal(riders["number"]))
     follow = entries[
         (entries["note"] == "follows_host") & entries["effective"].isin(own["effective"])
     ]
-    paid = with_ids(follow, riders).groupby("contract")["paid_out"].sum()
-    return {say("Payout of the rider {name}", name=name): it for name, it in paid.items()}
+    how = {"paid_out": "sum"}
+    for name in _OF_RIDERS:
+        how |= {f"{name}_before": "first", f"{name}_after": "last"}
+    return with_ids(follow, riders).groupby("contract").agg(how).reset_index().to_dict("records")
+
+
+def _rows_of_riders(
+    riders: list[Any], is_revoked: bool, say: Wording
+) -> Iterator[tuple[str, Cell, Cell]]:
+    sides = ("after", "before") if is_revoked else ("before", "after")
+    for it in riders:
+        for name, label in _OF_RIDERS.items():
+            was, now = (Cell(say.cell(it[f"{name}_{side}"])) for side in sides)
+            yield say(label, name=it["contract"]), was, now
 
 
 def _letters(

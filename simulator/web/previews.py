@@ -85,6 +85,7 @@ def _preview_page(
         except InputError as error:
             faults = error.faults
         line = event_form.line_of_form(visit, history.plan, contract, visit.today)
+        form = event_form.in_own_words(visit, history, contract, visit.today)
         bookings = stored.reader.bookings
         since = bookings[:0] if outdated_after is None else bookings.loc[outdated_after + 1 :]
         return visit.page(
@@ -92,8 +93,8 @@ def _preview_page(
             409 if outdated_after is not None else 400 if faults else 200,
             route=route,
             name=contract["name"].iloc[0],
-            faults=event_form.with_labels(faults, visit),
-            fields=list(event_form.fields(visit, history.plan, line, visit.today)),
+            faults=event_form.with_labels(faults, form),
+            fields=list(event_form.fields(form, history.plan, line, visit.today)),
             is_outdated=outdated_after is not None,
             booked_since=list(since.index[-_MOST_LINKED:]),
             **parts,

@@ -4,7 +4,6 @@ import logging
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import date
 from functools import cache, partial
 from urllib.parse import quote
 
@@ -18,6 +17,7 @@ from ...contracts.faults import Fault, InputError
 from ...tables.database import BusyError
 from ...tables.location import Store
 from ..history import open_history
+from ..history.as_of import LAST_DAY
 from ..statements.rendering import Render, renderer
 from ..statements.writing import letter_in
 from . import contract, event_form, offers, overview, previews
@@ -26,7 +26,6 @@ from .desk import Desk
 from .page_request import Visit, asset
 from .receipt import receipt
 
-_LAST_LETTER = date(9997, 12, 31)  # a letter looks ahead, and the calendar ends with 9999
 _LONGEST_BODY = 65_536
 _READ_ONLY = Fault(
     "This server only reads the history", "Start `zillmer serve` with --allow-booking to book"
@@ -111,7 +110,7 @@ def _answered(visit: Visit, answer: Callable[[Visit], Response]) -> Response:
 def _letter(visit: Visit) -> Response:
     with visit.agreed_history(visit.day("known_at")) as history:
         day = contract.chosen_day(visit, history, history.contracts([visit.contract]))
-        day = min(day, _LAST_LETTER)
+        day = min(day, LAST_DAY)
         letter = letter_in(history, visit.contract, day, visit.say.language, visit.day("dated"))
     name = visit.say("Letter {name} {day}.pdf", name=visit.contract, day=day)
     return _download(_pdf()(letter), "application/pdf", name)

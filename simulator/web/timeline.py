@@ -14,7 +14,7 @@ from ...contracts.lines import has
 from ..history.explaining.explanation import Explanation
 from ..history.explaining.words import Words
 from ..history.overlays import NOT_STORED
-from ..reports.explanation_page import JOURNAL_AMOUNTS, LEDGER_AMOUNTS
+from ..reports.explanation_page import JOURNAL_AMOUNTS, LEDGER_AMOUNTS, headers
 from ..reports.page import NOTHING, Table
 from ..translation import Wording
 from .event_form import described, kind_label
@@ -45,7 +45,7 @@ class Course:
         it, say, moments = self.it, self.visit.say, list[Moment]()
         listed = {request["number"]: request for request in self.listed.to_dict("records")}
         for entry in it.journal.to_dict("records"):
-            day, details = entry["effective"].date(), list(_details(entry, self.line, say))
+            day, details = entry["effective"].date(), list(_details(entry, self.it, self.line, say))
             link = self._revocation(listed.get(entry["request"]))
             title, is_forecast = _event(entry, say), self._is_forecast(entry["effective"])
             moments.append(Moment(day, title, details, self._state(day), is_forecast, link))
@@ -81,13 +81,13 @@ class Course:
     def ledger(self) -> Table:
         """The table of policy years, with that of the chosen day marked."""
         it, say, years = self.it, self.visit.say, self.it.ledger
-        amounts = _in_use(years, LEDGER_AMOUNTS)
+        amounts = headers(it, years, LEDGER_AMOUNTS)
         rows = [
             [say.day(year["date"]), say.status(year["status"]), str(year["age"])]
             + [say.cell(year[name]) for name in amounts]
             for year in years.to_dict("records")
         ]
-        header = map(say, ["Year from", "Status", "Age", *map(LEDGER_AMOUNTS.__getitem__, amounts)])
+        header = map(say.ready_made, ["Year from", "Status", "Age", *amounts.values()])
         begun = int((years["date"] <= pd.Timestamp(it.valued_on)).sum())
         running = [begun - 1] if begun and it.status != "ended" else []
         kinds = ["forecast" * self._is_forecast(day) for day in years["date"]]
@@ -104,7 +104,8 @@ class Course:
 
     def journal(self) -> Table:
         """Every entry. One that was reversed is struck through, and its reversal names it."""
-        say, entries, amounts = self.visit.say, self.entries, _in_use(self.entries, JOURNAL_AMOUNTS)
+        say, entries = self.visit.say, self.entries
+        amounts = headers(self.it, entries, JOURNAL_AMOUNTS)
         reversals = entries.dropna(subset="reverses")
         undone = dict(zip(reversals["reverses"], reversals["entry"], strict=True))
         rows, kinds = [], []
@@ -124,9 +125,9 @@ class Course:
             figures = (say.cell(entry[name]) for name in amounts)
             rows.append([number, say.day(entry["effective"]), booked, event, *figures])
             kinds.append(kind)
-        header = ["No.", "Effective", "Booked", "Event", *map(JOURNAL_AMOUNTS.__getitem__, amounts)]
+        header = ["No.", "Effective", "Booked", "Event", *amounts.values()]
         title = say("Events, in EUR")
-        return Table(title, [*map(say, header)], rows, labels=4, wide=True, kinds=kinds)
+        return Table(title, [*map(say.ready_made, header)], rows, labels=4, wide=True, kinds=kinds)
 
 
 def _event(entry: Any, say: Wording) -> str:
@@ -140,7 +141,7 @@ def _event(entry: Any, say: Wording) -> str:
     return ", ".join(parts)
 
 
-def _details(entry: Any, line: str, say: Wording) -> Iterator[str]:
+def _details(entry: Any, it: Explanation, line: str, say: Wording) -> Iterator[str]:
     for column in ("paid_out", "paid_in"):
         if entry[column] > 0:
             yield f"{say(JOURNAL_AMOUNTS[column])} {say.figure(entry[column])}"
@@ -151,8 +152,4 @@ def _details(entry: Any, line: str, say: Wording) -> Iterator[str]:
         amounts = np.nan_to_num([entry[f"{column}_{when}"] for when in ("before", "after")])
         before, after = map(say.figure, monthly_premium(amounts) if by_month else amounts)
         if before != after:
-            yield f"{say(label)} {after}"
-
-
-def _in_use(rows: pd.DataFrame, labels: dict[str, str]) -> list[str]:
-    return [name for name in labels if name in rows and (rows[name].abs() >= 0.005).any()]
+            yield f"{say(it.label(label, entry['tariff']))} {after}"

@@ -60,6 +60,7 @@ REACH = {
     "simulator/history/booking/tariff_differences.py": NOTHING,
     "simulator/history/booking/unit_linked_news.py": NOTHING,
     "simulator/history/booking/update.py": NOTHING,
+    "simulator/history/explaining/annuity.py": NOTHING,
     "simulator/history/explaining/disability.py": NOTHING,
     "simulator/history/explaining/health.py": NOTHING,
     "simulator/history/explaining/unit_linked.py": NOTHING,

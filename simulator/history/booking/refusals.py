@@ -102,6 +102,8 @@ def _new_remarks(
 
     known = {remark: remark for remark in before.result.warnings}
     for remark in after.result.warnings:
+        if remark.field == "run.mode":  # it is about a run's projection, which no booking alters
+            continue
         if remark not in known:
             yield remark
         elif (count := remark.count - known[remark].count) > 0:

@@ -5,7 +5,8 @@ begins on the day and, under monthly timing, the contract's row of that day's st
 view "prospective" replace the usual ones.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
@@ -27,7 +28,7 @@ from ..editions import older_rules
 from ..ledger_and_journal import with_ids
 from ..stored import History, standing
 from . import views
-from .words import Words
+from .words import Words, own_labels
 
 DISAGREE = "The two views differ, so the history is not sound. `zillmer verify` says where."
 _HALF_A_CENT = 0.005
@@ -49,6 +50,11 @@ class Explanation:
     journal: pd.DataFrame  # likewise, without reversed entries
     valued_on: date  # the first of a month
     warnings: tuple[Fault, ...] = ()  # the contract was booked under older rules
+    _labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # each tariff's own
+
+    def label(self, usual: str, tariff: str = "") -> str:
+        """What pages call a figure in this tariff, by default in that of the day."""
+        return self._labels.get(tariff or self.tariff, {}).get(usual, usual)
 
     def view(self, name: str) -> pd.DataFrame:
         return self.rows[self.rows["view"] == name].dropna(axis=1, how="all")
@@ -85,9 +91,10 @@ def explanation(history: History, contract: str, as_of: date, lang: str = "en") 
     entries = _records(entries_by(plan, journal, as_of))
     latest = [it for it in entries if not follows_the_end(it["kind"], it["status"])][-1]
     stated = contracts.iloc[0]
-    line = plan.tariffs[plan.tariff_names.index(latest["tariff"])].line
-    ended = latest["status"] == "ended"
-    say, start = Words(lang, line), stated["start"].date()
+    tariffs = {it.name: it for it in plan.tariffs}
+    line, ended = tariffs[latest["tariff"]].line, latest["status"] == "ended"
+    say = Words(lang, tariffs[latest["tariff"]], tariffs[stated["tariff"]])
+    start = stated["start"].date()
     day = latest["effective"]
     if not ended:
         day = pd.Timestamp(value_day(plan, start, stated.get("in_force_on"), as_of))
@@ -125,6 +132,7 @@ def explanation(history: History, contract: str, as_of: date, lang: str = "en") 
         journal=with_ids(journal, contracts),
         valued_on=day.date(),
         warnings=tuple(older_rules(history, contracts)),
+        _labels={name: own_labels(tariffs[name]) for name in journal["tariff"].unique()},
     )
 
 

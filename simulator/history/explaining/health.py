@@ -16,6 +16,7 @@ WORDS = {
         "Über dem Höchstbeitrag und vom Risikoausgleich getragen",
     ),
 }
+LABELS = {"Risk": "Claims"}
 
 
 def own_views(part: Row | None, held: Row | None, say: Words) -> list[Row]:

@@ -20,6 +20,22 @@ WORDS = {
         "{fund}: {units} Anteile zu {price}, angenommener Kurs",
     ),
 }
+# In the annuity that the fund has bought, these sums run over both.
+WORDS_AFTERWARDS = {
+    "interest": ("Gains in prices, and interest", "Kursgewinne und Zinsen"),
+    "acquisition_costs": WORDS["acquisition_costs"],
+    "running_costs": WORDS["running_costs"],
+}
+LABELS = {
+    "Interest": "Gains in prices",
+    "Sum": "Least death benefit",
+    "Sum insured": "Least death benefit",
+    "Sum insured after": "Least death benefit after",
+    "Reserve": "Fund value",
+    "Technical premium a year": "Yearly premium",
+    "New technical premium a year, EUR": "New yearly premium, EUR",
+    "Change of cover or premium": "Change of premium",
+}
 _DIGITS = 4
 
 

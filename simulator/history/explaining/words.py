@@ -1,10 +1,16 @@
-"""The words of an explanation's rows, in English and German."""
+"""The words of an explanation's rows, in English and German.
+
+A module here that is named after a line or a product may replace some by its `WORDS`, and by its
+`WORDS_AFTERWARDS` for a contract that has gone on in another line. Its `LABELS` replace the English
+labels of pages, whose German is in translation/de/own_labels.toml.
+"""
 
 from typing import Any
 
 from ....contracts.faults import Fault, InputError
 from ....contracts.lines import optional_part
 from ....contracts.money import round_cents
+from ....events.plan import Tariff, product_of
 
 LANGUAGES = ("en", "de")
 _GERMAN_SEPARATORS = str.maketrans(",.", ".,")
@@ -147,14 +153,29 @@ _GERMAN_NAMES = {
 }
 
 
-class Words:
-    """`say("years", count=3)` gives the words. The module of a line may have `WORDS` of its own."""
+def _own(name: str, tariff: Tariff | None) -> dict[str, Any]:
+    modules = filter(None, (tariff.line, product_of(tariff)) if tariff else ())
+    parts = (optional_part(f".{module}", __package__, name) or {} for module in modules)
+    return {key: text for part in parts for key, text in part.items()}
 
-    def __init__(self, language: str, line: str = "") -> None:
+
+def own_labels(tariff: Tariff) -> dict[str, str]:
+    """By the usual label, which each replaces."""
+    return _own("LABELS", tariff)
+
+
+class Words:
+    """`say("years", count=3)` gives the words for a contract in `tariff` that began in `first`."""
+
+    def __init__(
+        self, language: str, tariff: Tariff | None = None, first: Tariff | None = None
+    ) -> None:
         if language not in LANGUAGES:
             raise InputError(Fault("There is no such language", "Use de or en", "", None, "lang"))
-        self.line, self._language = line, language
-        self._own = (line and optional_part(f".{line}", __package__, "WORDS")) or {}
+        self.line, self._language = tariff.line if tariff else "", language
+        self._own = _own("WORDS", tariff)
+        if first and first.line != self.line:
+            self._own |= _own("WORDS_AFTERWARDS", first)
 
     def __call__(self, key: str, /, **values: Any) -> str:
         texts = self._own.get(key) or _WORDS[key]

@@ -21,7 +21,7 @@ from ....tables import format_3
 from ...engine.cohorts import first_months
 from ...engine.execution import Block, carry_out, cut
 from ...projection.totals import shows_ageing_reserves
-from ..as_of import refuse_after_run
+from ..as_of import refuse_after_run, refuse_far_day
 from ..editions import of_older_edition
 from ..stored import History
 from .last_days import in_their_last_days
@@ -107,6 +107,7 @@ def values_in(history: History, contracts: pd.DataFrame, month: int) -> pd.DataF
 def _in_force(
     history: History, day: date, findings: Findings, at_closing: bool
 ) -> Iterator[pd.DataFrame]:
+    refuse_far_day(history, day)
     month, doubts = month_valued(day), Counter[str]()
     refuse_after_run(history, min(day, first_day(month) - timedelta(days=1)))
 

@@ -3,14 +3,15 @@
 import re
 from html import unescape
 
+import pandas as pd
 import pytest
 
 from support.five_ages import adjustment, contract, event
-from support.pages import comparison
+from support.pages import Page, comparison
 from support.scenario_files import HEALTH, the_fault, write
 from support.served import served
 from zillmer.contracts import InputError
-from zillmer.simulator import apply, explain, journal, revoke, run, statement, update, verify
+from zillmer.simulator import apply, explain, journal, revoke, run, statement, stock, update, verify
 
 HEAD = '[run]\ntiming = "monthly"\nuntil = 2028-12-31\n'
 CARE = '[tariffs.CARE]\nlike = "PKV"\ncover = "care"\n'
@@ -247,3 +248,40 @@ def test_a_suspension_in_need_brings_a_warning(eventful, share, warnings):
     rows = [{"contract": "O"} | it for it in (move, {"kind": "suspension", "date": "2026-06-01"})]
     tried = apply(eventful, rows, booked="2026-06-01", dry_run=True)
     assert sum("in need" in it for it in map(str, tried.warnings)) == warnings
+
+
+def test_a_stock_file_warns_of_what_is_owed_on_ended_contracts(tmp_path):
+    events = event("A", "2026-02-01", "missed_premium", "amount = 100")
+    events += event("C", "2026-02-01", "missed_premium", "amount = 70")  # stays in force
+    events += event("A", "2026-05-01", "lapse") + event("A", "2026-09-10", "arrears_payment")
+    run(write(tmp_path, book(more=events)), out := tmp_path / "out")
+
+    def debts(day):
+        warnings = stock(out, day, out=tmp_path / "stock.csv").attrs["warnings"]
+        return [it for it in warnings if "owed" in it]
+
+    (warning,) = debts("2026-06-30")
+    assert 'Contract "A": premiums of 100.00 are still owed' in warning
+    assert debts("2026-03-31") == debts("2026-10-31") == []
+
+
+def test_a_rest_without_an_end_is_not_charted_or_projected_as_if_it_meant_something(tmp_path):
+    resting = contract("A", 40, "2016-01-01") + event("A", "2026-01-01", "suspension")
+    text = HEALTH + "emergency_premium = 100\n" + resting
+    bases = "age,q,w,K\n" + "".join(
+        f"{x},{0.3 if x > 70 else 0.01},0,2000\n" for x in range(21, 105)
+    )
+    warnings = run(write(tmp_path, text, bases_csv=bases), out := tmp_path / "out").info.warnings
+    assert sum("inherits without bound" in str(it) for it in warnings) == 1
+    explain(out, "A", "2027-01-01", out=tmp_path / "page.html")
+    assert max(Page(tmp_path / "page.html").chart("How each year's premium")) == "2036"
+    revoke(out, contract="A", date="2026-01-01", kind="suspension")
+    again = pd.DataFrame([{"contract": "A", "date": "2026-02-01", "kind": "suspension"}])
+    assert not [it for it in apply(out, again).warnings if "without bound" in str(it)]
+
+
+def test_another_systems_day_for_no_end_is_refused(tmp_path):
+    run(write(tmp_path, HEALTH + contract("A", 80)), out := tmp_path / "out")
+    for call in (lambda day: stock(out, day), lambda day: statement(out, "A", day)):
+        with pytest.raises(InputError, match="calendar's end"):
+            call("9999-12-31")

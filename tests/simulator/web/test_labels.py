@@ -9,6 +9,7 @@ import pytest
 from zillmer.contracts.lines import LINES
 from zillmer.events.lines import events_of
 from zillmer.scenarios.portfolio.columns import event_columns
+from zillmer.simulator.history import explaining
 from zillmer.simulator.history.explaining.words import Words
 from zillmer.simulator.translation.catalogue import entries
 from zillmer.simulator.web import labels
@@ -38,3 +39,10 @@ def test_each_label_has_its_german():
     tables = [labels.KINDS, labels.FIELDS, labels.FIELDS_OF_KINDS, labels.KEY_FIGURES]
     texts = {text for table in (*tables, *labels.CHOICES.values()) for text in table.values()}
     assert texts - set(entries()) == set(), "add these to translation/de/web.toml"
+
+
+def test_a_products_own_labels_replace_known_ones_and_have_their_german():
+    names = [f"{explaining.__name__}.{it.name}" for it in iter_modules(explaining.__path__)]
+    tables = [getattr(import_module(name), "LABELS", {}) for name in names]
+    texts = {text for table in tables for pair in table.items() for text in pair}
+    assert texts and texts - set(entries()) == set(), "see translation/de/own_labels.toml"
