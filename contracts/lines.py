@@ -36,3 +36,8 @@ def optional_part(module: str, package: str | None, name: str) -> Any:
     if find_spec(module, package) is None:
         return None
     return getattr(import_module(module, package), name, None)
+
+
+def in_words(line: str) -> str:
+    """Its name as a message has it."""
+    return line.replace("_", "-")

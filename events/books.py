@@ -94,6 +94,7 @@ class Books:
             lambda: np.zeros((paths * len(plan.tariffs), WIDTH))
         )
         self.values = np.zeros((slots, len(Value)))
+        self.opening_tariffs = np.full(slots, -1)  # by slot, when the projection opens
         self.journal: list[Records] = []
         self.ledger: list[Records] = []
         self.drawn: list[Records] = []

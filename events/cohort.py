@@ -34,6 +34,9 @@ class Phase(IntEnum):
     PREMIUMS = 15
 
 
+OF_ARREARS = (Phase.PREMIUM_NOTICES, Phase.LATE_PREMIUMS)
+
+
 class Cohort(Protocol):
     """Contracts of one line with the same anniversary month, in columns.
 
@@ -51,6 +54,10 @@ class Cohort(Protocol):
         ...
 
     def in_force(self, rows: Ints) -> Mask: ...
+
+    def tariffs_of(self, rows: Ints) -> Ints:
+        """The places in the plan of those that these contracts have now, or last had."""
+        ...
 
     def schedule(
         self, requests: Records, days: Numbers, phases: Ints, books: Books
@@ -117,3 +124,4 @@ class Event:
     takes: tuple[str, ...] = ()  # the REQUEST_COLUMNS it reads, beyond contract, date and kind
     needs: tuple[str, ...] = ()  # those of them that must be given
     after_the_end: bool = False  # it gets the requests for contracts that have ended too
+    keeps_premium: bool = False  # so it is open to a host whose rider pays the premiums

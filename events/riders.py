@@ -6,7 +6,7 @@ act after all others that are due at the same moment.
 
 from typing import NamedTuple, Protocol
 
-from ..contracts.arrays import Floats, Ints, Mask
+from ..contracts.arrays import Floats, Ints, Mask, Records
 from .books import Books
 from .cohort import Cohort
 
@@ -45,6 +45,9 @@ class Riders(Cohort, Protocol):
 
     def follow_hosts(self, books: Books) -> None:
         """After a host's listed event. What hosts do on anniversaries it finds out by itself."""
+
+    def share_arrears(self, tie: Tie, requests: Records, books: Books) -> None:
+        """After its hosts' missed premiums, or their payments, have been carried out."""
 
     def in_claim(self, rows: Ints) -> Mask: ...
 

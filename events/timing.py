@@ -1,8 +1,9 @@
 """From the date of a request to the month in which it takes effect."""
 
 import numpy as np
+import pandas as pd
 
-from ..contracts.arrays import Ints, Numbers, Records
+from ..contracts.arrays import Floats, Ints, Numbers, Records
 from ..contracts.life.terms import Notice
 from ..contracts.months import YEAR, first_days, months_of
 from .books import Books
@@ -38,6 +39,28 @@ def after_notice(soonest: Ints, starts: Ints, notice: Ints, instalment_months: I
     """The first month from `soonest` on in which a cancellation can take effect."""
     cases = [notice == Notice.INSTALMENT, notice == Notice.ANNIVERSARY]
     return soonest + (starts - soonest) % np.select(cases, [instalment_months, YEAR], 1)
+
+
+def with_their_instalments(
+    days: Numbers, starts: Ints, phases: Ints, instalment_months: Ints, billed_anew: Numbers = 0
+) -> Ints:
+    """A missed premium is the last instalment by its date, which may have been `billed_anew` in a
+    later month than the usual one. A payment of arrears counts on the first of its month."""
+    month = months_of(days)
+    instalment = np.maximum(month - (month - starts) % instalment_months, billed_anew)
+    return np.where(phases == Phase.PREMIUM_NOTICES, instalment, month)
+
+
+def last_before(months: Ints, values: Floats, due: Ints, rows: Ints, days: Numbers) -> Floats:
+    """For each request: the last of its contract's `values` that is `due` before its month.
+
+    A request without a value has NaN, and so has the result where there is none.
+    """
+    if not (given := ~np.isnan(values)).any():
+        return values
+    order = np.lexsort((days, given, np.where(given, due, months), rows))
+    found = pd.Series(values[order], order).groupby(rows[order]).shift()
+    return found.groupby(rows[order]).ffill().sort_index().to_numpy()
 
 
 def warn_of_waiting(changes: Records, books: Books) -> None:

@@ -46,6 +46,11 @@ class Traces:
         self.book(Total.COSTS, Value.COSTS, actual, discount)
         self.add(Total.COST_SURPLUS, calculated - actual)
 
+    def make_good(self, arrears: Numbers) -> None:
+        """Premiums that were missed are paid. A negative amount is being missed."""
+        self.book(Total.CHANGE_PAYMENTS, Value.PREMIUMS, arrears)
+        self.add(Total.OTHER_FROM_CHANGES, arrears)
+
     def count(
         self, move: Numbers, paid_up: Ints, lives: Numbers, sums: Numbers, premiums: Numbers
     ) -> None:
@@ -63,6 +68,7 @@ def entries_between(before: Any, after: Any, fields: Mapping[str, Any]) -> Recor
         for name in ("premium", "sum_insured", "reserve"):
             entries[f"{name}_{when}"] = figures[name]
         entries[f"premium_due_{when}"] = round_cents(figures["premium_due"])
+    entries["arrears"] = round_cents(after["arrears"] - before["arrears"]) + 0.0
     for name, values in fields.items():
         entries[name] = values
     return entries

@@ -34,7 +34,7 @@ _CONTINUATION = {
 
 _AS_IN_LIFE = """
     premiums_received cost_credit spread_cost floor floor_1 floor_2 floor_3 floor_4 former_premium
-    former_sum aged sum_insured surrender_value paid_up_sum interest_reserve
+    former_sum aged sum_insured surrender_value paid_up_sum interest_reserve arrears
 """
 
 DISABILITY = Line(

@@ -46,7 +46,7 @@ UNIT_LINKED = Line(
     risk="risk_premiums",
     columns=LIFE.columns.only("""
         premiums_paid premiums_received former_premium premiums_assumed aged
-        sum_insured surrender_value death_benefit
+        sum_insured surrender_value death_benefit arrears
     """)
     | Columns(
         given=_GIVEN,

@@ -12,7 +12,7 @@ from ..rescissions import with_rescissions
 from ..riders import Tie
 from ..totals import CLOSING, OPENING, Total
 from .entry import issue, takeover
-from .listed import host
+from .listed import arrears, host
 from .listed.due_dates import months_due
 from .recording import ledger, stock
 from .recording.balance_sheet import take_stock
@@ -38,6 +38,9 @@ class DisabilityCohort(Policies):
 
     def has_future(self) -> bool:
         return self._waiting > 0 or len(self.live) > 0
+
+    def tariffs_of(self, rows: Ints) -> Ints:
+        return self.agreed["tariff"][rows]
 
     def schedule(
         self, requests: Records, days: Numbers, phases: Ints, books: Books
@@ -131,6 +134,9 @@ class DisabilityCohort(Policies):
 
     def follow_hosts(self, books: Books) -> None:
         host.follow(self, books)
+
+    def share_arrears(self, tie: Tie, requests: Records, books: Books) -> None:
+        arrears.follow_host(self, tie, requests, books)
 
     def _pass_months(self, books: Books) -> None:
         if len(self.live):

@@ -56,6 +56,9 @@ class HealthCohort:
         """A migrated contract is in force before its history begins."""
         return self.at(rows).stage != Stage.ENDED.value
 
+    def tariffs_of(self, rows: Ints) -> Ints:
+        return self.at(rows).tariff
+
     def schedule(
         self, requests: Records, days: Numbers, phases: Ints, books: Books
     ) -> tuple[Ints, Ints]:

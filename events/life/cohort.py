@@ -48,6 +48,9 @@ class LifeCohort(Policies):
     def has_future(self) -> bool:
         return self._waiting > 0 or len(self.current.runs) > 0
 
+    def tariffs_of(self, rows: Ints) -> Ints:
+        return self.of_layout("tariff", rows)
+
     def schedule(
         self, requests: Records, days: Numbers, phases: Ints, books: Books
     ) -> tuple[Ints, Ints]:

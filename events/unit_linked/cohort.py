@@ -37,6 +37,9 @@ class FundCohort(Policies):
         catch_up(self, rows)
         return self.states[rows] == State.IN_FORCE
 
+    def tariffs_of(self, rows: Ints) -> Ints:
+        return self.tariff_of[rows]
+
     def schedule(
         self, requests: Records, days: Numbers, phases: Ints, books: Books
     ) -> tuple[Ints, Ints]:

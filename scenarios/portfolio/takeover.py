@@ -7,7 +7,7 @@ import numpy as np
 from ...contracts.arrays import Floats, Mask, Numbers
 from ...contracts.life.cover import is_single_premium
 from ...contracts.line import Trait
-from ...contracts.lines import COLUMNS, LINES
+from ...contracts.lines import COLUMNS, LINES, in_words
 from ...contracts.months import YEAR, first_day, month_of, months_of
 from .contract_rows import ContractRows, firsts_or_nat, months_or_nan
 from .recognition import STATE_COLUMNS
@@ -88,7 +88,7 @@ def clear_other_line(rows: ContractRows) -> None:
         if not offered.has(Trait.AGREED_TERMS):
             foreign |= dict.fromkeys(_AGREED_TERMS, theirs & rows.states("in_force_on"))
         for name in filter(rows.has, foreign):
-            problem = f"A {line} contract does not take this, so it is ignored"
+            problem = f"A {in_words(line)} contract does not take this, so it is ignored"
             remedy = _INSTEAD.get(name, "Leave it empty")
             rows.screening.warn(foreign[name] & rows.states(name), name, problem, remedy)
             rows.clear(name, foreign[name])
@@ -149,7 +149,7 @@ def refuse_impossible_states(rows: ContractRows) -> None:
     for line, offered in LINES.items():
         statuses = offered.statuses
         wrong = rows.of_line(line) & rows.states("status") & ~rows.is_among("status", *statuses)
-        problem = f"A {line} contract cannot have this status"
+        problem = f"A {in_words(line)} contract cannot have this status"
         refuse(wrong, "status", problem, f"Use one of {', '.join(statuses)}")
     refuse(
         rows.is_among("status", "paid_up") & (rows.numbers("premium") > 0),

@@ -33,6 +33,7 @@ class BlockResult:
     is_set_off: Mask  # for each of them, see `Trait.SET_OFF`
     first_year: int
     values: Floats  # [contract in the given order, Value], summed over the paths
+    changed_tariffs: pd.Series  # by that position: the values' tariff, if not the portfolio's
     refusals: list[Refusal]
     warnings: list[Remark]
     tallies: dict[str, pd.DataFrame]
@@ -70,6 +71,7 @@ def run_block(
         is_set_off=plan.having(Trait.SET_OFF),
         first_year=years.start,
         values=books.values.reshape(len(contracts), len(Value)),
+        changed_tariffs=_changed_tariffs(contracts, books),
         refusals=list(dict.fromkeys(books.refusals)),
         warnings=books.warnings,
         tallies={name: frames.added_up(parts) for name, parts in books.tallies.items()},
@@ -141,3 +143,10 @@ def in_use(plan: Plan, contracts: pd.DataFrame, requests: pd.DataFrame) -> Plan:
     assumptions = tuple(plan.assumptions[place] for place in places) if plan.assumptions else ()
     revisions = plan.revisions if adjusted[places].any() else ()
     return replace(plan, tariffs=tariffs, assumptions=assumptions, revisions=revisions)
+
+
+def _changed_tariffs(contracts: pd.DataFrame, books: Books) -> pd.Series:
+    names, places = books.plan.tariff_names, np.flatnonzero(books.opening_tariffs >= 0)
+    if len(places):
+        places = places[books.opening_tariffs[places] != codes(contracts["tariff"], names)[places]]
+    return pd.Series(np.array(names, object)[books.opening_tariffs[places]], places)

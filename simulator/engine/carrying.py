@@ -90,6 +90,8 @@ def _start(
     clock.start(processes.live(clock, cohort, anniversary, books), rank)
     clock.start(processes.deliver(clock, roster, requests, hosted, books), rank)
     clock.start(processes.list_stock(clock, roster, books), rank)
+    if books.plan.spot_rates and books.keep > Keep.VALUES:
+        clock.start(processes.note_tariffs(clock, roster, books), rank)
     if leaving:
         clock.start(mass_lapse.leave_at_once(clock, roster, leaving, hosted, books), rank)
     if books.plan.mode == "stochastic" and has(roster.line, Trait.MONTHLY_CHANCE):

@@ -109,6 +109,14 @@ def list_stock(clock: Clock, roster: Roster, books: Books) -> Process:
             books.stock.append(as_they_stand(roster.cohort, roster.contracts, books))
 
 
+def note_tariffs(clock: Clock, roster: Roster, books: Books) -> Process:
+    """A present value counts under the tariff that its contract has when the projection opens."""
+    yield clock.at(clock.first_projected, Phase.OPENING)
+    rows = np.flatnonzero(roster.contracts["begins"] <= books.now)
+    slots = roster.contracts["slot"].to_numpy()[rows]
+    books.opening_tariffs[slots] = roster.cohort.tariffs_of(rows)
+
+
 def keep_books(clock: Clock, cohorts: Sequence[Cohort], books: Books) -> Process:
     """Take stock when the projection begins, on every 31 December, and when the run ends."""
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ...contracts.arrays import Ints, Mask, Numbers, Records
 from ...contracts.line import Trait
-from ...contracts.lines import has
+from ...contracts.lines import has, in_words
 from ...contracts.months import YEAR, first_day, first_days, month_of, months_of
 from ...events.books import Books
 from ...events.cohort import Phase
@@ -23,10 +23,6 @@ _INSTEAD = {
     ),
     **dict.fromkeys(
         (Kind.DISABILITY, Kind.RECOVERY), "List it for the insured's disability contract or rider"
-    ),
-    **dict.fromkeys(
-        (Kind.MISSED_PREMIUM, Kind.ARREARS_PAYMENT),
-        "Keep its arrears outside Zillmer. If they stay unpaid after a reminder, list a lapse",
     ),
 }
 _RISKS = (Kind.DEATH, Kind.DISABILITY)
@@ -62,7 +58,7 @@ def refuse_impossible(
     known = np.isin(records["kind"], list(events))
     kinds = ", ".join(kind.name.lower() for kind in events)
     for kind in np.unique(records["kind"][~known]).tolist():
-        problem = f"A {line} contract has no such event"
+        problem = f"A {in_words(line)} contract has no such event"
         remedy = _INSTEAD.get(kind, f"Use one of {kinds}")
         if are_successors(contracts):
             problem = "The annuity has begun by then, and has no such event"

@@ -11,7 +11,7 @@ import pandas as pd
 from ...contracts.arrays import Ints, Mask, Records
 from ...contracts.months import YEAR
 from ...events.books import Books
-from ...events.cohort import Event, Phase
+from ...events.cohort import OF_ARREARS, Event, Phase
 from ...events.inputs import codes
 from ...events.lines import events_of
 from ...events.records import Kind
@@ -20,7 +20,7 @@ from .by_chance import carry_out_drawn
 from .clock import Clock, Process
 from .cohorts import Roster
 
-# A claim blocks all other requests of a host.
+# A claim blocks all other requests of a host, unless their event `keeps_premium`.
 _DESPITE_A_CLAIM = (Kind.DEATH, Kind.DYNAMIC, Kind.CAPITAL_OPTION, Kind.ARREARS_PAYMENT)
 
 
@@ -81,14 +81,20 @@ def with_riders(event: Event, links: Sequence[Link]) -> Event:
 def _carry_out(
     event: Event, links: Sequence[Link], host: object, requests: Records, books: Books
 ) -> None:
-    for link in links if event.kind not in _DESPITE_A_CLAIM else ():
+    for link in () if event.keeps_premium or event.kind in _DESPITE_A_CLAIM else links:
         blocked = np.isin(requests["row"], link.hosts_of_claims())
         problem = "Its rider pays the premiums during a disability, so the contract stays as it is"
         books.refuse(requests[blocked], "date", problem, "Date it after the recovery, or remove it")
         requests = requests[~blocked]
     if len(requests):
+        earlier = len(books.refusals)
         event.carry_out(host, requests, books)
+        done = requests[
+            ~np.isin(requests["number"], [it.request for it in books.refusals[earlier:]])
+        ]
         for link in links:
+            if event.phase in OF_ARREARS:
+                link.riders.share_arrears(link.tie, done, books)
             link.riders.follow_hosts(books)
 
 

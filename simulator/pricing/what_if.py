@@ -14,7 +14,7 @@ from ...contracts.faults import Fault, Findings, InputError
 from ...contracts.life.cover import is_single_premium
 from ...contracts.life.methods import METHODS
 from ...contracts.line import Trait
-from ...contracts.lines import LINES, has
+from ...contracts.lines import LINES, has, in_words
 from ...contracts.money import round_cents
 from ...events.books import Refusal
 from ...events.health.state.billing import CHANGEABLE
@@ -95,7 +95,7 @@ def _known_kind(given: str, line: str) -> str:
         if folded(str(given)) in map(folded, (kind, *synonyms[kind])):
             return kind
     problem = f"This is no {'technical' if has(line, Trait.AGREED_TERMS) else 'tariff'} change"
-    remedy = f"For a {line} contract use one of {', '.join(kinds)}"
+    remedy = f"For a {in_words(line)} contract use one of {', '.join(kinds)}"
     raise InputError(Fault(problem, remedy, field="kind", value=str(given)))
 
 

@@ -13,7 +13,7 @@ from ..engine.block import BlockResult
 from ..engine.execution import Block
 from .given_shares import OtherShares, other_shares
 from .long_tables import Stage
-from .present_values import PresentValues, Valued, valued
+from .present_values import PresentValues, Valued, valued, with_tariffs
 from .takeovers import Compared, Takeovers, compared
 
 
@@ -33,6 +33,7 @@ class ChunkAmounts:
         self._reserves = np.full((2, count), np.nan) if "in_force_on" in contracts else None
         self._values = np.zeros((len(Value), count)) if self._plan.spot_rates else None
         self._shares: list[pd.DataFrame] = []
+        self._changed: list[pd.Series] = []
         self.awaited = count * self._paths
 
     def add(self, block: Block, result: BlockResult) -> None:
@@ -40,6 +41,8 @@ class ChunkAmounts:
         if self._values is not None:
             for sums, values in zip(self._values, result.values.T, strict=True):
                 sums[block.positions] += values / self._paths
+        if len(changed := result.changed_tariffs):
+            self._changed.append(changed.set_axis(block.positions[changed.index]))
         noted = result.takeovers
         if self._reserves is not None and noted is not None and block.paths.start == 0:
             rows = pd.Index(block.contracts["number"]).get_indexer(pd.Index(noted["contract"]))
@@ -49,9 +52,12 @@ class ChunkAmounts:
 
     def rows(self, as_csv: bool) -> ChunkRows:
         contracts, names = self._contracts, self._plan.tariff_names
+        opening = contracts
+        for changed in self._changed:
+            opening = with_tariffs(opening, changed, names)
         return ChunkRows(
             None if self._reserves is None else compared(contracts, self._reserves, as_csv),
-            None if self._values is None else valued(contracts, self._values, names, as_csv),
+            None if self._values is None else valued(opening, self._values, names, as_csv),
             other_shares(contracts, self._shares),
         )
 

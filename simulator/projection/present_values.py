@@ -18,6 +18,15 @@ class Valued(NamedTuple):
     by_tariff: Floats
 
 
+def with_tariffs(contracts: pd.DataFrame, changed: pd.Series, names: list[str]) -> pd.DataFrame:
+    """As they stand when the projection opens. `changed` names tariffs by position."""
+    if changed.empty:
+        return contracts
+    tariffs = codes(contracts["tariff"], names).copy()
+    tariffs[changed.index] = codes(changed, names)
+    return contracts.assign(tariff=pd.Categorical.from_codes(tariffs, pd.Index(names)))
+
+
 def valued(contracts: pd.DataFrame, values: Floats, names: list[str], as_csv: bool) -> Valued:
     """`values` has a row for each Value."""
     tariffs = codes(contracts["tariff"], names)

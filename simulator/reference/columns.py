@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ...contracts.lines import LINES
+from ...contracts.lines import LINES, in_words
 from ...events.inputs import CONTINUATION_COLUMNS
 from ...events.lines import events_of
 from ...scenarios.descriptions import Described, described_tables
@@ -54,7 +54,7 @@ def _fields(kind: str) -> str:
         for event in (it for it in events_of(line).values() if it.kind.name.lower() == kind):
             names = dict.fromkeys((*event.needs, *event.takes))
             fields = ", ".join(f"**`{it}`**" if it in event.needs else f"`{it}`" for it in names)
-            told.append(f"{line.replace('_', '-')} ({fields})".removesuffix(" ()"))
+            told.append(f"{in_words(line)} ({fields})".removesuffix(" ()"))
     return "; ".join(told)
 
 

@@ -20,7 +20,7 @@ from ..engine.cohorts import first_months
 from ..engine.execution import Block, carry_out_with, cut
 from ..engine.successors import succeeding_tariffs
 from ..projection.checking import Remarks, report, try_out
-from ..projection.present_values import still_in_force
+from ..projection.present_values import still_in_force, with_tariffs
 from ..projection.simulation import Machines, Progress
 from ..projection.totals import Projection
 from .capital import Years, aggregated, run_off, with_lapse
@@ -120,6 +120,7 @@ class Valuation:
     def _add(self, contracts: pd.DataFrame, values: BlockValues) -> None:
         rows = np.flatnonzero(values.is_in_force)
         self._rows_done += len(contracts) - len(rows)
+        contracts = with_tariffs(contracts, values.base.changed_tariffs, self._plan.tariff_names)
         contracts, amounts = rows_at(contracts, rows), values.amounts[rows]
         tariffs = codes(contracts["tariff"], self._plan.tariff_names)
         for sums, column in zip(self._by_tariff.T, amounts.T, strict=True):

@@ -100,6 +100,7 @@ def _restore(policies: Policies, rows: Ints, books: Books) -> None:
     c["floor"][rows], c["floor_year"][rows] = floors, policies.began // YEAR
     c["amortisation"][rows] = given(contracts, "amortisation", c["amortisation"][rows], rows)
     c["spread"][rows] = given(contracts, "spread_cost", 0.0, rows)
+    c["arrears"][rows] = given(contracts, "arrears", 0.0, rows)
     c["received"][rows] = given(contracts, "premiums_received", np.nan, rows)
     policies.agreed["former_sum"][rows] = given(contracts, "former_sum", np.nan, rows)
     policies.agreed["cost_credit"][rows] = given(contracts, "cost_credit", 0.0, rows)

@@ -47,7 +47,9 @@ def _paid_so_far(policies: Policies, contracts: Ints, books: Books) -> Floats:
     unknown = np.isnan(received)
     warn_of_unknown_payments(policies.numbers[contracts[unknown]], books)
     share = policies.figures(contracts, books, np.zeros_like(contracts))["billed_share"]
-    return round_cents(np.where(unknown, share * policies.rows["payable"][contracts], received))
+    c = policies.rows[contracts]
+    by_tariff = np.maximum(0.0, share * c["payable"] - c["arrears"])
+    return round_cents(np.where(unknown, by_tariff, received))
 
 
 RESCISSION = Event(Kind.RESCISSION, Phase.WITH_ISSUE, _rescind)

@@ -55,6 +55,8 @@ class Alteration(Traces):
             self._refund = self._refund - sign * unearned
         # From here on, the weight is that of those who meet the event.
         self.weight = np.where(after["weight"] > 0, after["weight"], before["weight"])
+        if before["arrears"].any():
+            self._meet_arrears()
         policies.rows["received"][self.rows] -= self._refund
 
     def pay(self, total: Total, amounts: Numbers, source: Total) -> None:
@@ -92,6 +94,14 @@ class Alteration(Traces):
         for name in ("tariff", "term", "premium_term"):
             entries[name] = policies.agreed[name][rows]
         books.journal.append(entries)
+
+    def _meet_arrears(self) -> None:
+        """An instalment that was never paid is not refunded."""
+        met = np.clip(self._refund, 0.0, self.before["arrears"])
+        self.make_good(met)
+        self._refund = self._refund - met
+        left = round_cents(np.maximum(self.after["arrears"] - met, 0.0))
+        self._policies.rows["arrears"][self.rows] = self.after["arrears"] = left
 
     def _count_in(self, groups: Ints, weight: Floats) -> None:
         self.groups, self.weight = groups, weight

@@ -55,7 +55,7 @@ def end_parts(policies: Policies, rows: Ints, books: Books, until: int | None = 
         **{"interest": interest, "survival_benefit": own["annuity"]},
         **{"reserve_start": own["reserve"] - own["growth"], "reserve_end": own["reserve"]},
         "spread_cost": c["spread"] * np.where(is_active, time, since == 0),
-        "sum_insured": c["sum_insured"],
+        **{name: c[name] for name in ("sum_insured", "arrears")},
         "surrender_value": own["cash"][:, SURRENDERING],
         "paid_up_sum": is_covered * np.where(np.isnan(converted), c["sum_insured"], converted),
     }.items():

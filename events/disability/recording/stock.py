@@ -42,6 +42,7 @@ def listing(policies: Policies, books: Books) -> pd.DataFrame:
         "former_premium": np.where(paying, np.nan, c["premium"]),
         **{it: np.where(c["paid_up"], agreed[it], np.nan) for it in ("former_sum", "cost_credit")},
         "premiums_received": round_cents(c["received"]),
+        "arrears": c["arrears"],
         **{"spread_cost": c["spread"], "amortisation": c["amortisation"], "floor": floors[:, 0]},
         **{f"floor_{years}": floors[:, years] for years in range(1, FLOOR_YEARS)},
         "aged": np.where(lacks_increase, 0.0, np.nan),

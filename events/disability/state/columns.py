@@ -45,6 +45,7 @@ ROW = np.dtype(
         *fields("f8", "instalment_factor instalment_extra"),
         ("amortisation", "f8"),
         ("received", "f8"),  # from the customer so far
+        ("arrears", "f8"),  # a pool has none
         # A pool's present values in this year, for 1 of annuity, of calculated costs and of heads
         *fields("f8", "annuity_worth cost_worth head_worth"),
         ("floor", "f8", FLOOR_YEARS + 1),  # on the anniversaries from `floor_year` on

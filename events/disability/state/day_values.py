@@ -159,7 +159,7 @@ def exit_terms(
         before_payment=True,
     )
     floor, unamortised = floor_of(step, c, year, month), c.amortisation * annuity
-    return day, Standing(c.sum_insured, reserve, floor, 0.0, 0.0, c.paid_up, unamortised)
+    return day, Standing(c.sum_insured, reserve, floor, 0.0, c.arrears, c.paid_up, unamortised)
 
 
 @rule

@@ -5,7 +5,9 @@ import numpy as np
 from ....contracts.arrays import Ints, Record, Records, fields
 from ....contracts.compiler.compiled import kernel, rule
 from ....contracts.disability.reserves import active_cost, net_premium
+from ....contracts.life.day_values import after_refund
 from ....contracts.life.guaranteed import balance_sheet_reserve, floor_top_up, zillmer_receivable
+from ....contracts.money import round_cents
 from ....contracts.months import YEAR
 from ...records import Status
 from .columns import State
@@ -26,13 +28,14 @@ CONVERTING, SURRENDERING = range(2)
 FIGURES = np.dtype(
     [
         *fields("f8", "weight lives sum_insured counted_sum counted_premium"),
-        *fields("f8", "reserve floor shown receivable premium premium_due net_premium"),
+        *fields("f8", "reserve floor shown receivable premium premium_due net_premium arrears"),
         *fields("f8", "unearned unspent_collection"),  # of the last instalment
         *fields("f8", "cost_left interest_left"),  # up to the anniversary
         # Since the month that was asked for
         *fields("f8", "earned billed_share cost annuity interest growth"),
         # By CONVERTING and SURRENDERING
         *((name, "f8", 2) for name in ("possible", "cash", "paid_up_sum", "kept", "top_up")),
+        ("set_off", "f8", 2),
         ("status", "i8"),
         ("paid_up", "i8"),
     ]
@@ -52,7 +55,7 @@ def fill_figures(step: Step, since: Ints, found: Records) -> None:
         own.weight, own.lives, own.sum_insured = c.weight, c.heads * living_share(c), c.sum_insured
         own.counted_sum = step.years_counted * c.sum_insured * living_share(c)
         own.counted_premium, own.status = counted_premium(c, year), _status(c, year)
-        own.reserve = reserve_of(step, c, year, month)
+        own.reserve, own.arrears = reserve_of(step, c, year, month), c.arrears
         own.shown = max(0.0, own.reserve)
         for first, last in ((month, YEAR), (since[index], month)):
             if is_claim(c):
@@ -92,7 +95,7 @@ def _fill_premiums(
 @rule
 def _fill_values(step: Step, c: Record, year: Record, own: Record) -> None:
     terms, (day, it) = step.terms[year.tariff], exit_terms(step, c, year, step.month, own.reserve)
-    own.floor = it.floor
+    it, own.floor = after_refund(it, round_cents(own.unearned)), it.floor
     if not is_claim(c):
         own.shown = balance_sheet_reserve(terms, day, it)
         own.receivable = zillmer_receivable(it, own.shown)
@@ -100,4 +103,5 @@ def _fill_values(step: Step, c: Record, year: Record, own: Record) -> None:
         possible, deal = exit_of(terms, c, day, it, way == SURRENDERING)
         own.possible[way], own.cash[way] = possible, deal.cash * possible
         own.paid_up_sum[way], own.kept[way] = deal.paid_up_sum, deal.reserve
-        own.top_up[way] = floor_top_up(day, it, deal.cash + deal.reserve)
+        own.set_off[way] = deal.set_off
+        own.top_up[way] = floor_top_up(day, it, deal.cash + deal.reserve + deal.set_off)

@@ -14,6 +14,7 @@ from ....contracts.life.lives import Expectation
 from ....contracts.life.pricing import quotient
 from ....contracts.months import YEAR, months_of
 from ....contracts.steps import Steps
+from ...amounts_owed import Missed
 from ...assumed import exit_rates
 from ...books import Books, Keep
 from ...chance import fate_keys
@@ -54,6 +55,7 @@ class Policies:
         self.ties: list[Tie] = []
         self.untied: Ints = np.flatnonzero(stated(contracts, "rider_of").notna())  # without a tie
         self.answers: dict[int, float] = {}  # by contract: the share taken of today's increase
+        self.missed: Missed = {}
         self.onset_days: dict[int, np.datetime64] = {}  # by request
         self.rescissions = blank(REQUEST, 0)  # those that are dated in time
         self.charged_at_issue = np.zeros(self.size)  # a rescission takes it back
@@ -198,7 +200,7 @@ class Policies:
 
     def stop_premiums(self, rows: Ints) -> None:
         self.rows["paid_up"][rows] = True
-        for name in ("premium", "spread", "amortisation", "floor"):
+        for name in ("premium", "spread", "amortisation", "floor", "arrears"):
             self.rows[name][rows] = 0.0
 
     def host_premiums(self, contracts: Ints, books: Books) -> Floats:

@@ -82,7 +82,7 @@ def attach(policies: Policies, rows: Ints) -> None:
     policies.shares = np.append(policies.shares, np.zeros((len(rows), count, len(POOLED))), axis=0)
 
     policies.set_state(pools, State.DISABLED)
-    for name in (*POOLED, "active_start", "active_end", "claim_end"):
+    for name in (*POOLED, "arrears", "active_start", "active_end", "claim_end"):
         c[name][pools] = 0.0
     for name in ("slot", "owner", "pools", "shares", "partner", "home"):
         c[name][pools] = NONE

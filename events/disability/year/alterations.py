@@ -112,12 +112,8 @@ def recover(policies: Policies, contracts: Ints, owed: Floats, books: Books, **f
         np.where(by_chance | covered, Move.CHANGES, Move.MATURITIES), Total.ROLL_RISK, _RISK
     )
     # The claim has borne the whole year's cost per policy, and the active bear it by the month.
-    change.spend(
-        0.0,
-        _RISK,
-        (month / YEAR - 1) * ~by_chance * (c["assumed_from"][rows] <= policies.began),
-        np.full(len(rows), policies.began),
-    )
+    due = np.maximum(c["assumed_from"][rows], policies.began)
+    change.spend(0.0, _RISK, (month / YEAR - 1) * ~by_chance, due)
     paid = _close_by_chance(change, owed[places])
     change.record(Kind.RECOVERY, paid_out=paid, **spread_over(fields, places))
     settle_movers(policies, rows)
@@ -153,8 +149,8 @@ def leave(policies: Policies, contracts: Ints, kind: Kind, books: Books, **field
     )
     change, c, agreed = Alteration(policies, rows, books), policies.rows, policies.agreed
     way = SURRENDERING if kind == Kind.SURRENDER else CONVERTING
-    cash, bought, kept, top_up = (
-        change.before[name][:, way] for name in ("cash", "paid_up_sum", "kept", "top_up")
+    cash, bought, kept, top_up, set_off = (
+        change.before[name][:, way] for name in ("cash", "paid_up_sum", "kept", "top_up", "set_off")
     )
     ends, own = bought == 0, slice(len(contracts))
     alpha = policies.bases.terms["alpha"][agreed["tariff"][contracts]]
@@ -174,6 +170,8 @@ def leave(policies: Policies, contracts: Ints, kind: Kind, books: Books, **field
     move = np.select([lapses, ends], [Move.LAPSES, Move.SURRENDERS], Move.CONVERSIONS)
     change.done(move, Total.ROLL_EXITS, Total.LAPSE_SURPLUS)
     change.pay(Total.SURRENDER_BENEFITS, round_cents(cash), Total.LAPSE_SURPLUS)
+    change.add(Total.LAPSE_SURPLUS, -set_off)
+    change.add(Total.OTHER_FROM_CHANGES, set_off)
     note = np.select(
         [ends & (cash == 0), ends & (way == CONVERTING), ~ends & (way == SURRENDERING)],
         [Note.NO_VALUE, Note.BELOW_MINIMUM_SUM, Note.EXCESS_PAID_UP],

@@ -57,9 +57,8 @@ def _uncount_premium(step: Step, c: Record, year: Record) -> None:
 def _close_claim(step: Step, c: Record) -> None:
     if c.home != NONE:
         weight = c.weight * c.recovered
-        _join(
-            step.rows[c.home], weight, weight * c.sum_insured, weight * c.premium, weight * c.spread
-        )
+        sums, premiums = weight * c.sum_insured, weight * c.premium
+        _join(step.rows[c.home], weight, sums, premiums, weight * c.spread, weight * c.arrears)
         c.weight *= c.disabled
     elif c.recovered == 1:
         c.state = State.ACTIVE.value
@@ -91,17 +90,20 @@ def _age_shares(step: Step, c: Record, year: Record) -> None:
     shares[0, 0] = shares[0, 1] = shares[0, 2] = shares[0, 3] = 0.0
     value(step, c, Value.BENEFITS, benefits)
     value(step, c, Value.COSTS, costs)
-    _join(c, heads, sums, premiums, spreads)
+    _join(c, heads, sums, premiums, spreads, 0.0)
 
 
 @rule
-def _join(c: Record, weight: float, sums: float, premiums: float, spreads: float) -> None:
+def _join(
+    c: Record, weight: float, sums: float, premiums: float, spreads: float, arrears: float
+) -> None:
     """The row holds the means of its members."""
     if weight > 0:
         per_weight = 1 / (c.weight + weight)
         c.sum_insured = (c.weight * c.sum_insured + sums) * per_weight
         c.premium = (c.weight * c.premium + premiums) * per_weight
         c.spread = (c.weight * c.spread + spreads) * per_weight
+        c.arrears = (c.weight * c.arrears + arrears) * per_weight
         c.weight += weight
 
 
@@ -171,8 +173,9 @@ def _leave_as_expected(step: Step, c: Record, year: Record) -> None:
         totals[c.group, Total.SURRENDER_BENEFITS.value] += weight * deal.cash
         totals[c.group, Total.ROLL_EXITS.value] += weight * (deal.reserve - it.reserve)
         totals[c.group, Total.LAPSE_SURPLUS.value] += weight * (
-            it.reserve - deal.reserve - deal.cash
+            it.reserve - deal.reserve - deal.cash - deal.set_off
         )
+        totals[c.group, Total.OTHER_FROM_CHANGES.value] += weight * deal.set_off
         value(step, c, Value.BENEFITS, weight * deal.cash * step.discounts[0])
         if deal.paid_up_sum > 0:
             converted, bought = converted + weight, bought + weight * deal.paid_up_sum
@@ -186,5 +189,5 @@ def _convert(step: Step, c: Record, year: Record, weight: float, bought: float) 
     column = move_column(Move.CONVERSIONS.value, 1)
     step.totals[c.group, column] += weight
     step.totals[c.group, column + 1] += step.years_counted * bought
-    _join(c, weight, bought, 0.0, 0.0)
+    _join(c, weight, bought, 0.0, 0.0, 0.0)
     look_up(step, c, year)

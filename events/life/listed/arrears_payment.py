@@ -1,7 +1,7 @@
 """The customer pays premiums that were missed (Nachzahlung)."""
 
 from ....contracts.arrays import Records
-from ...amounts_owed import amounts_up_to
+from ...amounts_owed import take_payments
 from ...books import Books
 from ...cohort import Event, Phase
 from ...records import Kind
@@ -11,9 +11,7 @@ from .missed_premium import owe
 
 def _pay_arrears(policies: Policies, requests: Records, books: Books) -> None:
     arrears = policies.rows(requests["row"]).arrears
-    ok, amount = amounts_up_to(arrears, "in arrears", requests, books)
-    requests = requests[ok]
-    owe(policies, requests, -amount, Kind.ARREARS_PAYMENT, books, paid_in=amount, charges=amount)
+    owe(policies, *take_payments(arrears, requests, books), books)
 
 
 ARREARS_PAYMENT = Event(Kind.ARREARS_PAYMENT, Phase.LATE_PREMIUMS, _pay_arrears, ("amount",))

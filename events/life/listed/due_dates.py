@@ -9,7 +9,7 @@ from ....contracts.life.billing import Payer
 from ....contracts.months import YEAR, first_days, months_of
 from ...books import Books
 from ...changes import names_any
-from ...cohort import Phase
+from ...cohort import OF_ARREARS, Phase
 from ...records import Kind
 from ...rescissions import with_rescissions
 from ...stated_values import days_moved
@@ -20,6 +20,7 @@ from ...timing import (
     warn_of_missed_in_mid_year,
     warn_of_put_off,
     warn_of_waiting,
+    with_their_instalments,
 )
 from ..state.policies import Policies
 from .change_dates import ListedChanges
@@ -97,14 +98,12 @@ def _months_due(
         [
             np.isin(requests["kind"], _EXITS),
             phases == Phase.DEATH_NOTICES,
-            phases == Phase.PREMIUM_NOTICES,
-            phases == Phase.LATE_PREMIUMS,
+            np.isin(phases, OF_ARREARS),
         ],
         [
             after_notice(soonest, starts, notice, period),
             soonest,
-            np.maximum(month - (month - starts) % period, billed_anew),
-            month,
+            with_their_instalments(days, starts, phases, period, billed_anew),
         ],
         yearly,
     )

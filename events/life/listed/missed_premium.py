@@ -7,8 +7,7 @@ from ....contracts.compiler.compiled import kernel
 from ....contracts.life.participation import premium_offset
 from ....contracts.life.recursion import premium_due
 from ....contracts.money import round_cents
-from ....contracts.months import YEAR
-from ...amounts_owed import amounts_up_to, what_is_missed
+from ...amounts_owed import entry_of_arrears, note_missed, share_billed
 from ...books import Books
 from ...cohort import Event, Phase
 from ...records import Kind
@@ -21,14 +20,9 @@ from ..year.broken_year import broken_year
 
 
 def _miss_premium(policies: Policies, requests: Records, books: Books) -> None:
-    rows, payable, missed = requests["row"], np.empty(len(requests)), policies.notices.missed
-    _fill_instalments(policies.step(books, rows), payable)
-    payable -= [missed.get((row, books.now), 0.0) for row in rows.tolist()]
-    ok, amounts = amounts_up_to(payable, what_is_missed(books), requests, books)
-    requests = requests[ok]
-    for row, amount in zip(requests["row"].tolist(), amounts.tolist(), strict=True):
-        missed[row, books.now] = missed.get((row, books.now), 0.0) + amount
-    owe(policies, requests, amounts, Kind.MISSED_PREMIUM, books)
+    payable = np.empty(len(requests))
+    _fill_instalments(policies.step(books, requests["row"]), payable)
+    owe(policies, *note_missed(payable, policies.notices.missed, requests, books), books)
 
 
 @kernel
@@ -40,17 +34,13 @@ def _fill_instalments(step: Step, payable: Floats) -> None:
         # On an anniversary the year has not been opened yet, so the row lacks its offset.
         opened = step.today.months > 0
         due -= c.premium_offset if opened else premium_offset(run.terms, c.surplus_account, due)
-        # A change between two due days has billed only the rest of the instalment's months.
-        count = instalment_count(step.today, c)
-        payable[index] = due / count * (1 - step.today.months * count % YEAR / YEAR)
+        payable[index] = due * share_billed(instalment_count(step.today, c), step.today.months)
 
 
-def owe(
-    policies: Policies, requests: Records, more: Floats, kind: Kind, books: Books, **fields: Floats
-) -> None:
+def owe(policies: Policies, requests: Records, more: Floats, books: Books) -> None:
     """The arrears rise by `more`, which is negative for a payment."""
     rows, c = requests["row"], policies.rows(requests["row"])
-    entries = entries_if_kept(rows, kind, books, request=requests["number"], arrears=more, **fields)
+    entries = entries_if_kept(rows, books=books, **entry_of_arrears(requests, more))
     with broken_year(policies, rows, books), recorded(policies, rows, entries, books):
         c.arrears = round_cents(c.arrears + more)
         settle_arrears(policies, rows, -more, books)

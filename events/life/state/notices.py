@@ -6,6 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from ....contracts.arrays import Floats, Ints, Records
+from ...amounts_owed import Missed
 from ...records import REQUEST, blank
 
 # The assumed deaths of a policy year's months so far: what they cost beyond the reserve, their
@@ -51,7 +52,7 @@ class Notices:
         self.at_year_end: list[tuple[Callable[[Records], None], Records]] = []
         self.rescissions = blank(REQUEST, 0)  # those that are dated in time
         self.birth_dates: dict[int, np.datetime64] = {}  # as corrected
-        self.missed: dict[tuple[int, int], float] = {}  # of the premium, by row and month
+        self.missed: Missed = {}
         # By row: the allotted account less the one from which this year's surplus accrues
         self.surplus_shifts: dict[int, float] = {}
         self.months_of_death: dict[int, int] = {}  # by request, under anniversary timing

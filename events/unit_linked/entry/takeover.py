@@ -133,4 +133,5 @@ def _restore(policies: Policies, rows: Ints) -> None:
     )
     beyond = given(contracts, "excess_withdrawals", 0.0, rows)
     policies.rows["paid"][rows] = np.where(np.isnan(paid), by_tariff, paid) - beyond
+    policies.rows["arrears"][rows] = given(contracts, "arrears", 0.0, rows)
     policies.rows["received"][rows] = given(contracts, "premiums_received", np.nan, rows)

@@ -38,7 +38,7 @@ def _top_up(policies: Policies, requests: Records, books: Books) -> None:
 
 
 def _withdraw(policies: Policies, requests: Records, books: Books) -> None:
-    values, objections = policies.rows["value"][requests["row"]], Objections(len(requests))
+    values, objections = policies.net_values(requests["row"]), Objections(len(requests))
     objections.add(
         round_cents(requests["amount"]) >= round_cents(values),
         "amount",
@@ -104,8 +104,10 @@ def _answer_offer(policies: Policies, requests: Records, books: Books) -> None:
     policies.answers |= answers_in(requests, rates_of(policies, requests["row"]), books)
 
 
-TOP_UP = Event(Kind.TOP_UP, Phase.CHANGES, _top_up, ("amount",), ("amount",))
-WITHDRAWAL = Event(Kind.WITHDRAWAL, Phase.CHANGES, _withdraw, ("amount",), ("amount",))
-SWITCH = Event(Kind.SWITCH, Phase.CHANGES, _switch, ("funds",), ("funds",))
+TOP_UP = Event(Kind.TOP_UP, Phase.CHANGES, _top_up, ("amount",), ("amount",), keeps_premium=True)
+WITHDRAWAL = Event(
+    Kind.WITHDRAWAL, Phase.CHANGES, _withdraw, ("amount",), ("amount",), keeps_premium=True
+)
+SWITCH = Event(Kind.SWITCH, Phase.CHANGES, _switch, ("funds",), ("funds",), keeps_premium=True)
 CHANGE = Event(Kind.CHANGE, Phase.CHANGES, _change, _NEW_TERMS)
 DYNAMIC = Event(Kind.DYNAMIC, Phase.CHANGES, _answer_offer, ("amount",), ("amount",))

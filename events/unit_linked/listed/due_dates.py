@@ -3,11 +3,12 @@
 import numpy as np
 
 from ....contracts.arrays import Ints, Numbers, Records
-from ....contracts.months import first_days, months_of
+from ....contracts.months import YEAR, first_days, months_of
+from ...cohort import OF_ARREARS
 from ...records import Kind
 from ...rescissions import with_rescissions
 from ...stated_values import days_moved
-from ...timing import in_any_month, on_anniversaries
+from ...timing import in_any_month, last_before, on_anniversaries, with_their_instalments
 from ..state.policies import Policies
 
 
@@ -22,6 +23,12 @@ def moments_due(
     due = np.where(
         is_yearly, on_anniversaries(days, starts, phases), in_any_month(days, starts, phases)
     )
+    if (of_arrears := np.isin(phases, OF_ARREARS)).any():
+        frequency = last_before(month + 1, requests["frequency"], due, rows, days)
+        frequency = np.where(frequency > 0, frequency, policies.rows["frequency"][rows]).astype(int)
+        due[of_arrears] = with_their_instalments(days, starts, phases, YEAR // frequency)[
+            of_arrears
+        ]
 
     deaths, options = kinds == Kind.DEATH, kinds == Kind.CAPITAL_OPTION
     in_term = deaths & (month == ends) & (into_month < moved_by)

@@ -23,7 +23,8 @@ def _rescind(policies: Policies, requests: Records, books: Books) -> None:
     books.refuse_objected(requests, objections)
     requests = requests[objections.accepted]
     change = Alteration(policies, requests["row"])
-    value, refund = change.before["value"], round_cents(np.maximum(change.before["paid"], 0.0))
+    c = change.before
+    value, refund = c["value"], round_cents(np.maximum(c["paid"] - c["arrears"], 0.0))
     policies.states[requests["row"]] = State.ENDED
     change.book(Total.PREMIUMS, Value.PREMIUMS, -refund)
     change.add(Total.OTHER_FROM_CHANGES, value - refund)

@@ -35,6 +35,19 @@ class Alteration(Traces):
         self.book(total, Value.BENEFITS, paid)
         return paid
 
+    def set_off(self, benefits: Floats) -> Floats:
+        """The arrears that these benefits meet. The rest of them is lost."""
+        met = np.minimum(self.before["arrears"], benefits)
+        self._policies.rows["arrears"][self._rows] = 0.0
+        self.add(Total.OTHER_FROM_CHANGES, met)
+        return met
+
+    def sell_for_arrears(self) -> Floats:
+        values = self.before["value"]
+        met = self.set_off(values)
+        self._policies.keep_share(self._rows, 1 - met / np.where(met > 0, values, 1.0))
+        return met
+
     def done(self, move: Move, roll: Total) -> None:
         """The rows leave the accounts as they were, and enter them as they are."""
         after, stays = self._policies.rows.take(self._rows), self._is_in_force()
@@ -71,4 +84,5 @@ def _figures(c: Records, in_force: Mask, paying: Mask) -> dict[str, Floats]:
         "premium_due": in_force * paying * c["instalment"] * c["frequency"],
         "sum_insured": in_force * c["sum_insured"],
         "reserve": in_force * c["value"],
+        "arrears": in_force * c["arrears"],
     }

@@ -38,7 +38,7 @@ def end_parts(policies: Policies, rows: Ints, maturing: Ints | None = None) -> N
     for name, values in {
         **dict.fromkeys(_NIL, 0.0),
         **{name: flows[name] for name in FLOWS.names or ()},
-        **{name: c[name] for name in ("tariff", "term", "premium_term", "instalment")},
+        **{name: c[name] for name in ("tariff", "term", "premium_term", "instalment", "arrears")},
         **{"contract": policies.numbers[rows], "date": c["month"] - flows["months"]},
         **{"year": completed + 1, "age": c["entry_age"] + completed},
         "status": policies.statuses(rows, completed),
@@ -47,7 +47,8 @@ def end_parts(policies: Policies, rows: Ints, maturing: Ints | None = None) -> N
         "savings_premium": flows["premium"] - costs - flows["risk_premium"],
         **{"survival_benefit": paid, "reserve_end": c["value"] - paid},
         **{"sum_insured": c["sum_insured"], "death_benefit": on_death},
-        "surrender_value": cash * (c["month"] < policies.ends[rows]),
+        "surrender_value": np.maximum(cash - c["arrears"], 0.0)
+        * (c["month"] < policies.ends[rows]),
         "future_benefits": flows["reserve_start"],  # what is owed is the units, and nothing else
     }.items():
         lines[name] = values

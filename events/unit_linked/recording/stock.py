@@ -45,7 +45,8 @@ def listing(policies: Policies, rows: Ints) -> pd.DataFrame:
         "aged": np.where(lacks_increase, 0.0, np.nan),
         **dict.fromkeys(("reserve", "balance_sheet_reserve"), c["value"]),
         **dict.fromkeys(("zillmer_receivable", "unearned_premium"), np.zeros(len(rows))),
-        "surrender_value": benefits(policies, rows)[1],
+        "surrender_value": np.maximum(benefits(policies, rows)[1] - c["arrears"], 0.0),
+        "arrears": c["arrears"],
     }
     if policies.books.keep >= Keep.PARTS:  # for letters and explanations
         columns["holdings"] = pd.Series(list(_holdings(policies, rows)), dtype=object)

@@ -25,6 +25,7 @@ ROW = np.dtype(
         *fields("f8", "weight value premium instalment sum_insured"),
         ("paid", "f8"),  # all payments in, less withdrawals
         ("received", "f8"),  # the premiums alone; NaN where they are unknown
+        ("arrears", "f8"),  # missed premiums, which `value` and `paid` include
         ("counted_premium", "f8"),  # in the movement account
         ("acquisition", "f8", FLOOR_YEARS),  # for the instalments of this year and the next ones
         *fields("i4", "month start begins group slot path basis"),

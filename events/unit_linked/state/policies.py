@@ -11,6 +11,7 @@ from ....contracts.money import round_cents
 from ....contracts.months import YEAR, month_of, months_of
 from ....contracts.unit_linked.charges import terms_of
 from ....contracts.unit_linked.tariff import UnitLinkedTariff
+from ...amounts_owed import Missed
 from ...assumed import actual_costs, exit_rates
 from ...books import Books, Keep
 from ...chance import fate_keys
@@ -64,6 +65,7 @@ class Policies:
         self.months_of_death = np.full(len(self.rows), -1)
         self.capital_shares, self.option_requests = np.zeros(self.size), np.full(self.size, -1)
         self.answers: dict[int, float] = {}  # to today's dynamic increase
+        self.missed: Missed = {}
         self.rescissions = blank(REQUEST, 0)  # those that are dated in time
 
         self._uncounted, self._rates = np.zeros_like(books.totals), (-1, np.zeros(0, RATES))
@@ -180,6 +182,10 @@ class Policies:
     def buy(self, rows: Ints, amounts: Floats) -> None:
         self.holdings["value"][rows] += self.holdings["share"][rows] * amounts[:, None]
         self.rows["value"][rows] += amounts
+
+    def net_values(self, rows: Ints) -> Floats:
+        """Less the arrears."""
+        return np.maximum(self.rows["value"][rows] - self.rows["arrears"][rows], 0.0)
 
     def keep_share(self, rows: Ints, shares: Floats) -> None:
         """The rest is sold, of all funds in proportion."""

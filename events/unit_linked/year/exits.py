@@ -19,8 +19,9 @@ def die(policies: Policies, rows: Ints, **fields: Any) -> None:
     policies.states[rows] = State.DEAD
     change.add(Total.RISK_SURPLUS, -at_risk)
     change.done(Move.DEATHS, Total.ROLL_DEATHS)
-    paid = change.pay(Total.DEATH_BENEFITS, benefit)
-    change.record(Kind.DEATH, paid_out=paid, collective=at_risk, **fields)
+    met = change.set_off(benefit)
+    paid = change.pay(Total.DEATH_BENEFITS, benefit - met)
+    change.record(Kind.DEATH, paid_out=paid, charges=met, collective=at_risk, **fields)
 
 
 def surrender(policies: Policies, rows: Ints, **fields: Any) -> None:
@@ -30,8 +31,9 @@ def surrender(policies: Policies, rows: Ints, **fields: Any) -> None:
     policies.states[rows] = State.ENDED
     change.add(Total.LAPSE_SURPLUS, deduction)
     change.done(Move.SURRENDERS, Total.ROLL_EXITS)
-    paid = change.pay(Total.SURRENDER_BENEFITS, cash)
-    change.record(Kind.SURRENDER, paid_out=paid, charges=deduction, **fields)
+    met = change.set_off(cash)
+    paid = change.pay(Total.SURRENDER_BENEFITS, cash - met)
+    change.record(Kind.SURRENDER, paid_out=paid, charges=deduction + met, **fields)
 
 
 def stop_premiums(policies: Policies, rows: Ints, kind: Kind | Ints, **fields: Any) -> None:
@@ -39,8 +41,9 @@ def stop_premiums(policies: Policies, rows: Ints, kind: Kind | Ints, **fields: A
     change = Alteration(policies, rows)
     policies.rows["paid_up"][rows], policies.rows["acquisition"][rows] = True, 0.0
     policies.set_premium(rows, np.zeros(len(rows)))
+    met = change.sell_for_arrears()
     change.done(Move.CONVERSIONS, Total.ROLL_EXITS)
-    change.record(kind, **fields)
+    change.record(kind, charges=met, **fields)
 
 
 def end_empty(policies: Policies, rows: Ints) -> None:

@@ -38,7 +38,7 @@ def annuities(policies: Policies, rows: Ints, share: Floats | float = 1.0) -> Fl
     owners, least = rows % policies.size, np.full(len(policies.terms), np.inf)
     for place, tariff in payout_tariffs(policies).items():
         least[place] = tariff.minimum_sum
-    value = share * policies.rows["value"][rows]
+    value = share * policies.net_values(rows)
     yearly = YEAR * monthly_annuity(value, policies.annuity_factors[owners])
     return round_cents(yearly) * (yearly >= least[policies.tariff_of[owners]])
 
@@ -73,6 +73,11 @@ def mature(policies: Policies, rows: Ints) -> None:
         _pay(
             policies, ending, np.ones(len(ending)), Kind.MATURITY, Note.BELOW_MINIMUM_SUM * is_small
         )
+    if len(owing := rows[~paid_out & (policies.rows["arrears"][rows] > 0)]):
+        change = Alteration(policies, owing)
+        met = change.sell_for_arrears()
+        change.done(Move.CHANGES, Total.ROLL_CHANGES)
+        change.record(Kind.ARREARS_PAYMENT, charges=met)
     if len(choosing := rows[shares > 0]):
         own = shares[shares > 0]
         _pay(policies, choosing, own, Kind.CAPITAL_OPTION, Note.PARTIAL * (own < 1))
@@ -84,12 +89,13 @@ def mature(policies: Policies, rows: Ints) -> None:
 
 def _pay(policies: Policies, rows: Ints, shares: Floats, kind: Kind, note: Ints) -> None:
     change = Alteration(policies, rows)
-    paid = change.pay(Total.SURVIVAL_BENEFITS, shares * change.before["value"])
+    met = change.set_off(benefits := shares * change.before["value"])
+    paid = change.pay(Total.SURVIVAL_BENEFITS, benefits - met)
     policies.keep_share(rows, 1 - shares)
     policies.states[rows[shares == 1]] = State.ENDED
     change.done(Move.MATURITIES, Total.ROLL_SURVIVAL_BENEFITS)
     requests = policies.option_requests[rows % policies.size]
-    change.record(kind, paid_out=paid, note=note, request=requests)
+    change.record(kind, paid_out=paid, charges=met, note=note, request=requests)
 
 
 def _pay_expected_capital(policies: Policies, rows: Ints) -> None:

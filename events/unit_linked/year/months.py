@@ -62,10 +62,11 @@ def _live_through(step: Step, row: int, c: Record, until: int) -> int:
     state, month, value, paid, weight = State.IN_FORCE.value, c.month, c.value, c.paid, c.weight
     least, death_share = least_death_benefit(terms, c.sum_insured, paid), terms.death_share
     growths, is_sole = step.growth[holdings[0].series, c.path], c.funds == 1
+    arrears = c.arrears
     kept = 1.0  # the share of the holdings that last month's charges have left
     instalments = gains = fund_charges = unit_costs = risks = 0.0  # of one contract
     payers = lives = all_gains = all_charges = all_risks = released = death_benefits = 0.0
-    payers_worth = lives_worth = charges_worth = deaths_worth = 0.0
+    payers_worth = lives_worth = charges_worth = deaths_worth = set_off = 0.0
     while month < until and state == State.IN_FORCE.value:
         invested, passed = 0.0, np.uint32(month - step.began)
         if month == due:
@@ -108,6 +109,9 @@ def _live_through(step: Step, row: int, c: Record, until: int) -> int:
         if step.expecting:
             dead = weight * dying
             benefit = dead * (value + sum_at_risk(death_share, value, least))
+            if arrears:
+                met = min(dead * arrears, benefit)
+                benefit, set_off = benefit - met, set_off + met
             released, death_benefits = released + dead * value, death_benefits + benefit
             weight, deaths_worth = weight - dead, deaths_worth + benefit * discount
         elif len(step.keys) and draw(step.keys[row], month, Cause.DEATH.value) < dying:
@@ -141,7 +145,8 @@ def _live_through(step: Step, row: int, c: Record, until: int) -> int:
     totals[Total.ROLL_RISK.value] -= all_risks
     totals[Total.DEATH_BENEFITS.value] += death_benefits
     totals[Total.ROLL_DEATHS.value] -= released
-    totals[Total.RISK_SURPLUS.value] += all_risks - (death_benefits - released)
+    totals[Total.RISK_SURPLUS.value] += all_risks - (death_benefits + set_off - released)
+    totals[Total.OTHER_FROM_CHANGES.value] += set_off
     costs_worth = (payers_worth * (collection + acquisition) + charges_worth) * rates.cost_factor
     values[Value.PREMIUMS.value] += payers_worth * c.instalment
     values[Value.BENEFITS.value] += deaths_worth

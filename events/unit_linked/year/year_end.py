@@ -84,10 +84,12 @@ def _grow_older(totals: Floats, c: Record, completed: int) -> None:
 def _surrender(step: Step, c: Record, weight: float) -> None:
     totals, kept = step.totals[c.group], deduction(step.terms[c.tariff], c)
     count(totals, c, Move.SURRENDERS.value, -weight)
-    totals[Total.SURRENDER_BENEFITS.value] += weight * (c.value - kept)
+    cash = max(0.0, c.value - kept - c.arrears)
+    totals[Total.SURRENDER_BENEFITS.value] += weight * cash
+    totals[Total.OTHER_FROM_CHANGES.value] += weight * (c.value - kept - cash)
     totals[Total.ROLL_EXITS.value] -= weight * c.value
     totals[Total.LAPSE_SURPLUS.value] += weight * kept
-    step.values[c.slot, Value.BENEFITS.value] += weight * (c.value - kept) * step.discounts[YEAR]
+    step.values[c.slot, Value.BENEFITS.value] += weight * cash * step.discounts[YEAR]
 
 
 @rule
@@ -99,11 +101,15 @@ def _join_pool(step: Step, row: int, place: int, weight: float) -> None:
         pool.month, pool.funds = c.month, c.funds
     pool.weight += weight
     share = weight / pool.weight
-    pool.value += share * (c.value - pool.value)
+    sold = min(c.arrears, c.value)
+    kept = 1 - sold / c.value if sold > 0 else 1.0
+    totals[Total.ROLL_EXITS.value] -= weight * sold
+    totals[Total.OTHER_FROM_CHANGES.value] += weight * sold
+    pool.value += share * (kept * c.value - pool.value)
     pool.paid += share * (c.paid - pool.paid)
     for fund in range(c.funds):
         own, pooled = step.holdings[row, fund], step.holdings[place, fund]
-        pooled.value += share * (own.value - pooled.value)
+        pooled.value += share * (kept * own.value - pooled.value)
         pooled.series = own.series
     count(totals, c, Move.CONVERSIONS.value, -weight)
     count(totals, pool, Move.CONVERSIONS.value, weight)

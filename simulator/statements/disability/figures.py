@@ -8,7 +8,7 @@ from ....contracts.months import YEAR, month_of
 from ..contract_on_day import Fate, Row, Situation, cents, end_of, given, months_after
 from ..life.account import Value
 from ..life.benefits import Benefit, Form
-from ..life.premiums import premiums_paid
+from ..life.premiums import arrears, premiums_paid
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,7 @@ class DisabilityFigures:
     premium_offset: float  # of the running policy year
     premiums_paid: float | None  # None: those before the takeover are unknown
     premiums_paid_since_takeover: float | None
+    arrears: float
     exit_date: date
     value: Value
     benefits: dict[str, Benefit | None]
@@ -71,6 +72,7 @@ def disability_figures(it: Situation) -> DisabilityFigures:
         premium_offset=cents(sum(row.premium_offset for row in it.this_year)),
         premiums_paid=paid,
         premiums_paid_since_takeover=since,
+        arrears=arrears(it),
         exit_date=it.exit_day,
         value=Value(it.valued_on, reserve, 0.0, reserve),
         benefits={"paid_up": _benefit(converted), "surrender": _benefit(surrendered, "payment")},
@@ -101,8 +103,8 @@ def _exit(it: Situation, fate: Fate) -> Row | None:
     if it.has_ended or it.death_is_pending:
         return None
     new = (row for row in course.entries if (row.kind, row.effective) not in known)
-    following = (row for row in new if row.note == "follows_host")
-    return course.tried or next((row for row in following if row.kind != "change"), None)
+    exits = (row for row in new if row.kind in ("paid_up", "surrender"))
+    return course.tried or next((row for row in exits if row.note == "follows_host"), None)
 
 
 def _benefit(entry: Row | None, form: Form | None = None) -> Benefit | None:

@@ -64,6 +64,7 @@ def _facts(it: Situation, figures: DisabilityFigures, say: Wording) -> Iterator[
             else cover.monthly_annuity,
             f"facts.{premium}": figures.instalment,
             "facts.premium_end": None if it.has_single_premium else figures.premium_end,
+            "disability.since": cover.disabled_since,
         }
     facts["disability.host"] = cover.rider_of
     told = it.tense(say, it.ends_on if it.has_ended else None)
@@ -85,7 +86,7 @@ def _benefits(it: Situation, figures: DisabilityFigures, say: Wording) -> Iterat
             key = "disability.waiting" + "_1" * (cover.waiting_months == 1)
             sentences.append(say(key, months=cover.waiting_months))
     if cover.waived_premium:
-        host = {"host": cover.rider_of, "amount": cover.waived_premium}
+        host = {"host": cover.rider_of, "amount": cover.waived_premium, "end": cover.benefit_end}
         sentences.append(say(f"disability.{state}_host", **host))
     if it.status == "disabled" or (it.status == "paying" and not it.has_single_premium):
         sentences.append(say(f"disability.{state}_waiver"))
@@ -133,11 +134,17 @@ def _which_contract(it: Situation, exit_name: str, day: date) -> str:
 
 def _premiums_paid(it: Situation, figures: DisabilityFigures, say: Wording) -> Iterator[str]:
     if it.is_rescinded:
-        return iter([say("premiums.rescinded")])
-    refunds = [entry.effective for entry in it.entries if entry.refund]
+        yield say("premiums.rescinded")
+        return
+    moved = [entry.effective for entry in it.entries if entry.refund or entry.arrears]
     last_due = min(it.last_instalment_day, it.valued_on if it.has_ended else date.max)
     paid, since = figures.premiums_paid, figures.premiums_paid_since_takeover
-    return premiums_paid_sentences(it, paid, since, None, it.tense(say, max([last_due, *refunds])))
+    yield from premiums_paid_sentences(
+        it, paid, since, None, it.tense(say, max([last_due, *moved]))
+    )
+    if figures.arrears:
+        key = "arrears" if any(figures.benefits.values()) else "arrears_alone"
+        yield say(f"disability.{key}", amount=figures.arrears)
 
 
 def _values(figures: DisabilityFigures, say: Wording) -> Iterator[Block | str]:

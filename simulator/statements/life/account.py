@@ -16,7 +16,7 @@ _LINES = """
     premiums missed_premiums premiums_after_death refunds further_premiums carried_premiums paid_in
     acquisition_costs collection_costs running_costs fund_charge unit_cost spread risk_premium
     inheritance interest price_gain surplus survival_benefits taken_over floor_top_up risk_benefit
-    misstated_age change_costs deductions paid_out
+    misstated_age change_costs deductions arrears_set_off paid_out
 """.split()  # noqa: SIM905
 FlowsOf: TypeAlias = Callable[[Situation, Row], Iterator[tuple[str, float]]]
 _EXITS = ("death", "lapse", "paid_up", "surrender", "maturity", "capital_option")
@@ -152,6 +152,7 @@ def _benefits(part: Row, entries: list[Row]) -> Iterator[tuple[str, float]]:
 
 def _of_entry(entry: Row) -> Iterator[tuple[str, float]]:
     if entry.kind == "arrears_payment":  # these premiums entered the value when they were due
+        yield "arrears_set_off", entry.paid_in - entry.charges
         return
     if entry.kind == "issue":
         yield "acquisition_costs", -entry.charges

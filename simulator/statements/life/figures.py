@@ -7,7 +7,7 @@ from ..contract_on_day import Situation, cents, end_of, given
 from .account import Account, Value, account, value_today
 from .annuity import AnnuityFigures, annuity_figures, last_payment
 from .benefits import Benefit, Surrender, benefits, sum_left_after_surrender, surrender
-from .premiums import premiums_paid
+from .premiums import arrears, premiums_paid
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def life_figures(it: Situation) -> LifeFigures:
         premiums_paid=paid,
         premiums_paid_since_takeover=since,
         paid_in=cents(sum(paid_in)),
-        arrears=cents(sum(entry.arrears for entry in it.entries)),
+        arrears=arrears(it),
         exit_date=it.exit_day,
         value=value_today(it),
         benefits=benefits(it),

@@ -56,6 +56,10 @@ def premiums_paid_sentences(
         yield say("premiums.since" + ("" if paid is None else "_in_all"), amount=since, total=paid)
 
 
+def arrears(it: Situation) -> float:
+    return cents(sum(entry.arrears for entry in it.entries))
+
+
 def waiver_sentences(it: Situation, say: Wording) -> Iterator[str]:
     """A host runs on as if paid, so its figures alone would not tell who pays."""
     if it.paid_by_rider and not (it.has_ended or it.insured_is_dead):

@@ -10,7 +10,7 @@ from ....contracts.unit_linked.tariff import UnitLinkedTariff
 from ..contract_on_day import Fate, Row, Situation, cents, given, year_after
 from ..life.account import Account, Value, account, account_of, value_today
 from ..life.benefits import Benefit, Surrender, surrender
-from ..life.premiums import premiums_paid
+from ..life.premiums import arrears, premiums_paid
 from .outlook import Outlook, Prospects
 
 _LINES = {
@@ -67,6 +67,7 @@ class UnitLinkedFigures:
     premiums_paid: float | None  # None: those before the takeover are unknown
     premiums_paid_since_takeover: float | None
     paid_in: float  # top-ups
+    arrears: float
     exit_date: date
     value: Value
     benefits: dict[str, Payment | None]
@@ -82,7 +83,7 @@ def tariff_of(it: Situation) -> UnitLinkedTariff:
 
 
 def top_ups(it: Situation) -> float:
-    return cents(sum(entry.paid_in for entry in it.entries))
+    return cents(sum(entry.paid_in for entry in it.entries if entry.kind != "arrears_payment"))
 
 
 def rests_on_assumptions(it: Situation, day: date) -> bool:
@@ -123,6 +124,7 @@ def unit_linked_figures(it: Situation) -> UnitLinkedFigures:
         premiums_paid=paid,
         premiums_paid_since_takeover=since,
         paid_in=top_ups(it),
+        arrears=arrears(it),
         exit_date=it.exit_day,
         value=value,
         benefits={fate.name.lower(): _payment(it, fate) for fate in (Fate.DEATH, Fate.SURRENDER)},

@@ -13,7 +13,13 @@ from ..document import Block, Body, note, pending_sentences, section, table
 from ..life import letter as life
 from ..life.account import account_table, account_title
 from ..life.changes import changes_section, dynamic_rate
-from ..life.premiums import premiums_paid, premiums_paid_sentences, single_premium, waiver_sentences
+from ..life.premiums import (
+    arrears,
+    premiums_paid,
+    premiums_paid_sentences,
+    single_premium,
+    waiver_sentences,
+)
 from ..sentences import Wording
 from .figures import (
     AssumedBenefit,
@@ -96,6 +102,7 @@ def _of_the_annuity(it: Situation, say: Wording) -> Body:
         figures=replace(
             told.figures,
             benefits=benefits,
+            frequency=it.frequency,
             taken_over_on=it.taken_over_on,
             paid_in=top_ups(it),
             premiums_paid=paid,
@@ -167,7 +174,8 @@ def _benefits(it: Situation, figures: UnitLinkedFigures, say: Wording) -> Iterat
     least += [say("fund.least_paid")] * tariff.premium_refund
     sentences = [share if tariff.death_share != 1 else say("fund.death_value"), *least]
     if figures.surrender and figures.surrender.deduction:
-        sentences.append(say("fund.deduction", amount=figures.surrender.deduction))
+        key = "fund.deduction_with_arrears" if figures.arrears else "fund.deduction"
+        sentences.append(say(key, amount=figures.surrender.deduction))
     yield note(" ".join(sentences))
 
 
@@ -200,9 +208,12 @@ def _premiums(it: Situation, say: Wording) -> Block:
     told, (paid, since) = it.tense(say, it.last_instalment_day), premiums_paid(it)
     sentences = list(premiums_paid_sentences(it, paid, since, None, told))
     if paid is None and (net := given(it.contract, "premiums_paid", None)) is not None:
+        net = max(net - given(it.contract, "arrears"), 0.0)
         sentences[0] = say("fund.paid_before", amount=net, day=it.taken_over_on)
     if amount := top_ups(it):
         sentences.append(say("premiums.paid_in", amount=amount))
+    if owed := arrears(it):
+        sentences.append(say("fund.arrears", amount=owed))
     text = say("premiums.rescinded") if it.is_rescinded else " ".join(sentences)
     return section("premiums", say("premiums.title"), text)
 
@@ -211,6 +222,7 @@ def _notes(it: Situation, say: Wording) -> Iterator[str]:
     if it.start != it.contract.start:
         yield say("notes.mid_month")
     if not it.has_ended:
-        yield " ".join(map(say, ("fund.risk", "notes.notice_month")))
+        exits = "fund.paid_by_rider" if it.paid_by_rider else "notes.notice_month"
+        yield " ".join(map(say, ("fund.risk", exits)))
         yield say("fund.law")
         yield say("notes.taxes")

@@ -77,7 +77,8 @@ def prospects(plan: Plan, stock: pd.DataFrame) -> Callable[[int], Prospects]:
 
 def _in_even_fund(stock: pd.DataFrame, rate: float) -> pd.DataFrame:
     names = stock["tariff"].astype("str") + f"\n{rate}"
-    return stock.drop(columns="fund_units").assign(tariff=names, funds=_ANY_FUND, dynamic=0.0)
+    stock = stock.drop(columns=["fund_units", "arrears"])  # as if they were paid
+    return stock.assign(tariff=names, funds=_ANY_FUND, dynamic=0.0)
 
 
 def _growing(tariff: UnitLinkedTariff, rate: float) -> UnitLinkedTariff:

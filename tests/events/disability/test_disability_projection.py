@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from support.disability import COSTS, DEATH, DEATHS, INCIDENCE, RECOVERY, Book
+from support.disability import COSTS, DEATH, DEATHS, INCIDENCE, LIFE, RECOVERY, Book
 from zillmer import simulator
 from zillmer.simulator.projection.ties import ties
 
@@ -125,3 +125,34 @@ def test_a_contracts_value_does_not_depend_on_those_it_is_pooled_with(tmp_path):
         for n, others in enumerate([(), ({"id": "B", "sum_insured": 900, "dynamic": 0.1},)])
     ]
     assert values[0].tolist() == pytest.approx(values[1].tolist())
+
+
+@pytest.mark.parametrize("exits", [{}, {"surrender": 0.1, "paid_up": 0.1}])
+def test_expected_mode_is_the_mean_of_the_paths_for_riders_too(tmp_path, exits):
+    """Nobody dies, since a claim's death is not the expected host's. With exits, only the rider's
+    figures agree: its claim keeps the drawn host from leaving."""
+    host = {"id": "H", "tariff": "KLV", "term": 6, "frequency": 12, "sum_insured": 30_000}
+    rows = host, {"rider_of": "H", "term": None, "sum_insured": 6000}
+    assumed = {"mortality_factor": 0, "disability_factor": 20, "recovery_factor": 2} | exits
+    tariffs, paths = {"KLV": LIFE | {"product": "endowment"}}, 4000
+    book = Book(tmp_path, *rows, keys=COSTS, tariffs=tariffs, assumptions=assumed)
+    expected, drawn = (
+        it.projection.set_index(["tariff", "year"]).loc[["BU"] if exits else ["BU", "KLV"]]
+        for it in (book.run(), book.run(mode="stochastic", paths=paths))
+    )
+    shares = expected[["in_force_end", "disabled_end"]].clip(0, 1)
+    error = np.sqrt(shares * (1 - shares) / paths)
+    assert ((drawn[shares.columns] - shares).abs() <= 4 * error + 1e-9).all(axis=None)
+    # Over half of the paths have a claim, so each sum has a standard error of about 2 %.
+    money = ["premiums", "costs", "disability_benefits", "claim_reserve", "reserve"]
+    assert drawn[money].sum().tolist() == pytest.approx(expected[money].sum().tolist(), rel=0.07)
+
+
+@pytest.mark.parametrize("since", ["2026-01-01", "2026-03-01"])
+def test_a_year_with_a_claim_and_its_end_bears_the_cost_per_policy_once(tmp_path, since):
+    events = [("A", "2026-04-10", "disability"), ("A", "2026-08-31", "recovery")]
+    run, assumed = {"from": since, "until": "2026-12-31"}, {"cost_per_policy": 120}
+    contract = {"sum_insured": None, "premium": 900}
+    book = Book(tmp_path, contract, events=events, run=run, assumptions=assumed)
+    months = 13 - int(since[5:7])
+    assert book.run(mode="scripted").projection["costs"].sum() == pytest.approx(10 * months)

@@ -152,3 +152,18 @@ def test_a_projection_from_a_drawn_history_opens_at_its_prices(tmp_path):
     first = simulator.run(onwards, mode="scripted").projection.iloc[0]
     assert first["roll_start"] == pytest.approx(result.projection["fund_value"][1])
     assert 0.04 < first["roll_interest"] / first["roll_start"] < 0.08  # even growth, with premiums
+
+
+@pytest.mark.parametrize(("year", "tariff"), [(2026, "FRV"), (2028, "RENTE")])
+def test_a_present_value_counts_under_the_tariff_of_its_day(tmp_path, year, tariff):
+    run, assumed = {"from": date(year, 1, 1)}, {"discount": 0.0}
+    written = book({"term": 2}, {"payout_tariff": "RENTE"}, run=run, assumptions=assumed)
+    result = simulator.run(path := written.write(tmp_path))
+    (values,) = result.tables["present_values"].itertuples()
+    assert [values.tariff, *result.contract_values["tariff"]] == [tariff, tariff]
+    assert values.benefits == pytest.approx(
+        result.projection.filter(like="_benefits")
+        .drop(columns="roll_survival_benefits")
+        .sum(axis=None)
+    )
+    assert simulator.solvency(path).tariffs["tariff"].tolist() == [tariff]

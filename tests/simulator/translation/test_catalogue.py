@@ -8,14 +8,14 @@ from itertools import count
 import pytest
 
 from support.page_texts import texts, texts_in
-from zillmer.contracts.lines import LINES
+from zillmer.contracts.lines import LINES, in_words
 from zillmer.events.records import Status, names_of
 from zillmer.simulator.translation import Wording
 from zillmer.simulator.translation.catalogue import FOLDER, PLACEHOLDER, entries, entries_in, german
 
 # Pages and messages name these, but the source does not spell them out there.
-NAMES = {status.replace("_", " ") for status in names_of(Status)} | set(LINES)
-NAMES |= {line.capitalize().replace("_", "-") + " insurance" for line in LINES}
+NAMES = {status.replace("_", " ") for status in names_of(Status)} | set(map(in_words, LINES))
+NAMES |= {in_words(line).capitalize() + " insurance" for line in LINES}
 
 
 MOST_SPELT_OUT = 24  # characters; with more, "{} of {}" would fit nearly every key

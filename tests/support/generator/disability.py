@@ -129,6 +129,14 @@ def details(dice, kind, row, book):
     }.get(kind, {})
 
 
+def add_arrears(dice, book, rows):
+    kinds, sequels = {"missed_premium": 1}, {"missed_premium": "arrears_payment"}
+    for row in rows:
+        row |= dice.some(0.25 * ("in_force_on" in row), arrears=75.5)
+        told = people.story(dice, book.calendar, row, kinds, sequels) if dice.chance(0.4) else []
+        book.events += [event | dice.some(0.3, amount=10) for event in told]
+
+
 def add_to(seed, book, crowd):
     """With dice of its own, so that the rest of a seed's book does not depend on it."""
     dice, calendar = Dice(f"{seed} disability"), book.calendar
@@ -155,3 +163,4 @@ def add_to(seed, book, crowd):
         if calendar.start.year - row["start"].year <= 1 and dice.chance(0.12):
             day = row["start"] + dice.randint(1, 364) * DAY
             book.events.append({"contract": row["id"], "date": day, "kind": "rescission"})
+    add_arrears(Dice(f"{seed} disability arrears"), book, rows)

@@ -112,3 +112,4 @@ def add_to(seed, book, crowd):
         if host.get("status", "paying") == "paying" and host["premium_term"] > 2:
             book.contracts.append(rider := disability.rider(dice, f"R{host['id']}", host))
             book.events += disability.events(dice, calendar, rider, book)
+    disability.add_arrears(Dice(f"{seed} unit-linked arrears"), book, rows)
