@@ -54,7 +54,7 @@ _CONTINUATION = {
     "premium_offset": "the surplus that was taken off this policy year's premium",
     "surplus_shift": "the allotted account less the one from which surplus accrues after a change",
     "missed_ahead": "under anniversary timing, the year's coming instalments booked as missed",
-    "annuity_set_off": "the arrears that the day's annuity in advance has met",
+    "annuity_set_off": "how much less the day's annuity in advance paid than sum_insured gives",
     "aged": "0 if the figures are those before the dynamic increase of their day",
 }
 _STOCK = {

@@ -18,7 +18,7 @@ from ..recording.movement import counted_as_change
 from ..recording.totals import incur, receive
 from ..state.policies import Policies
 from ..state.runs import single_rows
-from ..year.annuity_payments import pay_todays_instalment
+from ..year.annuity_payments import after_todays_annuity, pay_todays_instalment
 from ..year.broken_year import broken_year
 from ..year.exits import refund_premiums
 from .payment_terms import set_payment_terms
@@ -65,6 +65,10 @@ def book_change(
 @contextmanager
 def _in_year(policies: Policies, rows: Ints, books: Books) -> Iterator[Floats]:
     """An annuity's instalment of today comes before the change, as it does on an anniversary."""
+    if not policies.months(books):
+        with after_todays_annuity(policies, rows, books):
+            yield np.zeros(len(rows))
+        return
     with broken_year(policies, rows, books) as refund:
         annuitants = rows[policies.of_year("in_payment", rows)]
         pay_todays_instalment(policies.step(books, annuitants), 1.0)

@@ -44,9 +44,9 @@ def listing(policies: Policies, rows: Ints, extra_reserves: Floats, books: Books
         today["balance_sheet_reserve"][places] += annuities
         today["bonus_value"][places] += bonuses
     set_off = np.full(len(rows), np.nan)
-    for owing, arrears in policies.notices.owed_on(books.now).set_off:
+    for owing, less in policies.notices.owed_on(books.now).set_off:
         _, places, listed = np.intersect1d(rows, owing, return_indices=True)
-        set_off[places] = arrears[listed]
+        set_off[places] = np.nan_to_num(set_off[places]) + less[listed]
     for name in ("premiums_paid", "surplus_account", "bonus_value"):
         # Winding a balance back and on again leaves noise, which must not read as a debt.
         today[name] = np.maximum(0.0, today[name].round(9))

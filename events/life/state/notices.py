@@ -29,10 +29,10 @@ class AnnuitiesOwed:
         self.month = month
         self.by_group: list[tuple[Floats, Floats]] = []  # guaranteed, and their bonus
         self.by_contract: list[tuple[Ints, Floats, Floats]] = []  # the rows, and the same
-        self.set_off: list[tuple[Ints, Floats]] = []  # the rows, and the arrears that theirs met
+        self.set_off: list[tuple[Ints, Floats]] = []  # the rows, and their `annuity_set_off`
 
-    def note_set_off(self, rows: Ints, arrears: Floats) -> None:
-        self.set_off.append((rows[arrears > 0], arrears[arrears > 0]))
+    def note_set_off(self, rows: Ints, less: Floats) -> None:
+        self.set_off.append((rows[less != 0], less[less != 0]))
 
 
 class Notices:

@@ -74,10 +74,21 @@ def is_listed_on_eve(books: Books) -> bool:
 
 
 def less_stated_set_off(policies: Policies, rows: Ints, annuities: Floats, books: Books) -> Floats:
-    """A stock's arrears stand after its day's annuity, so it states what that has met of them."""
+    """A stock stands after its day's annuity, so it states what arrears and changes make of it."""
     met = np.nan_to_num(stated(policies.contracts, "annuity_set_off").to_numpy()[rows])
     policies.notices.owed_on(books.now).note_set_off(rows, met)
     return np.maximum(0.0, annuities - met)
+
+
+@contextmanager
+def after_todays_annuity(policies: Policies, rows: Ints, books: Books) -> Iterator[None]:
+    """A change on an anniversary. A takeover of today's stock must still pay on the old sum."""
+    c, due = policies.rows(rows), policies.of_year("in_advance", rows)
+    before = c.sum_insured + c.bonus_sum
+    yield
+    if books.plan.timing == "monthly" and books.now in books.plan.stock_months:
+        more = due * (c.sum_insured + c.bonus_sum - before)
+        policies.notices.owed_on(books.now).note_set_off(rows, more)
 
 
 def belongs_to_next_period(policies: Policies, runs: Ints, books: Books) -> Mask | None:
