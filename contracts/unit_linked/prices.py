@@ -25,7 +25,7 @@ class Prices(NamedTuple):
 
     level: Floats  # before any shock
     shocks: Floats  # by month: the factor that they have come to
-    growth: Floats  # the factor from this month to the next, with shocks
+    growth: Floats  # the factor from this month to the next, before any shock
 
 
 def prices_of(
@@ -56,5 +56,5 @@ def prices_of(
 
     assumed = assumed[:, :-1]
     level = known[:-1] * np.cumprod(np.insert(assumed, 0, 1.0, axis=1), axis=1)[:, :-1]
-    growth = assumed * as_listed[:-1] * (shocks[1:] / shocks[:-1])
+    growth = assumed * as_listed[:-1]
     return Prices._make(it[..., -len(span) :] for it in (level, shocks[:-1], growth))

@@ -29,7 +29,13 @@ class Market:
         self.funds: list[Fund] = []  # by series
         self.choices: list[Choice] = []
         self.growth, self._levels = np.zeros((2, 0, len(self.paths), len(span)))
-        self._shocks = np.zeros((0, len(span)))
+        self.shocks = sorted(
+            (it.since, place, it.shock)
+            for place, tariff in tariffs.items()
+            for it in tariff.forecasts
+            if it.shock
+        )
+        self._shocked = np.zeros((0, len(span)))
         self.series, self.choice = cache(self._add_series), cache(self._add_choice)
 
     def prices(self, series: Ints, c: Numbers, with_shocks: bool = True) -> Floats:
@@ -39,7 +45,7 @@ class Market:
         is_listed = np.array([bool(fund.days) for fund in self.funds])[series]
         scale = np.where(is_listed, 1.0, FIRST_PRICE / self._levels[series, path, start])
         prices = self._levels[series, path, now] * scale
-        return prices * self._shocks[series, now] if with_shocks else prices
+        return prices * self._shocked[series, now] if with_shocks else prices
 
     def youngest(self, series: list[int]) -> Fund:
         """The fund whose prices begin last."""
@@ -53,7 +59,7 @@ class Market:
         shape = (1, *self.growth.shape[1:])
         self.growth = np.concatenate([self.growth, np.broadcast_to(prices.growth, shape)])
         self._levels = np.concatenate([self._levels, np.broadcast_to(prices.level, shape)])
-        self._shocks = np.concatenate([self._shocks, prices.shocks[None]])
+        self._shocked = np.concatenate([self._shocked, prices.shocks[None]])
         return len(self.funds) - 1
 
     def _add_choice(self, place: int, text: str) -> int:

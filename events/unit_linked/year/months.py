@@ -22,8 +22,28 @@ from .exits import die, end_empty
 
 def catch_up(policies: Policies, rows: Ints) -> None:
     """Carry those of the rows that are in force to today."""
+    for month, place, shock in policies.market.shocks:
+        if month <= policies.today:
+            c = policies.rows
+            behind = np.unique(rows[(c["month"][rows] < month) & (c["tariff"][rows] == place)])
+            _carry(policies, behind, month)
+            _shock(policies, behind, shock)
+    _carry(policies, rows, policies.today)
+
+
+def _shock(policies: Policies, rows: Ints, shock: float) -> None:
+    """It comes after all that belongs to the month before: charges, a death and the term's end."""
+    rows = rows[policies.states[rows] == State.IN_FORCE]
+    months, owners = policies.rows["month"][rows], rows % policies.size
+    rows = rows[(months < policies.ends[owners]) & (months != policies.months_of_death[owners])]
+    booked = rows[rows < len(policies.flows)]
+    policies.flows["interest"][booked] += shock * policies.rows["value"][booked]
+    policies.keep_share(rows, np.full(len(rows), 1 + shock))
+
+
+def _carry(policies: Policies, rows: Ints, until: int) -> None:
     states, c = policies.states, policies.rows
-    while len(rows) and pass_months(policies.step(), np.array(rows, np.int64), policies.today):
+    while len(rows) and pass_months(policies.step(), np.array(rows, np.int64), until):
         if len(dead := np.unique(rows[states[rows] == State.DYING])):
             policies.books.note_drawn(Kind.DEATH, policies.numbers[dead], due=c["month"][dead])
             die(policies, dead)
