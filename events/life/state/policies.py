@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ....contracts.arrays import Ints, Mask, Numbers, Records
+from ....contracts.life.cover import Cover
 from ....contracts.life.day_values import share_due
 from ....contracts.months import YEAR, month_of
 from ...books import Books
@@ -67,6 +68,11 @@ class Policies(PolicyRows):
     def begin(self, rows: Ints, books: Books) -> None:
         self.calendar_year = (books.now - self.months(books)) // YEAR
         self.admit(rows)
+
+    def store(self, rows: Ints, cover: Cover) -> None:
+        """New terms have no policy year until it is looked up, and a rider asks for it at once."""
+        super().store(rows, cover)
+        self.look_up(single_rows(rows))
 
     def grow_older(self) -> None:
         """Go on to the next policy year. The contracts that have matured end here."""

@@ -123,6 +123,12 @@ def test_a_rider_follows_its_host(tmp_path):
     assert "Person number" not in told and told.count("H+") == 2  # its keys alone name it
 
 
+def test_a_rider_outlasts_its_hosts_new_terms_where_no_journal_is_kept(tmp_path):
+    longer = [("H", "2027-01-01", "change", {"term": 32})]
+    book = Book(tmp_path, HOST, RIDER, events=longer, tariffs=KLV, run={"until": "2027-12-31"})
+    assert book.run().projection.query("tariff == 'BU'")["in_force_end"].tolist() == [1, 1, 1]
+
+
 def test_a_rider_waives_the_premiums_of_a_unit_linked_host(tmp_path):
     tariff = {"line": "life", "product": "unit_linked", "mortality": LIFE["mortality"]}
     host = HOST | {"tariff": "FRV", "sum_insured": None, "premium": 2400, "funds": "WORLD"}
