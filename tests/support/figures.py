@@ -7,7 +7,7 @@ from zillmer.contracts.unit_linked.holdings import units_in
 
 
 def assert_same(found, wanted, title="", noise=1e-6):
-    """Rows are matched by contract, or else by tariff and year, and then in their order.
+    """Rows are matched by contract, or else by tariff, unit and year, and then in their order.
 
     A column that a table lacks is as good as one that is empty or 0.
     """
@@ -15,7 +15,7 @@ def assert_same(found, wanted, title="", noise=1e-6):
     if not len(found) and not len(wanted):
         return
     either = found if len(found) else wanted
-    keys = ["contract", "figure"] if "contract" in either else ["tariff", "year"]
+    keys = ["contract", "figure"] if "contract" in either else ["tariff", "unit", "year"]
     keys = [key for key in keys if key in either]
     found, wanted = _keyed(found, keys), _keyed(wanted, keys)
     lone = found.index.symmetric_difference(wanted.index)
