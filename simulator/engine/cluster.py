@@ -27,7 +27,10 @@ def cluster(address: str) -> Iterator[tuple[Callable[..., Any], int]]:
         ) from None
     # Sending the rows with the task is what lets Dask repeat it when a worker dies.
     warnings.filterwarnings("ignore", "Sending large graph", module="distributed")
-    logging.getLogger("distributed.client").addFilter(_is_no_lost_connection)
+    # Any part of Dask may meet the lost connection first, and loggers inherit no filters.
+    for name in list(logging.root.manager.loggerDict):
+        if name.startswith("distributed"):
+            logging.getLogger(name).addFilter(_is_no_lost_connection)
     try:
         client = Client(address, timeout=_PATIENCE, set_as_default=False)
     except (OSError, ValueError):
