@@ -81,6 +81,13 @@ def assert_fair_value(case, interest):
     second_order = funds.set_index(["tariff", "year"])["roll_risk"].abs() * _MOST_MONTHLY_Q + 1e-6
     second_order = second_order.reindex(years.index.droplevel(-1)).to_numpy()
     is_left |= (years.index.get_level_values(-1) == "risk_surplus") & (years.abs() <= second_order)
+    # A fund that runs empty cannot pay all of its last month's risk charge.
+    emptied = own.journal.query("note == 'fund_empty'").set_index("contract")
+    unpaid = _MOST_MONTHLY_Q * own.ledger.groupby("contract")["death_benefit"].last()[emptied.index]
+    for contract, it in emptied.iterrows():
+        place = it["tariff"], (it["effective"] - DAY).year, "risk_surplus"
+        least = -unpaid[contract] * own.row_of(contract).get("count", 1)
+        is_left |= years.index.isin([place]) & (years < 0) & (years >= least)
     assert years[~is_left & (years.abs() > 1e-6)].to_dict() == {}
     # A cap, such as that on a premium which resumes, moves money to or from the other insured.
     coming = own.journal[own.journal["effective"] > pd.Timestamp(case.day)]
@@ -111,7 +118,8 @@ def assert_fair_value(case, interest):
         allowed += borne.get(row["contract"], 0.0)
         fund = years["old_age_fund"].fillna(0.0).max()  # it lowers later premiums
         least = held + to_the_fund.get(row["contract"], 0.0)
-        if not least - allowed <= -value["net_cash_flow"] <= held + fund + allowed:
+        most = held + fund + unpaid.get(row["contract"], 0.0)
+        if not least - allowed <= -value["net_cash_flow"] <= most + allowed:
             wrong[row["contract"]] = f"{-value['net_cash_flow']} for {held} ± {allowed}"
     assert wrong == {}
 
