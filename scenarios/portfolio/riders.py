@@ -26,9 +26,15 @@ def persons_of_hosts(listings: Sequence[Listing], columns: Sequence[Column]) -> 
     if read("rider_of").empty:
         return pd.Series(dtype="str")
     rows = read("id", "rider_of", "person")
-    of_riders = rows.dropna(subset="rider_of").groupby("rider_of")["person"].min()
-    hosts = rows[rows["id"].isin(of_riders.index)].drop_duplicates("id").set_index("id")["person"]
-    return hosts.fillna(of_riders).fillna(hosts.index.to_series() + WITH_RIDERS)
+    riders = rows.dropna(subset="rider_of")
+    return persons_for(rows[rows["id"].isin(riders["rider_of"])], riders)
+
+
+def persons_for(hosts: pd.DataFrame, riders: pd.DataFrame) -> pd.Series:
+    """By the host's id: its own person, or else that of its riders, or else a new one."""
+    own = hosts.drop_duplicates("id").set_index("id")["person"]
+    of_riders = riders.groupby("rider_of")["person"].min()
+    return own.fillna(of_riders).fillna(own.index.to_series() + WITH_RIDERS)
 
 
 def with_persons(chunk: pd.DataFrame, of_hosts: pd.Series) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ....contracts.faults import MOST_LISTED, Fault, Findings
+from ....contracts.line import Trait
 from ....contracts.sexes import SEXES
 from ....events.books import Refusal
 from ....events.inputs import (
@@ -19,6 +20,7 @@ from ....events.inputs import (
     request_frame,
     stated,
 )
+from ....scenarios.portfolio.riders import WITH_RIDERS, persons_for, with_persons
 from ....tables.portfolio import StoredPortfolio
 from ..stored import History
 from . import known_events
@@ -86,7 +88,7 @@ class ContractChanges:
                 self._sort_out(requests.assign(contract=renumbered), contracts, requests)
 
     def fill(self, facts: NewFacts) -> None:
-        added, restated = _joined(self._added), _joined(self._restated)
+        added, restated = self._with_stored_hosts(_joined(self._added), _joined(self._restated))
         requests = pd.concat(self._requests or [request_frame()], ignore_index=True)
         facts.added, facts.restated = added, restated.assign(withdrawn=False)
         facts.altered = restated["number"][restated["altered"]].to_numpy()
@@ -105,13 +107,29 @@ class ContractChanges:
 
         facts.locate = locate
 
+    def _with_stored_hosts(
+        self, added: pd.DataFrame, restated: pd.DataFrame
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """A new rider shares a person with its host, also if only the history has that."""
+        riders = added[stated(added, "rider_of").notna()]
+        if riders.empty or (hosts := self.history.find(riders["rider_of"].unique())).empty:
+            return added, restated
+        hosts = hosts[~hosts["number"].isin(restated["number"])]
+        persons = persons_for(*(it.assign(person=stated(it, "person")) for it in (hosts, riders)))
+        joining = with_persons(hosts[stated(hosts, "person").isna()], persons)
+        joining = joining.assign(given=0, altered=False, comes_back=False)
+        return _joined([with_persons(added, persons)]), _joined([restated, joining])
+
     def _compare(self, stored: pd.DataFrame, own: pd.DataFrame, as_given: pd.DataFrame) -> None:
         stored, own = stored.reset_index(drop=True), own.reset_index(drop=True)
         comes_back = stored["withdrawn"]
         own = _with_known_particulars(own, stored)
         cells = differing_cells(stored, own)
-        altered = in_substance(cells)
         changed = cells.any(axis=1) | comes_back
+        if "person" in cells:  # a life contract gets one with a rider, and no figure depends on it
+            shared = own["tariff"].isin(self.history.plan.names_having(Trait.DIES_WITH_PERSON))
+            cells["person"] &= stated(stored, "person").notna() | shared
+        altered = in_substance(cells)
         self._restated.append(
             own.assign(altered=altered | comes_back, comes_back=comes_back)[changed]
         )
@@ -169,6 +187,9 @@ def _with_known_particulars(own: pd.DataFrame, stored: pd.DataFrame) -> pd.DataF
     """A name or an address that the scenario does not give stays as the history has it."""
     kept = {"name": own["name"].mask(own["name"] == "", stored["name"])}
     alone = [(it,) for it in ("second_name", "beneficiary", *ADDRESS_COLUMNS[:2])]
+    if "person" in stored:  # of a rider and its host, only one need be listed again
+        is_ours = stated(own, "rider_of").notna() | (stored["person"] == stored["id"] + WITH_RIDERS)
+        kept["person"] = stated(own, "person").fillna(stored["person"].where(is_ours))
     for group in (*alone, ADDRESS_COLUMNS[2:]):
         is_given = own.filter(group).notna().any(axis=1)
         kept |= {it: stated(own, it).where(is_given, stored[it]) for it in group if it in stored}
