@@ -61,9 +61,10 @@ class DisabilityCohort(Policies):
 
     def issue(self, rows: Ints, books: Books) -> None:
         if len(rows := self._admitted(rows)):
-            issue.issue(self, rows, books)
+            issue.issue(self, rows, void := issue.too_late(self, rows, books), books)
             self._assume(rows, books)
-            host.follow(self, books)  # a host may have ended before its rider begins
+            host.leave_out(self, void, books)
+            host.follow(self, books)  # a host may have no premiums left when its rider begins
 
     def open_year(self, books: Books) -> None:
         """Premiums and annuities are booked with their months."""

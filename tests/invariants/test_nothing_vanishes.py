@@ -129,7 +129,7 @@ def _of_life(book):
 def whole_lives(case):
     """Life contracts from their start, and health ones without events, all to their end."""
     book = case.book.without(*_NAMED_IN_NO_COLUMN, "claims_inflation", "review", "variants")
-    life = [it for it in _of_life(book) if "in_force_on" not in it]
+    life = book.only([it for it in _of_life(book) if "in_force_on" not in it]).contracts
     ages = case.ledger.dropna(subset="old_age_fund").groupby("contract")["age"].max()
     # A migrated contract's premium would follow `from`.
     health = [it for it in book.contracts if it["id"] in ages.nlargest(2)]

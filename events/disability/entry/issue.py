@@ -124,8 +124,19 @@ def _rescinded(policies: Policies, rows: Ints, books: Books) -> Ints:
     return rows[np.isin(rows, np.concatenate(found))]
 
 
-def issue(policies: Policies, rows: Ints, books: Books) -> None:
-    policies.rows["weight"][_rescinded(policies, rows, books)] = 0.0  # they count in no total
+def too_late(policies: Policies, rows: Ints, books: Books) -> Ints:
+    """Those of the rows whose hosts have ended, or lost their insured, before they begin."""
+    found = [rows[:0]]
+    for tie in policies.ties:
+        hosts = tie.host_rows[own := np.isin(tie.rows, rows)]
+        is_over = tie.host.as_hosts(hosts, books).has_died | ~tie.host.in_force(hosts)
+        found.append(tie.rows[own][is_over])
+    return np.concatenate(found)
+
+
+def issue(policies: Policies, rows: Ints, void: Ints, books: Books) -> None:
+    """The `void` ones count in no total, and nor do those that are rescinded."""
+    policies.rows["weight"][np.append(void, _rescinded(policies, rows, books))] = 0.0
     change = Alteration(policies, rows, books)
     cost = price_as_issued(policies, rows, policies.contracts["premium"].to_numpy()[rows], books)
     policies.charged_at_issue[rows] = cost

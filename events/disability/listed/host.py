@@ -26,6 +26,15 @@ def follow_deaths(policies: Policies, books: Books) -> None:
             die(policies, tie.rows[dead], np.full(dead.sum(), np.nan), books, **_FOLLOWS)
 
 
+def leave_out(policies: Policies, riders: Ints, books: Books) -> None:
+    """Their hosts have ended before they begin. That may be learnt late, so it is no fault."""
+    if len(riders):
+        problem = "The rider's host has ended before the rider begins"
+        remedy = "It is left out of all totals, like a rescinded one. Check its start"
+        books.warn(problem, remedy, policies.numbers[riders], "start")
+        undo(policies, riders, books, **_FOLLOWS)
+
+
 def follow(policies: Policies, books: Books) -> None:
     follow_deaths(policies, books)
     # On an anniversary the rest waits until both have closed their year.

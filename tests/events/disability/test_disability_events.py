@@ -252,6 +252,31 @@ def test_those_who_recover_on_a_riders_earlier_term_are_valued_on_it(tmp_path):
     assert list(moved) == pytest.approx(list(years["roll_end"]), abs=1e-6)
 
 
+LATER_RIDER = RIDER | {"start": "2026-01-01", "entry_age": 36}
+
+
+@pytest.mark.parametrize(("person", "listed"), [(None, "HA"), (None, "A"), ("P", "A"), ("P", "HA")])
+def test_update_adds_a_rider_to_a_stored_host(tmp_path, person, listed):
+    rows = {"H": HOST | SHORT, "A": LATER_RIDER | {"person": person}}
+    store = Book(tmp_path, rows["H"], tariffs=KLV).stored().store
+    news = Book(tmp_path / "news", *map(rows.get, listed), tariffs=KLV).path
+    assert list(simulator.update(store, news, booked="2025-12-01").differences["contract"]) == ["A"]
+    for again in (news, tmp_path / "scenario.toml")[: 1 if person else 2]:
+        assert simulator.update(store, again, booked="2025-12-01").booking is None
+    simulator.apply(store, [event("H", "2026-05-10", "death")], booked="2026-06-01")
+    assert list(simulator.journal(store, "A")["kind"])[-1] == "death"
+    assert simulator.verify(store).empty
+
+
+@pytest.mark.parametrize("kind", ["surrender", "death"])
+def test_a_rider_whose_host_has_ended_before_it_begins_costs_nothing(tmp_path, kind):
+    ended = [("H", "2025-06-10", kind)]
+    book = Book(tmp_path, HOST | SHORT, LATER_RIDER, events=ended, keys=COSTS, tariffs=KLV).stored()
+    assert book.kinds("A") == [("2026-01", "issue"), ("2026-01", "rescission")]
+    assert not book.result.projection.query("tariff == 'BU'").iloc[:, 2:].fillna(0).any(axis=None)
+    assert "has ended before the rider begins" in str(book.result.info.warnings)
+
+
 def test_a_rider_is_stressed_for_disability_and_its_host_is_not(tmp_path):
     tables = {"tariffs": KLV, "assumptions": {"discount": 0.02}, "run": {"from": "2025-03-01"}}
     book = Book(tmp_path, HOST | SHORT, RIDER, **tables)
