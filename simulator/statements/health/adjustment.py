@@ -1,6 +1,6 @@
 """The figures of a premium adjustment, a move into the next age group, and a new fixed amount."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import takewhile
@@ -84,7 +84,7 @@ def adjustment(it: Situation) -> Adjustment | None:
     return Adjustment(
         date=new.date,
         tariff=last.tariff,
-        steps=[step for step in _steps(it, today, old) if step.amount],
+        steps=[step for step in _steps(it, today, old, new) if step.amount],
         cause=cause_of(it, last.tariff, new.date),
         last_year=old,
         new=new,
@@ -120,7 +120,7 @@ def _fund_meets(part: Row | None, day: date | None) -> bool:
     return part.age + day.year - part.date.year >= FUND_PAYS_INCREASES_FROM
 
 
-def _steps(it: Situation, entries: Iterable[Row], old: Premium) -> Iterator[Step]:
+def _steps(it: Situation, entries: Sequence[Row], old: Premium, new: Premium) -> Iterator[Step]:
     billed = old.tariff_premium
     for entry in entries:
         if entry.kind in ("issue", "takeover"):
@@ -130,6 +130,9 @@ def _steps(it: Situation, entries: Iterable[Row], old: Premium) -> Iterator[Step
         amount = cents(monthly(entry.premium_after) - before)
         billed += amount
         yield Step(reason(it, entry), entry.tariff, amount)
+    # Cover that goes on resting has got that premium without an entry.
+    if why := {"suspended": "emergency_premium", "dormant": "cost_step"}.get(entries[-1].status):
+        yield Step(why, new.tariff, cents(new.tariff_premium - billed))
 
 
 def age_group(it: Situation) -> AgeGroup | None:

@@ -67,7 +67,7 @@ def _new_premium(adjustment: Adjustment, say: Wording) -> Iterator[Block | str]:
             rows.append((say(f"premium.{name}"), before, after, cents(after - before)))
     head = ["", say("adjustment.before"), say("adjustment.after", day=new.date)]
     yield table(say, [*head, say("adjustment.difference")], rows, strong_rows=(-1,))
-    if any(step.reason != "premium_adjustment" for step in adjustment.steps):
+    if {step.reason for step in adjustment.steps} - {"premium_adjustment", "emergency_premium"}:
         steps = [(say(f"reasons.{s.reason}", tariff=s.tariff), s.amount) for s in adjustment.steps]
         first = (say("adjustment.steps_from"), old.tariff_premium)
         last = (say("adjustment.steps_to"), new.tariff_premium)

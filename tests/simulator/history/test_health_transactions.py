@@ -175,6 +175,8 @@ def test_a_notice_does_not_blame_the_adjustment_for_a_bill_that_does_not_follow_
     rests, capped = (statement(eventful, it, "2025-11-20", lang="en") for it in "AC")
     new = rests["figures"]["adjustment"]["new"]
     assert (new["total"], new["reasons"][-1]) == (120, "emergency_premium")
+    steps = rests["figures"]["adjustment"]["steps"]
+    assert [(it["reason"], it["amount"]) for it in steps] == [("emergency_premium", 120 - 90)]
     assert "changes because of the Notlagentarif" in text_of(rests)
     assert ["We credit your ageing reserve to" in text_of(it) for it in (rests, capped)] == [
         False,
