@@ -3,6 +3,7 @@
 import re
 from functools import cache
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -64,6 +65,8 @@ def test_a_letter_has_the_figures_of_the_stock(case):
         if letter["valued_on"] != str(case.day):
             assert case.calendar.timing == "anniversary"
             continue
+        owed = row.get("arrears", 0) + np.array([0, missed.get(contract, 0)])
+        assert np.abs(owed - figures["arrears"]).min() <= A_CENT, contract
         if known.line_of(contract) == "disability":
             shown = [figures["value"]["reserve"], figures["sum_insured"]]
             listed = [row["reserve"], row["sum_insured"]]
@@ -109,8 +112,6 @@ def test_a_letter_has_the_figures_of_the_stock(case):
             shown += [figures["sum_insured"]]
             listed = [row["reserve"], row["surplus_account"] + after_annuity[contract]]
             listed += [row["sum_insured"]]
-            owed = [row["arrears"], row["arrears"] + missed.get(contract, 0)]
-            assert figures["arrears"] in [pytest.approx(it, abs=A_CENT) for it in owed], contract
             # Within a month the letter has that month's instalment, and the stock does not.
             if "premiums_received" in row and case.today < case.day:
                 shown, listed = (
@@ -246,7 +247,7 @@ def test_explain_and_the_page_have_the_figures_of_the_letter(case):
 
 _ON_THE_PAGE = {
     **{"Reserve": "reserve", "Ageing reserve": "reserve", "Surplus account": "surplus_account"},
-    **{"Bonus sum": "bonus_sum", "Old-age fund": "old_age_fund", "Arrears": "arrears"},
+    **{"Bonus sum": "bonus_sum", "Old-age fund": "old_age_fund"},
 }
 
 
@@ -257,6 +258,7 @@ def assert_page_shows(page, letter, row, case):
         name: figures.get(name.lower().replace(" ", "_"))
         for name in ("Instalment", "Transfer value")
     }
+    told["Arrears"] = figures["arrears"] or None
     told["Premium due"] = (figures.get("premium") or {}).get("total")
     for name, label in (("death", "Death benefit"), ("surrender", "Payout on cancellation")):
         told[label] = (figures.get("benefits", {}).get(name) or {}).get("total")
