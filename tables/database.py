@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -77,6 +78,7 @@ def sqlite_uri(path: Path) -> str:
     return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
 
 
+@lru_cache(maxsize=16)  # an engine holds no connection, but the statements that it has compiled
 def _sqlite(path: Path, writing: bool) -> sa.Engine:
     def opened(mode: str) -> sqlite3.Connection:
         uri = f"{sqlite_uri(path)}?mode={mode}"

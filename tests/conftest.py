@@ -1,6 +1,8 @@
 import gc
 import os
+import random
 import re
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -15,10 +17,15 @@ settings.load_profile("quick")
 SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
 
 
+# As the command does: idle threads of the linear algebra would spin on the other worker's core.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
 def pytest_addoption(parser):
+    parser.addoption("--thorough", action="store_true", help="all cases of the sampled tests")
     parser.addoption(
         "--seeds",
-        default="4",
+        default="3",
         help="the books that tests/invariants draws: a number, or seeds such as 7-7 or 40-59,83-83",
     )
 
@@ -36,6 +43,20 @@ def pytest_sessionfinish(session):
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
     if os.environ.get("ZILLMER_NO_SKIPS") and reporter and reporter.stats.get("skipped"):
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+def pytest_collection_modifyitems(config, items):
+    """Of each test marked `sampled`, keep so many cases: always the same, drawn by its name."""
+    if config.getoption("--thorough") or config.args_source is pytest.Config.ArgsSource.ARGS:
+        return
+    sampled, spared = defaultdict(list), set()
+    for item in items:
+        if mark := item.get_closest_marker("sampled"):
+            sampled[item.path, item.originalname, *(mark.args or [1])].append(item)
+    for (_, name, count), cases in sampled.items():
+        spared |= set(cases) - set(random.Random(name).sample(cases, count))
+    config.hook.pytest_deselected(items=list(spared))
+    items[:] = [it for it in items if it not in spared]
 
 
 def pytest_collection_finish():

@@ -161,6 +161,8 @@ class BasesTable:
         return values
 
     def _refuse(self, wrong: Any, name: str, problem: str, remedy: str = "Correct the row") -> None:
+        if not np.any(wrong):
+            return
         findings, header = Findings(), self._headers.get(name, name)
         for row, age in self.frame.loc[wrong, ["row", "age"]].itertuples(index=False):
             findings.add(Fault(f"{problem} (age {age:.0f})", remedy, self._file, int(row), header))

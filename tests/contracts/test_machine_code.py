@@ -39,6 +39,7 @@ def zeroed(content):
 
 
 @pytest.mark.parametrize("damaged", [lambda content: b"", zeroed], ids=["emptied", "zeroed"])
+@pytest.mark.sampled
 def test_a_damaged_cache_is_discarded_and_filled_again(start, tmp_path, damaged):
     cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     assert start(**cache) == "42 compiled"

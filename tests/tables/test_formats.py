@@ -120,6 +120,7 @@ def test_no_seal_depends_on_the_hash_of_pandas(tmp_path, monkeypatch):
         "contract SET count = 2",
     ],
 )
+@pytest.mark.sampled(2)
 def test_the_tables_of_format_2_are_sealed(tmp_path, change):
     file = unpacked(SAMPLE.with_name("format_2"), tmp_path)
     sql(file, f"UPDATE {change}")

@@ -111,6 +111,7 @@ def stop_after(seconds, signal_number, work):
     return exit_code(process)
 
 
+@pytest.mark.sampled(2)
 def test_killed_or_interrupted_at_any_moment(trial):
     chance, stopped = random.Random(7), 0
     for step, signal_number in enumerate([signal.SIGKILL, signal.SIGINT] * 2 + [signal.SIGKILL]):
@@ -165,6 +166,7 @@ def test_a_writer_killed_while_it_commits(tmp_path, next_command):
 
 
 @pytest.mark.parametrize("command", ["replace", "apply"])
+@pytest.mark.sampled
 def test_killed_on_postgres(postgres, tmp_path, command):
     words = [str(word).format(out=postgres) for word in APPLY]
     if command == "replace":

@@ -37,6 +37,7 @@ def history(contract, requests=None):
 
 
 @pytest.mark.parametrize("timing", TIMINGS)
+@pytest.mark.sampled
 def test_the_recursion_gives_the_reserve_of_the_listed_payments(timing):
     products = random_products(5)
     result = run_block(

@@ -65,6 +65,7 @@ def history(folder, start, timing, **rows):
 
 
 @pytest.mark.parametrize("timing", ["anniversary", "monthly"])
+@pytest.mark.sampled
 def test_its_takeover_goes_on_as_the_unbroken_run(tmp_path, timing):
     own, taken, file = tmp_path / "own", tmp_path / "taken", tmp_path / "stock.csv"
     whole = history(own, "2026-01-01", timing, portfolio=CONTRACTS, events=DORMANCIES)

@@ -221,6 +221,7 @@ def test_limitation_shows_what_the_run_books(tmp_path):
 
 
 @pytest.mark.parametrize("budget", [0, 20_000, 400_000])
+@pytest.mark.sampled
 def test_a_budget_buys_the_tightest_caps(tmp_path, budget):
     bought = limitation(scenario(tmp_path, LIMITED), date(2028, 1, 1), budget=budget)
     absolute, (young, old) = bought.caps["absolute"][0], bought.caps["percent"]

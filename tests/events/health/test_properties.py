@@ -75,6 +75,7 @@ def test_a_change_without_cost_keeps_the_reserve_unless_a_bound_holds(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.sampled
 def test_an_adjustment_to_the_same_bases_changes_nothing(seed):
     random = np.random.default_rng(seed)
     terms = {
@@ -120,6 +121,7 @@ def test_no_limited_increase_exceeds_a_cap_and_the_rfb_pays_what_the_reserves_ga
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.sampled
 def test_after_a_large_dormancy_a_contract_is_as_if_uninterrupted(seed):
     random = np.random.default_rng(seed)
     tariff = random_tariff(random, conversion_months=1)

@@ -94,6 +94,7 @@ def test_a_later_adjustment_of_all_builds_on_each_units_version(tmp_path):
 
 
 @pytest.mark.parametrize("mode", ["scripted", "expected", "stochastic"])
+@pytest.mark.sampled
 def test_the_review_measures_each_unit_against_its_own_version(tmp_path, mode):
     path = scenario(tmp_path, head(more=f'mode = "{mode}"'), GROUPED, ADULTS, REVIEWED, BOOK)
     reviews = [
@@ -254,6 +255,7 @@ def crowded(tmp_path_factory):
 
 
 @pytest.mark.parametrize("day", [{"year": 2027}, {"as_of": "2028-01-01"}, {"as_of": "2027-07-01"}])
+@pytest.mark.sampled
 def test_any_stock_goes_on_as_the_unbroken_run(crowded, tmp_path, day):
     store, text, bases = crowded
     stock(store, out=tmp_path / "stock.csv", **day)

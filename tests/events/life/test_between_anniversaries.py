@@ -185,6 +185,7 @@ def test_whole_life_takes_the_premium_term_of_the_table_that_it_is_priced_on(tmp
 
 
 @pytest.mark.parametrize("timing", ["monthly", "anniversary"])
+@pytest.mark.sampled
 def test_a_stock_hands_on_what_the_customer_has_paid(tmp_path, timing):
     rows = ["U,U,2015-07-01,40,25,100000,,12", "K,K,2025-07-01,40,25,100000,1,1"]
     portfolio = "\n".join([f"{HEAD},premium_term,frequency", *rows, "Y,Y,2025-07-01,65,0,12000,,1"])

@@ -128,6 +128,7 @@ def test_a_later_takeover_earns_only_its_months(day):
 
 
 @pytest.mark.parametrize("mode", ["scripted", "expected", "stochastic"])
+@pytest.mark.sampled
 def test_every_product_and_event_ties_and_keeps_its_present_value(mode):
     plan, contracts, requests = eventful_book(5, mode=mode)
     earned = Steps.of({2000: 0.04, 2013: 0.02, 2016: 0.05})
@@ -144,6 +145,7 @@ def test_every_product_and_event_ties_and_keeps_its_present_value(mode):
 
 
 @pytest.mark.parametrize("mode", ["scripted", "expected"])
+@pytest.mark.sampled
 def test_running_on_dying_and_surrendering_change_nothing_else(mode):
     plan, contracts, requests = eventful_book(6, mode=mode)
     exits = requests[requests["kind"].isin(["death", "surrender", "paid_up", "lapse"])]

@@ -186,6 +186,7 @@ def test_refused_requests_leave_no_trace(eventful):
     pd.testing.assert_frame_equal(again.journal, result.journal, check_exact=True)
 
 
+@pytest.mark.sampled
 def test_methods_1_and_4_agree_on_a_sum_increase_in_any_state(eventful):
     plan, contracts, requests, _ = eventful
     day = contracts["start"] + pd.Timedelta(days=9 * 365)

@@ -31,6 +31,7 @@ def last_entry(folder):
     ("product", "paid"),
     [("term", 100_000), ("endowment", 100_000), ("pure_endowment", 0), ("annuity", 0)],
 )
+@pytest.mark.sampled(4)
 def test_a_death_in_the_last_days_falls_into_the_term(tmp_path, timing, product, paid):
     ran(tmp_path, "2035-03-14", timing=timing, product=product)
     assert last_entry(tmp_path) == ("death", "2035-03-01", paid)
@@ -70,6 +71,7 @@ def test_the_capital_can_be_chosen_up_to_the_real_end_of_the_deferral(tmp_path):
 
 
 @TIMINGS
+@pytest.mark.sampled
 def test_a_late_notice_is_booked_verified_and_written_about(tmp_path, timing):
     ran(tmp_path, timing=timing, product="term", falling="linear")
     out, death = tmp_path / "out", {"contract": "A", "kind": "death"}

@@ -37,6 +37,7 @@ def close_to(values, contract):
     return pytest.approx(list(values), rel=1e-9, abs=1e-9 * contract.sum_insured)
 
 
+@pytest.mark.sampled
 def test_premiums_meet_the_equivalence_principle(lives):
     for c, ledger in lives:
         assert ledger["premium"][: c.years].tolist() == close_to(
@@ -44,6 +45,7 @@ def test_premiums_meet_the_equivalence_principle(lives):
         )
 
 
+@pytest.mark.sampled
 def test_recursion_equals_the_prospective_and_the_retrospective_reserve(lives):
     for c, ledger in lives:
         spectra, reserves = c.spectra(c.premium), ledger["reserve_start"].tolist()

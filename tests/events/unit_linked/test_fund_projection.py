@@ -109,6 +109,7 @@ def test_the_mass_lapse_loses_what_the_charges_would_have_earned(tmp_path):
 
 
 @pytest.mark.parametrize("mode", ["scripted", "expected", "stochastic"])
+@pytest.mark.sampled
 def test_the_business_year_ties_across_the_conversion(tmp_path, mode):
     assumed = {"paid_up": 0.1, "surrender": 0.05, "capital_option": 0.3, "cost_per_policy": 20}
     run = {"business_year": True, "until": date(2031, 12, 31)}

@@ -81,6 +81,7 @@ def test_late_transactions_end_as_timely_ones_do(book, shared_data, tmp_path):
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".parquet"])
+@pytest.mark.sampled
 def test_the_stock_is_taken_over_without_a_warning(book, shared_data, tmp_path, suffix):
     succeeds("stock", book, "--as-of", "2027-01-31", "--out", tmp_path / f"stock{suffix}")
     text = baldrian.scenario(shared_data)

@@ -217,6 +217,7 @@ def files_in(folder):
 
 
 @pytest.mark.parametrize("locked_from", [0, 1, 3])
+@pytest.mark.sampled
 def test_a_variant_that_is_open_in_excel_leaves_all_results_as_they_were(
     tmp_path, monkeypatch, locked_from
 ):

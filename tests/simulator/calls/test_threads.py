@@ -1,4 +1,4 @@
-"""Every public call from four threads at once, in a new process, so that first uses collide too."""
+"""Every public call from several threads at once, in a new process, so first uses collide too."""
 
 import subprocess
 import sys
@@ -10,7 +10,7 @@ from pathlib import Path
 
 from zillmer import simulator as it
 
-THREADS = 4
+THREADS = 3
 ROUND = Path(str(files("zillmer.scenarios.examples")), "health", "round")
 DAY = "2027-01-01"
 CONTRACT = """

@@ -93,6 +93,7 @@ def assert_same_both_ways(path, **options):
         ("scripted", lambda text: text.replace("2015-01-01", "42005") + "Summe\n", "cp1252"),
     ],
 )
+@pytest.mark.sampled
 def test_figures_and_warnings_are_the_same(tmp_path, caplog, mode, change, encoding):
     warnings = assert_same_both_ways(book(tmp_path, change, encoding), mode=mode).info.warnings
     assert not caplog.messages
@@ -112,12 +113,14 @@ def test_the_tables_come_back_where_there_is_no_folder(tmp_path, caplog):
         (lambda text: text, "utf-16", "UTF-16"),
     ],
 )
+@pytest.mark.sampled
 def test_a_file_that_cannot_be_cut_is_read_in_one_go(tmp_path, caplog, change, encoding, cause):
     assert_same_both_ways(book(tmp_path, change, encoding))
     assert cause in caplog.text
 
 
 @pytest.mark.parametrize("name", ["a.csv", "b.parquet"])
+@pytest.mark.sampled
 def test_a_worker_with_another_file_is_found_out(tmp_path, monkeypatch, caplog, name):
     path, file = book(tmp_path), tmp_path / name
     expected, own, attempt = run(path), file.read_bytes(), simulation.ShareRun.carry_out
@@ -147,6 +150,7 @@ def test_a_worker_with_another_file_is_found_out(tmp_path, monkeypatch, caplog, 
         ("C3,", "D3,", [9]),  # an event without its contract
     ],
 )
+@pytest.mark.sampled(2)
 def test_faults_are_the_same(tmp_path, old, new, rows):
     path, faults = book(tmp_path, lambda text: text.replace(old, new)), []
     for scheduler in (None, "anywhere"):

@@ -76,6 +76,7 @@ def test_a_missed_premium_is_owed(file):
     assert difference(file, ("A", "2023-06-01", "death"))["due_to_customer"] == 10585.52
 
 
+@pytest.mark.sampled
 def test_known_at_gives_what_was_printed_then(store):
     def printed(*options):
         return [zillmer(it, store, "--format=csv", *options).out for it in ("ledger", "journal")]
@@ -107,6 +108,7 @@ def test_equal_rows_are_counted(file):
     assert (listed_in_the_run.already_stored, len(listed_in_the_run.differences)) == (1, 0)
 
 
+@pytest.mark.sampled
 def test_one_refusal_refuses_the_whole_file(store, tmp_path):
     before = contents(amended(store))
     (tmp_path / "new.csv").write_text(

@@ -188,6 +188,7 @@ def test_only_the_latest_booking_can_reopen_a_year(restated):
     assert verify(restated).to_dict("records") == []
 
 
+@pytest.mark.sampled
 def test_verify_names_an_altered_figure_and_nothing_builds_on_it(store, tmp_path):
     closed(history_of_k(tmp_path, store), 2025)
     sql(store, "UPDATE closing SET amount = amount + 0.01 WHERE figure = 'reserve'")
@@ -263,6 +264,7 @@ def test_known_at_needs_a_history(tmp_path):
 
 
 @pytest.mark.parametrize("timing", ["monthly", "anniversary"])
+@pytest.mark.sampled
 def test_a_years_stock_comes_before_januarys_adjustment_and_a_takeover_makes_it(tmp_path, timing):
     book = Book(tmp_path, [health("H")], adjustments={"2027-01-01": 1.2}, timing=timing)
     store, file = book.stored(), tmp_path / "december.csv"
@@ -312,6 +314,7 @@ def test_a_history_of_format_2_migrates_when_it_is_closed(tmp_path):
     assert verify(file).to_dict("records") == []
 
 
+@pytest.mark.sampled
 def test_a_history_of_format_1_can_be_closed_once_it_has_monthly_timing(store, tmp_path):
     with pytest.raises(InputError, match="anniversary timing"):
         closed(of_format_1(store), 2026)

@@ -34,6 +34,7 @@ def older_history(book, level, monkeypatch, **as_seen):
         ("monthly", {}, 6 + 3 / 12, 15),  # April 2020 to June 2026
     ],
 )
+@pytest.mark.sampled(2)
 def test_a_loading_is_owed_back(tmp_path, monkeypatch, level, timing, terms, years_billed, years):
     book = Book(tmp_path, [life("L", **terms)], timing=timing)
     too_high = ledger(older_history(book, "full", monkeypatch, surcharge_of_premium=0.05))

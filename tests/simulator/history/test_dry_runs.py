@@ -1,9 +1,12 @@
+import pytest
+
 from support.command import zillmer
 from support.histories import contents
 from support.plain_book import plain_book
 from zillmer.simulator import run
 
 
+@pytest.mark.sampled
 def test_a_dry_run_shows_what_is_then_booked_and_stores_nothing(tmp_path, store):
     run(plain_book(tmp_path), db=store)
     (file := tmp_path / "event.csv").write_text("contract,date,kind\nA,2027-03-01,paid_up\n")

@@ -79,6 +79,7 @@ def test_apply_corrects_only_the_contracts_of_its_events(file):
         "DELETE FROM ledger WHERE contract = 0 AND year = 3",
     ],
 )
+@pytest.mark.sampled
 def test_damage_is_no_older_edition(file, statement):
     sql(file, statement)
     before = contents(file)

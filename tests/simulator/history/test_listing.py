@@ -42,6 +42,7 @@ def test_the_fixed_columns_come_first(file):
 
 
 @pytest.mark.parametrize("mode", ["scripted", "expected", "stochastic"])
+@pytest.mark.sampled(2)
 def test_both_levels_print_the_same(store, tmp_path, mode):
     run_into(store, "full", mode=mode)
     replayed = run_into(tmp_path / "events.db", "events", mode=mode, block_size=2)

@@ -27,7 +27,14 @@ def book(tmp_path):
     return Book(tmp_path)
 
 
+@pytest.fixture(scope="module")
+def with_a_death(tmp_path_factory):
+    apply(store := Book(tmp_path_factory.mktemp("death")).stored(), events(DEATH), booked=MAY)
+    return store
+
+
 @on_each_database_and_level
+@pytest.mark.sampled
 def test_a_death_on_the_wrong_contract(book, store, level):
     book.stored(store, level)
     applied = apply(store, events(DEATH), booked=JUNE).differences
@@ -70,6 +77,7 @@ def test_only_another_file_brings_a_revoked_event_back(book):
 
 
 @on_each_database_and_level
+@pytest.mark.sampled
 def test_a_whole_update_is_taken_back(book, store, level):
     book.until = "2026-12-31"
     book.stored(store, level)
@@ -125,7 +133,6 @@ def test_a_drawn_event_can_be_revoked(tmp_path):
         ("--booking 1 --booked 2026-05-01", "already has a booking"),
     ],
 )
-def test_what_cannot_be_revoked(book, options, words):
-    apply(store := book.stored(), events(DEATH), booked=MAY)
-    before, outcome = contents(store), zillmer("revoke", store, *options.split())
-    assert (outcome.code, words in outcome.err, contents(store)) == (2, True, before)
+def test_what_cannot_be_revoked(with_a_death, options, words):
+    before, outcome = contents(with_a_death), zillmer("revoke", with_a_death, *options.split())
+    assert (outcome.code, words in outcome.err, contents(with_a_death)) == (2, True, before)

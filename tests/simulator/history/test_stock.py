@@ -65,6 +65,7 @@ def test_a_negative_sum_of_ageing_reserves_shows_as_nil(book):
 
 
 @pytest.mark.parametrize("file", ["stock.csv", "stock.xlsx", "stock.parquet"])
+@pytest.mark.sampled
 def test_a_takeover_from_it_goes_on_as_the_original(book, tmp_path, file):
     assert zillmer("stock", book[0], "--as-of", "2021-03-31", "--out", tmp_path / file).code == 0
     again = run(scenario(tmp_path, f'"{file}"'), tmp_path / "out")

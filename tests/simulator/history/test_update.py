@@ -33,6 +33,7 @@ def news(updated):
 
 
 @on_each_database_and_level
+@pytest.mark.sampled
 def test_a_year_of_everything(book, store, level):
     book.until = "2026-12-31"
     before = state(book.stored(store, level))
@@ -106,6 +107,7 @@ def test_what_the_scenario_lacks_stays(book):
         ),
     ],
 )
+@pytest.mark.sampled(3)
 def test_altering_the_past_needs_correct(book, edit, words):
     book.adjustments = {"2027-01-01": 1.2}
     book.events = [("L", "2026-04-01", "top_up", {"amount": 500})]
@@ -217,6 +219,7 @@ def test_premiums_that_are_billed_as_ever_are_not_to_be_settled(book):
     assert money["premiums"]["N"] == pytest.approx(ledger(store, "N")["premium_due"].sum())
 
 
+@pytest.mark.sampled
 def test_a_person_limit_is_named_once(book, store):
     book.contracts = [health("A", person="P")]
     book.stored(store, "events")
@@ -227,6 +230,7 @@ def test_a_person_limit_is_named_once(book, store):
     assert update(store, book.file, booked=DAY).booking is None
 
 
+@pytest.mark.sampled
 def test_a_persons_contracts_are_replayed_together(book, store, monkeypatch):
     monkeypatch.setattr(replay_blocks, "_BLOCK_SIZE", 1)
     book.contracts = [health("A", person="P"), life("L"), health("B", person="Q")]

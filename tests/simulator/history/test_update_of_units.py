@@ -29,6 +29,7 @@ def premiums(store):
 
 
 @pytest.mark.parametrize("assumed", ["", "[assumptions]\nclaims_inflation = 0.06\n"])
+@pytest.mark.sampled
 def test_one_is_inserted_before_another_units(tmp_path, assumed):
     later, earlier = rise("adults", 2031), rise("children", 2027, 1.3)
     store = stored(tmp_path / "booked", assumed, later)

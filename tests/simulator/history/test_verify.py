@@ -59,6 +59,7 @@ def test_a_deleted_entry_is_named(store):
     ("kind", "level"),
     [("issue", "full"), ("maturity", "events"), ("reversal", "full"), ("death", "events")],
 )
+@pytest.mark.sampled(2)
 def test_any_entry_is_covered_reversed_or_not(tmp_path, kind, level):
     where = f"WHERE {OF_A} AND kind = '{kind}'"
     for change in (
@@ -81,6 +82,7 @@ def test_any_entry_is_covered_reversed_or_not(tmp_path, kind, level):
         "seal",
     ],
 )
+@pytest.mark.sampled(3)
 def test_every_other_table_is_sealed(tmp_path, name):
     last = f"WHERE rowid = (SELECT MAX(rowid) FROM {name})"
     assert len(after(f"DELETE FROM {name} {last}", tmp_path))

@@ -70,6 +70,7 @@ def test_every_column_is_a_flow_or_a_balance_that_is_carried_over(tmp_path):
 
 
 @pytest.mark.parametrize("until", ["2026-12-31", "2027-05-31"])
+@pytest.mark.sampled
 def test_it_changes_no_present_value_ledger_or_journal(tmp_path, until):
     next_day = {"2026-12-31": "2027-01-01", "2027-05-31": "2027-06-01"}[until]
     text = f"from = 2025-03-01\nuntil = {until}\n[assumptions]\ndiscount = 0.02\n" + ADJUSTMENT
@@ -86,6 +87,7 @@ def test_it_changes_no_present_value_ledger_or_journal(tmp_path, until):
 
 @pytest.mark.parametrize("history", [MONTHLY, KEY], ids=["plain", "key"])
 @pytest.mark.parametrize("key", ["", "business_year = true", "business_year = false"])
+@pytest.mark.sampled(3)
 def test_a_projection_opens_where_its_history_closed(tmp_path, history, key):
     book = years(tmp_path, history + "until = 2027-12-31\n" + HEALTH + contract() + ADJUSTMENT)
     text = f'[run]\nhistory = "../out"\nfrom = 2027-01-01\nuntil = 2027-12-31\n{key}'

@@ -54,6 +54,7 @@ def projection(folder, head, text):
     ("timing", "day"), [("anniversary", "2027-01-01"), ("monthly", "2027-07-01")]
 )
 @pytest.mark.parametrize("proposed", ["", ADJUSTMENT, SURRENDER], ids=["none", "pkv", "klv"])
+@pytest.mark.sampled(2)
 def test_only_what_the_scenario_proposes_for_the_first_day_counts(tmp_path, timing, day, proposed):
     stored = "".join(it for it in (ADJUSTMENT, SURRENDER) if it != proposed).format(day=day)
     book, head = ENDOWMENT + HEALTH + CONTRACTS + stored, f'timing = "{timing}"\nfrom = '
@@ -105,6 +106,7 @@ def test_a_migrated_premium_stays_that_of_the_historys_first_year(tmp_path):
 @pytest.mark.parametrize(
     ("past", "coming"), [("0.04", "0.04"), ("0.04", "{ 2010 = 0.05 }"), (None, "{ 2010 = 0.05 }")]
 )
+@pytest.mark.sampled
 def test_the_years_before_the_seam_keep_what_they_have_earned(tmp_path, past, coming):
     earned = f"earned_interest = {past}\n" if past else ""
     projection(tmp_path / "a", "from = 2025-01-01", earned + ENDOWMENT + HEALTH + CONTRACTS)

@@ -149,6 +149,7 @@ def test_every_format_holds_all_digits(replayed, tmp_path, monkeypatch, name, fo
     pd.testing.assert_frame_equal(read[amounts.columns].astype(float), amounts, check_exact=True)
 
 
+@pytest.mark.sampled
 def test_one_contract_as_known_on_a_day(store, tmp_path):  # noqa: F811
     amended(store)
     kinds = []
@@ -164,6 +165,7 @@ def test_one_contract_as_known_on_a_day(store, tmp_path):  # noqa: F811
 
 
 @pytest.mark.parametrize(("name", "format"), TARGETS[:3])
+@pytest.mark.sampled
 def test_events_and_columns_that_only_later_contracts_have(tmp_path, monkeypatch, name, format):
     monkeypatch.setattr(contents, "_BLOCK_SIZE", 1)
     portfolio = pd.DataFrame({"id": ["A", "B"], "city": [None, "Köln"], "sum_insured": 1000})

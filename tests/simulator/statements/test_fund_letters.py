@@ -63,6 +63,7 @@ def test_the_letter_has_units_charges_and_the_outlook(store):
 
 
 @pytest.mark.parametrize(("lang", "doubt"), [("de", "vorläufig"), ("en", "provisional")])
+@pytest.mark.sampled
 def test_a_value_from_assumed_prices_is_called_provisional(store, lang, doubt):
     def told(contract, day):
         return text_of(simulator.statement(store, contract, day, lang=lang))

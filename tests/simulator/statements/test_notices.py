@@ -193,6 +193,7 @@ def test_starts_changes_and_adjustments_in_mid_year(store):
 
 
 @pytest.mark.parametrize("contract", ["moves", "late", "brief", "rests", "full"])
+@pytest.mark.sampled(2)
 def test_both_views_agree_in_any_month_with_the_letter(store, contract):
     for day in ("2026-06-10", "2027-07-01", "2027-09-30", "2028-03-15"):
         explanation = explain(store, contract, day)

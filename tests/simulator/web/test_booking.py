@@ -26,6 +26,7 @@ def on_each_database(store, tmp_path, set_today):
         yield site
 
 
+@pytest.mark.sampled
 def test_an_event_is_previewed_booked_once_revoked_and_booked_again(on_each_database, set_today):
     site = on_each_database
     preview = site.get(PAID_UP)
