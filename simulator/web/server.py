@@ -54,7 +54,7 @@ def serve(
             server.should_exit = stop is not None and stop.wait()
 
         address = f"http://{HOST}:{port}/?token={token}"
-        _aside(lambda: warm_up(store))
+        warming = _aside(lambda: warm_up(store))
         if stop:
             _aside(end_on_request)
         announce(address)
@@ -62,6 +62,7 @@ def serve(
             _aside(lambda: webbrowser.open(address))
         with suppress(KeyboardInterrupt):
             server.run([listener])
+    warming.join()  # a process that ends while a thread is within Arrow's code aborts
 
 
 def _listener(port: int) -> socket.socket:
@@ -76,5 +77,7 @@ def _listener(port: int) -> socket.socket:
         raise InputError(fault) from None
 
 
-def _aside(work: Callable[[], object]) -> None:
-    threading.Thread(target=work, daemon=True).start()
+def _aside(work: Callable[[], object]) -> threading.Thread:
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    return thread

@@ -1,6 +1,7 @@
 """A scheduler and two workers as separate processes on loopback."""
 
 import json
+import logging
 import subprocess
 import sys
 import time
@@ -88,6 +89,8 @@ def test_a_worker_that_dies_changes_nothing_and_a_lost_scheduler_is_reported(
             **options,
         )
     assert not (tmp_path / "lost").exists()
+    # Which part of Dask meets the loss first is a matter of chance.
+    logging.getLogger("distributed.batched").error("Closed", exc_info=ConnectionResetError())
     assert not any(record.exc_info for record in caplog.records)
 
 

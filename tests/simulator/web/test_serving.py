@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import threading
+import time
 from html import unescape
 from urllib.parse import urlencode
 
@@ -13,7 +14,7 @@ import pytest
 
 from support.command import ZILLMER, zillmer
 from zillmer.simulator import apply, journal
-from zillmer.simulator.web import overview
+from zillmer.simulator.web import overview, server
 
 PATHS = ["/", "/search?q=A", "/report", "/contracts/A", "/letters/A", "/zillmer.css"]
 OF_BOOKINGS = [
@@ -161,3 +162,10 @@ def test_the_command_prints_its_address_and_ends_on_ctrl_c(site, tmp_path):
         finally:
             it.send_signal(signal.SIGINT)
         assert (it.wait(60), "Traceback" in it.stderr.read()) == (0, False)
+
+
+def test_no_warming_up_outlives_the_server(site, monkeypatch):
+    stop, warmed = threading.Event(), []
+    monkeypatch.setattr(server, "warm_up", lambda _: (time.sleep(0.7), warmed.append(True)))
+    server.serve(site.store, browser=False, announce=lambda _: stop.set(), stop=stop)
+    assert warmed
