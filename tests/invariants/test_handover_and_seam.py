@@ -146,17 +146,16 @@ def test_the_stock_of_a_closing_goes_on_as_the_unbroken_run(case):
     taken = case.other("after closing", book)
     todays = (it for it, due in case.timed_events if due == day)
     paying = [it["contract"] for it in todays if it["kind"] == "arrears_payment"]
-    host_of = {it["id"]: it.get("rider_of") for it in case.book.contracts}
+    opening = taken.journal.drop_duplicates("contract").set_index("contract")["sum_insured_after"]
 
     def after(rows):
         is_past = rows["kind"].isin(BEFORE_THE_CLOSING) | rows["note"].isin(_AT_THE_YEARS_END)
         is_set_off = (rows["paid_in"] == 0) | ~rows["contract"].isin(paying)
         is_past |= (rows["kind"] == "arrears_payment") & is_set_off
-        # A rider has followed what its host did at the year's end, unless the host does more today.
-        is_today, hosts = rows["effective"] == pd.Timestamp(day), rows["contract"].map(host_of)
-        acts_later = hosts.isin(rows["contract"][is_today & ~is_past])
-        is_past |= (rows["note"] == "follows_host") & ~acts_later
-        is_past &= is_today
+        # A rider has followed its host's year end into the sum that the stock has, or to its end.
+        moved = rows["sum_insured_after"] - rows["contract"].map(opening).astype(float).fillna(0.0)
+        is_past |= (rows["note"] == "follows_host") & (moved.abs() < 1e-6)
+        is_past &= rows["effective"] == pd.Timestamp(day)
         return rows[(rows["effective"] >= pd.Timestamp(day)) & ~is_past]
 
     assert_same(after(taken.journal), after(case.journal), "journal")
