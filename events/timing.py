@@ -60,7 +60,7 @@ def last_before(months: Ints, values: Floats, due: Ints, rows: Ints, days: Numbe
         return values
     order = np.lexsort((days, given, np.where(given, due, months), rows))
     found = pd.Series(values[order], order).groupby(rows[order]).shift()
-    return found.groupby(rows[order]).ffill().sort_index().to_numpy()
+    return np.asarray(found.groupby(rows[order]).ffill().sort_index(), np.float64)
 
 
 def warn_of_waiting(changes: Records, books: Books) -> None:

@@ -89,9 +89,8 @@ def _carry_out(
     if len(requests):
         earlier = len(books.refusals)
         event.carry_out(host, requests, books)
-        done = requests[
-            ~np.isin(requests["number"], [it.request for it in books.refusals[earlier:]])
-        ]
+        refused = [it.request for it in books.refusals[earlier:] if it.request is not None]
+        done = requests[~np.isin(requests["number"], refused)]
         for link in links:
             if event.phase in OF_ARREARS:
                 link.riders.share_arrears(link.tie, done, books)
