@@ -48,7 +48,10 @@ _CONTINUATION = {
     "net_level_premium": "the yearly premium of the net reserve",
     "zillmer_premium": "that of the Zillmer reserve",
     "former_premium": "the premium of a contract whose premium term is over",
-    "former_sum": "the sum before a paid-up conversion, which a reinstatement restores",
+    "former_sum": (
+        "the sum before a paid-up conversion, which a reinstatement restores; "
+        "0 for a converted annuity in payment where it is unknown"
+    ),
     "premiums_assumed": "what stands in for premiums_paid where that is unknown",
     "selection_age": "the entry age on a select table, where a shifted start has moved it",
     "premium_offset": "the surplus that was taken off this policy year's premium",

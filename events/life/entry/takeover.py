@@ -110,7 +110,7 @@ def _restore_amounts(policies: Policies, rows: Ints, status: Ints, books: Books)
     """What the portfolio does not give is as it would be had the contract never been changed."""
     contracts, c, terms = policies.contracts, policies.rows(rows), policies.bases.terms
     tariffs, claim = policies.of_layout("tariff", rows), status == Status.CLAIM
-    converted = (status == Status.IN_PAYMENT) & (given(contracts, "former_sum", 0, rows) > 0)
+    converted = (status == Status.IN_PAYMENT) & (given(contracts, "former_sum", -1, rows) >= 0)
     c.paid_up = paid_up = (status == Status.PAID_UP) | converted
     c.former_sum, c.received = np.nan, given(contracts, "premiums_received", np.nan, rows)
     _age_floors(policies, rows, policies.months(books) / YEAR)

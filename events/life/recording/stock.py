@@ -56,6 +56,8 @@ def listing(policies: Policies, rows: Ints, extra_reserves: Floats, books: Books
     shifts, months = policies.notices.shifts_of(rows), policies.months(books)
     ahead = _missed_ahead(policies, rows, months)
     today["surplus_accrued"] -= shifts
+    # In payment, only this column tells that an annuity was converted.
+    former_sum = np.where(status == Status.IN_PAYMENT, np.nan_to_num(c.former_sum), c.former_sum)
     columns = {
         "contract": policies.numbers[rows],
         **_terms(policies, rows),
@@ -65,7 +67,7 @@ def listing(policies: Policies, rows: Ints, extra_reserves: Floats, books: Books
         "sum_insured": c.sum_insured,
         "premium": np.where(status == Status.PAYING, c.premium, 0.0),
         "former_premium": np.where(status == Status.PAYING, np.nan, c.premium),
-        "former_sum": np.where(c.paid_up, c.former_sum, np.nan),
+        "former_sum": np.where(c.paid_up, former_sum, np.nan),
         "premiums_paid": np.where(known, paid, np.nan),
         "premiums_assumed": np.where(known, np.nan, paid),
         "premiums_received": premiums_received(policies, rows, months),

@@ -1,12 +1,14 @@
 """Contracts that come from another system, or from our own stock."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from support import baldrian
+from support.case import example
 from support.life_books import broken_identities
 from support.life_portfolios import LECTURE, live_through
 from support.scalar_life import Contract
@@ -104,3 +106,10 @@ def test_the_baldrian_delivery(shared_data, tmp_path):
     assert stock["sum_insured"][["7000149", "7000248", "7000060"]].tolist() == pytest.approx(
         [27_106.34, 17_589.09, 60_900], abs=0.03
     )
+
+
+def test_an_annuity_that_came_paid_up_stays_so_in_a_stock_once_it_is_in_payment(tmp_path):
+    row = {"start": date(2020, 7, 1), "term": 6, "sum_insured": 1200, "status": "paid_up"}
+    case = example(tmp_path, row | {"in_force_on": date(2026, 1, 1)}, product="annuity")
+    years = case.other("taken over", case.handed_over).result.projection.set_index("year")
+    assert list(years.loc[2027, ["paid_up_count_end", "paying_count_end"]]) == [1, 0]
