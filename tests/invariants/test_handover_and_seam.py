@@ -239,11 +239,18 @@ def test_a_takeover_on_the_day_of_the_seam_joins_the_opening_balances(tmp_path):
     assert (after["in_force_start"][0], after["new"].sum()) == (1, 0)
 
 
+def without_takeovers_of_the_day(case, least_entries=1):
+    """Those with so many entries on that day."""
+    entries = case.journal[case.journal["effective"] == pd.Timestamp(case.day)]
+    counts = entries.groupby("contract").size()[entries.query("kind == 'takeover'")["contract"]]
+    if not len(joining := counts.index[counts >= least_entries]):
+        return case
+    others = [it for it in case.book.contracts if it["id"] not in joining]
+    return case.other("without that day's takeovers", case.book.only(others))
+
+
 def assert_two_runs_make_the_whole(case):
-    takeovers = case.journal.query("kind == 'takeover'")["contract"]
-    if joining := [it for it in takeovers if case.begins[it] == case.day]:  # tested above
-        others = [it for it in case.book.contracts if it["id"] not in joining]
-        case = case.other("without that day's takeovers", case.book.only(others))
+    case = without_takeovers_of_the_day(case)  # tested above
     before = simulator.run(case.facts.running(until=case.day - DAY).write(case.folder / "closed"))
     left = before.tables["rfb"]["closing_balance"].iloc[-1]
     after = from_history(case, "scripted", rfb={"opening_balance": max(left, 0)})
@@ -271,7 +278,8 @@ def assert_two_runs_make_the_whole(case):
 
 
 def assert_history_and_stock_open_alike(case):
-    case = case.within_the_stock
+    # No run before has counted what such a takeover meets on that day, so a projection does.
+    case = without_takeovers_of_the_day(case, least_entries=2).within_the_stock
     mode = case.dice("seam").one("scripted", "expected", "stochastic")
     key = case.business_year or None
     if key:  # a day's stock stands after its changes, as a history without the key closes

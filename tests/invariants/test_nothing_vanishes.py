@@ -155,6 +155,13 @@ def assert_all_money_goes_out_or_is_surplus(case, mode):
             for it in book.events
             if it["kind"] != "capital_option" or it["contract"] not in funds
         ]
+    if mode == "expected":  # or what a rider without premiums to come takes over from its host
+        riders = {it["id"]: it for it in book.contracts if "rider_of" in it}
+        for row in riders.values():
+            row.pop("premium_term", None)
+        book.events = [
+            it for it in book.events if it["contract"] not in riders or "premium_term" not in it
+        ]
     whole = case.other("whole lives", book)
     whole.store = str(whole.folder / "history.db")
     years = (whole.result if mode == "scripted" else whole.run(mode, db=whole.store)).projection
@@ -181,6 +188,8 @@ def assert_life_leaves_nothing(case, book, totals):
     # A rescission takes that back, and a misstated age moves the reserve without a payment.
     counts = {it["id"]: it.get("count", 1) for it in _of_life(book)}
     brings = case.journal["kind"].isin(["issue", "rescission"])
+    # So does a rider without premiums to come, when it follows its host's premium.
+    brings |= (case.journal["kind"] == "change") & (case.journal["note"] == "follows_host")
     issues = case.journal[brings | case.journal["note"].isin(["misstated_age", "annuity_start"])]
     brought = (issues["collective"] * issues["contract"].map(counts)).sum()
     assert totals["left"].sum() + brought == pytest.approx(0, abs=CENTS_OF_ALL_PAYMENTS)

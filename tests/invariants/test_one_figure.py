@@ -246,7 +246,8 @@ def test_explain_and_the_page_have_the_figures_of_the_letter(case):
 
 
 _ON_THE_PAGE = {
-    **{"Reserve": "reserve", "Ageing reserve": "reserve", "Surplus account": "surplus_account"},
+    **dict.fromkeys(("Reserve", "Ageing reserve", "Fund value"), "reserve"),
+    "Surplus account": "surplus_account",
     **{"Bonus sum": "bonus_sum", "Old-age fund": "old_age_fund"},
 }
 

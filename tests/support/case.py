@@ -203,10 +203,21 @@ class Case:
     @cached_property
     def known(self):
         """The case as it stood `today`, without later events, contracts and rates."""
-        book = self.facts.but(
-            document=_up_to(self.facts.document, self.today.year),
-            events=[it for it in self.facts.events if it["date"] <= max(self.today, self.day)],
-        )
+        last = max(self.today, self.day)
+        # A request that waits for its day is refused until the recovery before that is known.
+        recovers = {
+            name: due
+            for it, due in sorted(self.timed_events, key=lambda it: it[1], reverse=True)
+            if it["kind"] == "recovery" and it["date"] > last
+            for name in (it["contract"], self.row_of(it["contract"]).get("rider_of"))
+        }
+        events = [
+            it
+            for it, due in self.timed_events
+            if it["date"] <= last
+            and (it["contract"] not in recovers or due < recovers[it["contract"]])
+        ]
+        book = self.facts.but(document=_up_to(self.facts.document, self.today.year), events=events)
         announced = months_on(self.day, 2)  # a letter tells of adjustments so far ahead
         for key in ("adjustments", "person_limits", "maximum_premiums"):
             book.document[key] = [
