@@ -63,7 +63,7 @@ def price_in_force(c: Rows) -> None:
     if c.insured.has_suspended:
         _state_suspension(c[c.suspended])
     temporary_amounts.restore(c, held)
-    c.collective = c.reserve
+    c.collective = c.reserve - c.surplus  # a rebate that lowers no premium has gone to the fund
 
 
 def state_funds(c: Rows) -> None:

@@ -38,7 +38,7 @@ def _add_brought(c: Rows, kind: Kind, books: Books) -> None:
     """The other insured do not bear these reserves. The engine books those of a takeover."""
     books.add(Total.OTHER_FROM_CHANGES, c.group, c.weight * c.collective)
     if kind != Kind.TAKEOVER:
-        brought = c.collective + c.on_day("fund", books.now % YEAR)
+        brought = c.collective + c.surplus + c.on_day("fund", books.now % YEAR)
         books.add(Total.TAKEN_OVER, c.group, c.weight * brought)
 
 

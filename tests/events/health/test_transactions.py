@@ -19,6 +19,8 @@ from support.health import (
     random_tariff,
     requests_of,
 )
+from support.scenario_files import HEALTH, write
+from zillmer import simulator
 from zillmer.contracts.health.claims import with_claims_factor
 from zillmer.contracts.health.tariff import Revision
 from zillmer.contracts.law.maximum_premiums import SHIPPED, Maximum
@@ -263,3 +265,14 @@ def test_what_is_impossible_is_refused(tariff, events, field, words):
     (refusal,) = run_block(PLAN, contracts_of(50, tariff), requests).refusals
     assert (refusal.field, refusal.request) == (field, len(events) - 1)
     assert words in f"{refusal.problem} {refusal.remedy}" and refusal.remedy
+
+
+def test_a_suspended_takeover_brings_its_rebate_for_the_fund(tmp_path):
+    head = '[run]\ntiming = "monthly"\nuntil = 2027-12-31\nbusiness_year = true\n'
+    row = 'id = "A"\ntariff = "PKV"\nstart = 2020-01-01\nentry_age = 30\nin_force_on = 2027-01-01\n'
+    row += 'status = "suspended"\nreserve = 200\nrebate_1 = 15\nrebate_1_until = 38\n'
+    text = f"{head}{HEALTH}emergency_premium = 100\n[[contracts]]\n{row}"
+    result = simulator.run(write(tmp_path, text), db=(store := str(tmp_path / "history.db")))
+    (entry,) = simulator.journal(store).itertuples()
+    assert entry.surplus < 0 and entry.collective == approx(200 - entry.surplus)
+    assert simulator.verify(store).empty and ties(result.projection)["holds"].all()
