@@ -190,13 +190,9 @@ def linear(case):
     rates = dict.fromkeys(("lapse", "paid_up", "surrender"), 0.04) | book.document["assumptions"]
     book.document["assumptions"] = rates | {"lapse_factor": 2, "mortality_factor": 4}
     exits = ("death", "surrender", "cancellation", "transfer")
-    # Without its recovery a contract stays disabled, and cannot be cancelled.
-    later = [it for it, day in case.timed_events if day > case.calendar.start]
-    recovering = {it["contract"] for it in later if it["kind"] == "recovery"}
     book.events = [
         it
         for it, day in case.timed_events
-        if it not in later or it["contract"] not in recovering or it["kind"] == "death"
         if day <= case.calendar.start
         or (it["kind"] in exits and not {"share", "remaining_share"} & set(it))
     ]
@@ -213,6 +209,10 @@ def linear(case):
 
 def test_the_expected_projection_is_the_mean_of_the_paths(case):
     few = case.other("mean", linear(case))
+    try:
+        few.run("expected")
+    except InputError:  # an event needs one that is left out, as a cancellation its recovery
+        few = case.other("mean", possible(few.book, few.folder / "drawn"))
     expected = few.run("expected").projection.drop(columns="tariff").groupby("year").sum().stack()
     paths = few.run("stochastic", paths=PATHS)
     drawn = paths.tables["quantiles"].set_index(["year", "measure"])

@@ -278,7 +278,9 @@ def test_what_is_promised_is_paid_once_it_is_booked(case):
     pending |= set(entries["contract"][entries["kind"] == "death"]) | _unknown_to_the_letter(case)
     free = [it for it in sorted(letters) if it not in pending and letters[it]["status"] != "claim"]
     # A rider would meet its host's event before its own.
-    hosts = {it["rider_of"] for it in known.book.contracts if it["id"] in free and "rider_of" in it}
+    # And a claim that is still to take effect would block its host's.
+    riders = [it for it in known.book.contracts if it["id"] in {*free, *pending}]
+    hosts = {it["rider_of"] for it in riders if "rider_of" in it}
     free = [
         it for it in free if it not in hosts and known.row_of(it).get("rider_of") not in pending
     ]
