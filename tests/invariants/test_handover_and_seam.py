@@ -280,6 +280,10 @@ def assert_two_runs_make_the_whole(case):
 def assert_history_and_stock_open_alike(case):
     # No run before has counted what such a takeover meets on that day, so a projection does.
     case = without_takeovers_of_the_day(case, least_entries=2).within_the_stock
+    todays = [it for it, day in case.timed_events if day == case.day]
+    paying = [it["contract"] for it in todays if it["kind"] in ("top_up", "withdrawal")]
+    if "unit_linked" in map(case.line_of, paying):  # a shock comes before these, and a stock after
+        case = case.other("without a shock", case.book.without("fund_shock"))
     mode = case.dice("seam").one("scripted", "expected", "stochastic")
     key = case.business_year or None
     if key:  # a day's stock stands after its changes, as a history without the key closes
