@@ -49,8 +49,16 @@ def refuse_impossible(
         _warn_of_real_anniversaries(records, phase, days, contracts, books)
     begins = contracts["begins"].to_numpy()[records["row"]]
     past = ~early & (records["due"] < begins + (phase < Phase.TAKEOVER))
+    # Another date would not help: a missed premium goes back to its instalment's day.
+    missed = past & (records["kind"] == Kind.MISSED_PREMIUM)
     books.refuse(
-        records[past],
+        records[missed],
+        "date",
+        "This instalment was due before the takeover",
+        "Remove the event, and include what was missed in the portfolio's arrears",
+    )
+    books.refuse(
+        records[past & ~missed],
         "date",
         "This takes effect before the takeover, whose figures already reflect it",
         "Remove the event. If the old system did not know of it, date it on in_force_on",

@@ -7,6 +7,7 @@ import pytest
 from support.case import example
 from support.fund_books import book, by_hand, stored
 from zillmer import simulator
+from zillmer.contracts import InputError
 
 SHOCKED = {"fund_shock": -0.3, "mortality_factor": 0}
 
@@ -36,3 +37,10 @@ def test_a_takeover_pays_its_days_annuity_as_it_was_before_that_days_change(tmp_
         taken = case.going_on(case.day, [], as_of=day).running(start=case.day)
         years = simulator.run(taken.write(tmp_path / "taken over")).projection
         assert years["survival_benefits"][:2].tolist() == pytest.approx([1200, annuity])
+
+
+def test_an_instalment_from_before_a_takeover_is_asked_for_in_the_arrears(tmp_path):
+    row = {"in_force_on": date(2026, 2, 1), "frequency": 4}
+    case = example(tmp_path, row, [(date(2026, 2, 1), "missed_premium")])
+    with pytest.raises(InputError, match="include what was missed in the portfolio's arrears"):
+        simulator.run(case.scenario)
