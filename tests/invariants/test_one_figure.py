@@ -259,6 +259,8 @@ def assert_page_shows(page, letter, row, case):
         name: figures.get(name.lower().replace(" ", "_"))
         for name in ("Instalment", "Transfer value")
     }
+    if (net := figures.get("instalment_after_offset")) is not None:
+        told["Instalment"] = net
     told["Arrears"] = figures["arrears"] or None
     told["Premium due"] = (figures.get("premium") or {}).get("total")
     for name, label in (("death", "Death benefit"), ("surrender", "Payout on cancellation")):

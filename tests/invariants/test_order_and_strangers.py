@@ -254,8 +254,10 @@ def test_strangers_change_nothing_for_the_others(case):
         if "tariff" not in rows or "what_if" in title:
             return rows if any(it in title for it in ("quote", "what_if")) else rows[:0]
         rows = rows[~rows["tariff"].isin(joined)].drop(columns=_SHARED_COLUMNS, errors="ignore")
+        is_health = rows["tariff"].isin(book.tariffs_of("health"))
+        if "reserve_left" in rows:
+            return rows.assign(reserve_left=rows["reserve_left"].mask(is_health))
         if title.endswith("projection"):
-            is_health = rows["tariff"].isin(book.tariffs_of("health"))
             shown = _SET_OFF if "result" in rows else ["reserve"]
             return rows.assign(**{name: rows[name].mask(is_health) for name in shown})
         return rows

@@ -164,18 +164,32 @@ class Case:
 
     @cached_property
     def within_the_stock(self):
-        """Without the later payments of contracts that have ended, and so are in no stock."""
+        """Without the payments that a stock's takeover cannot book; see docs/invariants.md."""
         last = pd.Timestamp(max(self.day, date(self.calendar.start.year + 1, 1, 1)))
         ended = self.journal[self.journal["status"] == "ended"]
         gone = set(ended["contract"][ended["effective"] <= last])
         late = ended[ended["kind"].isin(WITH_THE_PREMIUM) & ended["contract"].isin(gone)]
         days = set(zip(late["contract"], late["effective"].dt.date, strict=True))
+        owing = self._missing_a_broken_instalment()
+        days |= {(it["contract"], day) for it, day in self.timed_events if it["contract"] in owing}
         events = [
             it
             for it, day in self.timed_events
             if it["kind"] not in WITH_THE_PREMIUM or (it["contract"], day) not in days
         ]
         return self.other("within the stock", self.book.but(events=events)) if days else self
+
+    def _missing_a_broken_instalment(self):
+        """The contracts that miss what `day` has billed between two of their due days."""
+        missed = self.journal.query("kind == 'missed_premium'")
+        ids = set(missed["contract"][missed["effective"] == pd.Timestamp(self.day)])
+        ids = {it for it in ids if self.keys_of(it)["line"] == "life"}
+        rows = self.stock(self.day).itertuples() if ids else ()
+        return {
+            it.contract
+            for it in rows
+            if it.contract in ids and (self.day.month - it.start.month) * it.frequency % 12
+        }
 
     @cached_property
     def handed_over(self):
