@@ -91,6 +91,7 @@ def rider(dice, label, host):
 def vary_riders(seed, book):
     """Some begin later than their hosts, end sooner, or are taken over in a claim."""
     dice = Dice(f"{seed} riders")
+    corrected = {it["contract"] for it in book.events if "birth_date" in it}
     for row in (it for it in book.contracts if "rider_of" in it):
         start, begins = row["start"], row.get("in_force_on", row["start"])
         elapsed = months_between(start, begins) // 12
@@ -101,6 +102,9 @@ def vary_riders(seed, book):
             row["start"], elapsed = start.replace(year=start.year + later), 0
             row |= {"entry_age": row["entry_age"] + later} if "entry_age" in row else {}
             row.pop("in_force_on", None)
+            # Beside a stock that has the corrected birth date, the old one is refused.
+            if "birth_date" in row and row["rider_of"] in corrected:
+                row["entry_age"] = row["start"].year - row.pop("birth_date").year
         row |= dice.some(0.25, term=elapsed + dice.randint(2, 4), premium_term=elapsed + 2)
 
 
