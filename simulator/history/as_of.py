@@ -76,6 +76,7 @@ def still_covered(
     ]
     ends = journal["kind"].isin(["maturity", "expiry"]) & journal["tariff"].isin(covering)
     ends &= journal["effective"] == pd.Timestamp(day.replace(day=1))
+    ends &= journal.groupby("contract")["status"].shift() != "disabled"
     claims = journal["contract"][journal["status"] == "claim"]
     return journal[ends & journal["contract"].isin(later) & ~journal["contract"].isin(claims)]
 

@@ -67,7 +67,7 @@ def listing(policies: Policies, rows: Ints, extra_reserves: Floats, books: Books
         "sum_insured": c.sum_insured,
         "premium": np.where(status == Status.PAYING, c.premium, 0.0),
         "former_premium": np.where(status == Status.PAYING, np.nan, c.premium),
-        "former_sum": np.where(c.paid_up, former_sum, np.nan),
+        "former_sum": np.where((c.paid_up != 0) & (status != Status.CLAIM), former_sum, np.nan),
         "premiums_paid": np.where(known, paid, np.nan),
         "premiums_assumed": np.where(known, np.nan, paid),
         "premiums_received": premiums_received(policies, rows, months),

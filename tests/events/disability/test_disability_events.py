@@ -252,6 +252,12 @@ def test_those_who_recover_on_a_riders_earlier_term_are_valued_on_it(tmp_path):
     assert list(moved) == pytest.approx(list(years["roll_end"]), abs=1e-6)
 
 
+def test_a_claim_that_has_run_out_is_in_no_stock_before_the_real_end(tmp_path):
+    rows = [SHORT | {"id": it, "start": "2025-01-15"} for it in "AB"]
+    book = Book(tmp_path, *rows, events=[("A", "2026-03-14", "disability")]).stored()
+    assert list(simulator.stock(book.store, "2028-01-10")["contract"]) == ["B"]
+
+
 LATER_RIDER = RIDER | {"start": "2026-01-01", "entry_age": 36}
 
 

@@ -113,3 +113,10 @@ def test_an_annuity_that_came_paid_up_stays_so_in_a_stock_once_it_is_in_payment(
     case = example(tmp_path, row | {"in_force_on": date(2026, 1, 1)}, product="annuity")
     years = case.other("taken over", case.handed_over).result.projection.set_index("year")
     assert list(years.loc[2027, ["paid_up_count_end", "paying_count_end"]]) == [1, 0]
+
+
+def test_a_claim_has_no_former_sum_in_a_stock(tmp_path):
+    events = [(date(2025, 7, 1), "paid_up"), (date(2026, 3, 10), "death")]
+    case = example(tmp_path, events=events, product="terme_fixe")
+    (row,) = case.stock(case.day).dropna(axis=1).to_dict("records")
+    assert row["status"] == "claim" and "former_sum" not in row
