@@ -21,7 +21,12 @@ def test_each_loss_is_the_rise_of_the_present_value_in_a_variant(case):
     book, stress = possible(book, case.folder / "to the end"), case.turn(*_VARIANTS)
     book.document["variants"] = {stress: _VARIANTS[stress]}
     path = book.write(case.folder / "valued")
-    found, base = simulator.solvency(path).contracts, simulator.run(path, mode="expected")
+    found = simulator.solvency(path).contracts
+    # A rider that is still to begin is not valued, so its claim does not hold its host either.
+    valued = [
+        it for it in book.contracts if it["id"] in {*found["contract"]} or "rider_of" not in it
+    ]
+    base = simulator.run(book.only(valued).write(case.folder / "run"), mode="expected")
     before, after = (
         -it.contract_values.set_index("contract")["net_cash_flow"][found["contract"]].to_numpy()
         for it in (base, base.variants[stress])
