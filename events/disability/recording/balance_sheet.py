@@ -35,7 +35,9 @@ def take_stock(step: Step) -> None:
         reserve = shown = reserve_of(step, c, year, step.month)
         count(step, c, year, Move.END.value, living_share(c))
         if is_claim(c):
-            shown, recovered = max(0.0, reserve), c.recovered * c.active_end
+            # A negative reserve of the recovered is not set off against that of the disabled.
+            recovered = c.recovered * c.active_end
+            shown = max(0.0, reserve - recovered) + max(0.0, recovered)
             totals[c.group, Total.DISABLED_END.value] += c.weight * c.heads * c.disabled
             totals[c.group, Total.CLAIM_RESERVE.value] += c.weight * max(0.0, reserve - recovered)
         elif not (c.paid_up and reserve >= 0):

@@ -258,6 +258,22 @@ def test_a_claim_that_has_run_out_is_in_no_stock_before_the_real_end(tmp_path):
     assert list(simulator.stock(book.store, "2028-01-10")["contract"]) == ["B"]
 
 
+def test_the_recovered_do_not_lower_the_reserve_shown_for_a_claim(tmp_path):
+    """The given reserve is so low that theirs is negative."""
+    row = {
+        "start": "2020-03-01",
+        "in_force_on": "2025-03-01",
+        "status": "disabled",
+        "reserve": 9000,
+    }
+    run = {"from": "2025-03-01", "until": "2025-12-31", "business_year": True}
+    book = Book(tmp_path, row | {"disabled_since": "2024-04-20"}, run=run)
+    years = book.run(mode="expected").projection
+    assert years["roll_floor"][0] > 0
+    assert years["claim_reserve"][0] == pytest.approx(years["reserve"][0])
+    assert ties(years)["holds"].all()
+
+
 LATER_RIDER = RIDER | {"start": "2026-01-01", "entry_age": 36}
 
 
