@@ -42,7 +42,6 @@ _CANDIDATES = {
     "amount": "Reserve",
     "difference": "To pay in",
 }
-_YEARS_AT_REST = 10
 
 
 def explanation_page(it: Explanation, tables: bool = True) -> Page:
@@ -128,12 +127,8 @@ def _marks(entries: list[dict], month: int, shift: float = 0.0) -> list[Mark]:
 
 
 def _charts(it: Explanation) -> Iterator[Figure]:
-    ledger, month = _charted_years(it), _anniversary_month(it)
-    entries, note = it.journal[["effective", "kind", "method"]].iloc[1:], ""
-    if len(ledger) < len(it.ledger):
-        entries = entries[entries["effective"] < it.ledger["date"].iloc[len(ledger)]]
-        note = "No return to the cover is booked, so the charts leave out the later years."
-    events = entries.to_dict("records")
+    ledger, month = it.ledger, _anniversary_month(it)
+    events = it.journal[["effective", "kind", "method"]].iloc[1:].to_dict("records")
     years = [int(_on_axis(day, month) // 1) for day in ledger["date"]]
     last = ledger.iloc[-1]
     at_end = last["survival_benefit"] if last["status"] != "disabled" else 0.0
@@ -148,29 +143,19 @@ def _charts(it: Explanation) -> Iterator[Figure]:
     if (ledger["months"] < 12).any():
         title = "Reserve on the first day, each anniversary and the last day"
     marks = _marks(events, month)
-    yield Figure(Chart([*years, years[-1] + 1], series, title=title, marks=marks, decimals=2), note)
+    yield Figure(Chart([*years, years[-1] + 1], series, title=title, marks=marks, decimals=2))
     parts = {
         "Savings": "savings_premium",
         it.label("Risk"): "risk_premium",
         "Costs": "cost_premium",
     }
-    in_claim = _years_of_disability(it).iloc[: len(ledger)]
+    in_claim = _years_of_disability(it)
     series = [Series(name, ledger[own].mask(in_claim, 0.0), "bar") for name, own in parts.items()]
     series.append(Series("Premium", ledger["premium"], "line", Colour.INK))
     title, marks = "How each year's premium is split", _marks(events, month, -0.49)
     if in_claim.any():
         title = "How the premium is split in years without a disability"
     yield Figure(Chart(years, series, title=title, marks=marks, decimals=2))
-
-
-def _charted_years(it: Explanation) -> pd.DataFrame:
-    """A reserve that rests for good only inherits, and in the end would dwarf all other years."""
-    ledger, resting = it.ledger, it.ledger["status"].isin(["dormant", "suspended"])
-    if not resting.iloc[-1]:
-        return ledger
-    for_good = resting[::-1].cummin()[::-1]
-    since = max(ledger["date"][for_good].iloc[0].year, it.valued_on.year)
-    return ledger[ledger["date"].dt.year < since + _YEARS_AT_REST]
 
 
 def _years_of_disability(it: Explanation) -> pd.Series:

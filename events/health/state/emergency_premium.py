@@ -9,7 +9,7 @@ import numpy as np
 
 from ....contracts.arrays import Floats, Numbers
 from ....contracts.health.arrears import paid_by_reserve
-from ....contracts.health.curves import span
+from .carried_reserve import most_carried
 from .rows import Rows, Years
 
 
@@ -28,10 +28,10 @@ def emergency_claims(c: Rows) -> Numbers:
 
 
 def price_suspension(c: Rows, now: Years, then: Years) -> tuple[Floats, Floats]:
-    """Net and gross. In the tariff's last year there is nothing left to carry the reserve for."""
+    """Net and gross."""
     premium = emergency_premiums(c)
     drawn = paid_by_reserve(premium, c.reserve)
-    return -np.where(span(now, then).endowment > 0, drawn, c.reserve), premium - drawn
+    return -np.maximum(drawn, c.reserve - most_carried(now)), premium - drawn
 
 
 def with_months_drawn(c: Rows, reserve: Floats, months_saved: Numbers) -> Floats:
@@ -40,4 +40,5 @@ def with_months_drawn(c: Rows, reserve: Floats, months_saved: Numbers) -> Floats
     For `months_saved` see `broken_year`.
     """
     drawn = paid_by_reserve(emergency_premiums(c), reserve / (1 - months_saved))
-    return reserve + months_saved * drawn
+    beyond = (reserve - most_carried(c.years())) / (1 - months_saved)
+    return reserve + months_saved * np.maximum(drawn, beyond)

@@ -68,25 +68,12 @@ def follow_maximum(c: Rows, books: Books) -> None:
             c.ceiling, c.note = new[moves], Note.MAXIMUM_PREMIUM
 
 
-def _warn_of_endless_inheritance(c: Rows, books: Books) -> None:
-    """A carried reserve inherits by the tariff's rates. Other modes weight that with survival."""
-    is_unweighted = books.plan.mode == "scripted" and books.projecting
-    if is_unweighted and ((c.saving >= Saving.SMALL.value) & c.years().frail).any():
-        problem = (
-            "Some cover rests to the end of the table, and in scripted mode nobody dies before it. "
-            "So its reserve inherits without bound, and the projection's far years mean nothing"
-        )
-        remedy = "Set `until`, list a resumption, or project in expected mode"
-        books.warn(problem, remedy, field="run.mode")
-
-
 def turn_age(insured: Insured, books: Books) -> None:
     """What comes before an adjustment, so that this starts from the premium of the new age."""
     if insured.has_dormant:
         endless = insured.pending[insured.pending.endless > 0]
         if len(c := _take_step(endless, Pending.STEP)):
             renew_dormancy(c)
-            _warn_of_endless_inheritance(c, books)
     _end_temporary_amounts(insured, books)
     if not len(c := _take_step(insured.pending, Pending.STEP)):
         return

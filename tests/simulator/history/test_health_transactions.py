@@ -3,15 +3,25 @@
 import re
 from html import unescape
 
-import pandas as pd
 import pytest
 
 from support.five_ages import adjustment, contract, event
-from support.pages import Page, comparison
+from support.pages import comparison
 from support.scenario_files import HEALTH, the_fault, write
 from support.served import served
 from zillmer.contracts import InputError
-from zillmer.simulator import apply, explain, journal, revoke, run, statement, stock, update, verify
+from zillmer.simulator import (
+    apply,
+    explain,
+    journal,
+    ledger,
+    revoke,
+    run,
+    statement,
+    stock,
+    update,
+    verify,
+)
 
 HEAD = '[run]\ntiming = "monthly"\nuntil = 2028-12-31\n'
 CARE = '[tariffs.CARE]\nlike = "PKV"\ncover = "care"\n'
@@ -267,19 +277,20 @@ def test_a_stock_file_warns_of_what_is_owed_on_ended_contracts(tmp_path):
     assert debts("2026-03-31") == debts("2026-10-31") == []
 
 
-def test_a_rest_without_an_end_is_not_charted_or_projected_as_if_it_meant_something(tmp_path):
-    resting = contract("A", 40, "2016-01-01") + event("A", "2026-01-01", "suspension")
-    text = HEALTH + "emergency_premium = 100\n" + resting
+@pytest.mark.parametrize(("kind", "details"), [("suspension", ""), ("dormancy", 'type = "small"')])
+def test_a_rest_without_an_end_carries_no_more_than_all_future_claims(tmp_path, kind, details):
+    tariff = HEALTH + "emergency_premium = 100\ndormancy = { small_share = 0.1 }\n"
+    resting = contract("A", 40, "2016-01-01") + event("A", "2026-01-01", kind, details)
     bases = "age,q,w,K\n" + "".join(
-        f"{x},{0.3 if x > 70 else 0.01},0,2000\n" for x in range(21, 105)
+        f"{x},{0.3 if x > 70 else 0.01},0,{100 * x}\n" for x in range(21, 105)
     )
-    warnings = run(write(tmp_path, text, bases_csv=bases), out := tmp_path / "out").info.warnings
-    assert sum("inherits without bound" in str(it) for it in warnings) == 1
-    explain(out, "A", "2027-01-01", out=tmp_path / "page.html")
-    assert max(Page(tmp_path / "page.html").chart("How each year's premium")) == "2036"
-    revoke(out, contract="A", date="2026-01-01", kind="suspension")
-    again = pd.DataFrame([{"contract": "A", "date": "2026-02-01", "kind": "suspension"}])
-    assert not [it for it in apply(out, again).warnings if "without bound" in str(it)]
+    scenario = write(tmp_path, tariff + resting, bases_csv=bases)
+    result = run(scenario, out := tmp_path / "out")
+    claims = sum(100 * (90 + n) * (0.7 / 1.025) ** n for n in range(15))
+    at_90 = ledger(out).set_index("age").loc[90]
+    assert at_90["reserve_end"] == pytest.approx(claims * 1.025 / 0.7)
+    assert result.projection["costs"].max() < 100_000
+    assert (result.info.warnings, verify(out).empty) == ((), True)
 
 
 def test_another_systems_day_for_no_end_is_refused(tmp_path):
