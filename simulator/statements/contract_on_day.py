@@ -28,13 +28,14 @@ _AT_THE_TERM = ("maturity", "expiry", "capital_option")
 
 
 class Fate(IntEnum):
-    """What is tried out on a contract. Each but CONTINUED has the name of its kind of event."""
+    """What is tried out on a contract. Each but CONTINUED begins with its kind of event."""
 
     CONTINUED = 0
     DEATH = 1
     PAID_UP = 2
     SURRENDER = 3
     CAPITAL_OPTION = 4
+    SURRENDER_OF_RIDER = 5  # while its host goes on
 
 
 class Course(NamedTuple):

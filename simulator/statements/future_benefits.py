@@ -15,6 +15,7 @@ from ...contracts.arrays import Ints, Mask, Numbers
 from ...contracts.months import YEAR, month_of
 from ...contracts.steps import Steps
 from ...events.books import Keep
+from ...events.inputs import stated
 from ...events.plan import Plan, Tariff, named_by, participation_of, product_of
 from ..history import History
 from ..history.as_of import last_effective_day
@@ -53,6 +54,9 @@ def life_courses(
         if "rider_of" in contracts:
             savers |= contracts["rider_of"].isin(contracts["id"][savers])
         trials[Fate.CAPITAL_OPTION] = savers.to_numpy()
+    if "rider_of" in contracts:
+        hosts = contracts["rider_of"]
+        trials[Fate.SURRENDER_OF_RIDER] = (hosts.notna() | contracts["id"].isin(hosts)).to_numpy()
 
     def courses(surplus_until: date | None) -> Courses:
         changes = {
@@ -72,7 +76,7 @@ def life_courses(
 
 
 def trial_requests(numbers: Ints, days: Numbers, fates: Ints) -> pd.DataFrame:
-    kinds = np.array([fate.name.lower() for fate in Fate])[fates]
+    kinds = np.array([fate.name.lower().removesuffix("_of_rider") for fate in Fate])[fates]
     asked = {"contract": numbers, "date": days, "kind": kinds}
     return pd.DataFrame({**asked, "number": TRIAL, "drawn": False, "row": 0})
 
@@ -114,7 +118,8 @@ def _courses(
     }
     orders, _ = _copies(requests, "contract", theirs)
     if trials:
-        tried = copied_for != Fate.CONTINUED
+        is_host = (copied_for == Fate.SURRENDER_OF_RIDER) & stated(copies, "rider_of").isna()
+        tried = (copied_for != Fate.CONTINUED) & ~is_host.to_numpy()
         days = np.where(copied_for == Fate.DEATH, copies["death_asked"], copies["exit_asked"])
         asked = trial_requests(copies["number"].to_numpy()[tried], days[tried], copied_for[tried])
         orders = pd.concat([orders, asked]) if len(orders) else asked

@@ -98,10 +98,12 @@ def _own_annuity(part: Row | None) -> float:
 
 
 def _exit(it: Situation, fate: Fate) -> Row | None:
-    """A rider meets the trial through its host."""
+    """A rider meets the trial through its host, unless its own cancellation would come first."""
     course, known = it.guaranteed[fate], {(row.kind, row.effective) for row in it.entries}
     if it.has_ended or it.death_is_pending:
         return None
+    if fate == Fate.SURRENDER and course.tried and given(it.contract, "rider_of", None):
+        return it.guaranteed[Fate.SURRENDER_OF_RIDER].tried
     new = (row for row in course.entries if (row.kind, row.effective) not in known)
     exits = (row for row in new if row.kind in ("paid_up", "surrender"))
     return course.tried or next((row for row in exits if row.note == "follows_host"), None)

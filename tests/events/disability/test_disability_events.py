@@ -101,6 +101,15 @@ def test_a_riders_letter_tells_of_cancellation_on_the_day_of_its_own_change(tmp_
         assert all(simulator.statement(book.store, "A", day)["figures"]["benefits"].values()), day
 
 
+def test_a_riders_letter_values_its_cancellation_with_the_host_going_on(tmp_path):
+    """Without a death benefit, a cancelled host would be converted, and cost the rider a waiver."""
+    tariffs = {"KLV": LIFE | {"product": "pure_endowment"}}
+    book = Book(tmp_path, HOST, RIDER | {"premium_term": 2}, tariffs=tariffs).stored()
+    told = simulator.statement(book.store, "A", "2028-12-31")["figures"]["benefits"]["surrender"]
+    simulator.apply(book.store, [{"contract": "A", "date": "2028-12-31", "kind": "surrender"}])
+    assert told["total"] == simulator.journal(book.store, "A")["paid_out"].iloc[-1] > 0
+
+
 def test_a_rider_follows_its_host(tmp_path):
     events = [("H", "2027-05-01", "change", {"sum_insured": 150_000})]
     events += [("H", "2030-01-01", "change", {"premium_term": 25})]
