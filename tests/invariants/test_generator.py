@@ -15,8 +15,7 @@ from zillmer.scenarios.portfolio.columns import contract_columns, event_columns
 EXEMPT = {
     "says how a file is read, and tests/scenarios shows that each way gives the same rows": """
         FileSettings.* ListingModel.* CurveModel.* BySex.* TrendModel.age AgeShiftModel.birth_year
-        MortalityModel.age MortalityModel.sex _Columns.age _Columns.q _Columns.w _Columns.l
-        _Columns.K _Columns.k _Columns.insured _Columns.maternity ExitRatesModel.duration
+        MortalityModel.age MortalityModel.sex BasesColumns.* ExitRatesModel.duration
         ExitRatesModel.rate PricesModel.date PricesModel.price
     """,
     "the invariants choose it": "RunModel.mode RunModel.paths RunModel.history RunModel.known_at",

@@ -122,7 +122,7 @@ def test_explain_what_if_and_the_page_agree(store):
         page = site.get("/contracts/F?as_of=2026-03-01&kind=switch&date=2026-03-01&funds=BONDS")
     assert figure(headlines(page.text)["Fund value"]) == round(value, 2)
     assert "at assumed prices" in page.text and "Switch of funds" in page.text
-    (premium,) = re.findall(r"<label[^>]*>New technical premium", page.text)
+    (premium,) = re.findall(r"<label[^>]*>New yearly premium", page.text)
     assert "rare" not in premium
 
 
