@@ -13,3 +13,9 @@ def most_carried(now: Years) -> Floats:
     In the tariff's last year there is nothing left to carry a reserve for.
     """
     return np.where(now.ends_group, 0.0, reserve_at(now, net_at(now, 0.0)))
+
+
+def within_limit(reserve: Floats, now: Years) -> Floats:
+    """A negative reserve inherits too."""
+    most = most_carried(now)
+    return np.clip(reserve, -most, most)

@@ -15,7 +15,7 @@ from ....contracts.health.curves import book_net, gross_at, net_at, reserve_at, 
 from ....contracts.health.premiums import gross_premium
 from ....contracts.health.tariff import Dormancy, at_age, at_ages
 from ...records import Note
-from .carried_reserve import most_carried
+from .carried_reserve import within_limit
 from .columns import Saving, is_covered
 from .emergency_premium import price_suspension
 from .open_options import open_options
@@ -144,7 +144,7 @@ def _large_premium(c: Rows, now: Years, net: Numbers, cover_net: Numbers) -> Flo
 def _small(c: Rows, now: Years, then: Years) -> tuple[Floats, Floats]:
     surcharge = _terms(c, lambda terms: at_ages(terms.health_surcharge, c.rested_at, c.until))
     net = dormancy.small_net_premium(now.N, then.N, c.units * surcharge * (c.endless == 0))
-    c.carried = np.where(c.endless, np.minimum(c.carried, most_carried(now)), c.carried)
+    c.carried = np.where(c.endless, within_limit(c.carried, now), c.carried)
     net += (c.carried * then.inside - c.reserve) / span(now, then).annuity
     share, began = _terms(c, lambda it: at_age(it.small_share, c.rested_at)), c.years(c.rested_at)
     by_basis = {

@@ -9,7 +9,7 @@ import numpy as np
 
 from ....contracts.arrays import Floats, Numbers
 from ....contracts.health.arrears import paid_by_reserve
-from .carried_reserve import most_carried
+from .carried_reserve import most_carried, within_limit
 from .rows import Rows, Years
 
 
@@ -31,7 +31,8 @@ def price_suspension(c: Rows, now: Years, then: Years) -> tuple[Floats, Floats]:
     """Net and gross."""
     premium = emergency_premiums(c)
     drawn = paid_by_reserve(premium, c.reserve)
-    return -np.maximum(drawn, c.reserve - most_carried(now)), premium - drawn
+    beyond = c.reserve - drawn - within_limit(c.reserve - drawn, now)
+    return -(drawn + beyond), premium - drawn
 
 
 def with_months_drawn(c: Rows, reserve: Floats, months_saved: Numbers) -> Floats:

@@ -293,6 +293,20 @@ def test_a_rest_without_an_end_carries_no_more_than_all_future_claims(tmp_path, 
     assert (result.info.warnings, verify(out).empty) == ((), True)
 
 
+def test_a_negative_reserve_that_rests_for_good_is_bounded_and_keeps_its_value(tmp_path):
+    head = '[run]\ntiming = "monthly"\nfrom = 2026-01-01\n[assumptions]\ndiscount = 0.0\n'
+    given = 'in_force_on = 2026-01-01\nstatus = "suspended"\nreserve = -500'
+    # Without interest it does not matter in which months of a year the costs count.
+    tariff = HEALTH.replace("0.025", "0.0") + "emergency_premium = 100\n"
+    text = head + tariff + contract("A", 40, "2025-01-01", given)
+    bases = "age,q,w,K\n" + "".join(
+        f"{x},{0.3 if x > 70 else 0.01},0,2000\n" for x in range(21, 105)
+    )
+    scenario = write(tmp_path, text, bases_csv=bases)
+    assert run(scenario).projection["costs"].abs().max() < 10_000
+    assert run(scenario, mode="expected").contract_values["net_cash_flow"][0] == pytest.approx(500)
+
+
 def test_another_systems_day_for_no_end_is_refused(tmp_path):
     run(write(tmp_path, HEALTH + contract("A", 80)), out := tmp_path / "out")
     for call in (lambda day: stock(out, day), lambda day: statement(out, "A", day)):
