@@ -17,6 +17,9 @@ TARIFF = LIFE | {"product": "disability", "disability": {"file": "disability.csv
 COSTS = {"alpha": 0.025, "beta": 0.03, "gamma": 0.01}
 CONTRACT = {"id": "A", "tariff": "BU", "start": "2025-01-01", "entry_age": 35, "sex": "m"}
 CONTRACT |= {"term": 30, "sum_insured": 12_000}
+KLV = {"KLV": LIFE | {"product": "endowment", "changes": "monthly"}}
+HOST = {"id": "H", "tariff": "KLV", "sum_insured": 100_000, "frequency": 12}
+RIDER = {"rider_of": "H", "term": None}
 
 
 class Book:
